@@ -1,0 +1,55 @@
+// Package isa names the kernel sets and says which of them this CPU can run.
+package isa
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"golang.org/x/sys/cpu"
+)
+
+// Set is a family of kernels written for one instruction set.
+type Set string
+
+// The kernel sets.
+const (
+	Portable Set = "portable"
+	AVX2     Set = "avx2"
+	AVX512   Set = "avx512"
+)
+
+// Available lists the sets that this CPU runs, slowest first.
+func Available() []Set {
+	sets := []Set{Portable}
+	x := &cpu.X86
+	if x.HasAVX2 && x.HasFMA {
+		sets = append(sets, AVX2)
+		if x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512BW && x.HasAVX512VL {
+			sets = append(sets, AVX512)
+		}
+	}
+	return sets
+}
+
+// Choose returns the set of the given name. An empty name defers to
+// RDCC_KERNELS, and then to the fastest set available.
+func Choose(name string) (Set, error) {
+	origin := "kernel set "
+	if name == "" {
+		name, origin = os.Getenv("RDCC_KERNELS"), "RDCC_KERNELS="
+	}
+	sets := Available()
+	if name == "" {
+		return sets[len(sets)-1], nil
+	}
+	if slices.Contains(sets, Set(name)) {
+		return Set(name), nil
+	}
+	names := make([]string, len(sets))
+	for i, s := range sets {
+		names[i] = string(s)
+	}
+	return "", fmt.Errorf("%s%q is not available: this CPU runs %s", origin, name, strings.Join(names, ", "))
+}
