@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 const (
@@ -39,7 +40,22 @@ func inferClasses(t *table, target *column) ([]string, error) {
 		return nil, fmt.Errorf("%s: column %s has %d different labels in %d rows, too many for classes; choose another target",
 			t.file, quote(target.name), len(classes), t.rows)
 	}
-	return classes, nil
+	return classes, checkSpellings(t, target, classes)
+}
+
+// checkSpellings keeps "Cat" or "cat." from becoming a class beside "cat".
+// Short labels are exempt: "a" and "A" may well be different letters.
+func checkSpellings(t *table, target *column, classes []string) error {
+	spellings := map[string]string{}
+	for _, class := range classes {
+		plain := strings.ToLower(strings.TrimSuffix(class, "."))
+		if other, ok := spellings[plain]; ok && utf8.RuneCountInString(plain) > 2 {
+			row := slices.IndexFunc(t.allRows(), func(row int) bool { return target.label(row) == class })
+			return t.cellError(target, row, "%s is also written %s; spell each class one way", quote(class), quote(other))
+		}
+		spellings[plain] = class
+	}
+	return nil
 }
 
 // checkTarget keeps gaps and mistyped quantities from passing as classes.

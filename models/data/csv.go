@@ -88,6 +88,9 @@ func openText(r io.Reader) (io.Reader, error) {
 }
 
 func (t *table) addRecord(record []string, line int) error {
+	if len(record) == 1 && record[0] == "" && len(t.columns) != 1 {
+		return nil // a line of spaces
+	}
 	for i, cell := range record {
 		if !utf8.ValidString(cell) {
 			return fmt.Errorf("cell %d, %s, is not UTF-8; save the file as UTF-8", i+1, quote(cell))
