@@ -1,0 +1,154 @@
+package graph
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/rdcc/rdcc/graph/finfun"
+)
+
+// Spider returns the diagram with the given wires and boundary and no
+// operations. Every way to join, split, start, end or cross wires is a spider.
+func Spider(source, target []int32, wires []Label) (*Diagram, error) {
+	labels, err := labelling("wire", wires)
+	if err != nil {
+		return nil, err
+	}
+	none := finfun.Split(finfun.Initial(len(wires)), nil)
+	discrete := Diagram{wires: labels, inputs: none, outputs: none}
+	return discrete.WithBoundary(source, target)
+}
+
+// HalfSpider returns the spider that joins each source position i to the wire
+// source[i], and has each wire once as its target.
+func HalfSpider(source []int32, wires []Label) (*Diagram, error) {
+	return Spider(source, finfun.Identity(len(wires)).Table(), wires)
+}
+
+// Identity returns the diagram a → a that is only wires.
+func Identity(a []Label) (*Diagram, error) {
+	return HalfSpider(finfun.Identity(len(a)).Table(), a)
+}
+
+// Twist returns the symmetry a ⊗ b → b ⊗ a.
+func Twist(a, b []Label) (*Diagram, error) {
+	return HalfSpider(finfun.Twist(len(a), len(b)).Table(), slices.Concat(b, a))
+}
+
+// Singleton returns the diagram source → target of one operation.
+func Singleton(operation Label, source, target []Label) (*Diagram, error) {
+	wires, wireErr := labelling("wire", slices.Concat(source, target))
+	operations, operationErr := labelling("operation", []Label{operation})
+	if err := cmp.Or(wireErr, operationErr); err != nil {
+		return nil, err
+	}
+	left, right := finfun.Injection(0, len(source), len(target)), finfun.Injection(len(source), len(target), 0)
+	return checked(Diagram{
+		source: left, target: right, wires: wires, operations: operations,
+		inputs:  finfun.Split(left, []int32{int32(len(source))}),
+		outputs: finfun.Split(right, []int32{int32(len(target))}),
+	})
+}
+
+// Dagger returns d with its source and target exchanged.
+func (d *Diagram) Dagger() *Diagram {
+	result := *d
+	result.source, result.target = d.target, d.source
+	return &result
+}
+
+// Tensor places diagrams side by side. Their wires, operations and boundaries
+// follow one another in the order given.
+func Tensor(diagrams ...*Diagram) (*Diagram, error) {
+	if i := slices.Index(diagrams, nil); i >= 0 {
+		return nil, fmt.Errorf("tensor: diagram %d is nil", i)
+	}
+	return checked(Diagram{
+		source:     finfun.Tensor(parts(diagrams, func(d *Diagram) finfun.Function { return d.source })...),
+		target:     finfun.Tensor(parts(diagrams, func(d *Diagram) finfun.Function { return d.target })...),
+		wires:      finfun.Coproduct(parts(diagrams, func(d *Diagram) finfun.Function { return d.wires.Into(labelCount) })...),
+		operations: finfun.Coproduct(parts(diagrams, func(d *Diagram) finfun.Function { return d.operations.Into(labelCount) })...),
+		inputs:     finfun.TensorFamilies(parts(diagrams, func(d *Diagram) finfun.Segmented { return d.inputs })...),
+		outputs:    finfun.TensorFamilies(parts(diagrams, func(d *Diagram) finfun.Segmented { return d.outputs })...),
+	})
+}
+
+func parts[Part any](diagrams []*Diagram, part func(*Diagram) Part) []Part {
+	all := make([]Part, len(diagrams))
+	for i, d := range diagrams {
+		all[i] = part(d)
+	}
+	return all
+}
+
+// Compose returns f ; g, in which the target of f is joined to the source of g.
+// The operations of f come first.
+func Compose(f, g *Diagram) (*Diagram, error) {
+	if f == nil || g == nil {
+		return nil, fmt.Errorf("compose: %w", errNilDiagram)
+	}
+	if err := sameType(g.SourceType(), f.TargetType()); err != nil {
+		return nil, fmt.Errorf("compose: the second diagram's source does not match the first's target: %w", err)
+	}
+	both, err := Tensor(f, g)
+	if err != nil {
+		return nil, err
+	}
+	inLeft := func(leg finfun.Function) finfun.Function { return leg.Into(both.Wires()) }
+	inRight := func(leg finfun.Function) finfun.Function { return finfun.Tensor(finfun.Initial(f.Wires()), leg) }
+	both.source, both.target = inLeft(f.source), inRight(g.target)
+	return both.coequalize(inLeft(f.target), inRight(g.source))
+}
+
+// Unify returns d with the wires left[i] and right[i] made one, for each i.
+// They must have the same label. The remaining wires keep their order.
+func (d *Diagram) Unify(left, right []int32) (*Diagram, error) {
+	if d == nil {
+		return nil, errNilDiagram
+	}
+	if len(left) != len(right) {
+		return nil, fmt.Errorf("cannot unify %d wires with %d", len(left), len(right))
+	}
+	f, leftErr := wireList("a unification", left, d.Wires())
+	g, rightErr := wireList("a unification", right, d.Wires())
+	if err := cmp.Or(leftErr, rightErr); err != nil {
+		return nil, err
+	}
+	return d.coequalize(f, g)
+}
+
+// coequalize quotients the wires by the coequalizer of f and g.
+func (d *Diagram) coequalize(f, g finfun.Function) (*Diagram, error) {
+	if f.Source() == 0 && cmp.Or(f.Err(), g.Err()) == nil {
+		return d, nil
+	}
+	q := finfun.Coequalizer(f, g)
+	wires := q.Universal(d.wires)
+	if clash, ok := errors.AsType[*finfun.ConflictError](wires.Err()); ok {
+		return nil, labelClash(clash.First, clash.Second, d.WireLabels())
+	}
+	return checked(Diagram{
+		source: d.source.Then(q.Function), target: d.target.Then(q.Function),
+		wires: wires, operations: d.operations,
+		inputs: d.inputs.Then(q.Function), outputs: d.outputs.Then(q.Function),
+	})
+}
+
+func labelClash(a, b int32, labels []Label) error {
+	return fmt.Errorf("cannot unify wire %d, labelled %d, with wire %d, labelled %d", a, labels[a], b, labels[b])
+}
+
+// sameType names the first difference between two types.
+func sameType(got, want []Label) error {
+	if len(got) != len(want) {
+		return fmt.Errorf("it has %d wires, not %d", len(got), len(want))
+	}
+	for i := range got {
+		if got[i] != want[i] {
+			return fmt.Errorf("position %d has label %d, not %d", i, got[i], want[i])
+		}
+	}
+	return nil
+}

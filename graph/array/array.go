@@ -1,0 +1,168 @@
+package array
+
+import (
+	"fmt"
+	"sync/atomic"
+)
+
+// A RangeError reports the first element of an array that is negative or too large.
+type RangeError struct {
+	Position int   // where the element is
+	Value    int32 // the element
+	Bound    int   // what it should have been below
+}
+
+func (e *RangeError) Error() string {
+	return fmt.Sprintf("index %d at position %d is outside [0, %d)", e.Value, e.Position, e.Bound)
+}
+
+// CheckRange returns a *[RangeError] unless every value lies in [0, bound).
+func CheckRange(values []int32, bound int) error {
+	return try(len(values), func(low, high int) error {
+		for i, value := range values[low:high] {
+			if value < 0 || int(value) >= bound {
+				return &RangeError{low + i, value, bound}
+			}
+		}
+		return nil
+	})
+}
+
+// Arange returns start, start+1, …, stop-1, for 0 ≤ start ≤ stop.
+func Arange(start, stop int) ([]int32, error) {
+	for _, n := range [...]int{start, stop, stop - start} {
+		if err := CheckLength(int64(n)); err != nil {
+			return nil, err
+		}
+	}
+	result := allocate(stop - start)
+	each(len(result), func(low, high int) { count(result[low:high], int32(start+low)) })
+	return result, nil
+}
+
+func count(into []int32, start int32) {
+	for i := range into {
+		into[i] = start + int32(i)
+	}
+}
+
+// Concatenate copies the parts into one new array.
+func Concatenate(parts ...[]int32) ([]int32, error) {
+	return ConcatenateShifted(parts, nil)
+}
+
+// ConcatenateShifted is [Concatenate] with shifts[i] added to all of parts[i].
+// Nil shifts are all zero.
+func ConcatenateShifted(parts [][]int32, shifts []int32) ([]int32, error) {
+	if shifts != nil && len(shifts) != len(parts) {
+		return nil, fmt.Errorf("%d shifts for %d arrays", len(shifts), len(parts))
+	}
+	var total int64
+	for _, part := range parts {
+		total += int64(len(part))
+	}
+	if err := CheckLength(total); err != nil {
+		return nil, err
+	}
+	result := allocate(int(total))
+	rest := result
+	for i, part := range parts {
+		var shift int32
+		if shifts != nil {
+			shift = shifts[i]
+		}
+		if err := copyShifted(rest, part, shift); err != nil {
+			return nil, err
+		}
+		rest = rest[len(part):]
+	}
+	return result, nil
+}
+
+func copyShifted(into, from []int32, shift int32) error {
+	return try(len(from), func(low, high int) error {
+		if shift == 0 {
+			copy(into[low:high], from[low:high])
+			return nil
+		}
+		for i := low; i < high; i++ {
+			shifted := int64(from[i]) + int64(shift)
+			if into[i] = int32(shifted); int64(into[i]) != shifted {
+				return fmt.Errorf("%d elements are %w", shifted, ErrOverflow)
+			}
+		}
+		return nil
+	})
+}
+
+// Gather returns values[index[0]], values[index[1]], ….
+func Gather(values, index []int32) ([]int32, error) {
+	result := allocate(len(index))
+	err := try(len(index), func(low, high int) error {
+		into := result[low:high]
+		for i, at := range index[low:high] {
+			if uint(at) >= uint(len(values)) {
+				return &RangeError{low + i, at, len(values)}
+			}
+			into[i] = values[at]
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+// Scatter returns an array of the given length with values[i] at index[i] and
+// zero elsewhere. Of several values sent to one place, the last stays.
+func Scatter(values, index []int32, length int) ([]int32, error) {
+	if len(values) != len(index) {
+		return nil, fmt.Errorf("%d values for %d indices", len(values), len(index))
+	}
+	if err := checkIndex(index, length); err != nil {
+		return nil, err
+	}
+	result := allocate(length)
+	if splitOf(len(index)).chunks == 1 {
+		for i, at := range index {
+			result[at] = values[i]
+		}
+		return result, nil
+	}
+	// Writers race for each place with their positions, counted from one, and
+	// the highest wins whatever the timing.
+	each(len(index), func(low, high int) {
+		for i := high; i > low; i-- {
+			raise(&result[index[i-1]], int32(i))
+		}
+	})
+	each(length, func(low, high int) {
+		for at := low; at < high; at++ {
+			if winner := result[at]; winner > 0 {
+				result[at] = values[winner-1]
+			}
+		}
+	})
+	return result, nil
+}
+
+// checkIndex checks that index is an array of places in an array of that length.
+func checkIndex(index []int32, length int) error {
+	if err := CheckLength(int64(length)); err != nil {
+		return err
+	}
+	if err := CheckLength(int64(len(index))); err != nil {
+		return err
+	}
+	return CheckRange(index, length)
+}
+
+func raise(place *int32, value int32) {
+	for {
+		old := atomic.LoadInt32(place)
+		if old >= value || atomic.CompareAndSwapInt32(place, old, value) {
+			return
+		}
+	}
+}

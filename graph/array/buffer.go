@@ -1,0 +1,66 @@
+package array
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	arrowarray "github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+)
+
+// MaxLength is the length of the longest array.
+const MaxLength = math.MaxInt32
+
+// ErrOverflow is wrapped by every error that reports a length above [MaxLength].
+var ErrOverflow = errors.New("too many for 32-bit indices")
+
+// The garbage collector owns this allocator's memory, so arrays need no release.
+var allocator = memory.NewGoAllocator()
+
+func allocate(n int) []int32 {
+	if n == 0 {
+		return nil
+	}
+	bytes := allocator.Allocate(arrow.Int32Traits.BytesRequired(n))
+	return arrow.Int32Traits.CastFromBytes(bytes)[:n:n]
+}
+
+// CheckLength reports whether an array can have n elements.
+func CheckLength(n int64) error {
+	switch {
+	case n < 0:
+		return fmt.Errorf("size %d is negative", n)
+	case n > MaxLength:
+		return fmt.Errorf("%d elements are %w", n, ErrOverflow)
+	}
+	return nil
+}
+
+// Zeros returns an array of n zeros.
+func Zeros(n int) ([]int32, error) {
+	if err := CheckLength(int64(n)); err != nil {
+		return nil, err
+	}
+	return allocate(n), nil
+}
+
+// ToArrow returns an Arrow array that shares the memory of values.
+func ToArrow(values []int32) *arrowarray.Int32 {
+	buffers := []*memory.Buffer{nil, memory.NewBufferBytes(arrow.Int32Traits.CastToBytes(values))}
+	data := arrowarray.NewData(arrow.PrimitiveTypes.Int32, len(values), buffers, nil, 0, 0)
+	defer data.Release()
+	return arrowarray.NewInt32Data(data)
+}
+
+// FromArrow returns the values of a column without nulls, sharing its memory.
+func FromArrow(column *arrowarray.Int32) ([]int32, error) {
+	if column == nil {
+		return nil, errors.New("the column is nil")
+	}
+	if nulls := column.NullN(); nulls > 0 {
+		return nil, fmt.Errorf("%d of the column's %d values are null", nulls, column.Len())
+	}
+	return column.Int32Values(), nil
+}

@@ -1,0 +1,124 @@
+package array
+
+import (
+	"fmt"
+	"sort"
+)
+
+// Segments cuts the indices below some total into consecutive runs, which may
+// be empty. The zero value has no segments.
+type Segments struct {
+	offsets []int32 // from zero to the total, never decreasing; or nil
+}
+
+// SegmentsOfSizes returns segments of the given sizes.
+func SegmentsOfSizes(sizes []int32) (Segments, error) {
+	offsets, err := PrefixSum(sizes)
+	return Segments{offsets}, err
+}
+
+// Len is the number of segments.
+func (s Segments) Len() int { return max(len(s.offsets)-1, 0) }
+
+// Total is the sum of the segments' sizes.
+func (s Segments) Total() int { return int(s.Offsets()[s.Len()]) }
+
+// Offsets returns where each segment starts, and then the total. It is read-only.
+func (s Segments) Offsets() []int32 {
+	if s.offsets == nil {
+		return []int32{0}
+	}
+	return s.offsets
+}
+
+// Select returns segments as long as those that index names.
+func (s Segments) Select(index []int32) (Segments, error) {
+	starts, ends := s.Offsets()[:s.Len()], s.Offsets()[1:]
+	offsets, err := scan(len(index), func(into []int32, low int) (total int64, _ error) {
+		for i, at := range index[low : low+len(into)] {
+			if uint(at) >= uint(len(starts)) {
+				return 0, &RangeError{low + i, at, len(starts)}
+			}
+			total += int64(ends[at] - starts[at])
+			into[i] = int32(total)
+		}
+		return total, nil
+	})
+	return Segments{offsets}, err
+}
+
+// Merge joins neighbouring segments: groups cuts the segments of s into runs,
+// and each run becomes one segment.
+func (s Segments) Merge(groups Segments) (Segments, error) {
+	if groups.Total() != s.Len() {
+		return Segments{}, fmt.Errorf("the groups hold %d segments, not %d", groups.Total(), s.Len())
+	}
+	offsets, err := Gather(s.Offsets(), groups.Offsets())
+	return Segments{offsets}, err
+}
+
+// ConcatenateSegments places the parts one after another.
+func ConcatenateSegments(parts ...Segments) (Segments, error) {
+	ends, shifts := make([][]int32, len(parts)+1), make([]int32, len(parts)+1)
+	ends[0] = []int32{0}
+	var total int64
+	for i, part := range parts {
+		ends[i+1], shifts[i+1] = part.Offsets()[1:], int32(total)
+		total += int64(part.Total())
+	}
+	if err := CheckLength(total); err != nil {
+		return Segments{}, err
+	}
+	offsets, err := ConcatenateShifted(ends, shifts)
+	return Segments{offsets}, err
+}
+
+// fill makes a list of this shape. It calls write on runs of segments, cut so
+// that each run has a like share of segments plus elements.
+func (s Segments) fill(write func(values []int32, low, high int)) List {
+	values := allocate(s.Total())
+	segmentAt := func(work int) int {
+		return sort.Search(s.Len(), func(i int) bool { return i+int(s.offsets[i]) >= work })
+	}
+	if len(values) > 0 {
+		each(s.Len()+len(values), func(low, high int) { write(values, segmentAt(low), segmentAt(high)) })
+	}
+	return List{s, values}
+}
+
+// Arange returns the list in which each segment counts up from zero: the
+// segmented arange.
+func (s Segments) Arange() List {
+	return s.fill(func(values []int32, low, high int) {
+		for i := low; i < high; i++ {
+			count(values[s.offsets[i]:s.offsets[i+1]], 0)
+		}
+	})
+}
+
+// Repeat returns the list whose segment i is filled with values[i].
+func (s Segments) Repeat(values []int32) (List, error) {
+	if len(values) != s.Len() {
+		return List{}, fmt.Errorf("%d values for %d segments", len(values), s.Len())
+	}
+	return s.fill(func(result []int32, low, high int) {
+		for i := low; i < high; i++ {
+			for at := s.offsets[i]; at < s.offsets[i+1]; at++ {
+				result[at] = values[i]
+			}
+		}
+	}), nil
+}
+
+// Indices returns the list whose segment i holds the indices in segment index[i] of s.
+func (s Segments) Indices(index []int32) (List, error) {
+	shape, err := s.Select(index)
+	if err != nil {
+		return List{}, err
+	}
+	return shape.fill(func(values []int32, low, high int) {
+		for i := low; i < high; i++ {
+			count(values[shape.offsets[i]:shape.offsets[i+1]], s.offsets[index[i]])
+		}
+	}), nil
+}

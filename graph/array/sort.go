@@ -1,0 +1,62 @@
+package array
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// digitBits keeps the counters of one pass in the first-level cache.
+const digitBits = 11
+
+// Sort returns the stable sorting permutation of keys, which lie in [0, bound):
+// gathering keys by it puts them in order. It is a radix sort of at most three passes.
+func Sort(keys []int32, bound int) ([]int32, error) {
+	if err := checkIndex(keys, bound); err != nil {
+		return nil, err
+	}
+	order, err := Arange(0, len(keys))
+	if err != nil || bound <= 1 {
+		return order, err
+	}
+	keyBits := bits.Len(uint(bound - 1))
+	passes := (keyBits + digitBits - 1) / digitBits
+	width := (keyBits + passes - 1) / passes
+	from := keyed{slices.Clone(keys), order}
+	into := keyed{allocate(len(keys)), allocate(len(keys))}
+	for pass := range passes {
+		sortByDigit(into, from, pass*width, width)
+		from, into = into, from
+	}
+	return from.order, nil
+}
+
+// keyed carries the keys along with the permutation, so each pass reads in sequence.
+type keyed struct{ keys, order []int32 }
+
+// sortByDigit is one stable counting sort. Each chunk has counters of its own,
+// which become the places where it writes.
+func sortByDigit(into, from keyed, shift, width int) {
+	s, digits := splitOf(len(from.keys)), 1<<width
+	mask := int32(digits - 1)
+	places := make([]int32, s.chunks*digits)
+	s.run(func(chunk, low, high int) {
+		counts := places[chunk*digits:]
+		for _, key := range from.keys[low:high] {
+			counts[key>>shift&mask]++
+		}
+	})
+	var next int32
+	for digit := range digits {
+		for at := digit; at < len(places); at += digits {
+			places[at], next = next, next+places[at]
+		}
+	}
+	s.run(func(chunk, low, high int) {
+		own := places[chunk*digits:]
+		for i := low; i < high; i++ {
+			place := &own[from.keys[i]>>shift&mask]
+			into.keys[*place], into.order[*place] = from.keys[i], from.order[i]
+			*place++
+		}
+	})
+}

@@ -1,0 +1,134 @@
+package finfun
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/rdcc/rdcc/graph/array"
+)
+
+// A Function maps the numbers below its source to numbers below its target.
+// The zero value is the function from the empty set to itself.
+type Function struct {
+	table  []int32
+	target int
+	err    error
+}
+
+// result wraps a primitive's table, whose values are known to be below target.
+func result(table []int32, target int, err error) Function {
+	if err = cmp.Or(err, array.CheckLength(int64(target))); err != nil {
+		return Function{err: err}
+	}
+	return Function{table: table, target: target}
+}
+
+func failure(format string, args ...any) Function {
+	return Function{err: fmt.Errorf(format, args...)}
+}
+
+// New returns the function with a copy of the given table. A value outside the
+// target gives an *[array.RangeError].
+func New(table []int32, target int) Function {
+	if err := array.CheckRange(table, target); err != nil {
+		return Function{err: err}
+	}
+	table, err := array.Concatenate(table)
+	return result(table, target, err)
+}
+
+// Identity returns the identity on n.
+func Identity(n int) Function { return Injection(0, n, 0) }
+
+// Initial returns the function from the empty set to target.
+func Initial(target int) Function { return result(nil, target, nil) }
+
+// Terminal returns the function from source to the set of one element.
+func Terminal(source int) Function {
+	table, err := array.Zeros(source)
+	return result(table, 1, err)
+}
+
+// Injection includes n in the coproduct before + n + after.
+func Injection(before, n, after int) Function {
+	table, err := array.Arange(before, before+n)
+	return result(table, before+n+after, cmp.Or(err, array.CheckLength(int64(after))))
+}
+
+// Twist returns the symmetry a + b → b + a.
+func Twist(a, b int) Function { return Coproduct(Injection(b, a, 0), Injection(0, b, a)) }
+
+// Source is the size of the domain.
+func (f Function) Source() int { return len(f.table) }
+
+// Target is the size of the codomain.
+func (f Function) Target() int { return f.target }
+
+// Table returns the function's values. It is read-only.
+func (f Function) Table() []int32 { return f.table }
+
+// Err is the first error met on the way to f. If there was one, f is empty.
+func (f Function) Err() error { return f.err }
+
+// Equal reports whether f and g are the same function, and neither is an error.
+func (f Function) Equal(g Function) bool {
+	return f.err == nil && g.err == nil && f.target == g.target && slices.Equal(f.table, g.table)
+}
+
+// Then returns the composite f ; g, which applies f first.
+func (f Function) Then(g Function) Function {
+	if err := cmp.Or(f.err, g.err); err != nil {
+		return Function{err: err}
+	}
+	if f.target != g.Source() {
+		return failure("cannot compose a function into %d with one from %d", f.target, g.Source())
+	}
+	table, err := array.Gather(g.table, f.table)
+	return result(table, g.target, err)
+}
+
+// Into returns f with a larger target, in constant time: f ; ι₀.
+func (f Function) Into(target int) Function {
+	if f.err == nil && target < f.target {
+		return failure("cannot narrow a target of %d to %d", f.target, target)
+	}
+	return result(f.table, target, f.err)
+}
+
+// Sort returns the stable permutation p for which p ; f never decreases.
+func (f Function) Sort() Function {
+	order, err := array.Sort(f.table, f.target)
+	return result(order, f.Source(), cmp.Or(f.err, err))
+}
+
+// Coproduct returns f₀ + f₁ + …, the tables end to end. They share one target.
+func Coproduct(functions ...Function) Function {
+	tables, target := make([][]int32, len(functions)), 0
+	for i, f := range functions {
+		if f.err != nil {
+			return f
+		}
+		if i > 0 && f.target != target {
+			return failure("no coproduct of functions into %d and into %d", target, f.target)
+		}
+		tables[i], target = f.table, f.target
+	}
+	table, err := array.Concatenate(tables...)
+	return result(table, target, err)
+}
+
+// Tensor returns f₀ ⊗ f₁ ⊗ …, which places sources and targets side by side.
+func Tensor(functions ...Function) Function {
+	tables, shifts := make([][]int32, len(functions)), make([]int32, len(functions))
+	var target int64
+	for i, f := range functions {
+		tables[i], shifts[i] = f.table, int32(target)
+		target += int64(f.target)
+		if err := cmp.Or(f.err, array.CheckLength(target)); err != nil {
+			return Function{err: err}
+		}
+	}
+	table, err := array.ConcatenateShifted(tables, shifts)
+	return result(table, int(target), err)
+}

@@ -1,0 +1,68 @@
+package finfun
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/rdcc/rdcc/graph/array"
+)
+
+// A Quotient is a function onto a set of classes, with a member chosen from each.
+// Classes are numbered in the order of their first members.
+type Quotient struct {
+	Function
+	section Function
+}
+
+func quotient(classes array.Classes, err error) Quotient {
+	return Quotient{
+		result(classes.Of, len(classes.First), err),
+		result(classes.First, len(classes.Of), err),
+	}
+}
+
+// Coequalizer returns the finest quotient q with f ; q = g ; q.
+func Coequalizer(f, g Function) Quotient {
+	if err := cmp.Or(f.err, g.err); err != nil {
+		return quotient(array.Classes{}, err)
+	}
+	if f.target != g.target {
+		return quotient(array.Classes{}, fmt.Errorf("no coequalizer of functions into %d and into %d", f.target, g.target))
+	}
+	return quotient(array.Components(f.table, g.table, f.target))
+}
+
+// Distinct returns the quotient that identifies i with j when head and every
+// one of the tails agree on them.
+func Distinct(head Function, tails ...Segmented) Quotient {
+	columns, err := lists(tails)
+	if err = cmp.Or(head.err, err); err != nil {
+		return quotient(array.Classes{}, err)
+	}
+	return quotient(array.Distinct(head.table, columns...))
+}
+
+// Section sends each class to its first member.
+func (q Quotient) Section() Function { return q.section }
+
+// Universal returns the one function u with q ; u = f. If f tells two members
+// of a class apart there is none, and the error is a *[ConflictError].
+func (q Quotient) Universal(f Function) Function {
+	u := q.section.Then(f)
+	if u.err != nil {
+		return u
+	}
+	for member, class := range q.table {
+		if u.table[class] != f.table[member] {
+			return Function{err: &ConflictError{q.section.table[class], int32(member)}}
+		}
+	}
+	return u
+}
+
+// A ConflictError names two members of one class on which a function differs.
+type ConflictError struct{ First, Second int32 }
+
+func (e *ConflictError) Error() string {
+	return fmt.Sprintf("%d and %d are identified but have different values", e.First, e.Second)
+}

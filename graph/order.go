@@ -1,0 +1,194 @@
+package graph
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rdcc/rdcc/graph/finfun"
+)
+
+// A CycleError reports operations that depend on their own results.
+type CycleError struct {
+	// Operations goes once round the cycle from its lowest-numbered operation.
+	// Each writes a wire that the next reads, and the last feeds the first.
+	Operations []int32
+}
+
+func (e *CycleError) Error() string {
+	const shown = 12
+	var path strings.Builder
+	for _, operation := range e.Operations[:min(shown, len(e.Operations))] {
+		fmt.Fprintf(&path, "%d → ", operation)
+	}
+	if hidden := len(e.Operations) - shown; hidden > 0 {
+		fmt.Fprintf(&path, "(%d more) → ", hidden)
+	}
+	if len(e.Operations) > 0 {
+		fmt.Fprint(&path, e.Operations[0])
+	}
+	return "the diagram has a cycle through operations " + path.String()
+}
+
+// CheckAcyclic returns a *[CycleError] if an operation depends on its own result.
+func (d *Diagram) CheckAcyclic() error {
+	_, err := d.Order()
+	return err
+}
+
+// Layers returns the layer of each operation: zero if no operation writes a wire
+// it reads, and otherwise one more than the highest layer of those that do.
+// It takes linear time. The error is a *[CycleError].
+func (d *Diagram) Layers() ([]int32, error) {
+	if d == nil {
+		return nil, errNilDiagram
+	}
+	if layers, sorted := d.layersInOrder(nil); sorted {
+		return layers, nil
+	}
+	order, err := d.Order()
+	if err != nil {
+		return nil, err
+	}
+	layers, _ := d.layersInOrder(order)
+	return layers, nil
+}
+
+// layersInOrder visits the operations in the given order, or by number if it is
+// nil. It gives up when that order turns out not to be topological.
+func (d *Diagram) layersInOrder(order []int32) (layers []int32, sorted bool) {
+	// A wire's state is the first layer that may read it. The top bit says that
+	// it has been read, so that one cache line answers both questions.
+	const read = 1 << 31
+	state := make([]uint32, d.Wires())
+	layers = make([]int32, d.Operations())
+	inputs, outputs := portsOf(d.inputs), portsOf(d.outputs)
+	for operation := range int32(len(layers)) {
+		if order != nil {
+			operation = order[operation]
+		}
+		var layer uint32
+		for _, wire := range inputs.at(operation) {
+			layer = max(layer, state[wire]&^read)
+			state[wire] |= read
+		}
+		for _, wire := range outputs.at(operation) {
+			if state[wire]&read != 0 {
+				return nil, false
+			}
+			state[wire] = max(state[wire], layer+1)
+		}
+		layers[operation] = int32(layer)
+	}
+	return layers, true
+}
+
+// Order lists the operations so that each comes after all that write a wire it
+// reads. It takes them by number, and moves one forward only when an earlier one
+// needs it, so a diagram already in order keeps its order. It takes linear time.
+// The error is a *[CycleError].
+func (d *Diagram) Order() ([]int32, error) {
+	if d == nil {
+		return nil, errNilDiagram
+	}
+	s := newSearch(d)
+	for operation := range int32(d.Operations()) {
+		if s.progress[operation] == unseen {
+			if err := s.visit(operation); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return s.order, nil
+}
+
+// A search is a depth-first walk from operations to those they depend on.
+type search struct {
+	inputs ports
+	// The writers of a wire form a linked list of output edges, counted from
+	// one. An edge is unlinked once its operation is ordered, so a wire with
+	// many writers and many readers still costs linear time.
+	firstEdge []int32
+	edges     []writer
+	progress  []int32 // unseen, ordered, or one more than the next input port to follow
+	stack     []int32
+	order     []int32
+}
+
+type writer struct{ operation, nextEdge int32 }
+
+const unseen, ordered = 0, -1
+
+func newSearch(d *Diagram) *search {
+	outputs := portsOf(d.outputs)
+	s := &search{
+		inputs:    portsOf(d.inputs),
+		firstEdge: make([]int32, d.Wires()),
+		edges:     make([]writer, len(outputs.wires)+1),
+		progress:  make([]int32, d.Operations()),
+		order:     make([]int32, 0, d.Operations()),
+	}
+	edge := int32(0)
+	for operation := int32(d.Operations()) - 1; operation >= 0; operation-- {
+		for _, wire := range outputs.at(operation) {
+			edge++
+			s.edges[edge], s.firstEdge[wire] = writer{operation, s.firstEdge[wire]}, edge
+		}
+	}
+	return s
+}
+
+// visit orders root and everything it depends on.
+func (s *search) visit(root int32) error {
+	s.push(root)
+	for len(s.stack) > 0 {
+		top := s.stack[len(s.stack)-1]
+		switch needed, waiting := s.nextNeeded(top); {
+		case !waiting:
+			s.stack = s.stack[:len(s.stack)-1]
+			s.progress[top], s.order = ordered, append(s.order, top)
+		case s.progress[needed] == unseen:
+			s.push(needed)
+		default:
+			return cycleOf(s.stack[slices.Index(s.stack, needed):])
+		}
+	}
+	return nil
+}
+
+func (s *search) push(operation int32) {
+	s.progress[operation], s.stack = 1, append(s.stack, operation)
+}
+
+// nextNeeded finds a writer of one of the operation's inputs that is not yet ordered.
+func (s *search) nextNeeded(operation int32) (needed int32, waiting bool) {
+	for _, wire := range s.inputs.at(operation)[s.progress[operation]-1:] {
+		for s.firstEdge[wire] != 0 {
+			edge := s.edges[s.firstEdge[wire]]
+			if s.progress[edge.operation] != ordered {
+				return edge.operation, true
+			}
+			s.firstEdge[wire] = edge.nextEdge
+		}
+		s.progress[operation]++
+	}
+	return 0, false
+}
+
+// cycleOf turns a stretch of the stack, which runs against the wires, into an error.
+func cycleOf(stack []int32) *CycleError {
+	slices.Reverse(stack)
+	lowest := slices.Index(stack, slices.Min(stack))
+	return &CycleError{slices.Concat(stack[lowest:], stack[:lowest])}
+}
+
+// ports is a segmented function unpacked for the inner loop of a walk.
+type ports struct{ offsets, wires []int32 }
+
+func portsOf(s finfun.Segmented) ports {
+	return ports{s.List().Segments().Offsets(), s.List().Values()}
+}
+
+func (p *ports) at(operation int32) []int32 {
+	return p.wires[p.offsets[operation]:p.offsets[operation+1]]
+}
