@@ -1,0 +1,123 @@
+package rdc
+
+import (
+	"slices"
+
+	"github.com/rdcc/rdcc/graph"
+	"github.com/rdcc/rdcc/rdc/prim"
+)
+
+// Build returns the diagram from the builder's inputs to the given outputs, or
+// the first error. It leaves out what neither an output nor an assignment
+// needs, and inserts the copies and discards that make the diagram monogamous.
+// The builder may go on afterwards.
+func (b *Builder) Build(outputs ...Value) (*Diagram, error) {
+	if !b.accepts("build", outputs) {
+		return nil, b.Err()
+	}
+	g, err := b.wireUp(b.inputs, outputs)
+	if err != nil {
+		return nil, err
+	}
+	return b.labels.diagram(g, slices.Clone(b.names), make([]string, len(outputs))), nil
+}
+
+// uses counts the readers of each value, and marks the nodes that are needed.
+func (b *Builder) uses(outputs []Value) (count []int32, needed []bool) {
+	count, needed = make([]int32, len(b.values)), make([]bool, len(b.nodes))
+	for _, v := range outputs {
+		count[v.id]++
+	}
+	for i, n := range slices.Backward(b.nodes) {
+		needed[i] = b.labels.ops[n.op].Kind == prim.Assign ||
+			slices.ContainsFunc(count[n.firstResult:][:n.results], func(c int32) bool { return c > 0 })
+		if needed[i] {
+			for _, id := range b.operandsOf(n) {
+				count[id]++
+			}
+		}
+	}
+	return count, needed
+}
+
+// wireUp makes the graph. The inputs must include every input that is used.
+func (b *Builder) wireUp(inputs []int32, outputs []Value) (*graph.Diagram, error) {
+	count, needed := b.uses(outputs)
+	w := wiring{b: b, count: count, next: make([]int32, len(b.values)), copies: map[int32]graph.Label{}}
+
+	source := make([]int32, len(inputs))
+	returned := make(map[int32]bool, len(outputs))
+	for _, v := range outputs {
+		returned[v.id] = true
+	}
+	for i, id := range inputs {
+		source[i] = w.newWire(id)
+		// No wire lies on both boundaries, so that each end can be
+		// differentiated, or not, on its own.
+		w.fanOut(id, source[i], returned[id])
+	}
+	var in, out []int32
+	for i, n := range b.nodes {
+		if !needed[i] {
+			continue
+		}
+		in, out = in[:0], out[:0]
+		for _, id := range b.operandsOf(n) {
+			in = append(in, w.take(id))
+		}
+		for k := range n.results {
+			out = append(out, w.newWire(n.firstResult+k))
+		}
+		w.graph.Operation(n.op, in, out)
+		for k, wire := range out {
+			w.fanOut(n.firstResult+int32(k), wire, false)
+		}
+	}
+	target := make([]int32, len(outputs))
+	for i, v := range outputs {
+		target[i] = w.take(v.id)
+	}
+	return w.graph.Build(source, target)
+}
+
+// wiring gives each use of a value a wire of its own.
+type wiring struct {
+	b      *Builder
+	graph  graph.Builder
+	count  []int32               // uses of each value
+	next   []int32               // each value's next unused wire; its wires are consecutive
+	copies map[int32]graph.Label // the copy or discard with so many results
+}
+
+func (w *wiring) newWire(id int32) int32 { return w.graph.Wire(w.b.values[id].label) }
+
+func (w *wiring) take(id int32) int32 {
+	w.next[id]++
+	return w.next[id] - 1
+}
+
+// fanOut copies or discards the wire that carries a value, to suit its uses.
+func (w *wiring) fanOut(id, wire int32, always bool) {
+	n := w.count[id]
+	if n == 1 && !always {
+		w.next[id] = wire
+		return
+	}
+	label, ok := w.copies[n]
+	if !ok {
+		op := &Op{Kind: prim.Copy, Count: int(n)}
+		if n == 0 {
+			op.Kind = prim.Discard
+		}
+		label = w.b.labels.ofOp(op)
+		w.copies[n] = label
+	}
+	copies := make([]int32, n)
+	for k := range copies {
+		copies[k] = w.newWire(id)
+	}
+	if n > 0 {
+		w.next[id] = copies[0]
+	}
+	w.graph.Operation(label, []int32{wire}, copies)
+}

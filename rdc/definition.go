@@ -1,0 +1,131 @@
+package rdc
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/rdcc/rdcc/rdc/prim"
+)
+
+// Definition is a named operation made of others. It stays one box in a diagram
+// until the diagram is lowered.
+type Definition struct {
+	Name string
+	// Forward computes the results from the operands alone. It runs once for
+	// each list of operand types.
+	Forward func(in []Value) []Value
+	// Reverse, if not nil, is used in place of the reverse of Forward.
+	Reverse ReverseRule
+}
+
+// A ReverseRule returns a cotangent for each operand, given the operands, the
+// results and the results' cotangents. A zero Value stands for zeros; integer
+// and boolean wires always have one. Only the operands and results that the
+// rule reads are kept for the reverse pass.
+type ReverseRule func(in, out, cotangents []Value) []Value
+
+// maxNesting bounds definitions within definitions, so that one which calls
+// itself is an error and not a stack overflow.
+const maxNesting = 100
+
+type callKey struct {
+	definition *Definition
+	types      string
+}
+
+func init() { signature[prim.Call] = generator{variadic, inferCall, reverseCall} }
+
+// Call applies a definition that has one result.
+func (def *Definition) Call(operands ...Value) Value {
+	results := def.CallMany(operands...)
+	b := builderOf(operands)
+	if b.Err() == nil && len(results) != 1 {
+		return fail(def.Name, fmt.Errorf("has %d results: use CallMany", len(results)), operands...)
+	}
+	return b.first(results)
+}
+
+// CallMany applies a definition and returns its results, or nil after an error.
+func (def *Definition) CallMany(operands ...Value) []Value {
+	b := builderOf(operands)
+	if def == nil || def.Forward == nil {
+		b.Fail(errors.New("a definition needs a Forward function"))
+		return nil
+	}
+	if !b.accepts(def.Name, operands) {
+		return nil
+	}
+	types := typesOf(operands)
+	key := callKey{def, joinTypes(types)}
+	op, ok := b.calls[key]
+	if !ok {
+		body, err := def.instantiate(types, b.depth+1)
+		if err != nil {
+			b.Fail(err)
+			return nil
+		}
+		op = &Op{Kind: prim.Call, Name: def.Name, Body: body, rule: def.Reverse}
+		if b.calls == nil {
+			b.calls = map[callKey]*Op{}
+		}
+		b.calls[key] = op
+	}
+	return b.Apply(op, operands...)
+}
+
+func (def *Definition) instantiate(types []Type, depth int) (*Diagram, error) {
+	if depth > maxNesting {
+		return nil, fmt.Errorf("%s: definitions are nested more than %d deep", def.Name, maxNesting)
+	}
+	b := NewBuilder()
+	b.depth = depth
+	in := make([]Value, len(types))
+	for i, t := range types {
+		in[i] = b.Input("", t)
+	}
+	return b.Build(def.Forward(in)...)
+}
+
+func inferCall(op *Op, in []Type) ([]Type, error) {
+	if err := op.Body.takes(in); err != nil {
+		return nil, err
+	}
+	if op.Body.contains(isVariable) {
+		return nil, fmt.Errorf("%s uses a variable: pass it in as an operand", op.Name)
+	}
+	return pick(op.Body.types, op.Body.graph.TargetType()), nil
+}
+
+func reverseCall(r reversal) []Value {
+	cotangents := slices.Clone(r.cotangents)
+	for i, c := range cotangents {
+		if !c.Valid() && r.out[i].DType().IsFloat() {
+			cotangents[i] = ZerosLike(r.out[i])
+		}
+	}
+	results := r.op.rule(slices.Clone(r.in), slices.Clone(r.out), cotangents)
+	if len(results) != len(r.in) {
+		r.x.b.Fail(fmt.Errorf("it returns %d cotangents for %d operands", len(results), len(r.in)))
+	}
+	return results
+}
+
+// Expand replaces every call of a definition by its body.
+func (d *Diagram) Expand() (*Diagram, error) {
+	return d.expand(func(op *Op) bool { return op.Kind == prim.Call })
+}
+
+func (d *Diagram) expand(chosen func(*Op) bool) (*Diagram, error) {
+	if !d.missing() && !d.contains(chosen) {
+		return d, nil
+	}
+	var rule Rule
+	rule = func(b *Builder, op *Op, in []Value) []Value {
+		if chosen(op) {
+			return b.replay(op.Body, in, rule)
+		}
+		return b.Apply(op, in...)
+	}
+	return d.Rewrite(rule)
+}

@@ -1,0 +1,96 @@
+package eval
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/rdc/prim"
+)
+
+// Run returns a diagram's outputs. It does not modify the inputs.
+func Run(d *rdc.Diagram, inputs ...rdc.Array) ([]rdc.Array, error) {
+	return Watch(d, inputs, nil)
+}
+
+// Watch is [Run], and also shows an observer every primitive as it finishes,
+// those within definitions too. The observer must not modify the arrays.
+func Watch(d *rdc.Diagram, inputs []rdc.Array, observe func(op *rdc.Op, operands []rdc.Array, result rdc.Array)) ([]rdc.Array, error) {
+	return Alter(d, inputs, func(op *rdc.Op, operands []rdc.Array, result rdc.Array) rdc.Array {
+		if observe != nil {
+			observe(op, operands, result)
+		}
+		return result
+	})
+}
+
+// Alter is [Watch], but goes on with whatever replace returns, which must have
+// the result's type. Primitives come in the same order on every run.
+func Alter(d *rdc.Diagram, inputs []rdc.Array, replace func(op *rdc.Op, operands []rdc.Array, result rdc.Array) rdc.Array) ([]rdc.Array, error) {
+	ports := d.Inputs()
+	for i, a := range inputs[:min(len(inputs), len(ports))] {
+		if !a.Type.Equal(ports[i].Type) {
+			return nil, fmt.Errorf("input %s is %v, not %v", ports[i].Name, ports[i].Type, a.Type)
+		}
+		if err := a.Check(); err != nil {
+			return nil, fmt.Errorf("input %s: %w", ports[i].Name, err)
+		}
+	}
+	var visit func(op *rdc.Op, in []rdc.Array, types []rdc.Type) ([]rdc.Array, error)
+	visit = func(op *rdc.Op, in []rdc.Array, types []rdc.Type) ([]rdc.Array, error) {
+		switch op.Kind {
+		case prim.Call:
+			return rdc.Interpret(op.Body, in, visit)
+		case prim.Variable, prim.Assign:
+			return nil, fmt.Errorf("variable %s has no value: open the diagram first", op.Name)
+		}
+		out, err := primitive(op, in, types[0])
+		if err != nil || replace == nil {
+			return []rdc.Array{out}, err
+		}
+		if out = replace(op, in, out); !out.Type.Equal(types[0]) {
+			return nil, fmt.Errorf("the result of %v is %v, but was replaced by %v", op, types[0], out.Type)
+		}
+		return []rdc.Array{out}, out.Check()
+	}
+	outputs, err := rdc.Interpret(d, inputs, visit)
+	// An output may be an input, a constant or another output.
+	for i, a := range outputs {
+		outputs[i] = rdc.Array{Type: a.Type.DType.Of(a.Type.Shape...), Floats: slices.Clone(a.Floats), Ints: slices.Clone(a.Ints)}
+	}
+	return outputs, err
+}
+
+func primitive(op *rdc.Op, in []rdc.Array, t rdc.Type) (rdc.Array, error) {
+	switch op.Kind {
+	case prim.Const:
+		return *op.Value, nil
+	case prim.Iota:
+		return count(t), nil
+	case prim.StopGradient, prim.Reshape:
+		return rdc.Array{Type: t, Floats: in[0].Floats, Ints: in[0].Ints}, nil
+	case prim.Broadcast:
+		return take(in[0], t, positions(t.Shape, broadcastStrides(in[0].Type.Shape))), nil
+	case prim.Transpose:
+		return transpose(in[0], t, op.Axes), nil
+	case prim.Sum, prim.Max, prim.Min:
+		return reduce(op.Kind, in[0], t), nil
+	case prim.MatMul:
+		return matMul(in[0], in[1], t), nil
+	case prim.InRange:
+		return in[0], checkRange(in[0].Ints, op.Count)
+	case prim.Gather:
+		from, err := indexed(in[0].Type.Shape, in[1].Ints)
+		return take(in[0], t, from), err
+	case prim.ScatterAdd:
+		to, err := indexed(t.Shape, in[1].Ints)
+		return accumulate(prim.Add, rdc.NewArray(t), in[0], to), err
+	case prim.Cast:
+		return cast(in[0], t), nil
+	case prim.Select:
+		return choose(in[0], in[1], in[2]), nil
+	case prim.Flush:
+		return flush(in[0]), nil
+	}
+	return elementwise(op.Kind, in, t)
+}

@@ -1,0 +1,121 @@
+package eval
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/rdc/prim"
+)
+
+// Every rearrangement is a list of positions. Reading from them is take, and
+// its transpose, combining into them, is accumulate.
+
+func take(x rdc.Array, t rdc.Type, from []int) rdc.Array {
+	out := rdc.NewArray(t)
+	for i, at := range from {
+		if t.DType.IsFloat() {
+			out.Floats[i] = x.Floats[at]
+		} else {
+			out.Ints[i] = x.Ints[at]
+		}
+	}
+	return out
+}
+
+func accumulate(kind prim.Kind, out, x rdc.Array, to []int) rdc.Array {
+	onFloats, onInts := floatOperators[kind], intOperators[kind]
+	for i, at := range to {
+		if out.Type.DType.IsFloat() {
+			out.Floats[at] = onFloats(out.Floats[at], x.Floats[i])
+		} else {
+			out.Ints[at] = onInts(out.Ints[at], x.Ints[i])
+		}
+	}
+	return wrap(out)
+}
+
+// positions lists Σ index[k]·strides[k] for every index of a shape, in row-major order.
+func positions(shape, strides []int) []int {
+	list := []int{0}
+	for axis, n := range shape {
+		longer := make([]int, 0, len(list)*n)
+		for _, at := range list {
+			for i := range n {
+				longer = append(longer, at+i*strides[axis])
+			}
+		}
+		list = longer
+	}
+	return list
+}
+
+// broadcastStrides returns row-major strides, but 0 for an axis of length 1.
+func broadcastStrides(shape []int) []int {
+	strides, size := make([]int, len(shape)), 1
+	for axis := len(shape) - 1; axis >= 0; axis-- {
+		if shape[axis] != 1 {
+			strides[axis] = size
+		}
+		size *= shape[axis]
+	}
+	return strides
+}
+
+func count(t rdc.Type) rdc.Array {
+	a := rdc.NewArray(rdc.I64.Of(t.Shape...))
+	for i := range a.Ints {
+		a.Ints[i] = int64(i)
+	}
+	return cast(a, t)
+}
+
+func transpose(x rdc.Array, t rdc.Type, order []int) rdc.Array {
+	old, strides := broadcastStrides(x.Type.Shape), make([]int, len(order))
+	for i, axis := range order {
+		strides[i] = old[axis]
+	}
+	return take(x, t, positions(t.Shape, strides))
+}
+
+func reduce(kind prim.Kind, x rdc.Array, t rdc.Type) rdc.Array {
+	least, greatest := limits(t.DType)
+	how := map[prim.Kind]struct {
+		operator prim.Kind
+		float    float64
+		integer  int64
+	}{
+		prim.Sum: {prim.Add, 0, 0},
+		prim.Max: {prim.Maximum, math.Inf(-1), least},
+		prim.Min: {prim.Minimum, math.Inf(1), greatest},
+	}[kind]
+	out := rdc.NewArray(t)
+	apply(out.Floats, out.Floats, func(float64) float64 { return how.float })
+	apply(out.Ints, out.Ints, func(int64) int64 { return how.integer })
+	return accumulate(how.operator, out, x, positions(x.Type.Shape, broadcastStrides(t.Shape)))
+}
+
+func checkRange(indices []int64, size int) error {
+	for _, i := range indices {
+		if i < 0 || i >= int64(size) {
+			return fmt.Errorf("index %d is out of range for size %d", i, size)
+		}
+	}
+	return nil
+}
+
+// indexed lists the positions of table[o, indices[j], i], for a table of the given shape.
+func indexed(shape []int, indices []int64) ([]int, error) {
+	if err := checkRange(indices, shape[1]); err != nil {
+		return nil, err
+	}
+	var list []int
+	for o := range shape[0] {
+		for _, j := range indices {
+			for i := range shape[2] {
+				list = append(list, (o*shape[1]+int(j))*shape[2]+i)
+			}
+		}
+	}
+	return list, nil
+}

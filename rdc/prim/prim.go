@@ -1,0 +1,74 @@
+// Package prim names the primitive operations of tensor diagrams. It is for
+// code that inspects or interprets a diagram; package rdc builds them.
+package prim
+
+// Kind is the name of a primitive. The comments name the fields of rdc.Op that
+// a primitive reads.
+type Kind string
+
+// Wiring.
+const (
+	Copy         Kind = "copy" // Count results
+	Discard      Kind = "discard"
+	Call         Kind = "call"     // Name, Body
+	Variable     Kind = "variable" // Name, Type
+	Assign       Kind = "assign"   // Name
+	StopGradient Kind = "stop_gradient"
+)
+
+// Sources.
+const (
+	Const Kind = "const" // Value
+	Iota  Kind = "iota"  // Type; the row-major position of each element
+)
+
+// Elementwise operations. All their operands have one shape.
+const (
+	Neg       Kind = "neg"
+	Abs       Kind = "abs"
+	Sign      Kind = "sign"
+	Sqrt      Kind = "sqrt"
+	Exp       Kind = "exp"
+	Log       Kind = "log"
+	Tanh      Kind = "tanh"
+	Sigmoid   Kind = "sigmoid"
+	Erf       Kind = "erf"
+	Flush     Kind = "flush"
+	Not       Kind = "not"
+	Cast      Kind = "cast"     // Type.DType
+	InRange   Kind = "in_range" // Count
+	Add       Kind = "add"
+	Sub       Kind = "sub"
+	Mul       Kind = "mul"
+	Div       Kind = "div"
+	Pow       Kind = "pow"
+	Maximum   Kind = "maximum"
+	Minimum   Kind = "minimum"
+	And       Kind = "and"
+	Or        Kind = "or"
+	Equal     Kind = "equal"
+	Less      Kind = "less"
+	LessEqual Kind = "less_equal"
+	Select    Kind = "select"
+)
+
+// Rearrangements.
+const (
+	Reshape   Kind = "reshape"   // Type.Shape
+	Broadcast Kind = "broadcast" // Type.Shape, of the operand's rank
+	Transpose Kind = "transpose" // Axes
+)
+
+// Reductions over Axes, which stay in the result with length 1.
+const (
+	Sum Kind = "sum"
+	Max Kind = "max"
+	Min Kind = "min"
+)
+
+// Products and indexing.
+const (
+	MatMul     Kind = "matmul"      // [batch..., m, k], [batch..., k, n] → [batch..., m, n]
+	Gather     Kind = "gather"      // [o, n, i], [j] → [o, j, i]
+	ScatterAdd Kind = "scatter_add" // [o, j, i], [j] → [o, Count, i]
+)

@@ -1,0 +1,112 @@
+package rdc
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/rdcc/rdcc/rdc/prim"
+)
+
+func init() {
+	signature[prim.Sum] = generator{1, inferReduction, func(r reversal) []Value {
+		return values(Broadcast(r.dz, r.x.shape()...))
+	}}
+	signature[prim.Max] = generator{1, inferReduction, reverseExtremum}
+	signature[prim.Min] = generator{1, inferReduction, reverseExtremum}
+}
+
+func inferReduction(op *Op, in []Type) ([]Type, error) {
+	axes, err := resolveAxes(op.Axes, in[0].Rank())
+	if err != nil {
+		return nil, err
+	}
+	if !slices.Equal(axes, op.Axes) || !slices.IsSorted(axes) {
+		return nil, errors.New("the axes must be in ascending order, from 0")
+	}
+	out := in[0].DType.Of(in[0].Shape...)
+	for _, axis := range axes {
+		out.Shape[axis] = 1
+	}
+	return []Type{out}, numbers.check(in...)
+}
+
+// reverseExtremum shares the cotangent equally among the elements that tie.
+func reverseExtremum(r reversal) []Value {
+	wins := Equal(r.x, r.z)
+	ties := reduceKeeping(prim.Sum, Cast(wins, r.x.DType()), r.op.Axes)
+	return values(Select(wins, Div(r.dz, ties), 0))
+}
+
+// reduceKeeping reduces the given axes, in ascending order, to length 1.
+func reduceKeeping(kind prim.Kind, x Value, axes []int) Value {
+	if len(axes) == 0 {
+		return x
+	}
+	return apply(&Op{Kind: kind, Axes: axes}, x)
+}
+
+// reduce drops the axes that it reduces; none means all.
+func reduce(kind prim.Kind, x Value, axes []int) Value {
+	if len(axes) == 0 {
+		axes = span(x.Rank())
+	}
+	axes, err := resolveAxes(axes, x.Rank())
+	if err != nil {
+		return fail(string(kind), err, x)
+	}
+	slices.Sort(axes)
+	return Reshape(reduceKeeping(kind, x, axes), pick(x.shape(), otherAxes(axes, x.Rank()))...)
+}
+
+// otherAxes returns the axes of a rank that are not among those given.
+func otherAxes(axes []int, rank int) []int {
+	return slices.DeleteFunc(span(rank), func(a int) bool { return slices.Contains(axes, a) })
+}
+
+// alongLast reduces the last axis to length 1.
+func alongLast(kind prim.Kind, x Value) Value { return reduceKeeping(kind, x, []int{x.Rank() - 1}) }
+
+// Sum adds up x along the given axes and drops them. No axes means all.
+func Sum(x Value, axes ...int) Value { return reduce(prim.Sum, x, axes) }
+
+// Mean averages x along the given axes and drops them. No axes means all.
+func Mean(x Value, axes ...int) Value {
+	if err := floats.check(x.sharedType()); err != nil {
+		return fail("mean", err, x)
+	}
+	sum := Sum(x, axes...)
+	return Div(sum, product(x.shape())/max(1, product(sum.shape())))
+}
+
+// Max returns the largest element along the given axes and drops them. No axes
+// means all. Elements that tie share the gradient equally.
+func Max(x Value, axes ...int) Value { return reduce(prim.Max, x, axes) }
+
+// Min is [Max] for the smallest element.
+func Min(x Value, axes ...int) Value { return reduce(prim.Min, x, axes) }
+
+// ArgMax returns, as I32, the position of the first largest element along an
+// axis, and drops the axis. A NaN counts as largest.
+func ArgMax(x Value, axis int) Value { return argExtremum("argmax", prim.Max, x, axis) }
+
+// ArgMin is [ArgMax] for the smallest element.
+func ArgMin(x Value, axis int) Value { return argExtremum("argmin", prim.Min, x, axis) }
+
+func argExtremum(name string, kind prim.Kind, x Value, axis int) Value {
+	a, err := resolveAxis(axis, x.Rank())
+	if err == nil && x.Dim(a) == 0 {
+		err = errors.New("the axis is empty")
+	}
+	if err != nil {
+		return fail(name, err, x)
+	}
+	wins := Or(Equal(x, reduceKeeping(kind, x, []int{a})), NotEqual(x, x))
+	return Min(Select(wins, positions(x, a), x.Dim(a)), a)
+}
+
+// positions counts along one axis of x, in a shape that broadcasts against x.
+func positions(x Value, axis int) Value {
+	shape := withRank(nil, x.Rank())
+	shape[axis] = x.Dim(axis)
+	return x.b.Iota(I32.Of(shape...))
+}

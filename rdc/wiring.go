@@ -1,0 +1,86 @@
+package rdc
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/rdc/prim"
+)
+
+func init() {
+	signature[prim.Copy] = generator{1, inferCopy, reverseCopy}
+	signature[prim.Discard] = generator{1, noResults, nil}
+	signature[prim.StopGradient] = generator{1, alike(anything), nil}
+	signature[prim.Const] = generator{0, inferConst, nil}
+	signature[prim.Iota] = generator{0, inferIota, nil}
+}
+
+func noResults(*Op, []Type) ([]Type, error) { return nil, nil }
+
+func inferCopy(op *Op, in []Type) ([]Type, error) {
+	if op.Count < 0 || op.Count > maxElements {
+		return nil, fmt.Errorf("cannot make %d copies", op.Count)
+	}
+	return slices.Repeat(in, op.Count), nil
+}
+
+// reverseCopy adds up the cotangents, last first, which is the order in which
+// the reverse pass makes them.
+func reverseCopy(r reversal) []Value {
+	var sum Value
+	for _, c := range slices.Backward(r.cotangents) {
+		if c.Valid() && sum.Valid() {
+			sum = Add(sum, c)
+		} else if c.Valid() {
+			sum = c
+		}
+	}
+	return values(sum)
+}
+
+// StopGradient returns x, but lets no gradient flow back through it.
+func StopGradient(x Value) Value { return unary(prim.StopGradient, x) }
+
+func inferConst(op *Op, _ []Type) ([]Type, error) {
+	if op.Value == nil {
+		return nil, errors.New("it has no value")
+	}
+	return []Type{op.Value.Type}, op.Value.Check()
+}
+
+// Const returns a copy of a tensor as a constant.
+func (b *Builder) Const(t *tensor.Dense) Value {
+	a, err := ArrayOf(t)
+	if err != nil {
+		return b.Fail(fmt.Errorf("const: %w", err))
+	}
+	return b.ConstArray(a)
+}
+
+// ConstArray returns a copy of an array, rounded to its element type, as a constant.
+func (b *Builder) ConstArray(a Array) Value {
+	a = a.rounded()
+	return b.first(b.Apply(&Op{Kind: prim.Const, Value: &a}))
+}
+
+// Full returns a constant whose every element is x.
+func (b *Builder) Full(t Type, x float64) Value {
+	a, err := scalarArray(t.DType, x)
+	if err != nil {
+		return b.Fail(fmt.Errorf("const: %w", err))
+	}
+	return Broadcast(b.ConstArray(a), t.Shape...)
+}
+
+// ZerosLike returns zeros of x's type.
+func ZerosLike(x Value) Value { return x.b.Full(x.sharedType(), 0) }
+
+func inferIota(op *Op, _ []Type) ([]Type, error) { return []Type{op.Type}, numbers.check(op.Type) }
+
+// Iota returns a tensor that counts 0, 1, 2, … in row-major order.
+func (b *Builder) Iota(t Type) Value {
+	return b.first(b.Apply(&Op{Kind: prim.Iota, Type: t.DType.Of(t.Shape...)}))
+}
