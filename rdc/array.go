@@ -80,8 +80,8 @@ func scalarArray(d DType, x float64) (Array, error) {
 
 // ArrayOf copies a tensor.
 func ArrayOf(t *tensor.Dense) (Array, error) {
-	if t == nil {
-		return Array{}, errors.New("the tensor is nil")
+	if t == nil || t.Dtype().Type == nil {
+		return Array{}, errors.New("the tensor is nil or has no element type")
 	}
 	dtype := slices.Index(tensorDTypes[:], t.Dtype())
 	if dtype < 0 {
@@ -91,8 +91,10 @@ func ArrayOf(t *tensor.Dense) (Array, error) {
 	if err := a.Check(); err != nil || a.Type.Size() == 0 {
 		return a, err
 	}
-	// The backing slice of a view is in some other order, so follow the strides.
-	at := tensor.FlatIteratorFromDense(t)
+	at, err := storagePositions(t)
+	if err != nil {
+		return Array{}, err
+	}
 	switch a.Type.DType {
 	case F32:
 		readInto(a.Floats, t.Float32s(), at)
@@ -122,10 +124,38 @@ type number interface {
 	float32 | float64 | int32 | int64
 }
 
-func readInto[To, From number](to []To, from []From, at *tensor.FlatIterator) {
-	for i := range to {
-		// The iterator fails only past the last element.
-		j, _ := at.Next()
+// storagePositions says where each element lies in a tensor's backing slice,
+// which for a view is not row-major.
+func storagePositions(t *tensor.Dense) ([]int, error) {
+	if t.IsMasked() || !t.IsNativelyAccessible() {
+		return nil, errors.New("the tensor is masked or not in main memory")
+	}
+	shape, strides, size := []int(t.Shape()), t.Strides(), product(t.Shape())
+	if size == 1 {
+		shape, strides = nil, nil
+	} else if len(strides) == 1 && slices.Max(shape) == size {
+		// A row or column may carry only the stride that matters.
+		shape = []int{size}
+	}
+	misfit := errors.New("the tensor's shape and strides do not fit its memory")
+	if len(strides) != len(shape) {
+		return nil, misfit
+	}
+	at := make([]int, 1, size)
+	for axis, n := range slices.Backward(shape) {
+		inner := len(at)
+		for i := inner; i < inner*n; i++ {
+			at = append(at, at[i-inner]+strides[axis])
+		}
+	}
+	if slices.Min(at) < 0 || slices.Max(at) >= len(t.Raw)/int(t.Dtype().Size()) {
+		return nil, misfit
+	}
+	return at, nil
+}
+
+func readInto[To, From number](to []To, from []From, at []int) {
+	for i, j := range at {
 		to[i] = To(from[j])
 	}
 }
