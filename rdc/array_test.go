@@ -59,10 +59,10 @@ func TestArrayOfFollowsViews(t *testing.T) {
 
 func TestBadTensorsAndArraysAreErrors(t *testing.T) {
 	outgrown := tensor.New(tensor.WithBacking([]float32{1, 2}))
-	outgrown.SetShape(5)
-	for _, bad := range []*tensor.Dense{nil, {}, tensor.New(tensor.WithBacking([]int{1})), outgrown} {
+	outgrown.Strides()[0] = 5
+	for i, bad := range []*tensor.Dense{nil, {}, tensor.New(tensor.WithBacking([]int{1})), outgrown} {
 		_, err := rdc.ArrayOf(bad)
-		assert.Error(t, err)
+		assert.Error(t, err, i)
 	}
 	for want, a := range map[string]rdc.Array{
 		"needs 2 elements in Floats, not 1": floats(shape{2}, 1),

@@ -84,7 +84,7 @@ func TestDefinitions(t *testing.T) {
 	expanded := must(d.Expand())(t)
 	assert.NotContains(t, expanded.String(), "scale")
 	assert.Equal(t, must(eval.Run(d, in...))(t), must(eval.Run(expanded, in...))(t))
-	assertDerivatives(t, d, in, 2)
+	assertDerivatives(t, d, in)
 
 	// The unused third result still has a cotangent, of zeros.
 	scale.Reverse = func(in, out, cotangents []value) []value {
@@ -92,7 +92,7 @@ func TestDefinitions(t *testing.T) {
 		slope := rdc.Mul(rdc.Cast(out[1], rdc.F64), rdc.Sub(1, rdc.Square(rdc.Tanh(in[0]))))
 		return []value{rdc.Add(rdc.Mul(cotangents[0], slope), rdc.Mul(cotangents[2], rdc.Mul(2, in[0]))), {}}
 	}
-	assertDerivatives(t, build(t, twice, in...), in, 2)
+	assertDerivatives(t, build(t, twice, in...), in)
 }
 
 func TestReverseRuleReplacesTheDerivative(t *testing.T) {

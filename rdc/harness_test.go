@@ -82,11 +82,11 @@ func assertClose(t *testing.T, want, got rdc.Array, tolerance float64) {
 }
 
 // assertDerivatives compares the VJP with finite differences, then the VJP of
-// that, up to the given order.
-func assertDerivatives(t *testing.T, d *rdc.Diagram, in arrays, order int) {
+// that.
+func assertDerivatives(t *testing.T, d *rdc.Diagram, in arrays) {
 	t.Helper()
 	random := rand.New(rand.NewPCG(1, 2))
-	for range order {
+	for range 2 {
 		outputs := must(eval.Run(d, in...))(t)
 		cotangents := arrays{}
 		for _, a := range onlyFloats(outputs) {

@@ -157,7 +157,7 @@ func TestValues(t *testing.T) {
 
 func TestDerivatives(t *testing.T) {
 	for _, op := range smooth {
-		t.Run(op.name, func(t *testing.T) { assertDerivatives(t, build(t, op.f, op.in...), op.in, 2) })
+		t.Run(op.name, func(t *testing.T) { assertDerivatives(t, build(t, op.f, op.in...), op.in) })
 	}
 }
 
@@ -195,7 +195,7 @@ func TestShortAxes(t *testing.T) {
 				in := arrays{drawn(random, s...), drawn(random, s...)}
 				d := build(t, c.f, in...)
 				assert.Equal(t, c.want(s[0], s[1]), d.Outputs()[0].Type.Shape)
-				assertDerivatives(t, d, in, 2)
+				assertDerivatives(t, d, in)
 			})
 		}
 	}
