@@ -1,0 +1,104 @@
+package gemm
+
+import (
+	"unsafe"
+
+	"github.com/rdcc/rdcc/runtime/internal/isa"
+)
+
+// backend is the micro-kernels of one instruction set for one element type.
+type backend struct {
+	size       int // bytes in an element
+	lanes      int // elements in a vector
+	rows, cols int // of the largest register tile
+
+	// kernel returns the routine for tiles of the given shape.
+	kernel func(rows, cols int) func(*tile)
+	// copy moves a matrix between any two layouts, an element at a time.
+	copy func(to, from view, rows, cols int)
+
+	// The vector packers are optional.
+	copiers    []func(*packing) // by the number of vectors in a panel's row, less one
+	transposer func(*packing)
+	square     int // side of the blocks that transposer turns
+}
+
+// backends holds each set's float32 and float64 backends. An architecture adds
+// its own at start-up.
+var backends = map[isa.Set][2]*backend{isa.Portable: {portable[float32](gonum32), portable[float64](gonum64)}}
+
+func backendFor(set isa.Set, float64s bool) *backend {
+	pair, ok := backends[set]
+	if !ok {
+		pair = backends[isa.Portable]
+	}
+	if float64s {
+		return pair[1]
+	}
+	return pair[0]
+}
+
+// tile is the argument of a micro-kernel, which multiplies one strip of A by
+// count panels of B into adjacent tiles of C. Steps are in bytes, and the rows
+// of B and C are contiguous. A kernel touches nothing outside its operands.
+type tile struct {
+	a, b, c            unsafe.Pointer
+	aRowStep, aColStep int
+	bRowStep, bStep    int
+	cRowStep           int
+	rows, cols         int
+	depth, count       int  // both at least 1
+	accumulate         bool // add to C instead of replacing it
+}
+
+// view is a matrix in memory, with steps in bytes.
+type view struct {
+	at               unsafe.Pointer
+	rowStep, colStep int
+}
+
+// from returns the view whose first element is v's at (row, col).
+func (v view) from(row, col int) view {
+	return view{unsafe.Add(v.at, row*v.rowStep+col*v.colStep), v.rowStep, v.colStep}
+}
+
+func (v view) transposed() view { return view{v.at, v.colStep, v.rowStep} }
+
+// panels is a matrix cut into slices as wide, or as high, as a register tile.
+type panels struct {
+	view     // of the first slice
+	step int // bytes from each slice to the next
+}
+
+func (p panels) panel(index int) view {
+	return view{unsafe.Add(p.at, index*p.step), p.rowStep, p.colStep}
+}
+
+// multiply sets c, or adds to it, the product of strips a and panels b.
+func (k *backend) multiply(t *tile, a, b panels, c view, rows, cols, depth int, accumulate bool) {
+	t.aRowStep, t.aColStep, t.bRowStep, t.bStep = a.rowStep, a.colStep, b.rowStep, b.step
+	t.cRowStep, t.depth, t.accumulate = c.rowStep, depth, accumulate
+	whole, rest := cols/k.cols, cols%k.cols
+	inPlace := a.step == k.rows*a.rowStep
+	for row, strip := 0, 0; row < rows; row, strip = row+t.rows, strip+1 {
+		left := rows - row
+		t.rows = min(k.rows, left)
+		if inPlace {
+			t.a = a.from(row, 0).at
+			// Two middling strips hide latency that a very thin one would not.
+			if k.rows < left && left < 2*k.rows {
+				t.rows = (left + 1) / 2
+			}
+		} else {
+			t.a = a.panel(strip).at
+		}
+		if whole > 0 {
+			t.b, t.c, t.cols, t.count = b.at, c.from(row, 0).at, k.cols, whole
+			k.kernel(t.rows, k.cols)(t)
+		}
+		if rest > 0 {
+			t.b, t.c, t.cols, t.count = b.panel(whole).at, c.from(row, cols-rest).at, rest, 1
+			k.kernel(t.rows, rest)(t)
+		}
+	}
+}

@@ -1,0 +1,152 @@
+package gemm
+
+import (
+	"unsafe"
+
+	"github.com/rdcc/rdcc/runtime/internal/pool"
+)
+
+// Epilogue is work on the result that is best done while it is in cache.
+type Epilogue interface {
+	// Block is called once for each finished block of the product with the given
+	// index. The blocks partition C, and different workers run at the same time.
+	Block(worker, batch, row, rows, col, cols int)
+}
+
+// Call is the state of one run of a [Plan]. It can be used again, by one
+// goroutine at a time.
+type Call struct {
+	plan             *Plan
+	a, b, c, scratch unsafe.Pointer
+	epilogue         Epilogue
+	workers          []workspace
+}
+
+// workspace holds one worker's kernel arguments. On the stack they would escape
+// through the indirect calls, and be allocated.
+type workspace struct {
+	tile    tile
+	packing packing
+	_       [2 * cacheLine]byte
+}
+
+// NewCall returns fresh state for running p.
+func (p *Plan) NewCall() *Call { return &Call{plan: p, workers: make([]workspace, p.threads)} }
+
+// Run computes the products, ignoring what out held. Scratch has
+// [Plan.ScratchBytes] bytes and is aligned to 64, the team is no larger than was
+// planned for, and e may be nil. Run allocates nothing.
+func (c *Call) Run(team *pool.Team, a, b, out, scratch unsafe.Pointer, e Epilogue) {
+	p := c.plan
+	if p.parts() == 0 {
+		return
+	}
+	if p.swapped {
+		a, b = b, a
+	}
+	c.a, c.b, c.c, c.scratch, c.epilogue = a, b, out, scratch, e
+	team.For(ceilDiv(p.parts(), p.group), (*job)(c))
+}
+
+func (p *Plan) parts() int { return len(p.problem.Batch) * p.down * p.across }
+
+// job is a Call as the pool sees it.
+type job Call
+
+// Do computes one group of parts.
+func (j *job) Do(task, worker int) {
+	p := j.plan
+	for index := task * p.group; index < min((task+1)*p.group, p.parts()); index++ {
+		within := index % (p.down * p.across)
+		t := part{
+			Call: (*Call)(j), worker: worker, batch: index / (p.down * p.across),
+			row: within / p.across * p.height, col: within % p.across * p.width,
+		}
+		t.rows, t.cols = min(p.height, p.problem.M-t.row), min(p.width, p.problem.N-t.col)
+		t.compute()
+	}
+}
+
+// part is a rectangle of one product's result, which one worker computes.
+type part struct {
+	*Call
+	worker, batch        int
+	row, rows, col, cols int
+}
+
+func (t *part) compute() {
+	p, q := t.plan, &t.plan.problem
+	at := q.Batch[t.batch]
+	out := t.locate(t.c, at.C, q.C).from(t.row, t.col)
+	if q.K == 0 {
+		var zero uint64
+		p.backend.copy(out, view{at: unsafe.Pointer(&zero)}, t.rows, t.cols)
+		t.finish(0, t.rows)
+		return
+	}
+	a := t.locate(t.a, at.A, q.A).from(t.row, 0)
+	b := t.locate(t.b, at.B, q.B).from(0, t.col)
+	for k := 0; k < q.K; k += p.depth {
+		depth := min(p.depth, q.K-k)
+		t.sweep(a.from(0, k), t.panelsOfB(b.from(k, 0), depth), out, k, depth)
+	}
+}
+
+// sweep adds the terms from k to k+depth, a band of rows at a time.
+func (t *part) sweep(a view, b panels, out view, k, depth int) {
+	p := t.plan
+	sum := out
+	if p.stageC {
+		sum = view{t.scratchAt(p.aBytes + p.bBytes), t.cols * p.backend.size, p.backend.size}
+	}
+	for row := 0; row < t.rows; row += p.band {
+		rows := min(p.band, t.rows-row)
+		strips := t.stripsOfA(a.from(row, 0), rows, depth)
+		p.backend.multiply(&t.workers[t.worker].tile, strips, b, sum.from(row, 0), rows, t.cols, depth, k > 0)
+		if k+depth < p.problem.K {
+			continue
+		}
+		if p.stageC {
+			p.backend.copy(out.from(row, 0), sum.from(row, 0), rows, t.cols)
+		}
+		t.finish(row, rows)
+	}
+}
+
+func (t *part) stripsOfA(a view, rows, depth int) panels {
+	b := t.plan.backend
+	if !t.plan.packA {
+		return panels{a, b.rows * a.rowStep}
+	}
+	strips := b.pack(&t.workers[t.worker].packing, t.scratchAt(0), a.transposed(), depth, rows, b.rows)
+	return panels{strips.transposed(), strips.step}
+}
+
+func (t *part) panelsOfB(block view, depth int) panels {
+	b := t.plan.backend
+	if !t.plan.packB {
+		return panels{block, b.cols * block.colStep}
+	}
+	return b.pack(&t.workers[t.worker].packing, t.scratchAt(t.plan.aBytes), block, depth, t.cols, b.cols)
+}
+
+// finish hands rows of the part to the epilogue, in the user's coordinates.
+func (t *part) finish(row, rows int) {
+	switch {
+	case t.epilogue == nil:
+	case t.plan.swapped:
+		t.epilogue.Block(t.worker, t.batch, t.col, t.cols, t.row+row, rows)
+	default:
+		t.epilogue.Block(t.worker, t.batch, t.row+row, rows, t.col, t.cols)
+	}
+}
+
+func (t *part) locate(base unsafe.Pointer, offset int, m Matrix) view {
+	size := t.plan.backend.size
+	return view{unsafe.Add(base, offset*size), m.RowStride * size, m.ColStride * size}
+}
+
+func (t *part) scratchAt(offset int) unsafe.Pointer {
+	p := t.plan
+	return unsafe.Add(t.scratch, t.worker*(p.aBytes+p.bBytes+p.cBytes)+offset)
+}

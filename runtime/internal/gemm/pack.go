@@ -1,0 +1,72 @@
+package gemm
+
+import "unsafe"
+
+// packing is the argument of a vector packer. Steps are in bytes.
+//
+// A copier moves depth rows, each into count panels that are cols wide. It
+// writes whole vectors, so it may spill up to a vector past a panel's row.
+//
+// A transposer turns count squares that lie along the source's contiguous axis.
+type packing struct {
+	from, to           unsafe.Pointer
+	fromStep, toStep   int // between contiguous runs
+	panelStep          int
+	depth, cols, count int
+}
+
+// panelBytes is the room for one packed panel. The extra line takes a copier's
+// spill, and keeps the panels from all starting in one cache set.
+func (k *backend) panelBytes(width, depth int) int {
+	return roundUp(width*depth*k.size, cacheLine) + cacheLine
+}
+
+// pack copies a depth×cols matrix into row-major panels of the given width.
+func (k *backend) pack(args *packing, scratch unsafe.Pointer, from view, depth, cols, width int) panels {
+	to := panels{view{scratch, width * k.size, k.size}, k.panelBytes(width, depth)}
+	if from.colStep == k.size && k.copiers != nil {
+		whole, rest := cols/width, cols%width
+		if whole > 0 {
+			k.copyPanels(args, to, from, depth, width, whole)
+		}
+		if rest > 0 {
+			k.copyPanels(args, panels{to.panel(whole), to.step}, from.from(0, cols-rest), depth, rest, 1)
+		}
+		return to
+	}
+	for col := 0; col < cols; col += width {
+		panel, n := to.panel(col/width), min(width, cols-col)
+		if from.rowStep == k.size && k.transposer != nil && min(n, depth) >= k.square {
+			k.transposePanel(args, panel, from.from(0, col), depth, n)
+		} else {
+			k.copy(panel, from.from(0, col), depth, n)
+		}
+	}
+	return to
+}
+
+func (k *backend) copyPanels(args *packing, to panels, from view, depth, cols, count int) {
+	*args = packing{
+		from: from.at, to: to.at, fromStep: from.rowStep, toStep: to.rowStep,
+		panelStep: to.step, depth: depth, cols: cols, count: count,
+	}
+	k.copiers[(cols-1)/k.lanes](args)
+}
+
+// transposePanel packs a source whose columns are contiguous. At a ragged edge
+// the last square steps back to overlap the one before.
+func (k *backend) transposePanel(args *packing, to, from view, depth, cols int) {
+	args.fromStep, args.toStep = from.colStep, to.rowStep
+	turn := func(row, col, count int) {
+		args.from, args.to, args.count = from.from(row, col).at, to.from(row, col).at, count
+		k.transposer(args)
+	}
+	squares, ragged := depth/k.square, depth%k.square != 0
+	for next := 0; next < cols; next += k.square {
+		col := min(next, cols-k.square)
+		turn(0, col, squares)
+		if ragged {
+			turn(depth-k.square, col, 1)
+		}
+	}
+}

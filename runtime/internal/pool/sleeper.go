@@ -1,0 +1,59 @@
+package pool
+
+import (
+	"sync/atomic"
+	"time"
+)
+
+const (
+	// spinPolls is a few microseconds of polling.
+	spinPolls = 2000
+	// patience outlasts the serial gaps within a training step and between two,
+	// because waking a thread costs tens of microseconds.
+	patience = 200 * time.Microsecond
+)
+
+// sleeper lets one goroutine wait for a condition that others bring about.
+type sleeper struct {
+	asleep atomic.Bool
+	alarm  chan struct{}
+}
+
+func newSleeper() sleeper { return sleeper{alarm: make(chan struct{}, 1)} }
+
+// await returns once it has seen ready hold. Whoever makes it hold calls wake.
+func (s *sleeper) await(ready func() bool) {
+	for !spin(ready) && !linger(ready) {
+		s.asleep.Store(true)
+		if ready() && s.asleep.CompareAndSwap(true, false) {
+			return
+		}
+		<-s.alarm
+	}
+}
+
+func (s *sleeper) wake() {
+	if s.asleep.Load() && s.asleep.CompareAndSwap(true, false) {
+		s.alarm <- struct{}{}
+	}
+}
+
+func spin(ready func() bool) bool {
+	for range spinPolls {
+		if ready() {
+			return true
+		}
+	}
+	return false
+}
+
+// linger goes on polling, but offers the core to any thread with real work.
+func linger(ready func() bool) bool {
+	for start := time.Now(); time.Since(start) < patience; {
+		yield()
+		if spin(ready) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,110 @@
+// Package pool runs the tasks of a kernel on resident workers.
+//
+// The workers belong to the process. A [Team] borrows idle ones for a run and
+// goes on alone if there are none. A task belongs to nobody until it is
+// claimed, so a worker that is asleep or descheduled delays nothing that it has
+// not started.
+package pool
+
+import (
+	"math"
+	"runtime"
+	"sync/atomic"
+)
+
+// Job is work that divides into independent tasks. Calls of Do that overlap in
+// time have different values of worker.
+type Job interface{ Do(task, worker int) }
+
+// Team is a handle on the workers for one goroutine at a time. It needs no
+// closing.
+type Team struct {
+	seats   []seat    // seat 0 is the caller's
+	helpers []*worker // borrowed between Begin and End
+	caller  sleeper
+	_       cachePad
+
+	// A worker reads these only while it holds an unfinished task, which keeps
+	// For from returning and so from changing them.
+	job   Job
+	first int
+
+	unfinished atomic.Int64
+	_          cachePad
+}
+
+// New returns a team of at most GOMAXPROCS threads, the caller's included.
+// Zero asks for them all.
+func New(threads int) *Team {
+	if limit := runtime.GOMAXPROCS(0); threads <= 0 || threads > limit {
+		threads = limit
+	}
+	t := &Team{seats: make([]seat, threads), helpers: make([]*worker, 0, threads-1), caller: newSleeper()}
+	for i := range t.seats {
+		t.seats[i].team, t.seats[i].index = t, i
+	}
+	if threads > 1 {
+		hire(runtime.GOMAXPROCS(0) - 1)
+	}
+	return t
+}
+
+// Size is the most threads that the team uses.
+func (t *Team) Size() int { return len(t.seats) }
+
+// Begin borrows idle workers until [Team.End].
+func (t *Team) Begin() {
+	for _, w := range residents() {
+		next := len(t.helpers) + 1
+		if next == len(t.seats) {
+			return
+		}
+		if w.seat.CompareAndSwap(nil, &t.seats[next]) {
+			t.helpers = append(t.helpers, w)
+		}
+	}
+}
+
+// End gives the workers back.
+func (t *Team) End() {
+	for _, w := range t.helpers {
+		w.seat.Store(nil)
+	}
+	t.helpers = t.helpers[:0]
+}
+
+// For calls job.Do once for each task in [0, tasks) and returns when all have
+// finished. It allocates nothing. The caller is worker 0, and outside Begin and
+// End the only one. Do must not call For on the same team.
+func (t *Team) For(tasks int, job Job) {
+	if tasks <= 1 || len(t.helpers) == 0 {
+		for task := range tasks {
+			job.Do(task, 0)
+		}
+		return
+	}
+	t.job = job
+	for t.first = 0; t.first < tasks; {
+		round := min(tasks-t.first, math.MaxInt32) // a share counts in 32 bits
+		t.deal(round)
+		if !t.seats[0].work() {
+			t.caller.await(func() bool { return t.unfinished.Load() == 0 })
+		}
+		t.first += round
+	}
+	t.job = nil
+}
+
+// deal gives each thread a contiguous share, the same one every time, so that
+// it meets data that is already in its cache.
+func (t *Team) deal(tasks int) {
+	t.unfinished.Store(int64(tasks))
+	threads := min(len(t.helpers)+1, tasks)
+	bound := func(i int) uint64 { return uint64(tasks) * uint64(i) / uint64(threads) }
+	for i := threads - 1; i >= 0; i-- {
+		t.seats[i].share.set(bound(i), bound(i+1))
+	}
+	for _, w := range t.helpers[:threads-1] {
+		w.wake()
+	}
+}
