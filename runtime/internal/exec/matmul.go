@@ -1,0 +1,44 @@
+package exec
+
+import "github.com/rdcc/rdcc/runtime/internal/gemm"
+
+// MatMul is a batch of matrix products.
+type MatMul struct {
+	Plan      *gemm.Plan
+	A, B, Out Address
+	// Epilogue, if not nil, runs on each finished block. Its grid has Rows rows
+	// for each product.
+	Epilogue *Loop
+	Rows     int
+}
+
+// Needs implements [Step].
+func (p *MatMul) Needs() Needs {
+	needs := Needs{Scratch: p.Plan.ScratchBytes()}
+	if p.Epilogue != nil {
+		needs = needs.Union(p.Epilogue.Needs())
+	}
+	return needs
+}
+
+func (p *MatMul) prepare(m *Machine) func() {
+	call := p.Plan.NewCall()
+	var finish gemm.Epilogue
+	if p.Epilogue != nil {
+		finish = &epilogue{p, m}
+	}
+	return func() { call.Run(m.team, m.pointer(p.A), m.pointer(p.B), m.pointer(p.Out), m.scratch, finish) }
+}
+
+type epilogue struct {
+	*MatMul
+	machine *Machine
+}
+
+// Block runs the epilogue on a block of one product.
+func (e *epilogue) Block(worker, batch, row, rows, col, cols int) {
+	l := e.Epilogue
+	for end := col + cols; col < end && rows > 0; col += l.TileCols {
+		l.stack(e.machine, worker, 0, 0, tile{batch*e.Rows + row, rows, col, min(l.TileCols, end-col), l.Cols})
+	}
+}

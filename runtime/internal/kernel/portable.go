@@ -1,0 +1,152 @@
+package kernel
+
+import (
+	"maps"
+	"math"
+)
+
+type table = map[string]Func
+
+var portable = [...]table{
+	F32:  floatKernels[float32](0x1p-126),
+	F64:  floatKernels[float64](0x1p-1022),
+	I32:  integerKernels[int32](),
+	I64:  integerKernels[int64](),
+	Bool: boolKernels(),
+}
+
+func with(base, more table) table {
+	maps.Copy(base, more)
+	return base
+}
+
+func commonKernels[T element]() table {
+	return table{
+		"copy":       unary(move[T]),
+		"max":        binary(maximum[T]),
+		"min":        binary(minimum[T]),
+		"equal":      binary(equal[T]),
+		"less":       binary(less[T]),
+		"less_equal": binary(lessEqual[T]),
+		"select":     choose[T],
+		"reduce_max": reduction(greatest[T]),
+		"reduce_min": reduction(least[T]),
+		"to_f32":     unary(convert[float32, T]),
+		"to_f64":     unary(convert[float64, T]),
+		"to_i32":     unary(convert[int32, T]),
+		"to_i64":     unary(convert[int64, T]),
+		"to_bool":    each(func(x T) uint8 { return bit(x != 0) }),
+	}
+}
+
+func numberKernels[T number]() table {
+	return with(commonKernels[T](), table{
+		"neg":         unary(negate[T]),
+		"abs":         each(func(x T) T { return max(x, -x) }),
+		"sign":        each(sign[T]),
+		"add":         binary(add[T]),
+		"sub":         binary(subtract[T]),
+		"mul":         binary(multiply[T]),
+		"reduce_prod": reduction(product[T]),
+	})
+}
+
+func floatKernels[T float](smallestNormal T) table {
+	rounded := func(f func(float64) float64) Func {
+		return each(func(x T) T { return T(f(float64(x))) })
+	}
+	return with(numberKernels[T](), table{
+		"sqrt":    each(func(x T) T { return T(math.Sqrt(float64(x))) }),
+		"exp":     rounded(math.Exp),
+		"log":     rounded(logarithm),
+		"tanh":    rounded(math.Tanh),
+		"sigmoid": rounded(sigmoid),
+		"erf":     rounded(math.Erf),
+		"flush": each(func(x T) T {
+			if math.Abs(float64(x)) < float64(smallestNormal) {
+				return 0
+			}
+			return x
+		}),
+		"div":        binary(divide[T]),
+		"pow":        eachPair(func(x, y T) T { return T(math.Pow(float64(x), float64(y))) }),
+		"reduce_sum": reduction(sum[T, float64]),
+		"to_i32":     each(func(x T) int32 { return saturate[int32](float64(x), math.MinInt32) }),
+		"to_i64":     each(func(x T) int64 { return saturate[int64](float64(x), math.MinInt64) }),
+	})
+}
+
+func integerKernels[T integer]() table {
+	return with(numberKernels[T](), table{
+		"div":        eachPair(quotient[T]),
+		"pow":        eachPair(power[T]),
+		"reduce_sum": reduction(sum[T, T]),
+	})
+}
+
+func boolKernels() table {
+	return with(commonKernels[uint8](), table{
+		"not": each(func(x uint8) uint8 { return x ^ 1 }),
+		"and": binary(minimum[uint8]),
+		"or":  binary(maximum[uint8]),
+	})
+}
+
+func sign[T number](x T) T {
+	switch {
+	case x > 0:
+		return 1
+	case x < 0:
+		return -1
+	}
+	return x
+}
+
+// logarithm scales subnormals first, because math.Log misreads them on amd64.
+func logarithm(x float64) float64 {
+	if x < 0x1p-1022 {
+		return math.Log(x*0x1p54) - 54*math.Ln2
+	}
+	return math.Log(x)
+}
+
+func sigmoid(x float64) float64 {
+	if x < 0 {
+		e := math.Exp(x)
+		return e / (1 + e)
+	}
+	return 1 / (1 + math.Exp(-x))
+}
+
+func saturate[T integer](x float64, lowest T) T {
+	switch {
+	case math.IsNaN(x):
+		return 0
+	case x <= float64(lowest):
+		return lowest
+	case x >= -float64(lowest):
+		return ^lowest
+	}
+	return T(x)
+}
+
+func quotient[T integer](x, y T) T {
+	if y == 0 {
+		return 0
+	}
+	return x / y
+}
+
+// power truncates like division, so a negative exponent gives 0 unless x is ±1.
+func power[T integer](x, y T) T {
+	if y < 0 {
+		x, y = quotient(1, x), 2+y&1
+	}
+	result := T(1)
+	for ; y > 0; x, y = x*x, y>>1 {
+		if y&1 == 1 {
+			result *= x
+		}
+	}
+	return result
+}

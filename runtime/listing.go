@@ -1,0 +1,104 @@
+package runtime
+
+import (
+	"fmt"
+	"strings"
+)
+
+// String returns the extent's name in listings.
+func (e Extent) String() string {
+	if e > PerColumn {
+		return fmt.Sprintf("Extent(%d)", uint8(e))
+	}
+	return [...]string{"per element", "per row", "per column"}[e]
+}
+
+// String lists the program: its ports, its buffers, and its steps in order.
+func (c *Code) String() string {
+	var out strings.Builder
+	fmt.Fprintf(&out, "program: %d steps, arena of %d bytes\n", len(c.Steps), c.ArenaBytes)
+	for i, p := range c.Inputs {
+		fmt.Fprintf(&out, "%s: b%d%s\n", p.label("input", i), p.Buffer, list(p.Shape))
+	}
+	for i, p := range c.Outputs {
+		fmt.Fprintf(&out, "%s: b%d%s\n", p.label("output", i), p.Buffer, list(p.Shape))
+	}
+	for i, b := range c.Buffers {
+		where := fmt.Sprintf("at %d", b.Offset)
+		switch b.Storage {
+		case External:
+			where = "external"
+		case Constant:
+			where = "constant"
+		}
+		fmt.Fprintf(&out, "buffer b%d: %v[%d] %s\n", i, b.DType, b.Len, where)
+	}
+	for i, s := range c.Steps {
+		fmt.Fprintf(&out, "step %d: ", i)
+		listStep(&out, s)
+	}
+	return out.String()
+}
+
+func listStep(out *strings.Builder, s Step) {
+	if isNil(s) {
+		out.WriteString("nil\n")
+		return
+	}
+	switch s := s.(type) {
+	case *Loop:
+		fmt.Fprintf(out, "loop %d × %d\n", s.Rows, s.Cols)
+		listLoop(out, s)
+	case *MatMul:
+		fmt.Fprintf(out, "%s = matmul %s, %s\n", s.Out.text(), s.A.text(), s.B.text())
+		if s.Epilogue != nil {
+			listLoop(out, s.Epilogue)
+		}
+	case *Gather:
+		fmt.Fprintf(out, "%s = gather %s, %s\n", s.Out.text(), s.Table.text(), s.Indices.text())
+	case *ScatterAdd:
+		fmt.Fprintf(out, "%s = scatter_add %s, %s\n", s.Out.text(), s.Updates.text(), s.Indices.text())
+	default:
+		fmt.Fprintf(out, "%T\n", s)
+	}
+}
+
+func listLoop(out *strings.Builder, l *Loop) {
+	for i, n := range l.Nodes {
+		fmt.Fprintf(out, "    v%d = %v %v", i, n.DType, n.Op)
+		for _, a := range n.Args {
+			fmt.Fprintf(out, " v%d", a)
+		}
+		switch {
+		case n.Op == Load:
+			fmt.Fprintf(out, " %s", n.View.text())
+		case n.Op == Index:
+			fmt.Fprintf(out, " %s", n.View.layout())
+		case n.Op == Const && n.DType.isFloat():
+			fmt.Fprintf(out, " %.8g", n.Float)
+		case n.Op == Const || n.Op == InRange:
+			fmt.Fprintf(out, " %d", n.Int)
+		}
+		if n.Extent != PerElement {
+			fmt.Fprintf(out, ", %v", n.Extent)
+		}
+		out.WriteByte('\n')
+	}
+	for _, s := range l.Stores {
+		fmt.Fprintf(out, "    %s = v%d\n", s.View.text(), s.Node)
+	}
+}
+
+func (v View) text() string { return fmt.Sprintf("b%d%s", v.Buffer, v.layout()) }
+
+// layout leaves out the strides and offset of a plain row-major view.
+func (v View) layout() string {
+	text := list(v.Shape)
+	if len(v.Shape) != len(v.Strides) || !v.isContiguous() {
+		text += " by " + list(v.Strides)
+	}
+	if v.Offset != 0 {
+		text += fmt.Sprintf(" from %d", v.Offset)
+	}
+	return text
+}

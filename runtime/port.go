@@ -1,0 +1,177 @@
+package runtime
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unsafe"
+
+	"gorgonia.org/tensor"
+)
+
+var tensorTypes = [...]tensor.Dtype{F32: tensor.Float32, F64: tensor.Float64, I32: tensor.Int32, I64: tensor.Int64, Bool: tensor.Bool}
+
+// port is a program's own copy of a [Port].
+type port struct {
+	label  string
+	dtype  DType
+	shape  []int
+	buffer int
+	twin   int // the port on the other side that has the same buffer, or -1
+}
+
+func (k *linker) linkPorts() (inputs, outputs []port) {
+	link := func(side string, i int, p Port) port {
+		return port{p.label(side, i), k.Buffers[p.Buffer].DType, slices.Clone(p.Shape), p.Buffer, -1}
+	}
+	inputOf := map[int]int{}
+	for i, p := range k.Inputs {
+		inputOf[p.Buffer], inputs = i, append(inputs, link("input", i, p))
+	}
+	for o, p := range k.Outputs {
+		outputs = append(outputs, link("output", o, p))
+		if i, inPlace := inputOf[p.Buffer]; inPlace {
+			inputs[i].twin, outputs[o].twin = o, i
+		}
+	}
+	return inputs, outputs
+}
+
+func (p port) bytes() int { return count(p.shape...) * p.dtype.Size() }
+
+func (p port) newTensor() *tensor.Dense {
+	return tensor.New(tensor.Of(tensorTypes[p.dtype]), tensor.WithShape(p.shape...))
+}
+
+// inputData returns the memory of each input. It copies inputs that are not
+// contiguous if it may.
+func (p *Program) inputData(inputs []*tensor.Dense, mayCopy bool) ([][]byte, error) {
+	if len(inputs) != len(p.inputs) {
+		return nil, fmt.Errorf("the program takes %d inputs, but got %d", len(p.inputs), len(inputs))
+	}
+	data := make([][]byte, len(inputs))
+	for i, in := range p.inputs {
+		var err error
+		if data[i], err = in.data(inputs[i], mayCopy && in.twin < 0); err != nil {
+			return nil, fmt.Errorf("%s: %w", in.label, err)
+		}
+	}
+	if err := p.checkOverlap(data); err != nil {
+		return nil, err
+	}
+	return data, p.checkMemory()
+}
+
+func (p port) data(t *tensor.Dense, mayCopy bool) ([]byte, error) {
+	want := typeString(p.dtype.String(), p.shape)
+	if t == nil || t.Dtype().Type == nil {
+		return nil, fmt.Errorf("want %s, but the tensor is nil or has no type", want)
+	}
+	// Shape.Eq would take (n) for (n, 1).
+	if t.Dtype() != tensorTypes[p.dtype] || !slices.Equal(t.Shape(), p.shape) {
+		name := t.Dtype().String()
+		if i := slices.Index(tensorTypes[:], t.Dtype()); i >= 0 {
+			name = DType(i).String()
+		}
+		return nil, fmt.Errorf("want %s, but got %s", want, typeString(name, t.Shape()))
+	}
+	if p.bytes() == 0 {
+		return nil, nil
+	}
+	if t.IsMasked() || !t.IsNativelyAccessible() {
+		return nil, errors.New("the tensor is masked or not in main memory")
+	}
+	v, size := viewOf(t), p.dtype.Size()
+	if err := v.within(count(p.shape...), 0, len(t.Raw)/size); err != nil {
+		return nil, fmt.Errorf("the tensor does not fit its own memory: %w", err)
+	}
+	switch {
+	case v.isContiguous():
+		return t.Raw[:p.bytes()], nil
+	case mayCopy:
+		return materialize(t.Raw, v, size), nil
+	}
+	return nil, errors.New("the tensor is a slice or transpose whose elements are not contiguous: copy it first")
+}
+
+func viewOf(t *tensor.Dense) View {
+	v := View{Shape: t.Shape(), Strides: t.Strides()}
+	switch {
+	case count(v.Shape...) == 1:
+		return View{}
+	case len(v.Strides) == 1 && slices.Max(v.Shape) == count(v.Shape...):
+		// A row or column vector may carry only the stride that matters.
+		v.Shape = []int{count(v.Shape...)}
+	}
+	return v
+}
+
+func materialize(raw []byte, v View, size int) []byte {
+	n, axes := count(v.Shape...), v.axes()
+	data := newBuffer(n * size).Bytes()[:n*size]
+	for i := range n {
+		from, rest := 0, i
+		for _, a := range slices.Backward(axes) {
+			from, rest = from+rest%a.Len*a.Stride, rest/a.Len
+		}
+		copy(data[i*size:][:size], raw[from*size:])
+	}
+	return data
+}
+
+// checkOverlap refuses inputs that share memory with one that is updated.
+func (p *Program) checkOverlap(data [][]byte) error {
+	start := func(i int) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(data[i]))) }
+	end := func(i int) uintptr { return start(i) + uintptr(len(data[i])) }
+	var order []int
+	for i := range data {
+		if len(data[i]) > 0 {
+			order = append(order, i)
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(start(a), start(b)) })
+	furthest := -1 // of the inputs so far, the one that ends last
+	for _, i := range order {
+		if furthest >= 0 && start(i) < end(furthest) {
+			updated, other := p.inputs[i], p.inputs[furthest]
+			if other.twin >= 0 {
+				updated, other = other, updated
+			}
+			if updated.twin >= 0 {
+				return fmt.Errorf("%s is updated in place, so it cannot share memory with %s", updated.label, other.label)
+			}
+		}
+		if furthest < 0 || end(i) > end(furthest) {
+			furthest = i
+		}
+	}
+	return nil
+}
+
+// checkMemory refuses a run that cannot fit, because Go ends the process when an
+// allocation fails.
+func (p *Program) checkMemory() error {
+	need := uint64(p.workingBytes())
+	for _, out := range p.outputs {
+		if out.twin < 0 {
+			need += uint64(out.bytes())
+		}
+	}
+	if have := totalMemory(); need > have {
+		return fmt.Errorf("the program needs %d MiB of memory, and this machine has %d MiB", need>>20, have>>20)
+	}
+	return nil
+}
+
+func typeString(dtype string, shape []int) string { return dtype + list(shape) }
+
+func list(numbers []int) string {
+	words := make([]string, len(numbers))
+	for i, n := range numbers {
+		words[i] = strconv.Itoa(n)
+	}
+	return "[" + strings.Join(words, ",") + "]"
+}
