@@ -1,0 +1,114 @@
+package models
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/rdcc/rdcc/rdc"
+)
+
+// Scope is a layer's place in a network. It names the layer's variables, and
+// asking for a name twice gives the same variable: that is how weights are shared.
+type Scope struct {
+	*construction
+	path string
+}
+
+// construction is what the scopes of one diagram have in common.
+type construction struct {
+	builder   *rdc.Builder
+	variables *store
+	dtype     rdc.DType
+	training  bool
+	culprit   string // the path of the layer that failed first
+}
+
+// Builder returns the builder of the diagram, for making constants.
+func (s *Scope) Builder() *rdc.Builder { return s.builder }
+
+// Training reports whether the diagram is for training, not for predicting or
+// evaluating.
+func (s *Scope) Training() bool { return s.training }
+
+// Fail records an error, unless there is one already, and returns an invalid value.
+func (s *Scope) Fail(err error) rdc.Value { return s.builder.Fail(err) }
+
+// Param returns a parameter: a variable of the model's float type that the
+// optimiser trains.
+func (s *Scope) Param(name string, initial Initializer, shape ...int) rdc.Value {
+	return s.variable(name, s.dtype.Of(shape...), initial, true)
+}
+
+// State returns a variable that only [Scope.Assign] changes, such as a running mean.
+func (s *Scope) State(name string, initial Initializer, t rdc.Type) rdc.Value {
+	return s.variable(name, t, initial, false)
+}
+
+// Assign sets what a state will hold after this training step. Outside
+// training it does nothing.
+func (s *Scope) Assign(name string, v rdc.Value) {
+	name = s.qualify(name)
+	switch state := s.variables.byName[name]; {
+	case state == nil || state.Trainable:
+		s.Fail(fmt.Errorf("cannot assign to %s: it is not a state", name))
+	case !state.Type.Equal(v.Type()):
+		s.Fail(fmt.Errorf("cannot assign %v to %s, which is %v", v, name, state.Type))
+	case s.training:
+		s.builder.Assign(name, v)
+	}
+}
+
+func (s *Scope) variable(name string, t rdc.Type, initial Initializer, trainable bool) rdc.Value {
+	if err := s.builder.Err(); err != nil {
+		return s.Fail(err)
+	}
+	name = s.qualify(name)
+	if err := s.variables.declare(name, t, initial, trainable); err != nil {
+		return s.Fail(err)
+	}
+	return s.builder.Variable(name, t)
+}
+
+// Call builds a layer that has one output, under a name of its own within this scope.
+func (s *Scope) Call(name string, layer Layer, in ...rdc.Value) rdc.Value {
+	out := s.CallMany(name, layer, in...)
+	if len(out) != 1 {
+		return s.Fail(fmt.Errorf("expected one output, not %d", len(out)))
+	}
+	return out[0]
+}
+
+// CallMany is [Scope.Call] for a layer with any number of outputs.
+func (s *Scope) CallMany(name string, layer Layer, in ...rdc.Value) []rdc.Value {
+	child, sound := s.child(name), s.builder.Err() == nil
+	var out []rdc.Value
+	if layer == nil {
+		s.Fail(errors.New("the layer is nil"))
+	} else {
+		out = layer.Build(child, in...)
+	}
+	if sound && s.builder.Err() != nil && s.culprit == "" {
+		s.culprit = child.path
+	}
+	return out
+}
+
+func (s *Scope) child(name string) *Scope { return &Scope{s.construction, s.qualify(name)} }
+
+func (s *Scope) qualify(name string) string {
+	if s.path == "" || name == "" {
+		return s.path + name
+	}
+	return s.path + "." + name
+}
+
+// finish returns the diagram with its variables opened into inputs and outputs.
+func (c *construction) finish(outputs ...rdc.Value) (*rdc.Diagram, error) {
+	d, err := c.builder.Build(outputs...)
+	if err != nil && c.culprit != "" {
+		return nil, fmt.Errorf("layer %s: %w", c.culprit, err)
+	} else if err != nil {
+		return nil, err
+	}
+	return d.Open()
+}

@@ -1,0 +1,110 @@
+package models
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/rdcc/rdcc/rdc"
+)
+
+// Diagram returns a whole training step: model, loss, reverse pass and
+// optimiser. It takes x, y and then variables. It returns the loss and then the
+// next value of each variable that changes, under the variable's name. The
+// target is the type of y for one example.
+func (t *Trainer) Diagram(batch int, target rdc.Type) (*rdc.Diagram, error) {
+	objective, err := t.model.scored(true, batch, target, t.loss)
+	if err != nil {
+		return nil, err
+	}
+	ports := objective.Inputs()
+	var trained []int
+	for i := batchPorts; i < len(ports); i++ {
+		if t.model.variables.byName[ports[i].Name].Trainable {
+			trained = append(trained, i)
+		}
+	}
+	if len(trained) == 0 {
+		return nil, errors.New("there is nothing to train: the loss depends on no parameter")
+	}
+	gradient, err := rdc.Gradient(objective, trained...)
+	if err != nil {
+		return nil, err
+	}
+
+	s := t.model.scope(t.variables, true)
+	b := s.builder
+	in := b.Inputs(ports[:batchPorts]...)
+	for _, p := range ports[batchPorts:] {
+		in = append(in, b.Variable(p.Name, p.Type))
+	}
+	out, results := b.Inline(gradient, in...), objective.Outputs()
+	for i, state := range results[1:] {
+		b.Assign(state.Name, out[1+i])
+	}
+	parameters := make([]Parameter, len(trained))
+	for k, i := range trained {
+		parameters[k] = Parameter{ports[i].Name, in[i], out[len(results)+k]}
+	}
+	t.update(s.child("optimizer"), parameters)
+
+	step, err := s.finish(out[0])
+	if err != nil {
+		return nil, err
+	}
+	return withEveryStateRead(step.WithOutputNames("loss"))
+}
+
+// batchPorts is how many inputs come before the variables: x and y.
+const batchPorts = 2
+
+// update counts the step and assigns the parameters their next values.
+func (t *Trainer) update(s *Scope, parameters []Parameter) {
+	step := rdc.Add(s.State("step", Constant(0), rdc.I64.Of()), 1)
+	s.Assign("step", step)
+	next := t.optimizer.Update(s, rdc.Cast(step, rdc.F64), parameters)
+	if len(next) != len(parameters) {
+		s.Fail(fmt.Errorf("the optimiser returns %d values for %d parameters", len(next), len(parameters)))
+		return
+	}
+	for i, p := range parameters {
+		s.builder.Assign(p.Name, next[i])
+	}
+}
+
+// withEveryStateRead adds an input for each state that the step only writes, so
+// that it too can be updated in place.
+func withEveryStateRead(step *rdc.Diagram) (*rdc.Diagram, error) {
+	inputs, outputs := variableInputs(step), step.Outputs()
+	unread := slices.DeleteFunc(slices.Clone(outputs[1:]), func(p rdc.Port) bool { return inputs[p.Name] != 0 })
+	if len(unread) == 0 {
+		return step, nil
+	}
+	b := rdc.NewBuilder()
+	in := b.Inputs(step.Inputs()...)
+	b.Inputs(unread...)
+	names := make([]string, len(outputs))
+	for i, p := range outputs {
+		names[i] = p.Name
+	}
+	step, err := b.Build(b.Inline(step, in...)...)
+	return step.WithOutputNames(names...), err
+}
+
+// variableInputs finds a step's inputs by the name of their variable.
+func variableInputs(step *rdc.Diagram) map[string]int {
+	inputs := map[string]int{}
+	for i, p := range step.Inputs()[batchPorts:] {
+		inputs[p.Name] = batchPorts + i
+	}
+	return inputs
+}
+
+// overwrites maps each of a step's outputs to the input whose variable it replaces.
+func overwrites(step *rdc.Diagram) map[int]int {
+	inputs, inPlace := variableInputs(step), map[int]int{}
+	for i, p := range step.Outputs()[1:] {
+		inPlace[1+i] = inputs[p.Name]
+	}
+	return inPlace
+}

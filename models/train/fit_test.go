@@ -1,0 +1,96 @@
+package train
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/data"
+	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/runtime"
+)
+
+func column(values ...float32) *tensor.Dense {
+	return tensor.New(tensor.WithShape(len(values), 1), tensor.WithBacking(values))
+}
+
+// fiveRows has inputs of zero, so that with the layer scale nothing is learnt.
+func fiveRows() *data.Dataset {
+	set := data.Set{X: column(0, 0, 0, 0, 0), Y: column(1, 1, 1, 1, 6)}
+	return &data.Dataset{Train: set, Test: set}
+}
+
+var scale = models.Func(func(s *models.Scope, x rdc.Value) rdc.Value {
+	return rdc.Mul(x, s.Param("w", models.Constant(1)))
+})
+
+func TestAShortLastBatchIsWeightedByItsRows(t *testing.T) {
+	absoluteError := func(output, target rdc.Value) rdc.Value { return rdc.Mean(rdc.Abs(rdc.Sub(output, target))) }
+	for _, kernels := range runtime.KernelSets() {
+		t.Setenv("RDCC_KERNELS", kernels)
+		var means []float64
+		result, err := Fit(scale, fiveRows(), Options{Epochs: 6, Batch: 4, Loss: absoluteError, Progress: func(p Progress) {
+			if p.EpochEnded {
+				means = append(means, p.TrainLoss)
+			}
+		}})
+		require.NoError(t, err)
+		assert.Equal(t, []float64{2, 2, 2, 2, 2, 2}, means)
+		assert.Equal(t, 12, result.Final.Step)
+		assert.Equal(t, kernels, result.Kernels)
+	}
+}
+
+func TestStepsReplaceEpochs(t *testing.T) {
+	var tested []int
+	result, err := Fit(scale, fiveRows(), Options{Epochs: 1, Steps: 7, Batch: 2, Progress: func(p Progress) {
+		if p.Test != nil {
+			tested = append(tested, p.Step)
+		}
+	}})
+	require.NoError(t, err)
+	assert.Equal(t, []int{3, 6, 7}, tested)
+	assert.Equal(t, 3, result.Final.Epochs)
+}
+
+func TestShufflingDependsOnTheSeedAndEpochAlone(t *testing.T) {
+	order := make([]int, 50)
+	shuffled := func(seed uint64, epoch int) []int {
+		shuffle(order, seed, epoch)
+		return slices.Clone(order)
+	}
+	first := shuffled(1, 1)
+	assert.NotEqual(t, first, shuffled(1, 2))
+	assert.NotEqual(t, first, shuffled(2, 1))
+	assert.Equal(t, first, shuffled(1, 1))
+	assert.Len(t, slices.Compact(slices.Sorted(slices.Values(first))), 50)
+}
+
+func TestRMSEIsInTheTargetsUnits(t *testing.T) {
+	dataset := fiveRows()
+	dataset.Encoding = &data.Encoding{Shape: []int{1}, Target: data.Column{Mean: 100, Scale: 10}}
+	result, err := Fit(scale, dataset, Options{Steps: 1})
+	require.NoError(t, err)
+	assert.InDelta(t, 8, result.Final.Test.Loss, 1e-6)
+	assert.InDelta(t, 28.28427, result.Final.Test.RMSE, 1e-4)
+	predictions, err := result.Predict(column(0.5))
+	require.NoError(t, err)
+	assert.Equal(t, []Prediction{{Text: "105", Value: 105}}, predictions)
+}
+
+func TestFitFailures(t *testing.T) {
+	for message, options := range map[string]Options{
+		"cannot be negative":   {Batch: -1},
+		"the loss became +Inf": {Optimizer: models.SGD{Rate: 1e30}},
+		"is no longer finite":  {Optimizer: models.SGD{Rate: 3e38}, Steps: 1},
+	} {
+		_, err := Fit(models.Dense(1), fiveRows(), options)
+		assert.ErrorContains(t, err, message)
+	}
+	_, err := Fit(scale, &data.Dataset{}, Options{})
+	assert.ErrorContains(t, err, "no labelled rows")
+}

@@ -1,0 +1,129 @@
+package models
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/rdc"
+)
+
+// Trainer improves a model a batch at a time, and holds the optimiser's state.
+// Use it from one goroutine at a time.
+type Trainer struct {
+	model     *Model
+	loss      Loss
+	optimizer Optimizer
+	variables *store         // the model's, and then the optimiser's
+	compiled  []compiledStep // the most recently used first
+	kernels   string
+}
+
+// maxCompiledSteps bounds the memory that changing batch sizes can hold.
+const maxCompiledSteps = 8
+
+type compiledStep struct {
+	*binding
+	batch  int
+	target rdc.Type
+}
+
+// NewTrainer returns a trainer whose optimiser has seen no step.
+func NewTrainer(model *Model, loss Loss, optimizer Optimizer) (*Trainer, error) {
+	if model == nil || model.variables == nil || loss == nil || optimizer == nil {
+		return nil, errors.New("a trainer needs a model from New, a loss and an optimiser")
+	}
+	variables := newStore(model.options.Seed)
+	maps.Copy(variables.byName, model.variables.byName)
+	return &Trainer{model: model, loss: loss, optimizer: optimizer, variables: variables}, nil
+}
+
+// State lists the optimiser's variables, which the first step creates.
+func (t *Trainer) State() []Variable { return slices.Clone(t.variables.list) }
+
+// Kernels names the kernel set that the steps run on, once there has been one.
+func (t *Trainer) Kernels() string { return t.kernels }
+
+// Step trains on one batch and returns its loss before the update. The first
+// step at each batch size compiles; later ones allocate nothing, provided that
+// the tensors are in row-major order.
+func (t *Trainer) Step(x, y *tensor.Dense) (float64, error) {
+	examples, targets, err := t.model.labelled(x, y)
+	if err != nil {
+		return 0, err
+	}
+	step, err := t.specialize(examples.count, targets.example)
+	if err != nil {
+		return 0, err
+	}
+	copy(step.buffers[0].Raw, examples.bytes)
+	copy(step.buffers[1].Raw, targets.bytes)
+	return t.run(step)
+}
+
+// StepRows is [Trainer.Step] on the chosen rows of a whole data set.
+func (t *Trainer) StepRows(x, y *tensor.Dense, rows []int) (float64, error) {
+	examples, targets, err := t.model.labelled(x, y)
+	if err != nil {
+		return 0, err
+	}
+	if len(rows) == 0 {
+		return 0, errNoExamples
+	}
+	for _, row := range rows {
+		if row < 0 || row >= examples.count {
+			return 0, fmt.Errorf("there is no row %d among %d", row, examples.count)
+		}
+	}
+	step, err := t.specialize(len(rows), targets.example)
+	if err != nil {
+		return 0, err
+	}
+	examples.gather(step.buffers[0].Raw, rows)
+	targets.gather(step.buffers[1].Raw, rows)
+	return t.run(step)
+}
+
+func (t *Trainer) run(step *binding) (float64, error) {
+	t.model.weights.Lock()
+	defer t.model.weights.Unlock()
+	if err := step.Run(); err != nil {
+		return 0, err
+	}
+	return step.scalar(0), nil
+}
+
+// specialize returns the step for a batch size, compiling it if need be.
+func (t *Trainer) specialize(batch int, target rdc.Type) (*binding, error) {
+	for i, step := range t.compiled {
+		if step.batch == batch && step.target.Equal(target) {
+			copy(t.compiled[1:], t.compiled[:i])
+			t.compiled[0] = step
+			return step.binding, nil
+		}
+	}
+	step, err := t.compile(batch, target)
+	if err != nil {
+		return nil, err
+	}
+	kept := t.compiled[:min(len(t.compiled), maxCompiledSteps-1)]
+	t.compiled = slices.Insert(kept, 0, compiledStep{step, batch, target.DType.Of(target.Shape...)})
+	return step, nil
+}
+
+func (t *Trainer) compile(batch int, target rdc.Type) (*binding, error) {
+	d, err := t.Diagram(batch, target)
+	if err != nil {
+		return nil, err
+	}
+	program, err := t.model.compile(d, overwrites(d))
+	if err != nil {
+		return nil, err
+	}
+	t.kernels = program.Kernels()
+	ports := d.Inputs()
+	return bind(program, ports[:batchPorts], t.variables.values(ports[batchPorts:]))
+}

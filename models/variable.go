@@ -1,0 +1,112 @@
+package models
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"math/rand/v2"
+
+	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/rdc"
+)
+
+// Variable is a named tensor that lasts from step to step.
+type Variable struct {
+	Name      string
+	Type      rdc.Type
+	Trainable bool
+	// Value is the memory that compiled programs use. Its elements may be read
+	// or set while the model is idle.
+	Value *tensor.Dense
+}
+
+// An Initializer fills a new variable, given as zeros in row-major order. The
+// generator depends only on the model's seed and the variable's name, so adding
+// a layer leaves the first values of the others as they were.
+type Initializer func(random *rand.Rand, values []float64, shape []int)
+
+// Constant starts every element at x.
+func Constant(x float64) Initializer {
+	return func(_ *rand.Rand, values []float64, _ []int) {
+		for i := range values {
+			values[i] = x
+		}
+	}
+}
+
+// Uniform draws each element evenly from between -bound and bound.
+func Uniform(bound float64) Initializer {
+	return func(random *rand.Rand, values []float64, _ []int) {
+		for i := range values {
+			values[i] = bound * (2*random.Float64() - 1)
+		}
+	}
+}
+
+// store holds variables in the order of their declaration.
+type store struct {
+	seed   uint64
+	list   []Variable
+	byName map[string]*Variable
+	sealed bool // from then on it is only read, so goroutines may share it
+}
+
+func newStore(seed uint64) *store { return &store{seed: seed, byName: map[string]*Variable{}} }
+
+// declare creates a variable, or checks that it agrees with the one of that name.
+func (s *store) declare(name string, t rdc.Type, initial Initializer, trainable bool) error {
+	switch old := s.byName[name]; {
+	case old != nil && !old.Type.Equal(t):
+		return fmt.Errorf("%s is used both as %v and as %v", name, old.Type, t)
+	case old != nil && old.Trainable != trainable:
+		return fmt.Errorf("%s is used both as a parameter and as a state", name)
+	case old != nil:
+		return nil
+	case s.sealed:
+		return fmt.Errorf("%s exists only at some batch sizes", name)
+	case name == "" || initial == nil:
+		return fmt.Errorf("variable %q needs a name and an initialiser", name)
+	}
+	value, err := s.initialize(name, t, initial)
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	v := Variable{name, t, trainable, value}
+	s.list, s.byName[name] = append(s.list, v), &v
+	return nil
+}
+
+func (s *store) initialize(name string, t rdc.Type, initial Initializer) (*tensor.Dense, error) {
+	if err := t.Check(); err != nil {
+		return nil, err
+	}
+	values := make([]float64, t.Size())
+	initial(rand.New(rand.NewChaCha8(sha256.Sum256(fmt.Append(nil, s.seed, ":", name)))), values, t.Shape)
+	if t.DType.IsFloat() {
+		return rdc.Array{Type: t, Floats: values}.Tensor()
+	}
+	integers := rdc.NewArray(t)
+	for i, x := range values {
+		integers.Ints[i] = int64(x)
+	}
+	return integers.Tensor()
+}
+
+// values returns the tensors of the variables that an opened diagram reads.
+func (s *store) values(ports []rdc.Port) []*tensor.Dense {
+	values := make([]*tensor.Dense, len(ports))
+	for i, p := range ports {
+		values[i] = s.byName[p.Name].Value
+	}
+	return values
+}
+
+// check refuses variables that a layer made behind its scope's back.
+func (s *store) check(ports []rdc.Port) error {
+	for _, p := range ports {
+		if s.byName[p.Name] == nil {
+			return fmt.Errorf("%s has no value: declare it with Scope.Param or Scope.State", p.Name)
+		}
+	}
+	return nil
+}
