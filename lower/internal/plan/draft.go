@@ -1,0 +1,139 @@
+// Package plan holds the passes that order a program's steps and place its buffers.
+package plan
+
+import (
+	"slices"
+
+	"github.com/rdcc/rdcc/runtime"
+)
+
+// Draft is code on its way to being linked. It starts with its steps in some
+// valid order, and with every buffer written before it is read and never after.
+type Draft struct {
+	runtime.Code
+	// Urgency has a number for each step; of those that are ready, the lowest runs first.
+	Urgency []int
+	// Updates lists the buffers whose contents must end up in an input.
+	Updates []Update
+}
+
+// Update says that the temporary buffer New is the next value of the input buffer Old.
+type Update struct{ New, Old int }
+
+// Whole returns the contiguous view of a tensor that fills a buffer.
+func Whole(buffer int, shape ...int) runtime.View {
+	strides, size := make([]int, len(shape)), 1
+	for axis, n := range slices.Backward(shape) {
+		strides[axis] = size
+		size *= n
+	}
+	return runtime.View{Buffer: buffer, Shape: shape, Strides: strides}
+}
+
+// Covers reports whether a view goes through the first size elements of its
+// buffer once each, in order.
+func Covers(v runtime.View, size int) bool {
+	run := 1
+	for axis, n := range slices.Backward(v.Shape) {
+		if n != 1 && v.Strides[axis] != run {
+			return false
+		}
+		run *= n
+	}
+	return run == size && v.Offset == 0
+}
+
+// access is one view through which a step reads or writes.
+type access struct {
+	*runtime.View
+	writes bool
+	// inStep is true of a loop's access that goes through a whole buffer an
+	// element of the grid at a time. Such a write may replace such a read.
+	inStep bool
+}
+
+func (d *Draft) accesses(step runtime.Step) []access {
+	reads, writes := operands(step)
+	var list []access
+	for _, v := range reads {
+		list = append(list, access{View: v})
+	}
+	for _, v := range writes {
+		list = append(list, access{View: v, writes: true})
+	}
+	loop := loopOf(step)
+	if loop == nil {
+		return list
+	}
+	inStep := func(v runtime.View, node int) bool {
+		return loop.Nodes[node].Extent == runtime.PerElement && Covers(v, d.Buffers[v.Buffer].Len)
+	}
+	for i := range loop.Nodes {
+		if n := &loop.Nodes[i]; n.Op == runtime.Load {
+			list = append(list, access{&n.View, false, inStep(n.View, i)})
+		}
+	}
+	for i := range loop.Stores {
+		s := &loop.Stores[i]
+		list = append(list, access{&s.View, true, inStep(s.View, s.Node)})
+	}
+	return list
+}
+
+// operands returns a step's views, apart from those of its loop.
+func operands(step runtime.Step) (reads, writes []*runtime.View) {
+	type views = []*runtime.View
+	switch s := step.(type) {
+	case *runtime.MatMul:
+		return views{&s.A, &s.B}, views{&s.Out}
+	case *runtime.Gather:
+		return views{&s.Table, &s.Indices}, views{&s.Out}
+	case *runtime.ScatterAdd:
+		return views{&s.Updates, &s.Indices}, views{&s.Out}
+	}
+	return nil, nil
+}
+
+// loopOf returns the step if it is a loop, or else its epilogue, if any.
+func loopOf(step runtime.Step) *runtime.Loop {
+	switch s := step.(type) {
+	case *runtime.Loop:
+		return s
+	case *runtime.MatMul:
+		return s.Epilogue
+	}
+	return nil
+}
+
+// lifetime is the first and last step to touch a buffer, or -1 twice.
+type lifetime struct{ first, last int }
+
+func (d *Draft) lifetimes() []lifetime {
+	lives := slices.Repeat([]lifetime{{-1, -1}}, len(d.Buffers))
+	for i, step := range d.Steps {
+		for _, a := range d.accesses(step) {
+			life := &lives[a.Buffer]
+			if life.last = i; life.first < 0 {
+				life.first = i
+			}
+		}
+	}
+	return lives
+}
+
+// rename makes every step and output use buffer to[b] where it used b. A
+// buffer that is absent keeps its name.
+func (d *Draft) rename(to map[int]int) {
+	for _, step := range d.Steps {
+		for _, a := range d.accesses(step) {
+			if b, ok := to[a.Buffer]; ok {
+				a.Buffer = b
+			}
+		}
+	}
+	for i, p := range d.Outputs {
+		if b, ok := to[p.Buffer]; ok {
+			d.Outputs[i].Buffer = b
+		}
+	}
+}
