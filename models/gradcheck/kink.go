@@ -70,14 +70,7 @@ func (p *point) touchesKink() (near, exactly bool, err error) {
 		r := rounding{p.random(forRounding, 2+trial/2), size * singleEpsilon, size * doubleEpsilon}
 		inputs := r.arrays(p.inputs)
 		for _, input := range p.Inputs {
-			// Relative errors leave a zero where it is.
-			for i, x := range inputs[input].Floats {
-				if x == 0 {
-					inputs[input].Floats[i] = r.sizeFor(inputs[input].Type.DType) / safety * (r.random.Float64() - 0.5)
-				} else if x == p.inputs[input].Floats[i] {
-					inputs[input].Floats[i] *= 1 + r.sizeFor(inputs[input].Type.DType)*(r.random.Float64()-0.5)
-				}
-			}
+			inputs[input] = r.everyElement(p.inputs[input])
 		}
 		_, err := p.smooth.run(inputs, r.result, func(was pin, now rdc.Array) {
 			for i, tied := range was.tied {

@@ -53,6 +53,19 @@ func (r rounding) array(a rdc.Array) rdc.Array {
 	return a
 }
 
+// everyElement disturbs zeros and other whole numbers too.
+func (r rounding) everyElement(a rdc.Array) rdc.Array {
+	size := r.sizeFor(a.Type.DType)
+	a.Floats = slices.Clone(a.Floats)
+	for i, x := range a.Floats {
+		change := size * (2*r.random.Float64() - 1)
+		if a.Floats[i] = x * (1 + change); x == 0 {
+			a.Floats[i] = change / safety
+		}
+	}
+	return a
+}
+
 func (r rounding) arrays(arrays []rdc.Array) []rdc.Array {
 	disturbed := make([]rdc.Array, len(arrays))
 	for i, a := range arrays {
