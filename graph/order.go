@@ -32,55 +32,8 @@ func (e *CycleError) Error() string {
 
 // CheckAcyclic returns a *[CycleError] if an operation depends on its own result.
 func (d *Diagram) CheckAcyclic() error {
-	_, err := d.Order()
+	_, err := d.Layers()
 	return err
-}
-
-// Layers returns the layer of each operation: zero if no operation writes a wire
-// it reads, and otherwise one more than the highest layer of those that do.
-// It takes linear time. The error is a *[CycleError].
-func (d *Diagram) Layers() ([]int32, error) {
-	if d == nil {
-		return nil, errNilDiagram
-	}
-	if layers, sorted := d.layersInOrder(nil); sorted {
-		return layers, nil
-	}
-	order, err := d.Order()
-	if err != nil {
-		return nil, err
-	}
-	layers, _ := d.layersInOrder(order)
-	return layers, nil
-}
-
-// layersInOrder visits the operations in the given order, or by number if it is
-// nil. It gives up when that order turns out not to be topological.
-func (d *Diagram) layersInOrder(order []int32) (layers []int32, sorted bool) {
-	// A wire's state is the first layer that may read it. The top bit says that
-	// it has been read, so that one cache line answers both questions.
-	const read = 1 << 31
-	state := make([]uint32, d.Wires())
-	layers = make([]int32, d.Operations())
-	inputs, outputs := portsOf(d.inputs), portsOf(d.outputs)
-	for operation := range int32(len(layers)) {
-		if order != nil {
-			operation = order[operation]
-		}
-		var layer uint32
-		for _, wire := range inputs.at(operation) {
-			layer = max(layer, state[wire]&^read)
-			state[wire] |= read
-		}
-		for _, wire := range outputs.at(operation) {
-			if state[wire]&read != 0 {
-				return nil, false
-			}
-			state[wire] = max(state[wire], layer+1)
-		}
-		layers[operation] = int32(layer)
-	}
-	return layers, true
 }
 
 // Order lists the operations so that each comes after all that write a wire it
