@@ -25,7 +25,7 @@ type Loop struct {
 	Before, Body, After []Instruction
 }
 
-// Registers, as a [Place]'s buffer, is the memory that is private to a worker.
+// Registers is the buffer of a [Place] in the memory that is private to a worker.
 const Registers = -1
 
 // Place locates an operand for each tile. It moves from its address by so many

@@ -1,0 +1,144 @@
+package main
+
+import "fmt"
+
+// gemmKernel writes one micro-kernel. Its general registers are:
+//
+//	DI        the arguments, a gemm.tile
+//	AX, BX    rows 0 and 3 of A, at the current depth
+//	CX, DX    A's row and column steps
+//	SI, R8    the current row of B, and its step
+//	R9        the depth that is left
+//	R10, R11  the current tile of C, and its row step
+//	R12, R13  the panels that are left, and the current one
+type gemmKernel struct {
+	gemmTarget
+	tile gemmTile
+	f    *file
+}
+
+// kernel writes the micro-kernel for a tile and returns its name.
+func (t gemmTarget) kernel(f *file, tile gemmTile) string {
+	name := t.name("Tile%dx%d", tile.rows, tile.vectors)
+	if tile.ragged {
+		name += "Ragged"
+	}
+	k := gemmKernel{t, tile, f}
+	f.text(name, 8)
+	k.loadArguments()
+	f.label("panel")
+	k.startTile()
+	k.sumTerms()
+	k.finishTile()
+	f.op("ADDQ tile_bStep(DI), R13")
+	f.op("ADDQ $%d, R10", tile.vectors*t.vectorBytes())
+	f.op("DECQ R12")
+	f.op("JNZ panel")
+	f.op("VZEROUPPER")
+	f.op("RET")
+	return name
+}
+
+func (k gemmKernel) sum(row, vector int) string { return k.register(row*k.vectors() + vector) }
+func (k gemmKernel) ofB(vector int) string      { return k.sum(gemmRows, vector) }
+func (k gemmKernel) ofA() string                { return k.sum(gemmRows+1, 0) }
+func (k gemmKernel) masked(vector int) bool     { return k.tile.ragged && vector == k.tile.vectors-1 }
+
+func (k gemmKernel) address(base string, vector int) string {
+	return fmt.Sprintf("%d(%s)", vector*k.vectorBytes(), base)
+}
+
+func (k gemmKernel) loadArguments() {
+	k.f.op("MOVQ args+0(FP), DI")
+	if k.tile.ragged {
+		k.setMask(k.f, "tile_cols(DI)", k.tile.vectors)
+	}
+	for _, load := range [][2]string{
+		{"aRowStep", "CX"}, {"aColStep", "DX"}, {"bRowStep", "R8"},
+		{"c", "R10"}, {"cRowStep", "R11"}, {"count", "R12"}, {"b", "R13"},
+	} {
+		k.f.op("MOVQ tile_%s(DI), %s", load[0], load[1])
+	}
+}
+
+// eachRowOfC visits the tile's rows with AX pointing at each.
+func (k gemmKernel) eachRowOfC(visit func(row int)) {
+	k.f.op("MOVQ R10, AX")
+	for row := range k.tile.rows {
+		if row > 0 {
+			k.f.op("ADDQ R11, AX")
+		}
+		visit(row)
+	}
+}
+
+// startTile clears the sums and asks for C, which arrives while they are formed.
+func (k gemmKernel) startTile() {
+	f := k.f
+	k.eachRowOfC(func(row int) {
+		for v := range k.tile.vectors {
+			if v*k.vectorBytes()%64 == 0 {
+				f.op("PREFETCHT0 %s", k.address("AX", v))
+			}
+			f.op("VXORPS %[1]s, %[1]s, %[1]s", k.sum(row, v))
+		}
+	})
+	f.op("MOVQ tile_a(DI), AX")
+	if k.tile.rows > 3 {
+		f.op("LEAQ (AX)(CX*2), BX")
+		f.op("ADDQ CX, BX")
+	}
+	f.op("MOVQ R13, SI")
+	f.op("MOVQ tile_depth(DI), R9")
+}
+
+func (k gemmKernel) sumTerms() {
+	f := k.f
+	f.op("PCALIGN $32")
+	f.label("term")
+	k.term()
+	f.op("DECQ R9")
+	f.op("JNZ term")
+}
+
+// term adds the outer product of a column of A and a row of B to the sums.
+func (k gemmKernel) term() {
+	f := k.f
+	for v := range k.tile.vectors {
+		k.load(f, k.address("SI", v), k.ofB(v), k.masked(v))
+	}
+	rowsOfA := [gemmRows]string{"(AX)", "(AX)(CX*1)", "(AX)(CX*2)", "(BX)", "(BX)(CX*1)", "(BX)(CX*2)"}
+	for row, address := range rowsOfA[:k.tile.rows] {
+		f.op("VBROADCASTS%s %s, %s", k.precision(), address, k.ofA())
+		for v := range k.tile.vectors {
+			f.op("VFMADD231P%s %s, %s, %s", k.precision(), k.ofB(v), k.ofA(), k.sum(row, v))
+		}
+	}
+	f.op("ADDQ R8, SI")
+	f.op("ADDQ DX, AX")
+	if k.tile.rows > 3 {
+		f.op("ADDQ DX, BX")
+	}
+}
+
+func (k gemmKernel) finishTile() {
+	f := k.f
+	f.op("CMPB tile_accumulate(DI), $0")
+	f.op("JEQ store")
+	k.eachRowOfC(func(row int) {
+		for v := range k.tile.vectors {
+			old := k.address("AX", v)
+			if k.masked(v) {
+				k.load(f, old, k.ofA(), true)
+				old = k.ofA()
+			}
+			f.op("VADDP%s %s, %[3]s, %[3]s", k.precision(), old, k.sum(row, v))
+		}
+	})
+	f.label("store")
+	k.eachRowOfC(func(row int) {
+		for v := range k.tile.vectors {
+			k.store(f, k.sum(row, v), k.address("AX", v), k.masked(v))
+		}
+	})
+}
