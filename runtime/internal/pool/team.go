@@ -22,6 +22,8 @@ type Team struct {
 	seats   []seat    // seat 0 is the caller's
 	helpers []*worker // borrowed between Begin and End
 	caller  sleeper
+	core    atomic.Int32 // that the caller was last seen on
+	located bool         // core has been set since Begin
 	_       cachePad
 
 	// A worker reads these only while it holds an unfinished task, which keeps
@@ -54,6 +56,7 @@ func (t *Team) Size() int { return len(t.seats) }
 
 // Begin borrows idle workers until [Team.End].
 func (t *Team) Begin() {
+	t.located = false
 	for _, w := range residents() {
 		next := len(t.helpers) + 1
 		if next == len(t.seats) {
@@ -82,6 +85,10 @@ func (t *Team) For(tasks int, job Job) {
 			job.Do(task, 0)
 		}
 		return
+	}
+	if !t.located {
+		t.core.Store(currentCore())
+		t.located = true
 	}
 	t.job = job
 	for t.first = 0; t.first < tasks; {

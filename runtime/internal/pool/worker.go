@@ -4,14 +4,20 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // worker is a goroutine that lives as long as the process.
 type worker struct {
 	seat atomic.Pointer[seat] // nil unless a team has borrowed the worker
 	sleeper
-	_ cachePad
+	placement *placement
+	placed    time.Time // when the worker last looked at its core
+	_         cachePad
 }
+
+// placementPeriod spaces out the system calls that ask where a thread runs.
+const placementPeriod = 500 * time.Microsecond
 
 // staff holds every worker. The list is replaced, never changed.
 var staff struct {
@@ -40,6 +46,7 @@ func hire(count int) {
 }
 
 func (w *worker) serve() {
+	w.placement = newPlacement()
 	for {
 		w.await(w.hasWork)
 		w.help()
@@ -53,7 +60,14 @@ func (w *worker) hasWork() bool {
 
 func (w *worker) help() {
 	s := w.seat.Load()
-	if s == nil || !s.occupied.CompareAndSwap(false, true) {
+	if s == nil {
+		return
+	}
+	if time.Since(w.placed) > placementPeriod {
+		w.placement.avoid(s.team.core.Load())
+		w.placed = time.Now()
+	}
+	if !s.occupied.CompareAndSwap(false, true) {
 		return
 	}
 	finished := s.work()
