@@ -6,7 +6,17 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/runtime/internal/isa/isatest"
 )
+
+func testedSets() []string {
+	var names []string
+	for _, set := range isatest.Sets() {
+		names = append(names, string(set))
+	}
+	return names
+}
 
 // draft builds code for tests.
 type draft struct {
@@ -130,7 +140,7 @@ func (d *draft) run(t require.TestingT, o Options) [][]float64 {
 
 func (d *draft) expect(t *testing.T, want ...[]float64) {
 	t.Helper()
-	for _, set := range KernelSets() {
+	for _, set := range testedSets() {
 		require.Equal(t, want, d.run(t, Options{Kernels: set}), set)
 	}
 }

@@ -85,7 +85,7 @@ func TestSoftmax(t *testing.T) {
 				want = append(want, math.Exp(v)/total)
 			}
 		}
-		for _, set := range KernelSets() {
+		for _, set := range testedSets() {
 			assert.InEpsilonSlice(t, want, softmax(7, cols).run(t, Options{Kernels: set})[0], 1e-6)
 		}
 	}
@@ -105,11 +105,14 @@ func TestTwentyMillionOnesSumExactly(t *testing.T) {
 }
 
 func TestBitsDoNotDependOnThreads(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too long for -short")
+	}
 	sums := &draft{}
 	l := sums.loop(5, 30_000)
 	l.store(sums.output(F32, 5), l.reduce(ReduceSum, PerRow, l.load(F32, sums.input(F32, noise(150_000), 5, 30_000))))
 	for _, d := range []*draft{sums, softmax(300, 77), reluReverse(700, 50), adam(20_001)} {
-		for _, set := range KernelSets() {
+		for _, set := range testedSets() {
 			alone := d.run(t, Options{Kernels: set, Threads: 1})
 			assert.True(t, slices.EqualFunc(alone, d.run(t, Options{Kernels: set, Threads: 3}), slices.Equal), set)
 		}

@@ -74,7 +74,7 @@ func TestGatherAndScatterAdd(t *testing.T) {
 func TestRunningAnInstanceAllocatesNothing(t *testing.T) {
 	product, _ := dense(F32, 1, 64, 64, 64)
 	for _, d := range []*draft{adam(50_000), softmax(64, 10), reluReverse(600, 40), transpose(9, 40), lookUp(I32, 1, 1), product} {
-		for _, set := range KernelSets() {
+		for _, set := range testedSets() {
 			instance := d.bind(t, Options{Kernels: set, Threads: 2})
 			assert.Zero(t, testing.AllocsPerRun(5, func() { _ = instance.Run() }), "%s\n%v", set, &d.Code)
 		}
@@ -82,6 +82,9 @@ func TestRunningAnInstanceAllocatesNothing(t *testing.T) {
 }
 
 func TestGoroutinesShareAProgram(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too long for -short")
+	}
 	d := reluReverse(600, 40)
 	want := d.run(t, Options{})[1]
 	p, err := Link(&d.Code, Options{})

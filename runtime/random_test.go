@@ -249,7 +249,7 @@ func TestRandomLoopsMatchTheirMeaning(t *testing.T) {
 		}
 		r.l = r.loop(grid[0], grid[1])
 		r.draw(r.IntN(3) > 0)
-		for _, set := range KernelSets() {
+		for _, set := range testedSets() {
 			for i, got := range r.run(t, Options{Kernels: set, Threads: 1 + r.IntN(3)}) {
 				if !slices.Equal(got, r.want[i]) {
 					require.Failf(t, "wrong result", "seed %d, %s, output %d of\n%v", seed, set, i, &r.Code)

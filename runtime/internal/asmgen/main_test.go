@@ -10,6 +10,9 @@ import (
 )
 
 func TestGeneratedFilesAreCurrent(t *testing.T) {
+	if testing.Short() {
+		t.Skip("-short runs in an emulator, which holds no other package's files")
+	}
 	files := generate()
 	require.NotEmpty(t, files)
 	for _, f := range files {

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/rdcc/rdcc/runtime/internal/isa"
+	"github.com/rdcc/rdcc/runtime/internal/isa/isatest"
 	"github.com/rdcc/rdcc/runtime/internal/pool"
 )
 
@@ -128,7 +129,7 @@ func (t *trial[T]) check(test *testing.T, set isa.Set, threads int) {
 
 // onEveryBackend runs the two instances of a generic test on each kernel set.
 func onEveryBackend(t *testing.T, narrow, wide func(*testing.T, isa.Set, *rand.Rand)) {
-	for _, set := range isa.Available() {
+	for _, set := range isatest.Sets() {
 		t.Run(fmt.Sprint(set, "/float32"), func(t *testing.T) { narrow(t, set, rand.New(rand.NewPCG(1, 32))) })
 		t.Run(fmt.Sprint(set, "/float64"), func(t *testing.T) { wide(t, set, rand.New(rand.NewPCG(1, 64))) })
 	}
@@ -157,9 +158,13 @@ func randomLayout(r *rand.Rand, rows, cols int, broadcast bool) Matrix {
 
 // randomProblem has sides of every scale, with a bound on the total work.
 func randomProblem(r *rand.Rand) Problem {
-	side := func() int { return r.IntN([]int{3, 20, 70, 150, 1200}[r.IntN(5)]) }
+	scales, work := []int{3, 20, 70, 150, 1200}, 1<<20
+	if testing.Short() {
+		scales, work = scales[:4], 1<<15
+	}
+	side := func() int { return r.IntN(scales[r.IntN(len(scales))]) }
 	for {
-		if m, k, n := side(), side(), side(); m*(k+8)*n < 1<<20 {
+		if m, k, n := side(), side(), side(); m*(k+8)*n < work {
 			return Problem{
 				M: m, K: k, N: n,
 				A: randomLayout(r, m, k, true), B: randomLayout(r, k, n, true), C: randomLayout(r, m, n, false),
@@ -180,7 +185,30 @@ func TestEveryTile(t *testing.T) { onEveryBackend(t, everyTile[float32], everyTi
 func everyTile[T float](t *testing.T, set isa.Set, r *rand.Rand) {
 	for m := 1; m <= 7; m++ {
 		for n := 1; n <= 65; n++ {
-			newTrial[T](r, rowMajor(m, 3, n), 1).check(t, set, 1)
+			newTrial[T](r, rowMajor(m, 5, n), 1).check(t, set, 1)
+		}
+	}
+}
+
+func TestEveryPacker(t *testing.T) { onEveryBackend(t, everyPacker[float32], everyPacker[float64]) }
+
+// everyPacker packs by rows and by columns, with a last panel of every width.
+func everyPacker[T float](t *testing.T, set isa.Set, r *rand.Rand) {
+	const depth = 11
+	size := sizeOf[T]()
+	k, next := backendFor(set, size == 8), T(0)
+	for cols := k.cols; cols < 2*k.cols; cols++ {
+		for _, m := range []Matrix{{cols + 3, 1}, {1, depth + 3}} {
+			from := newOperand[T](r, m, 1, depth, cols)
+			from.fill(depth, cols, func() T { next++; return next })
+			source := view{unsafe.Pointer(from.at(0, 0, 0)), m.RowStride * size, m.ColStride * size}
+			packed := k.pack(new(packing), aligned(2*k.panelBytes(k.cols, depth)), source, depth, cols, k.cols)
+			for i := range depth * cols {
+				row, col := i/cols, i%cols
+				if got := *(*T)(packed.panel(col/k.cols).from(row, col%k.cols).at); got != *from.at(0, row, col) {
+					t.Fatalf("%d columns laid out as %+v: [%d,%d] = %v, want %v", cols, m, row, col, got, *from.at(0, row, col))
+				}
+			}
 		}
 	}
 }
@@ -198,7 +226,10 @@ func TestSeveralBlocks(t *testing.T) {
 }
 
 func severalBlocks[T float](t *testing.T, set isa.Set, r *rand.Rand) {
-	const m, k, n = 53, 531, 277
+	m, k, n := 53, 531, 277
+	if testing.Short() {
+		m, n = 17, 37
+	}
 	both := rowMajor(m, k, n)
 	both.A = Matrix{1, m}
 	turned := rowMajor(m, k, n)
@@ -245,6 +276,9 @@ func TestRunAllocatesNothing(t *testing.T) {
 }
 
 func noAllocation[T float](t *testing.T, set isa.Set, r *rand.Rand) {
+	if testing.Short() {
+		t.Skip("too long for -short")
+	}
 	p := rowMajor(100, 90, 300)
 	p.A, p.B = Matrix{1, p.M}, Matrix{1, p.K}
 	run, _ := newTrial[T](r, p, 1).prepare(set, 2)

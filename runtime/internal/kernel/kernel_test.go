@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/rdcc/rdcc/runtime/internal/isa"
+	"github.com/rdcc/rdcc/runtime/internal/isa/isatest"
 )
 
 // maxError is the bound, in units in the last place, of each kernel that is not exact.
@@ -79,7 +80,10 @@ func operandTypes(name Name) []Type {
 }
 
 func TestAssemblyMatchesItsPortableTwin(t *testing.T) {
-	for _, set := range isa.Available()[1:] {
+	for _, set := range isatest.Sets() {
+		if set == isa.Portable {
+			continue
+		}
 		require.NotEmpty(t, assembly[string(set)])
 		for name, forms := range assembly[string(set)] {
 			for _, f := range forms {
@@ -166,7 +170,7 @@ func TestFunctionsKeepTheirStatedError(t *testing.T) {
 		"exp": math.Exp, "log": math.Log, "tanh": math.Tanh, "erf": math.Erf,
 		"sigmoid": func(x float64) float64 { return 1 / (1 + math.Exp(-x)) },
 	} {
-		for _, set := range isa.Available() {
+		for _, set := range isatest.Sets() {
 			worst, at := 0.0, float32(0)
 			for i, y := range apply(set, op, x) {
 				if e := errorInULP(y, exact(float64(x[i]))); e > worst {
@@ -179,7 +183,7 @@ func TestFunctionsKeepTheirStatedError(t *testing.T) {
 }
 
 func TestResultsDoNotDependOnPosition(t *testing.T) {
-	for _, set := range isa.Available() {
+	for _, set := range isatest.Sets() {
 		for op := range maxError {
 			for _, x := range []float32{0.3, 0.9, 2.7, 31} {
 				y := apply(set, op, slices.Repeat([]float32{x}, 93))
@@ -190,7 +194,7 @@ func TestResultsDoNotDependOnPosition(t *testing.T) {
 }
 
 func TestNaNSurvivesMaxAndMinAnywhere(t *testing.T) {
-	for _, set := range isa.Available() {
+	for _, set := range isatest.Sets() {
 		for n := 1; n <= 70; n++ {
 			for at := range n {
 				x, y, zero := make([]float32, n), make([]float32, n), unsafe.Pointer(new(float32))
