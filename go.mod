@@ -8,7 +8,9 @@ require (
 	github.com/stretchr/testify v1.12.1
 	golang.org/x/sys v0.51.0
 	golang.org/x/term v0.49.0
+	golang.org/x/text v0.23.0
 	gonum.org/v1/gonum v0.17.0
+	google.golang.org/genproto v0.0.0-20231002182017-d307bd883b97
 	gorgonia.org/tensor v0.9.24
 	pgregory.net/rapid v1.3.0
 )
