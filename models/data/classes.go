@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 const (
@@ -44,18 +46,30 @@ func inferClasses(t *table, target *column) ([]string, error) {
 }
 
 // checkSpellings keeps "Cat" or "cat." from becoming a class beside "cat".
-// Short labels are exempt: "a" and "A" may well be different letters.
 func checkSpellings(t *table, target *column, classes []string) error {
 	spellings := map[string]string{}
 	for _, class := range classes {
-		plain := strings.ToLower(strings.TrimSuffix(class, "."))
-		if other, ok := spellings[plain]; ok && utf8.RuneCountInString(plain) > 2 {
+		plain := plainSpelling(class)
+		if other, ok := spellings[plain]; ok {
 			row := slices.IndexFunc(t.allRows(), func(row int) bool { return target.label(row) == class })
+			if norm.NFC.String(class) == norm.NFC.String(other) {
+				return t.cellError(target, row, "%s is also written with other Unicode characters that look the same; spell each class one way", quote(class))
+			}
 			return t.cellError(target, row, "%s is also written %s; spell each class one way", quote(class), quote(other))
 		}
 		spellings[plain] = class
 	}
 	return nil
+}
+
+// plainSpelling drops case, width, spacing and a full stop. Short labels keep
+// them, since "a" and "A" may well be different letters.
+func plainSpelling(class string) string {
+	words := strings.Fields(strings.ToLower(norm.NFKC.String(class)))
+	if plain := strings.TrimSuffix(strings.Join(words, " "), "."); utf8.RuneCountInString(plain) > 2 {
+		return plain
+	}
+	return norm.NFC.String(class)
 }
 
 // checkTarget keeps gaps and mistyped quantities from passing as classes.
