@@ -38,6 +38,9 @@ func tableOf(t *tensor.Dense) (table, error) {
 	if t == nil {
 		return table{}, errors.New("the tensor is nil")
 	}
+	if t.Dtype().Type == nil {
+		return table{}, errors.New("the tensor has no type: make it with tensor.New")
+	}
 	dtype := slices.Index(tensorDTypes[:], t.Dtype())
 	if dtype < 0 {
 		return table{}, fmt.Errorf("tensors of %v are not supported: use float32, float64, int32, int64 or bool", t.Dtype())

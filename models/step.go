@@ -58,6 +58,9 @@ func (t *Trainer) Diagram(batch int, target rdc.Type) (*rdc.Diagram, error) {
 // batchPorts is how many inputs come before the variables: x and y.
 const batchPorts = 2
 
+// stepCount is the full name of the state in which update counts the steps.
+const stepCount = "optimizer.step"
+
 // update counts the step and assigns the parameters their next values.
 func (t *Trainer) update(s *Scope, parameters []Parameter) {
 	step := rdc.Add(s.State("step", Constant(0), rdc.I64.Of()), 1)

@@ -49,7 +49,7 @@ func (t *Trainer) Kernels() string { return t.kernels }
 
 // Step trains on one batch and returns its loss before the update. The first
 // step at each batch size compiles; later ones allocate nothing, provided that
-// the tensors are in row-major order.
+// the tensors are in row-major order. A step that fails is not counted.
 func (t *Trainer) Step(x, y *tensor.Dense) (float64, error) {
 	examples, targets, err := t.model.labelled(x, y)
 	if err != nil {
@@ -90,7 +90,11 @@ func (t *Trainer) StepRows(x, y *tensor.Dense, rows []int) (float64, error) {
 func (t *Trainer) run(step *binding) (float64, error) {
 	t.model.weights.Lock()
 	defer t.model.weights.Unlock()
+	// The count needs no data, so it may advance before a bad label is met.
+	count := &t.variables.byName[stepCount].Value.Int64s()[0]
+	before := *count
 	if err := step.Run(); err != nil {
+		*count = before
 		return 0, err
 	}
 	return step.scalar(0), nil

@@ -104,6 +104,22 @@ func TestStatesChangeOnlyInTraining(t *testing.T) {
 	assert.Equal(t, 1, model.ParameterCount())
 }
 
+func TestABadLabelLeavesTheOptimizerAlone(t *testing.T) {
+	trainer := newTrainer(t, newModel(t, classifier, rdc.F32.Of(4), models.Options{}), models.CrossEntropy, models.Adam{})
+	x, y := randomBatch(2)
+	step(t, trainer, x, y)
+	memory := func() (bytes []byte) {
+		for _, v := range trainer.State() {
+			bytes = append(bytes, v.Value.Raw...)
+		}
+		return bytes
+	}
+	before := memory()
+	_, err := trainer.Step(x, dense([]int32{0, 3}, 2))
+	require.ErrorContains(t, err, "out of range")
+	assert.Equal(t, before, memory())
+}
+
 func TestBadBatches(t *testing.T) {
 	model := newModel(t, classifier, rdc.F32.Of(4), models.Options{})
 	trainer := newTrainer(t, model, models.CrossEntropy, models.Adam{})
@@ -111,6 +127,7 @@ func TestBadBatches(t *testing.T) {
 	x, y := randomBatch(2)
 	for message, batch := range map[string][2]*tensor.Dense{
 		"the inputs: the tensor is nil":                                  {nil, y},
+		"the inputs: the tensor has no type":                             {{}, y},
 		"the inputs are f32[2,5], but the model takes a batch of f32[4]": {dense(make([]float32, 10), 2, 5), y},
 		"the inputs are f64[2,4]":                                        {dense(make([]float64, 8), 2, 4), y},
 		"2 examples but 3 targets":                                       {x, dense(make([]int32, 3), 3)},
