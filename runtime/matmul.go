@@ -53,9 +53,31 @@ func (k *linker) matMul(s *MatMul) {
 	if s.Epilogue != nil {
 		if l := s.Epilogue.nonEmpty(); len(l.Nodes) > 0 {
 			step.Epilogue = k.compile(l, k.tiling(l, stripCols))
+			step.Streams = k.streams(l, s.Out)
 		}
 	}
 	k.steps = append(k.steps, step)
+}
+
+// streamBytes is the least size of an operand that is unlikely to be in a core's cache.
+const streamBytes = 128 << 10
+
+// streams lists the large operands of an epilogue that are laid out as its product.
+func (k *linker) streams(epilogue *Loop, out View) []exec.Address {
+	t := k.typeOf(out)
+	if count(out.Shape...)*t.Size() < streamBytes {
+		return nil
+	}
+	var streams []exec.Address
+	for _, n := range epilogue.Nodes {
+		if n.Op != Load || n.DType != t || !n.View.isContiguous() {
+			continue
+		}
+		if a := k.address(n.View); a != k.address(out) && !slices.Contains(streams, a) {
+			streams = append(streams, a)
+		}
+	}
+	return streams
 }
 
 // step is the stride of an axis, or 0 where no second element makes it matter.

@@ -27,6 +27,7 @@ func (t gemmTarget) kernel(f *file, tile gemmTile) string {
 	f.text(name, 8)
 	k.loadArguments()
 	f.label("panel")
+	k.fetchStreams()
 	k.startTile()
 	k.sumTerms()
 	k.finishTile()
@@ -70,6 +71,23 @@ func (k gemmKernel) eachRowOfC(visit func(row int)) {
 		}
 		visit(row)
 	}
+}
+
+// fetchStreams asks for the epilogue's operands, which arrive while the sums are formed.
+func (k gemmKernel) fetchStreams() {
+	f := k.f
+	f.op("MOVQ tile_streams(DI), R9")
+	f.op("JMP fetched")
+	f.label("fetch")
+	f.op("MOVQ tile_ahead(DI)(R9*8), BX")
+	k.eachRowOfC(func(int) {
+		for offset := 0; offset < k.tile.vectors*k.vectorBytes(); offset += 64 {
+			f.op("PREFETCHT1 %d(AX)(BX*1)", offset)
+		}
+	})
+	f.label("fetched")
+	f.op("DECQ R9")
+	f.op("JGE fetch")
 }
 
 // startTile clears the sums and asks for C, which arrives while they are formed.

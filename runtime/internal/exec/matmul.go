@@ -1,6 +1,10 @@
 package exec
 
-import "github.com/rdcc/rdcc/runtime/internal/gemm"
+import (
+	"unsafe"
+
+	"github.com/rdcc/rdcc/runtime/internal/gemm"
+)
 
 // MatMul is a batch of matrix products.
 type MatMul struct {
@@ -10,6 +14,8 @@ type MatMul struct {
 	// for each product.
 	Epilogue *Loop
 	Rows     int
+	// Streams are the epilogue's large operands that are laid out as the result.
+	Streams []Address
 }
 
 // Needs implements [Step].
@@ -27,7 +33,13 @@ func (p *MatMul) prepare(m *Machine) func() {
 	if p.Epilogue != nil {
 		finish = &epilogue{p, m}
 	}
-	return func() { call.Run(m.team, m.pointer(p.A), m.pointer(p.B), m.pointer(p.Out), m.scratch, finish) }
+	call.Streams = make([]unsafe.Pointer, len(p.Streams))
+	return func() {
+		for i, a := range p.Streams {
+			call.Streams[i] = m.pointer(a)
+		}
+		call.Run(m.team, m.pointer(p.A), m.pointer(p.B), m.pointer(p.Out), m.scratch, finish)
+	}
 }
 
 type epilogue struct {

@@ -19,6 +19,15 @@ TEXT ·avx2Float32Tile1x1(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -62,6 +71,15 @@ TEXT ·avx2Float32Tile1x1Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -102,6 +120,15 @@ TEXT ·avx2Float32Tile1x2(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -150,6 +177,15 @@ TEXT ·avx2Float32Tile1x2Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -195,6 +231,17 @@ TEXT ·avx2Float32Tile2x1(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -247,6 +294,17 @@ TEXT ·avx2Float32Tile2x1Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -297,6 +355,17 @@ TEXT ·avx2Float32Tile2x2(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -358,6 +427,17 @@ TEXT ·avx2Float32Tile2x2Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -417,6 +497,19 @@ TEXT ·avx2Float32Tile3x1(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -478,6 +571,19 @@ TEXT ·avx2Float32Tile3x1Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -538,6 +644,19 @@ TEXT ·avx2Float32Tile3x2(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -612,6 +731,19 @@ TEXT ·avx2Float32Tile3x2Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -685,6 +817,21 @@ TEXT ·avx2Float32Tile4x1(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -758,6 +905,21 @@ TEXT ·avx2Float32Tile4x1Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -831,6 +993,21 @@ TEXT ·avx2Float32Tile4x2(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -921,6 +1098,21 @@ TEXT ·avx2Float32Tile4x2Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -1011,6 +1203,23 @@ TEXT ·avx2Float32Tile5x1(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -1093,6 +1302,23 @@ TEXT ·avx2Float32Tile5x1Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -1176,6 +1402,23 @@ TEXT ·avx2Float32Tile5x2(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -1279,6 +1522,23 @@ TEXT ·avx2Float32Tile5x2Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -1383,6 +1643,25 @@ TEXT ·avx2Float32Tile6x1(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -1474,6 +1753,25 @@ TEXT ·avx2Float32Tile6x1Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -1567,6 +1865,25 @@ TEXT ·avx2Float32Tile6x2(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -1683,6 +2000,25 @@ TEXT ·avx2Float32Tile6x2Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -1931,6 +2267,15 @@ TEXT ·avx2Float64Tile1x1(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -1974,6 +2319,15 @@ TEXT ·avx2Float64Tile1x1Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2014,6 +2368,15 @@ TEXT ·avx2Float64Tile1x2(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2062,6 +2425,15 @@ TEXT ·avx2Float64Tile1x2Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2107,6 +2479,17 @@ TEXT ·avx2Float64Tile2x1(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2159,6 +2542,17 @@ TEXT ·avx2Float64Tile2x1Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2209,6 +2603,17 @@ TEXT ·avx2Float64Tile2x2(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2270,6 +2675,17 @@ TEXT ·avx2Float64Tile2x2Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2329,6 +2745,19 @@ TEXT ·avx2Float64Tile3x1(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2390,6 +2819,19 @@ TEXT ·avx2Float64Tile3x1Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2450,6 +2892,19 @@ TEXT ·avx2Float64Tile3x2(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2524,6 +2979,19 @@ TEXT ·avx2Float64Tile3x2Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2597,6 +3065,21 @@ TEXT ·avx2Float64Tile4x1(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2670,6 +3153,21 @@ TEXT ·avx2Float64Tile4x1Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2743,6 +3241,21 @@ TEXT ·avx2Float64Tile4x2(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2833,6 +3346,21 @@ TEXT ·avx2Float64Tile4x2Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -2923,6 +3451,23 @@ TEXT ·avx2Float64Tile5x1(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -3005,6 +3550,23 @@ TEXT ·avx2Float64Tile5x1Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -3088,6 +3650,23 @@ TEXT ·avx2Float64Tile5x2(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -3191,6 +3770,23 @@ TEXT ·avx2Float64Tile5x2Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -3295,6 +3891,25 @@ TEXT ·avx2Float64Tile6x1(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -3386,6 +4001,25 @@ TEXT ·avx2Float64Tile6x1Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -3479,6 +4113,25 @@ TEXT ·avx2Float64Tile6x2(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0
@@ -3595,6 +4248,25 @@ TEXT ·avx2Float64Tile6x2Ragged(SB), NOSPLIT, $0-8
 	MOVQ tile_count(DI), R12
 	MOVQ tile_b(DI), R13
 panel:
+	MOVQ tile_streams(DI), R9
+	JMP fetched
+fetch:
+	MOVQ tile_ahead(DI)(R9*8), BX
+	MOVQ R10, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+	ADDQ R11, AX
+	PREFETCHT1 0(AX)(BX*1)
+fetched:
+	DECQ R9
+	JGE fetch
 	MOVQ R10, AX
 	PREFETCHT0 0(AX)
 	VXORPS Y0, Y0, Y0

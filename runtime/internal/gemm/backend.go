@@ -49,6 +49,9 @@ type tile struct {
 	rows, cols         int
 	depth, count       int  // both at least 1
 	accumulate         bool // add to C instead of replacing it
+	// A kernel may prefetch the tiles that lie these many bytes from C's.
+	ahead   [MaxStreams]int
+	streams int
 }
 
 // view is a matrix in memory, with steps in bytes.

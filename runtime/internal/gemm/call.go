@@ -13,9 +13,16 @@ type Epilogue interface {
 	Block(worker, batch, row, rows, col, cols int)
 }
 
+// MaxStreams is the most of [Call.Streams] that are fetched.
+const MaxStreams = 4
+
 // Call is the state of one run of a [Plan]. It can be used again, by one
 // goroutine at a time.
 type Call struct {
+	// Streams are matrices, laid out as the result, that the epilogue will read.
+	// Fetching them during the product hides the wait for memory.
+	Streams []unsafe.Pointer
+
 	plan             *Plan
 	a, b, c, scratch unsafe.Pointer
 	epilogue         Epilogue
@@ -99,11 +106,19 @@ func (t *part) sweep(a view, b panels, out view, k, depth int) {
 	if p.stageC {
 		sum = view{t.scratchAt(p.aBytes + p.bBytes), t.cols * p.backend.size, p.backend.size}
 	}
+	args, last := &t.workers[t.worker].tile, k+depth == p.problem.K
+	args.streams = 0
+	if last && !p.stageC {
+		args.streams = min(len(t.Streams), MaxStreams)
+	}
+	for i := range args.streams {
+		args.ahead[i] = int(uintptr(t.Streams[i]) - uintptr(t.c))
+	}
 	for row := 0; row < t.rows; row += p.band {
 		rows := min(p.band, t.rows-row)
 		strips := t.stripsOfA(a.from(row, 0), rows, depth)
-		p.backend.multiply(&t.workers[t.worker].tile, strips, b, sum.from(row, 0), rows, t.cols, depth, k > 0)
-		if k+depth < p.problem.K {
+		p.backend.multiply(args, strips, b, sum.from(row, 0), rows, t.cols, depth, k > 0)
+		if !last {
 			continue
 		}
 		if p.stageC {
