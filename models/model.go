@@ -76,6 +76,16 @@ func (m *Model) ParameterCount() int {
 	return count
 }
 
+// Diagram returns the forward pass on a batch, as it is when predicting. The
+// weights are variables in it.
+func (m *Model) Diagram(batch int) (*rdc.Diagram, error) {
+	m.building.Lock()
+	defer m.building.Unlock()
+	s := m.scope(m.variables, false)
+	d, err := s.build(m.forward(s, s.builder.Input("x", batchOf(batch, m.input))))
+	return d.WithOutputNames("y"), err
+}
+
 // Objective returns the diagram of the training loss on a batch, and a tensor
 // for each of its inputs: x, y, and then the variables that the loss reads.
 // The loss is the first output.

@@ -102,12 +102,19 @@ func (s *Scope) qualify(name string) string {
 	return s.path + "." + name
 }
 
+// build returns the diagram so far, or the first error with the layer that made it.
+func (s *Scope) build(outputs ...rdc.Value) (*rdc.Diagram, error) {
+	d, err := s.builder.Build(outputs...)
+	if err != nil && s.culprit != "" {
+		return nil, fmt.Errorf("layer %s: %w", s.culprit, err)
+	}
+	return d, err
+}
+
 // finish returns the diagram with its variables opened into inputs and outputs.
-func (c *construction) finish(outputs ...rdc.Value) (*rdc.Diagram, error) {
-	d, err := c.builder.Build(outputs...)
-	if err != nil && c.culprit != "" {
-		return nil, fmt.Errorf("layer %s: %w", c.culprit, err)
-	} else if err != nil {
+func (s *Scope) finish(outputs ...rdc.Value) (*rdc.Diagram, error) {
+	d, err := s.build(outputs...)
+	if err != nil {
 		return nil, err
 	}
 	return d.Open()

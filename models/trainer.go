@@ -9,6 +9,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/runtime"
 )
 
 // Trainer improves a model a batch at a time, and holds the optimiser's state.
@@ -119,15 +120,25 @@ func (t *Trainer) specialize(batch int, target rdc.Type) (*binding, error) {
 }
 
 func (t *Trainer) compile(batch int, target rdc.Type) (*binding, error) {
-	d, err := t.Diagram(batch, target)
-	if err != nil {
-		return nil, err
-	}
-	program, err := t.model.compile(d, overwrites(d))
+	program, ports, err := t.program(batch, target)
 	if err != nil {
 		return nil, err
 	}
 	t.kernels = program.Kernels()
-	ports := d.Inputs()
 	return bind(program, ports[:batchPorts], t.variables.values(ports[batchPorts:]))
+}
+
+// Program compiles [Trainer.Diagram], with the variables updated in place.
+func (t *Trainer) Program(batch int, target rdc.Type) (*runtime.Program, error) {
+	program, _, err := t.program(batch, target)
+	return program, err
+}
+
+func (t *Trainer) program(batch int, target rdc.Type) (*runtime.Program, []rdc.Port, error) {
+	d, err := t.Diagram(batch, target)
+	if err != nil {
+		return nil, nil, err
+	}
+	program, err := t.model.compile(d, overwrites(d))
+	return program, d.Inputs(), err
 }

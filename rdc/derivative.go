@@ -4,9 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/rdcc/rdcc/graph"
 	"github.com/rdcc/rdcc/optics"
-	"github.com/rdcc/rdcc/rdc/prim"
 )
 
 // VJP returns the reverse derivative of d: the adapted optic. It takes d's
@@ -51,29 +49,18 @@ func floatPorts(ports []Port) []int {
 	return floats
 }
 
-// differentiate maps d through the optic functor, with cotangents on the
-// outputs numbered of and on the inputs numbered wrt.
+// differentiate adapts the optic of d, with cotangents on the outputs numbered
+// of and on the inputs numbered wrt.
 func differentiate(d *Diagram, of, wrt []int) (*Diagram, error) {
-	d, err := d.expand(func(op *Op) bool { return op.Kind == prim.Call && op.rule == nil })
-	if err != nil {
-		return nil, err
-	}
 	inputs, outputs := d.Inputs(), d.Outputs()
 	if len(wrt) == 0 {
 		wrt = floatPorts(inputs)
 	}
-	if err := checkDifferentiable(inputs, wrt); err != nil {
-		return nil, err
-	}
-	marked, err := markActive(d, of, wrt)
+	result, err := throughOptic(d, of, wrt, optics.Optic.Adapted)
 	if err != nil {
 		return nil, err
 	}
-	l := lenses{from: d, to: newLabels()}
-	adapted, err := optics.Optic{Forward: l.forward, Reverse: l.reverse, Lens: l.lens}.Adapted(marked)
-	if err != nil {
-		return nil, err
-	}
+	adapted := result.graph
 
 	// The cotangents come in the order of the inputs; put them in that of wrt.
 	target, sorted := slices.Clone(adapted.Target()), slices.Sorted(slices.Values(wrt))
@@ -86,10 +73,9 @@ func differentiate(d *Diagram, of, wrt []int) (*Diagram, error) {
 	for _, i := range of {
 		inputNames = append(inputNames, "cotangent."+outputs[i].Name)
 	}
-	if adapted, err = adapted.WithBoundary(adapted.Source(), target); err != nil {
-		return nil, err
-	}
-	return l.to.diagram(adapted, inputNames, outputNames), nil
+	result.inputNames, result.outputNames = inputNames, outputNames
+	result.graph, err = adapted.WithBoundary(adapted.Source(), target)
+	return result, err
 }
 
 func checkDifferentiable(inputs []Port, wrt []int) error {
@@ -107,57 +93,3 @@ func checkDifferentiable(inputs []Port, wrt []int) error {
 	}
 	return nil
 }
-
-// markActive relabels each wire as 2·label, plus 1 if it is active: if it lies
-// on a differentiable path from a chosen input to a chosen output, or is one of
-// those itself. Only active wires get a reverse object. That saves work, and it
-// keeps a zero cotangent from meeting an infinite derivative and making a NaN.
-func markActive(d *Diagram, of, wrt []int) (*graph.Diagram, error) {
-	g := d.graph
-	order, err := g.Order()
-	if err != nil {
-		return nil, err
-	}
-	wireLabels, opLabels := g.WireLabels(), g.OperationLabels()
-	passes := make([]bool, len(d.ops))
-	for label, op := range d.ops {
-		passes[label] = signature[op.Kind].reverse != nil
-	}
-	spread := func(seeds []int32, from, to func(int) []int32) []bool {
-		reached := make([]bool, g.Wires())
-		for _, w := range seeds {
-			reached[w] = true
-		}
-		for _, x := range order {
-			if passes[opLabels[x]] && slices.ContainsFunc(from(int(x)), func(w int32) bool { return reached[w] }) {
-				for _, w := range to(int(x)) {
-					reached[w] = d.types[wireLabels[w]].DType.IsFloat()
-				}
-			}
-		}
-		return reached
-	}
-	sources, targets := pick(g.Source(), wrt), pick(g.Target(), of)
-	varied := spread(sources, g.Inputs, g.Outputs)
-	order = slices.Clone(order)
-	slices.Reverse(order)
-	useful := spread(targets, g.Outputs, g.Inputs)
-	for _, w := range slices.Concat(sources, targets) {
-		varied[w], useful[w] = true, true
-	}
-
-	var marked graph.Builder
-	for w, label := range wireLabels {
-		if varied[w] && useful[w] {
-			marked.Wire(2*label + 1)
-		} else {
-			marked.Wire(2 * label)
-		}
-	}
-	for x, label := range opLabels {
-		marked.Operation(label, g.Inputs(x), g.Outputs(x))
-	}
-	return marked.Build(g.Source(), g.Target())
-}
-
-func isActive(marked graph.Label) bool { return marked%2 == 1 }

@@ -10,13 +10,16 @@ import (
 	"github.com/rdcc/rdcc/rdc/prim"
 )
 
-// Diagram is a tensor program: a monogamous acyclic string diagram whose labels
-// stand for types and operations. It is immutable.
+// Diagram is a tensor program: a monogamous string diagram whose labels stand
+// for types and operations. It is immutable, and acyclic unless it came from
+// [Diagram.Feedback].
 type Diagram struct {
 	graph                   *graph.Diagram
 	types                   []Type
 	ops                     []*Op
 	inputNames, outputNames []string
+	reverseOps              int  // how many of the last operations are a reverse pass
+	unadapted               bool // it came from Optic
 }
 
 // Port is an input or output of a diagram.
@@ -30,7 +33,7 @@ var errNoDiagram = errors.New("the diagram is nil or did not come from a builder
 func (d *Diagram) missing() bool { return d == nil || d.graph == nil }
 
 func (l *labels) diagram(g *graph.Diagram, inputNames, outputNames []string) *Diagram {
-	return &Diagram{g, l.types, l.ops, inputNames, outputNames}
+	return &Diagram{graph: g, types: l.types, ops: l.ops, inputNames: inputNames, outputNames: outputNames}
 }
 
 // Graph returns the wiring. [Diagram.TypeOf] and [Diagram.OpOf] read its labels.
@@ -97,7 +100,7 @@ func Interpret[T any](d *Diagram, inputs []T, visit func(op *Op, operands []T, r
 	if len(inputs) != len(g.Source()) {
 		return nil, fmt.Errorf("the diagram takes %d inputs, not %d", len(g.Source()), len(inputs))
 	}
-	order, err := g.Order()
+	order, err := d.order()
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package rdc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -43,7 +44,24 @@ func (l lenses) lens(label graph.Label, source, target []graph.Label) (optics.Le
 		return optics.Lens{}, b.err
 	}
 	forward, err := b.wireUp(b.inputs, slices.Concat(out, pick(slices.Concat(in, out), residual)))
-	return optics.Lens{Forward: forward, Reverse: reverse}, err
+	if err != nil {
+		return optics.Lens{}, err
+	}
+	forward, forwardErr := markOperations(forward, false)
+	reverse, reverseErr := markOperations(reverse, true)
+	return optics.Lens{Forward: forward, Reverse: reverse}, cmp.Or(forwardErr, reverseErr)
+}
+
+// markOperations records in their labels which part of a lens operations are in.
+func markOperations(part *graph.Diagram, isReverse bool) (*graph.Diagram, error) {
+	var b graph.Builder
+	for _, label := range part.WireLabels() {
+		b.Wire(label)
+	}
+	for x, label := range part.OperationLabels() {
+		b.Operation(mark(label, isReverse), part.Inputs(x), part.Outputs(x))
+	}
+	return b.Build(part.Source(), part.Target())
 }
 
 // reversePart runs an operation's reverse rule. The residual numbers those of

@@ -64,7 +64,16 @@ type View struct {
 
 // Step is one kernel launch: a [*Loop], [*MatMul], [*Gather] or [*ScatterAdd].
 // What a step writes overlaps nothing that it reads, except as [Loop] allows.
-type Step interface{ step() }
+type Step interface {
+	// Operands returns the step's views, apart from those of its loop.
+	Operands() (reads, writes []*View)
+	// Fused returns the step if it is a loop, or else its epilogue, if any.
+	Fused() *Loop
+	// Name says in a word what the step does.
+	Name() string
+
+	link(k *linker) error
+}
 
 // Loop is a fused computation over a Rows × Cols grid. It runs a tile at a
 // time, so that only its loads and stores touch main memory.
@@ -129,8 +138,3 @@ type Gather struct{ Table, Indices, Out View }
 // ScatterAdd is the transpose of [Gather]: it clears Out and then, for each j
 // in order, adds Updates[o, j, i] to Out[o, Indices[j], i].
 type ScatterAdd struct{ Updates, Indices, Out View }
-
-func (*Loop) step()       {}
-func (*MatMul) step()     {}
-func (*Gather) step()     {}
-func (*ScatterAdd) step() {}

@@ -30,7 +30,7 @@ func (c *checker) rows(table, indices, list, out View) error {
 	return nil
 }
 
-func (k *linker) gather(s *Gather) error {
+func (s *Gather) link(k *linker) error {
 	if err := k.rows(s.Table, s.Indices, s.Out, s.Out); err != nil {
 		return err
 	}
@@ -39,7 +39,7 @@ func (k *linker) gather(s *Gather) error {
 	return nil
 }
 
-func (k *linker) scatterAdd(s *ScatterAdd) error {
+func (s *ScatterAdd) link(k *linker) error {
 	if err := k.rows(s.Out, s.Indices, s.Updates, s.Out); err != nil {
 		return err
 	}

@@ -78,27 +78,11 @@ func (k *linker) scalarsBuffer() int  { return len(k.Buffers) }
 func (k *linker) partialsBuffer() int { return len(k.Buffers) + 1 }
 
 // step checks and plans one step.
-func (k *linker) step(s Step) (err error) {
+func (k *linker) step(s Step) error {
 	if isNil(s) {
 		return errors.New("it is nil")
 	}
-	switch s := s.(type) {
-	case *Loop:
-		if err = k.checker.loop(s); err == nil {
-			k.loop(s)
-		}
-	case *MatMul:
-		if err = k.checker.matMul(s); err == nil {
-			k.matMul(s)
-		}
-	case *Gather:
-		err = k.gather(s)
-	case *ScatterAdd:
-		err = k.scatterAdd(s)
-	default:
-		err = fmt.Errorf("there is no kernel for %T", s)
-	}
-	return err
+	return s.link(k)
 }
 
 func isNil(s Step) bool {

@@ -45,22 +45,23 @@ func listStep(out *strings.Builder, s Step) {
 		out.WriteString("nil\n")
 		return
 	}
-	switch s := s.(type) {
-	case *Loop:
-		fmt.Fprintf(out, "loop %d × %d\n", s.Rows, s.Cols)
-		listLoop(out, s)
-	case *MatMul:
-		fmt.Fprintf(out, "%s = matmul %s, %s\n", s.Out.text(), s.A.text(), s.B.text())
-		if s.Epilogue != nil {
-			listLoop(out, s.Epilogue)
-		}
-	case *Gather:
-		fmt.Fprintf(out, "%s = gather %s, %s\n", s.Out.text(), s.Table.text(), s.Indices.text())
-	case *ScatterAdd:
-		fmt.Fprintf(out, "%s = scatter_add %s, %s\n", s.Out.text(), s.Updates.text(), s.Indices.text())
-	default:
-		fmt.Fprintf(out, "%T\n", s)
+	if l, ok := s.(*Loop); ok {
+		fmt.Fprintf(out, "loop %d × %d\n", l.Rows, l.Cols)
+	} else {
+		reads, writes := s.Operands()
+		fmt.Fprintf(out, "%s = %s %s\n", texts(writes), s.Name(), texts(reads))
 	}
+	if l := s.Fused(); l != nil {
+		listLoop(out, l)
+	}
+}
+
+func texts(views []*View) string {
+	words := make([]string, len(views))
+	for i, v := range views {
+		words[i] = v.text()
+	}
+	return strings.Join(words, ", ")
 }
 
 func listLoop(out *strings.Builder, l *Loop) {

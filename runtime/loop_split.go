@@ -60,9 +60,12 @@ func (l *Loop) nonEmpty() *Loop {
 	return rest
 }
 
-// loop plans a checked loop. A reduction that crosses tiles of several tasks
+// link checks and plans a loop. A reduction that crosses tiles of several tasks
 // leaves a partial result for each, and a smaller loop then reduces those.
-func (k *linker) loop(l *Loop) {
+func (l *Loop) link(k *linker) error {
+	if err := k.loop(l); err != nil {
+		return err
+	}
 	k.partialBytes = 0
 	for queue := []*Loop{l.nonEmpty()}; len(queue) > 0; queue = queue[1:] {
 		l := queue[0]
@@ -91,6 +94,7 @@ func (k *linker) loop(l *Loop) {
 			k.steps = append(k.steps, k.compile(l, plan))
 		}
 	}
+	return nil
 }
 
 // postpone moves the work at one extent into a new loop over partial results,

@@ -36,9 +36,9 @@ func (c *checker) matMul(s *MatMul) error {
 	return c.loop(s.Epilogue)
 }
 
-func (k *linker) matMul(s *MatMul) {
-	if count(s.Out.Shape...) == 0 {
-		return
+func (s *MatMul) link(k *linker) error {
+	if err := k.matMul(s); err != nil || count(s.Out.Shape...) == 0 {
+		return err
 	}
 	t, r := k.typeOf(s.Out), len(s.Out.Shape)-2
 	problem := gemm.Problem{
@@ -57,6 +57,7 @@ func (k *linker) matMul(s *MatMul) {
 		}
 	}
 	k.steps = append(k.steps, step)
+	return nil
 }
 
 // streamBytes is the least size of an operand that is unlikely to be in a core's cache.

@@ -53,7 +53,7 @@ type access struct {
 }
 
 func (d *Draft) accesses(step runtime.Step) []access {
-	reads, writes := operands(step)
+	reads, writes := step.Operands()
 	var list []access
 	for _, v := range reads {
 		list = append(list, access{View: v})
@@ -61,7 +61,7 @@ func (d *Draft) accesses(step runtime.Step) []access {
 	for _, v := range writes {
 		list = append(list, access{View: v, writes: true})
 	}
-	loop := loopOf(step)
+	loop := step.Fused()
 	if loop == nil {
 		return list
 	}
@@ -78,31 +78,6 @@ func (d *Draft) accesses(step runtime.Step) []access {
 		list = append(list, access{&s.View, true, inStep(s.View, s.Node)})
 	}
 	return list
-}
-
-// operands returns a step's views, apart from those of its loop.
-func operands(step runtime.Step) (reads, writes []*runtime.View) {
-	type views = []*runtime.View
-	switch s := step.(type) {
-	case *runtime.MatMul:
-		return views{&s.A, &s.B}, views{&s.Out}
-	case *runtime.Gather:
-		return views{&s.Table, &s.Indices}, views{&s.Out}
-	case *runtime.ScatterAdd:
-		return views{&s.Updates, &s.Indices}, views{&s.Out}
-	}
-	return nil, nil
-}
-
-// loopOf returns the step if it is a loop, or else its epilogue, if any.
-func loopOf(step runtime.Step) *runtime.Loop {
-	switch s := step.(type) {
-	case *runtime.Loop:
-		return s
-	case *runtime.MatMul:
-		return s.Epilogue
-	}
-	return nil
 }
 
 // lifetime is the first and last step to touch a buffer, or -1 twice.

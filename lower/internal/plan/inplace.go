@@ -70,7 +70,7 @@ func (d *Draft) Reuse() {
 	for i := len(d.Steps) - 1; i >= 0; i-- {
 		accesses := d.accesses(d.Steps[i])
 		var product *runtime.View
-		if _, writes := operands(d.Steps[i]); len(writes) == 1 {
+		if _, writes := d.Steps[i].Operands(); len(writes) == 1 {
 			product = writes[0]
 		}
 		used := map[int]bool{}
