@@ -9,7 +9,9 @@ import (
 	"github.com/rdcc/rdcc/bench"
 )
 
-func benchCommand() *cobra.Command { return group("bench", "Measure speed", benchStepCommand()) }
+func benchCommand() *cobra.Command {
+	return group("bench", "Measure speed", benchStepCommand(), benchDiffCommand())
+}
 
 // stepTiming is the settings of bench step.
 type stepTiming struct {
