@@ -1,0 +1,123 @@
+package arrowfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/ipc"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+)
+
+// A small compressed file can honestly hold more than any machine's memory.
+const (
+	alwaysAllowed = 1 << 30
+	maxExpansion  = 256
+)
+
+// A Table is the contents of a file. The garbage collector owns its memory, so
+// the batches need no release.
+type Table struct {
+	Schema  *arrow.Schema
+	Batches []arrow.Record
+}
+
+// Read decodes the IPC file format (Feather version 2) or the stream format,
+// plain or compressed with LZ4 or Zstandard. The result does not share data's memory.
+//
+// It refuses union, list-view and run-end-encoded columns, a stream without its
+// end marker, and data that expands to more than both 1 GiB and 256 times its size.
+// The format has no checksum, so a changed value goes unnoticed.
+func Read(data []byte) (Table, error) {
+	limit := max(alwaysAllowed, maxExpansion*int64(len(data)))
+	sizes := sizeCheck{limit: limit}
+	check, decode := sizes.stream, decodeStream
+	switch {
+	case len(data) == 0:
+		return Table{}, errors.New("not an Arrow IPC file: it is empty")
+	case bytes.HasPrefix(data, []byte(fileMagic)):
+		check, decode = sizes.file, decodeFile
+	case !bytes.HasPrefix(data, []byte(continuation)):
+		return Table{}, fmt.Errorf("not an Arrow IPC file: it starts with %q", data[:min(len(data), 8)])
+	}
+	if err := check(data); err != nil {
+		return Table{}, fmt.Errorf("cannot read the Arrow data: %w", err)
+	}
+	// Arrow copies each message before it copies the buffers out of it.
+	table, err := decodeChecked(decode, data, &allowance{left: limit + 2*int64(len(data))})
+	if err != nil {
+		return Table{}, fmt.Errorf("cannot read the Arrow data: %w", err)
+	}
+	return table, nil
+}
+
+type decoder func([]byte, memory.Allocator) (Table, error)
+
+// decodeChecked turns panics into errors, since Arrow reports most faults so.
+func decodeChecked(decode decoder, data []byte, allocator memory.Allocator) (table Table, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("it is damaged: %v", cause)
+		}
+	}()
+	if table, err = decode(data, allocator); err != nil {
+		return Table{}, err
+	}
+	arrays := arrayCheck{}
+	for _, batch := range table.Batches {
+		for i, column := range batch.Columns() {
+			if err := arrays.check(column.Data(), batch.NumRows()); err != nil {
+				return Table{}, fmt.Errorf("column %q: %w", batch.ColumnName(i), err)
+			}
+		}
+	}
+	return table, nil
+}
+
+func decodeFile(data []byte, allocator memory.Allocator) (Table, error) {
+	reader, err := ipc.NewFileReader(bytes.NewReader(data), ipc.WithAllocator(allocator))
+	if err != nil {
+		return Table{}, err
+	}
+	table := Table{Schema: reader.Schema(), Batches: make([]arrow.Record, reader.NumRecords())}
+	for i := range table.Batches {
+		if table.Batches[i], err = reader.RecordAt(i); err != nil {
+			return Table{}, err
+		}
+	}
+	return table, nil
+}
+
+func decodeStream(data []byte, allocator memory.Allocator) (Table, error) {
+	reader, err := ipc.NewReader(bytes.NewReader(data), ipc.WithAllocator(allocator))
+	if err != nil {
+		return Table{}, err
+	}
+	table := Table{Schema: reader.Schema()}
+	for reader.Next() {
+		reader.Record().Retain()
+		table.Batches = append(table.Batches, reader.Record())
+	}
+	return table, reader.Err()
+}
+
+// An allowance is an allocator with a limit. It bounds what no declared size
+// shows: Arrow copies a whole dictionary each time a message extends it.
+type allowance struct {
+	memory.GoAllocator
+	left int64
+}
+
+func (a *allowance) Allocate(size int) []byte {
+	if a.left -= int64(size); size < 0 || a.left < 0 {
+		panic("decoding needs far more memory than the data's size explains")
+	}
+	return a.GoAllocator.Allocate(size)
+}
+
+func (a *allowance) Reallocate(size int, old []byte) []byte {
+	resized := a.Allocate(size)
+	copy(resized, old)
+	return resized
+}

@@ -1,0 +1,54 @@
+package arrowfile
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Slots and type codes from the format's Schema.fbs.
+const (
+	schemaFields, schemaMetadata        = 1, 2
+	fieldName, fieldTypeCode, fieldType = 0, 2, 3
+	fieldChildren, fieldMetadata        = 5, 6
+	pairKey, pairValue                  = 0, 1
+	timestampCode, timestampZone        = 10, 1
+	unionCode, unionTypeIDs             = 14, 1
+)
+
+// maxDepth is the deepest nesting of types that Arrow decodes.
+const maxDepth = 64
+
+// checkSchema visits every vector and string that Arrow will copy.
+func checkSchema(schema node) error {
+	if schema.position == 0 {
+		return errors.New("the schema is missing")
+	}
+	visitPairs(schema.children(schemaMetadata))
+	fields := schema.children(schemaFields)
+	for depth := 0; len(fields) > 0; depth++ {
+		if depth == maxDepth {
+			return fmt.Errorf("a column's type is nested more than %d deep", maxDepth)
+		}
+		var nested []node
+		for _, field := range fields {
+			field.vector(fieldName, 1)
+			visitPairs(field.children(fieldMetadata))
+			switch field.scalar(fieldTypeCode, 1) {
+			case timestampCode:
+				field.child(fieldType).vector(timestampZone, 1)
+			case unionCode:
+				field.child(fieldType).vector(unionTypeIDs, 4)
+			}
+			nested = append(nested, field.children(fieldChildren)...)
+		}
+		fields = nested
+	}
+	return schema.err
+}
+
+func visitPairs(pairs []node) {
+	for _, pair := range pairs {
+		pair.vector(pairKey, 1)
+		pair.vector(pairValue, 1)
+	}
+}
