@@ -92,3 +92,14 @@ func TestCompileRefuses(t *testing.T) {
 		require.ErrorContains(t, err, want)
 	}
 }
+
+func TestCycleIsRefusedByName(t *testing.T) {
+	b := rdc.NewBuilder()
+	next := rdc.ReLU(rdc.Exp(b.Input("state", rdc.F32.Of(3))))
+	open, err := b.Build(next, next)
+	require.NoError(t, err)
+	loop, err := open.Feedback(1)
+	require.NoError(t, err)
+	_, err = lower.Compile(loop, lower.Options{})
+	require.EqualError(t, err, "compile: the diagram has a cycle, so it cannot run: exp → relu → exp")
+}

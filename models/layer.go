@@ -3,8 +3,6 @@ package models
 import (
 	"fmt"
 	"math"
-	"slices"
-	"strconv"
 
 	"github.com/rdcc/rdcc/rdc"
 )
@@ -35,18 +33,6 @@ type MultiFunc func(s *Scope, in ...rdc.Value) []rdc.Value
 
 // Build implements [Layer].
 func (f MultiFunc) Build(s *Scope, in ...rdc.Value) []rdc.Value { return f(s, in...) }
-
-// Sequential feeds each layer's outputs to the next. The layers are named by
-// position, so the first one's weight is "0.weight".
-func Sequential(layers ...Layer) Layer {
-	layers = slices.Clone(layers)
-	return MultiFunc(func(s *Scope, wires ...rdc.Value) []rdc.Value {
-		for i, layer := range layers {
-			wires = s.CallMany(strconv.Itoa(i), layer, wires...)
-		}
-		return wires
-	})
-}
 
 // Dense maps the last axis to the given width: x @ weight + bias. Both start
 // uniform within ±1/√inputs, as in PyTorch's Linear, but the weight has the

@@ -132,11 +132,11 @@ func (m *Model) diagram(training bool, outputs func(*Scope) []rdc.Value) (*rdc.D
 }
 
 func (m *Model) scope(variables *store, training bool) *Scope {
-	c := &construction{builder: rdc.NewBuilder(), variables: variables, dtype: rdc.F32, training: training}
+	c := &construction{variables: variables, dtype: rdc.F32, training: training}
 	if m.input.DType == rdc.F64 {
 		c.dtype = rdc.F64
 	}
-	return &Scope{construction: c}
+	return &Scope{construction: c, builder: rdc.NewBuilder()}
 }
 
 func (m *Model) compile(d *rdc.Diagram, inPlace map[int]int) (*runtime.Program, error) {

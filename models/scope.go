@@ -11,12 +11,12 @@ import (
 // asking for a name twice gives the same variable: that is how weights are shared.
 type Scope struct {
 	*construction
-	path string
+	builder *rdc.Builder
+	path    string
 }
 
 // construction is what the scopes of one diagram have in common.
 type construction struct {
-	builder   *rdc.Builder
 	variables *store
 	dtype     rdc.DType
 	training  bool
@@ -93,7 +93,14 @@ func (s *Scope) CallMany(name string, layer Layer, in ...rdc.Value) []rdc.Value 
 	return out
 }
 
-func (s *Scope) child(name string) *Scope { return &Scope{s.construction, s.qualify(name)} }
+func (s *Scope) child(name string) *Scope { return &Scope{s.construction, s.builder, s.qualify(name)} }
+
+// stage makes a layer into a stage, under a name of its own within this scope.
+func (s *Scope) stage(name string, layer Layer) rdc.Stage {
+	return func(b *rdc.Builder, in []rdc.Value) []rdc.Value {
+		return (&Scope{s.construction, b, s.path}).CallMany(name, layer, in...)
+	}
+}
 
 func (s *Scope) qualify(name string) string {
 	if s.path == "" || name == "" {

@@ -15,7 +15,7 @@ func (b *Builder) Build(outputs ...Value) (*Diagram, error) {
 	if !b.accepts("build", outputs) {
 		return nil, b.Err()
 	}
-	g, err := b.wireUp(b.inputs, outputs)
+	g, err := b.wireUp(b.inputs, b.adopt(outputs))
 	if err != nil {
 		return nil, err
 	}

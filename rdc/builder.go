@@ -21,9 +21,11 @@ type Builder struct {
 	inputs []int32
 	names  []string // of the inputs
 
-	calls map[callKey]*Op
-	depth int // how many definitions enclose this builder
-	err   error
+	calls  map[callKey]*Op
+	depth  int      // how many definitions enclose this builder
+	outer  *Builder // around a stage's builder
+	stages int      // how many stages enclose this builder
+	err    *error   // shared with the stages within
 }
 
 type valueRecord struct {
@@ -41,7 +43,9 @@ type node struct {
 // NewBuilder returns an empty builder.
 func NewBuilder() *Builder { return newBuilder(newLabels()) }
 
-func newBuilder(l *labels) *Builder { return &Builder{labels: l, values: make([]valueRecord, 1)} }
+func newBuilder(l *labels) *Builder {
+	return &Builder{labels: l, values: make([]valueRecord, 1), calls: map[callKey]*Op{}, err: new(error)}
+}
 
 // Input adds an input to the diagram.
 func (b *Builder) Input(name string, t Type) Value {
@@ -73,9 +77,10 @@ func (b *Builder) Apply(op *Op, operands ...Value) []Value {
 		b.Fail(errors.New("apply: the operation is nil"))
 		return nil
 	}
-	if !b.accepts(string(op.Kind), operands) {
+	if b = b.innermost(operands); !b.accepts(string(op.Kind), operands) {
 		return nil
 	}
+	operands = b.adopt(operands)
 	types := make([]graph.Label, len(operands))
 	for i, v := range operands {
 		types[i] = b.values[v.id].label
@@ -110,7 +115,7 @@ func (b *Builder) accepts(name string, operands []Value) bool {
 		switch {
 		case v.b == nil:
 			b.Fail(fmt.Errorf("%s: a value is unset", name))
-		case v.b != b:
+		case v.b != b && !v.b.encloses(b):
 			err := v.b.Err()
 			if err == nil {
 				err = fmt.Errorf("%s: a value belongs to another builder; pass it in as an operand", name)
@@ -128,7 +133,7 @@ func (b *Builder) Fail(err error) Value {
 		if err == nil {
 			err = errors.New("failed without a reason")
 		}
-		b.err = withCallSite(err)
+		*b.err = withCallSite(err)
 	}
 	return Value{b: b}
 }
@@ -138,7 +143,7 @@ func (b *Builder) Err() error {
 	if b == nil || b.labels == nil {
 		return errors.New("the builder did not come from rdc.NewBuilder")
 	}
-	return b.err
+	return *b.err
 }
 
 func (b *Builder) first(results []Value) Value {

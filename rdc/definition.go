@@ -66,9 +66,6 @@ func (def *Definition) CallMany(operands ...Value) []Value {
 			return nil
 		}
 		op = &Op{Kind: prim.Call, Name: def.Name, Body: body, rule: def.Reverse}
-		if b.calls == nil {
-			b.calls = map[callKey]*Op{}
-		}
 		b.calls[key] = op
 	}
 	return b.Apply(op, operands...)

@@ -151,6 +151,7 @@ type Rule func(b *Builder, op *Op, operands []Value) []Value
 
 func (b *Builder) replay(d *Diagram, operands []Value, rule Rule) []Value {
 	var outputs []Value
+	b = b.innermost(operands)
 	err := b.Err()
 	if b.accepts("inline", operands) {
 		err = d.takes(typesOf(operands))

@@ -40,8 +40,8 @@ func (l lenses) lens(label graph.Label, source, target []graph.Label) (optics.Le
 	b := newBuilder(l.to)
 	in := l.inputs(b, source)
 	out := b.Apply(op, in...)
-	if b.err != nil {
-		return optics.Lens{}, b.err
+	if b.Err() != nil {
+		return optics.Lens{}, b.Err()
 	}
 	forward, err := b.wireUp(b.inputs, slices.Concat(out, pick(slices.Concat(in, out), residual)))
 	if err != nil {
@@ -95,7 +95,7 @@ func (l lenses) reversePart(op *Op, source, target []graph.Label) (reverse *grap
 		}
 	}
 	if !b.accepts(op.String(), cotangents) {
-		return nil, nil, b.err
+		return nil, nil, b.Err()
 	}
 	if len(b.inputs) > inputs {
 		return nil, nil, errors.New("it adds inputs of its own")

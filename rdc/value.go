@@ -68,15 +68,8 @@ func (v Value) sharedType() Type {
 	return v.b.labels.types[v.b.values[v.id].label]
 }
 
-// builderOf returns the first builder that any of the values has, or nil.
-func builderOf(vs []Value) *Builder {
-	for _, v := range vs {
-		if v.b != nil {
-			return v.b
-		}
-	}
-	return nil
-}
+// builderOf returns the builder that an operation on the values belongs to, or nil.
+func builderOf(vs []Value) *Builder { return (*Builder)(nil).innermost(vs) }
 
 func typesOf(vs []Value) []Type {
 	types := make([]Type, len(vs))

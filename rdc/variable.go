@@ -7,10 +7,11 @@ import (
 )
 
 func init() {
-	inferVariable := func(op *Op, _ []Type) ([]Type, error) { return []Type{op.Type}, nil }
-	signature[prim.Variable] = generator{0, inferVariable, nil}
+	signature[prim.Variable] = generator{0, inferNamedType, nil}
 	signature[prim.Assign] = generator{1, noResults, nil}
 }
+
+func inferNamedType(op *Op, _ []Type) ([]Type, error) { return []Type{op.Type}, nil }
 
 // Variable reads a named tensor, such as a weight, from outside the diagram.
 // It is an operation and not an input, so diagrams with variables compose on

@@ -13,6 +13,7 @@ const (
 	Call         Kind = "call"     // Name, Body
 	Variable     Kind = "variable" // Name, Type
 	Assign       Kind = "assign"   // Name
+	Capture      Kind = "capture"  // a value from around a stage; never in a finished diagram
 	StopGradient Kind = "stop_gradient"
 )
 

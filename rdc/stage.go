@@ -1,0 +1,145 @@
+package rdc
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/rdcc/rdcc/graph"
+	"github.com/rdcc/rdcc/graph/term"
+	"github.com/rdcc/rdcc/rdc/prim"
+)
+
+// A Stage is a morphism whose types are inferred: given inputs in a builder of
+// its own, it returns outputs. It may use values of the builders around it, but
+// its own values mean nothing outside.
+type Stage func(b *Builder, in []Value) []Value
+
+// maxStageDepth bounds stages within stages. Each level copies what it holds.
+const maxStageDepth = 500
+
+func init() { signature[prim.Capture] = generator{0, inferNamedType, nil} }
+
+// Sequence feeds each stage's outputs to the next: f ; g ; …. It returns nil
+// after an error.
+func (b *Builder) Sequence(in []Value, stages ...Stage) []Value {
+	if b = b.innermost(in); !b.accepts("sequence", in) {
+		return nil
+	}
+	if len(stages) == 0 {
+		return in
+	}
+	var t term.Builder
+	leaves, types := make([]term.Node, len(stages)), typesOf(in)
+	for i, stage := range stages {
+		leaf := b.stage(stage, types)
+		if leaf == nil {
+			return nil
+		}
+		leaves[i], types = t.Leaf(leaf), pick(b.labels.types, leaf.TargetType())
+	}
+	return b.splice(&t, t.Compose(leaves...), in)
+}
+
+// Parallel sets stages side by side, each on its own inputs: f ⊗ g ⊗ …. It
+// returns all their outputs in order, or nil after an error.
+func (b *Builder) Parallel(in [][]Value, stages ...Stage) []Value {
+	all := slices.Concat(in...)
+	if b = b.innermost(all); len(in) != len(stages) {
+		b.Fail(fmt.Errorf("parallel: there are %d stages but %d lists of inputs", len(stages), len(in)))
+	}
+	if !b.accepts("parallel", all) || len(stages) == 0 {
+		return nil
+	}
+	var t term.Builder
+	leaves := make([]term.Node, len(stages))
+	for i, stage := range stages {
+		leaf := b.stage(stage, typesOf(in[i]))
+		if leaf == nil {
+			return nil
+		}
+		leaves[i] = t.Leaf(leaf)
+	}
+	return b.splice(&t, t.Tensor(leaves...), all)
+}
+
+// stage returns the diagram of a stage on inputs of the given types, in b's labels.
+func (b *Builder) stage(stage Stage, types []Type) *graph.Diagram {
+	inner := newBuilder(b.labels)
+	inner.outer, inner.stages, inner.depth, inner.err, inner.calls = b, b.stages+1, b.depth, b.err, b.calls
+	switch {
+	case stage == nil:
+		b.Fail(errors.New("a stage is nil"))
+	case inner.stages > maxStageDepth:
+		b.Fail(fmt.Errorf("stages are nested more than %d deep", maxStageDepth))
+	}
+	if b.Err() != nil {
+		return nil
+	}
+	in := make([]Value, len(types))
+	for i, t := range types {
+		in[i] = inner.Input("", t)
+	}
+	d, err := inner.Build(stage(inner, in)...)
+	if err == nil && len(inner.inputs) > len(types) {
+		err = errors.New("a stage adds inputs of its own")
+	}
+	if err != nil {
+		b.Fail(err)
+		return nil
+	}
+	return d.graph
+}
+
+// splice takes a term to its diagram by the fast functor, and adds that to b.
+func (b *Builder) splice(t *term.Builder, root term.Node, in []Value) []Value {
+	built, err := t.Build(root)
+	var g *graph.Diagram
+	if err == nil {
+		g, err = built.Diagram()
+	}
+	if err != nil {
+		b.Fail(err)
+		return nil
+	}
+	d := b.labels.diagram(g, make([]string, len(g.Source())), make([]string, len(g.Target())))
+	return b.replay(d, b.adopt(in), func(b *Builder, op *Op, in []Value) []Value {
+		if op.Kind == prim.Capture && op.Count == b.stages {
+			return values(Value{b, int32(op.Axes[0])})
+		}
+		return b.Apply(op, in...)
+	})
+}
+
+// encloses reports whether inner is b, or the builder of a stage within b.
+func (b *Builder) encloses(inner *Builder) bool {
+	for inner != nil && inner != b {
+		inner = inner.outer
+	}
+	return inner != nil
+}
+
+// innermost returns the builder in which an operation on these values belongs.
+func (b *Builder) innermost(vs []Value) *Builder {
+	for _, v := range vs {
+		if v.b != b && v.b != nil && (b == nil || b.encloses(v.b)) {
+			b = v.b
+		}
+	}
+	return b
+}
+
+// adopt replaces each value of an enclosing builder by a placeholder, which
+// splice fills in when the stage reaches that builder.
+func (b *Builder) adopt(vs []Value) []Value {
+	if !slices.ContainsFunc(vs, func(v Value) bool { return v.b != b }) {
+		return vs
+	}
+	vs = slices.Clone(vs)
+	for i, v := range vs {
+		if v.b != b {
+			vs[i] = b.first(b.Apply(&Op{Kind: prim.Capture, Count: v.b.stages, Axes: []int{int(v.id)}, Type: v.sharedType()}))
+		}
+	}
+	return vs
+}
