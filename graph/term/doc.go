@@ -8,5 +8,7 @@
 // [FromDiagram] goes back from any diagram, with the help of spiders, and
 // [FromCircuit] from a monogamous acyclic one, without them.
 //
+// [Fold] gives a term any other meaning.
+//
 // Nothing here recurses, so a term may be as deep as it is large.
 package term

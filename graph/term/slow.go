@@ -11,29 +11,7 @@ import (
 // time on a deep term. [Term.Diagram] gives an isomorphic result, or the same
 // *[TypeError], in linear time.
 func (t *Term) SlowDiagram() (*graph.Diagram, error) {
-	if t.missing() {
-		return nil, errNoTerm
-	}
-	var stack []*graph.Diagram
-	for node, when := range t.tour() {
-		var d *graph.Diagram
-		var err error
-		switch when {
-		case atLeaf:
-			d, err = t.atom(int(node / 2)).alone()
-		case afterChildren:
-			rest := len(stack) - 2
-			d, err = t.combine(node, stack[rest], stack[rest+1])
-			stack = slices.Delete(stack, rest, rest+2)
-		default:
-			continue
-		}
-		if err != nil {
-			return nil, err
-		}
-		stack = append(stack, d)
-	}
-	return stack[0], nil
+	return fold(t, atom.alone, t.combine)
 }
 
 func (t *Term) combine(node int32, f, g *graph.Diagram) (*graph.Diagram, error) {
