@@ -2,18 +2,24 @@ package graph
 
 // Layers returns the layer of each operation: zero if no operation writes a wire
 // it reads, and otherwise one more than the highest layer of those that do.
-// It takes linear time. The error is a *[CycleError].
+// It takes linear time, and works in parallel on a monogamous diagram. The error is a *[CycleError].
 func (d *Diagram) Layers() ([]int32, error) {
 	if d == nil {
 		return nil, errNilDiagram
 	}
-	if layers, sorted := d.layersIfSorted(); sorted {
+	if d.Operations() == 0 {
+		return []int32{}, nil
+	}
+	if r := newRelay(d); r != nil {
+		if layers, acyclic := r.run(); acyclic {
+			return layers, nil
+		}
+	} else if layers, sorted := d.layersIfSorted(); sorted {
+		return layers, nil
+	} else if layers, acyclic := newWave(d).spread(); acyclic {
 		return layers, nil
 	}
-	if layers, acyclic := newWave(d).spread(); acyclic {
-		return layers, nil
-	}
-	// The wave stops short of a cycle; a depth-first walk can name one.
+	// Layering stops short of a cycle; a depth-first walk can name one.
 	_, err := d.Order()
 	return nil, err
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/rdcc/rdcc/graph/finfun"
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // A CycleError reports operations that depend on their own results.
@@ -144,4 +145,9 @@ func portsOf(s finfun.Segmented) ports {
 
 func (p *ports) at(operation int32) []int32 {
 	return p.wires[p.offsets[operation]:p.offsets[operation+1]]
+}
+
+// batch returns the wires of a batch of operations, from first on.
+func (p *ports) batch(first int) []int32 {
+	return p.wires[p.offsets[first]:p.offsets[min(first+bulk.Batch, len(p.offsets)-1)]]
 }

@@ -3,6 +3,8 @@ package array
 import (
 	"fmt"
 	"sync/atomic"
+
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // A RangeError reports the first element of an array that is negative or too large.
@@ -18,7 +20,7 @@ func (e *RangeError) Error() string {
 
 // CheckRange returns a *[RangeError] unless every value lies in [0, bound).
 func CheckRange(values []int32, bound int) error {
-	return try(len(values), func(low, high int) error {
+	return bulk.Try(len(values), func(low, high int) error {
 		for i, value := range values[low:high] {
 			if value < 0 || int(value) >= bound {
 				return &RangeError{low + i, value, bound}
@@ -36,7 +38,7 @@ func Arange(start, stop int) ([]int32, error) {
 		}
 	}
 	result := allocate(stop - start)
-	each(len(result), func(low, high int) { count(result[low:high], int32(start+low)) })
+	bulk.Each(len(result), func(low, high int) { count(result[low:high], int32(start+low)) })
 	return result, nil
 }
 
@@ -80,7 +82,7 @@ func ConcatenateShifted(parts [][]int32, shifts []int32) ([]int32, error) {
 }
 
 func copyShifted(into, from []int32, shift int32) error {
-	return try(len(from), func(low, high int) error {
+	return bulk.Try(len(from), func(low, high int) error {
 		if shift == 0 {
 			copy(into[low:high], from[low:high])
 			return nil
@@ -98,7 +100,7 @@ func copyShifted(into, from []int32, shift int32) error {
 // Gather returns values[index[0]], values[index[1]], ….
 func Gather(values, index []int32) ([]int32, error) {
 	result := allocate(len(index))
-	err := try(len(index), func(low, high int) error {
+	err := bulk.Try(len(index), func(low, high int) error {
 		into := result[low:high]
 		for i, at := range index[low:high] {
 			if uint(at) >= uint(len(values)) {
@@ -123,8 +125,8 @@ func Scatter(values, index []int32, length int) ([]int32, error) {
 	if err := checkIndex(index, length); err != nil {
 		return nil, err
 	}
-	result := allocate(length)
-	if splitOf(len(index)).chunks == 1 {
+	result := bulk.Zeros(length)
+	if bulk.SplitOf(len(index)).Chunks == 1 {
 		for i, at := range index {
 			result[at] = values[i]
 		}
@@ -132,12 +134,12 @@ func Scatter(values, index []int32, length int) ([]int32, error) {
 	}
 	// Writers race for each place with their positions, counted from one, and
 	// the highest wins whatever the timing.
-	each(len(index), func(low, high int) {
+	bulk.Each(len(index), func(low, high int) {
 		for i := high; i > low; i-- {
 			raise(&result[index[i-1]], int32(i))
 		}
 	})
-	each(length, func(low, high int) {
+	bulk.Each(length, func(low, high int) {
 		for at := low; at < high; at++ {
 			if winner := result[at]; winner > 0 {
 				result[at] = values[winner-1]

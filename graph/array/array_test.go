@@ -8,18 +8,21 @@ import (
 	"testing"
 
 	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/memory"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/graph/topo"
 	"pgregory.net/rapid"
+
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // onAnyThreads checks a property with arrays cut into tiny chunks, for several
 // thread counts. One thread takes the sequential code.
 func onAnyThreads(t *testing.T, property func(*rapid.T)) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	defer func(old int) { grain = old }(grain)
-	grain = 2
+	defer func(old int) { bulk.Grain = old }(bulk.Grain)
+	bulk.Grain = 2
 	for _, threads := range []int{1, 2, 5} {
 		runtime.GOMAXPROCS(threads)
 		rapid.Check(t, property)
@@ -217,7 +220,7 @@ func TestArrowSharesMemory(t *testing.T) {
 	require.Same(t, &values[0], &must(FromArrow(column))[0])
 	require.Empty(t, must(FromArrow(ToArrow(nil))))
 
-	builder := array.NewInt32Builder(allocator)
+	builder := array.NewInt32Builder(memory.DefaultAllocator)
 	builder.AppendNull()
 	require.ErrorContains(t, failure(FromArrow(builder.NewInt32Array())), "null")
 }

@@ -8,6 +8,8 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 	arrowarray "github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/arrow/memory"
+
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // MaxLength is the length of the longest array.
@@ -16,16 +18,8 @@ const MaxLength = math.MaxInt32
 // ErrOverflow is wrapped by every error that reports a length above [MaxLength].
 var ErrOverflow = errors.New("too many for 32-bit indices")
 
-// The garbage collector owns this allocator's memory, so arrays need no release.
-var allocator = memory.NewGoAllocator()
-
-func allocate(n int) []int32 {
-	if n == 0 {
-		return nil
-	}
-	bytes := allocator.Allocate(arrow.Int32Traits.BytesRequired(n))
-	return arrow.Int32Traits.CastFromBytes(bytes)[:n:n]
-}
+// allocate returns an array that the caller must fill.
+func allocate(n int) []int32 { return bulk.Unset[int32](n) }
 
 // CheckLength reports whether an array can have n elements.
 func CheckLength(n int64) error {
@@ -43,7 +37,7 @@ func Zeros(n int) ([]int32, error) {
 	if err := CheckLength(int64(n)); err != nil {
 		return nil, err
 	}
-	return allocate(n), nil
+	return bulk.Zeros(n), nil
 }
 
 // ToArrow returns an Arrow array that shares the memory of values.

@@ -3,6 +3,8 @@ package array
 import (
 	"fmt"
 	"sync/atomic"
+
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // Classes is a partition of the indices of an array. The classes are numbered
@@ -27,7 +29,7 @@ func Components(left, right []int32, vertices int) (Classes, error) {
 	if err != nil {
 		return Classes{}, err
 	}
-	each(len(left), func(low, high int) {
+	bulk.Each(len(left), func(low, high int) {
 		for i := low; i < high; i++ {
 			forest(parents).unite(left[i], right[i])
 		}
@@ -77,7 +79,7 @@ func (f forest) classes() (Classes, error) {
 		return Classes{}, err
 	}
 	classes := Classes{allocate(len(f)), allocate(int(rootsBefore[len(f)]))}
-	each(len(f), func(low, high int) {
+	bulk.Each(len(f), func(low, high int) {
 		for vertex := int32(low); vertex < int32(high); vertex++ {
 			root := f.root(vertex)
 			classes.Of[vertex] = rootsBefore[root]

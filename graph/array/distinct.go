@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math/bits"
 	"math/rand/v2"
+
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // Distinct sorts the rows of a table into classes of equal rows, in expected
@@ -19,16 +21,22 @@ func Distinct(heads []int32, tails ...List) (Classes, error) {
 	}
 	// The seed decides only where rows land in a hash table, never their class.
 	table := &rows{heads, tails, rand.Uint64()}
-	class, s := allocate(len(heads)), splitOf(len(heads))
-	firsts := make([][]int32, s.chunks)
-	s.run(func(chunk, low, high int) {
+	class, s := allocate(len(heads)), bulk.SplitOf(len(heads))
+	firsts := make([][]int32, s.Chunks)
+	s.Run(func(chunk, low, high int) {
 		local := newRowSet(table)
+		var recent [256]int32
 		for row := low; row < high; row++ {
-			class[row] = local.add(int32(row))
+			// Rows with one head are mostly equal, so a guess saves hashing.
+			guess := &recent[uint8(heads[row])]
+			if int(*guess) >= len(local.first) || !table.equal(local.first[*guess], int32(row)) {
+				*guess = local.add(int32(row))
+			}
+			class[row] = *guess
 		}
 		firsts[chunk] = local.first
 	})
-	if s.chunks == 1 {
+	if s.Chunks == 1 {
 		return Classes{class, firsts[0]}, nil
 	}
 	// Merging the chunks in order numbers the classes as one pass would.
@@ -38,13 +46,25 @@ func Distinct(heads []int32, tails ...List) (Classes, error) {
 			first[i] = global.add(row)
 		}
 	}
-	s.run(func(chunk, low, high int) {
+	s.Run(func(chunk, low, high int) {
 		renumbered := firsts[chunk]
+		if isIdentity(renumbered) {
+			return
+		}
 		for row := low; row < high; row++ {
 			class[row] = renumbered[class[row]]
 		}
 	})
 	return Classes{class, global.first}, nil
+}
+
+func isIdentity(table []int32) bool {
+	for i, value := range table {
+		if int(value) != i {
+			return false
+		}
+	}
+	return true
 }
 
 type rows struct {

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"sync/atomic"
+
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // A List is a segmented array: a sequence of arrays stored end to end.
@@ -105,8 +107,8 @@ func Zip(parts ...List) (List, error) {
 	if err := CheckLength(total); err != nil {
 		return List{}, err
 	}
-	shape := Segments{allocate(parts[0].Len() + 1)}
-	each(len(shape.offsets), func(low, high int) {
+	shape := Segments{bulk.Zeros(parts[0].Len() + 1)}
+	bulk.Each(len(shape.offsets), func(low, high int) {
 		sums := shape.offsets[low:high]
 		for _, part := range parts {
 			for i, offset := range part.shape.Offsets()[low:high] {

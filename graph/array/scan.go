@@ -3,12 +3,14 @@ package array
 import (
 	"fmt"
 	"sync/atomic"
+
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // Sum adds up the values.
 func Sum(values []int32) int64 {
 	var total atomic.Int64
-	each(len(values), func(low, high int) {
+	bulk.Each(len(values), func(low, high int) {
 		var partial int64
 		for _, value := range values[low:high] {
 			partial += int64(value)
@@ -39,13 +41,14 @@ func scan(n int, accumulate func(into []int32, low int) (int64, error)) ([]int32
 	if err := CheckLength(int64(n)); err != nil {
 		return nil, err
 	}
-	sums, s := allocate(n+1), splitOf(n)
+	sums, s := allocate(n+1), bulk.SplitOf(n)
+	sums[0] = 0
 	type outcome struct {
 		before, total int64
 		err           error
 	}
-	chunks := make([]outcome, s.chunks)
-	s.run(func(chunk, low, high int) {
+	chunks := make([]outcome, s.Chunks)
+	s.Run(func(chunk, low, high int) {
 		chunks[chunk].total, chunks[chunk].err = accumulate(sums[low+1:high+1], low)
 	})
 	var total int64
@@ -59,8 +62,8 @@ func scan(n int, accumulate func(into []int32, low int) (int64, error)) ([]int32
 	if err := CheckLength(total); err != nil {
 		return nil, err
 	}
-	if s.chunks > 1 {
-		s.run(func(chunk, low, high int) {
+	if s.Chunks > 1 {
+		s.Run(func(chunk, low, high int) {
 			before, part := int32(chunks[chunk].before), sums[low+1:high+1]
 			for i := range part {
 				part[i] += before

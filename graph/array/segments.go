@@ -1,8 +1,12 @@
 package array
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"sort"
+
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // Segments cuts the indices below some total into consecutive runs, which may
@@ -15,6 +19,28 @@ type Segments struct {
 func SegmentsOfSizes(sizes []int32) (Segments, error) {
 	offsets, err := PrefixSum(sizes)
 	return Segments{offsets}, err
+}
+
+// SegmentsOfOffsets returns the segments with the given [Segments.Offsets],
+// without copying them.
+func SegmentsOfOffsets(offsets []int32) (Segments, error) {
+	if len(offsets) == 0 || offsets[0] != 0 {
+		return Segments{}, errors.New("the offsets do not start with zero")
+	}
+	err := cmp.Or(CheckLength(int64(len(offsets)-1)), bulk.Try(len(offsets)-1, func(low, high int) error {
+		previous := offsets[low]
+		for i, offset := range offsets[low+1 : high+1] {
+			if offset < previous {
+				return fmt.Errorf("offset %d at position %d is below the one before", offset, low+1+i)
+			}
+			previous = offset
+		}
+		return nil
+	}))
+	if err != nil {
+		return Segments{}, err
+	}
+	return Segments{offsets}, nil
 }
 
 // Len is the number of segments.
@@ -81,7 +107,7 @@ func (s Segments) fill(write func(values []int32, low, high int)) List {
 		return sort.Search(s.Len(), func(i int) bool { return i+int(s.offsets[i]) >= work })
 	}
 	if len(values) > 0 {
-		each(s.Len()+len(values), func(low, high int) { write(values, segmentAt(low), segmentAt(high)) })
+		bulk.Each(s.Len()+len(values), func(low, high int) { write(values, segmentAt(low), segmentAt(high)) })
 	}
 	return List{s, values}
 }

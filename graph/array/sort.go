@@ -2,7 +2,8 @@ package array
 
 import (
 	"math/bits"
-	"slices"
+
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // digitBits keeps the counters of one pass in the first-level cache.
@@ -21,7 +22,11 @@ func Sort(keys []int32, bound int) ([]int32, error) {
 	keyBits := bits.Len(uint(bound - 1))
 	passes := (keyBits + digitBits - 1) / digitBits
 	width := (keyBits + passes - 1) / passes
-	from := keyed{slices.Clone(keys), order}
+	ownKeys, err := Concatenate(keys)
+	if err != nil {
+		return nil, err
+	}
+	from := keyed{ownKeys, order}
 	into := keyed{allocate(len(keys)), allocate(len(keys))}
 	for pass := range passes {
 		sortByDigit(into, from, pass*width, width)
@@ -36,10 +41,10 @@ type keyed struct{ keys, order []int32 }
 // sortByDigit is one stable counting sort. Each chunk has counters of its own,
 // which become the places where it writes.
 func sortByDigit(into, from keyed, shift, width int) {
-	s, digits := splitOf(len(from.keys)), 1<<width
+	s, digits := bulk.SplitOf(len(from.keys)), 1<<width
 	mask := int32(digits - 1)
-	places := make([]int32, s.chunks*digits)
-	s.run(func(chunk, low, high int) {
+	places := make([]int32, s.Chunks*digits)
+	s.Run(func(chunk, low, high int) {
 		counts := places[chunk*digits:]
 		for _, key := range from.keys[low:high] {
 			counts[key>>shift&mask]++
@@ -51,7 +56,7 @@ func sortByDigit(into, from keyed, shift, width int) {
 			places[at], next = next, next+places[at]
 		}
 	}
-	s.run(func(chunk, low, high int) {
+	s.Run(func(chunk, low, high int) {
 		own := places[chunk*digits:]
 		for i := low; i < high; i++ {
 			place := &own[from.keys[i]>>shift&mask]

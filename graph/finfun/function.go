@@ -38,6 +38,11 @@ func New(table []int32, target int) Function {
 	return result(table, target, err)
 }
 
+// Adopt is [New] without the copy. The table must not change afterwards.
+func Adopt(table []int32, target int) Function {
+	return result(table, target, cmp.Or(array.CheckLength(int64(len(table))), array.CheckRange(table, target)))
+}
+
 // Identity returns the identity on n.
 func Identity(n int) Function { return Injection(0, n, 0) }
 

@@ -44,6 +44,13 @@ func Split(f Function, sizes []int32) Segmented {
 	return cut(f, shape, err)
 }
 
+// SplitAt cuts f into a family at the given offsets, which run from zero to the
+// source of f. They are not copied, and must not change afterwards.
+func SplitAt(f Function, offsets []int32) Segmented {
+	shape, err := array.SegmentsOfOffsets(offsets)
+	return cut(f, shape, err)
+}
+
 // Len is the number of functions in the family.
 func (s Segmented) Len() int { return s.list.Len() }
 

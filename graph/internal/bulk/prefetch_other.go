@@ -1,0 +1,7 @@
+//go:build !amd64
+
+package bulk
+
+import "unsafe"
+
+func prefetch(unsafe.Pointer, uintptr, []int32) {}
