@@ -8,40 +8,12 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/rdcc/rdcc/graph"
+	"github.com/rdcc/rdcc/graph/internal/graphtest"
 )
-
-func TestSymmetricMonoidalLaws(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		a, b, c, d := drawType(t), drawType(t), drawType(t), drawType(t)
-		f, g, h := drawDiagram(t, a, b), drawDiagram(t, b, c), drawDiagram(t, c, d)
-		requireSame(t, f, compose(identity(a...), f, identity(b...)))
-		requireSame(t, compose(compose(f, g), h), compose(f, compose(g, h)))
-		requireSame(t, tensor(tensor(f, g), h), tensor(f, &graph.Diagram{}, tensor(g, h), tensor()))
-		requireSame(t, tensor(f, h), compose(tensor(f, identity(c...)), tensor(identity(b...), h)))
-		requireSame(t,
-			compose(tensor(f, identity(c...)), must(graph.Twist(b, c))),
-			compose(must(graph.Twist(a, c)), tensor(identity(c...), f)))
-		requireSame(t, compose(f.Dagger(), must(graph.Twist(a, nil))), f.Dagger())
-		requireSame(t, must(graph.Twist(a, b)).Dagger(), must(graph.Twist(b, a)))
-	})
-}
-
-func TestFrobeniusLaws(t *testing.T) {
-	wire := identity(4)
-	join, unit := must(graph.HalfSpider([]int32{0, 0}, []graph.Label{4})), must(graph.HalfSpider(nil, []graph.Label{4}))
-	split := join.Dagger()
-	requireSame(t, wire, compose(split, join))
-	requireSame(t, wire, compose(tensor(unit, wire), join))
-	requireSame(t, compose(join, split), compose(tensor(split, wire), tensor(wire, join)))
-
-	f := must(graph.Singleton(1, []graph.Label{4}, []graph.Label{4}))
-	cup := compose(unit, split)
-	requireSame(t, f.Dagger(), compose(tensor(cup, wire), tensor(wire, f, wire), tensor(wire, cup.Dagger())))
-}
 
 func TestMultigraphRoundTripInAnyEdgeOrder(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		d := anyDiagram(t)
+		d := graphtest.AnyDiagram(t)
 		shuffle := func(edges graph.Edges) (shuffled graph.Edges) {
 			rows := make([][3]int32, len(edges.Wire))
 			for i := range rows {
@@ -56,7 +28,8 @@ func TestMultigraphRoundTripInAnyEdgeOrder(t *testing.T) {
 		}
 		g := d.Multigraph()
 		g.Inputs, g.Outputs = shuffle(g.Inputs), shuffle(g.Outputs)
-		requireSame(t, d, must(graph.New(d.Source(), d.Target(), g)))
+		require.Equal(t, d.Multigraph(), must(graph.New(nil, nil, g)).Multigraph())
+		graphtest.RequireIsomorphic(t, d, must(graph.New(d.Source(), d.Target(), g)))
 	})
 }
 
@@ -70,14 +43,14 @@ func TestBuilderUnifiesAndCopies(t *testing.T) {
 	clear(ports)
 	b.Operation(7, nil, nil)
 	f, g := must(graph.Singleton(5, []graph.Label{0}, []graph.Label{1})), must(graph.Singleton(6, []graph.Label{1}, []graph.Label{2}))
-	requireSame(t, compose(f, g), d)
+	graphtest.RequireIsomorphic(t, compose(f, g), d)
 	require.Nil(t, d.Inputs(2))
 }
 
 func TestRelabel(t *testing.T) {
 	d := must(graph.Singleton(1, []graph.Label{0}, []graph.Label{2}))
-	requireSame(t, must(graph.Singleton(1, []graph.Label{7}, []graph.Label{9})), must(d.Relabel([]graph.Label{7, -1, 9}, nil)))
-	requireSame(t, must(graph.Singleton(4, []graph.Label{0}, []graph.Label{2})), must(d.Relabel(nil, []graph.Label{3, 4})))
+	graphtest.RequireIsomorphic(t, must(graph.Singleton(1, []graph.Label{7}, []graph.Label{9})), must(d.Relabel([]graph.Label{7, -1, 9}, nil)))
+	graphtest.RequireIsomorphic(t, must(graph.Singleton(4, []graph.Label{0}, []graph.Label{2})), must(d.Relabel(nil, []graph.Label{3, 4})))
 }
 
 func TestErrorsSayWhatIsWrong(t *testing.T) {

@@ -48,3 +48,30 @@ func ExampleFunctor() {
 	fmt.Println(unpacked.Operations(), unpacked.Source(), unpacked.Target())
 	// Output: 2 [0 1] [2 3]
 }
+
+func ExampleIsomorphic() {
+	one := []graph.Label{bit}
+	negate, _ := graph.Singleton(not, one, one)
+	wire, _ := graph.Identity(one)
+	upper, _ := graph.Tensor(negate, wire)
+	lower, _ := graph.Tensor(wire, negate)
+	upperFirst, _ := graph.Compose(upper, lower)
+	lowerFirst, _ := graph.Compose(lower, upper)
+	fmt.Println(graph.Isomorphic(upperFirst, lowerFirst), graph.Isomorphic(upper, lower))
+	// Output: true false
+}
+
+func ExampleEvaluate() {
+	one, two := []graph.Label{bit}, []graph.Label{bit, bit}
+	conjoin, _ := graph.Singleton(and, two, one)
+	negate, _ := graph.Singleton(not, one, one)
+	nand, _ := graph.Compose(conjoin, negate)
+	logic := func(gate graph.Label, _, _ []graph.Label, x []bool) ([]bool, error) {
+		if gate == not {
+			return []bool{!x[0]}, nil
+		}
+		return []bool{x[0] && x[1]}, nil
+	}
+	fmt.Println(graph.Evaluate(nand, logic, true, false))
+	// Output: [true] <nil>
+}

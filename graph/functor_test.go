@@ -3,33 +3,22 @@ package graph_test
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
 	"github.com/rdcc/rdcc/graph"
+	"github.com/rdcc/rdcc/graph/internal/graphtest"
 )
 
-func widen(f graph.Functor, labels []graph.Label) (wide []graph.Label) {
-	for _, label := range labels {
-		wide = append(wide, must(f.Object(label))...)
-	}
-	return wide
-}
-
 // drawFunctor makes a polymorphic functor whose images are any diagrams.
-func drawFunctor(t *rapid.T) graph.Functor {
-	objects, images := [][]graph.Label{drawType(t), drawType(t), drawType(t)}, map[string]*graph.Diagram{}
-	f := graph.Functor{Object: func(label graph.Label) ([]graph.Label, error) { return objects[label], nil }}
-	f.Arrow = func(operation graph.Label, source, target []graph.Label) (*graph.Diagram, error) {
-		instance := fmt.Sprint(operation, source, target)
-		if images[instance] == nil {
-			images[instance] = drawDiagram(t, widen(f, source), widen(f, target))
-		}
-		return images[instance], nil
-	}
-	return f
+func drawFunctor(t *rapid.T) (graph.Functor, graphtest.Objects) {
+	objects := graphtest.AnyObjects(t)
+	return graph.Functor{Object: objects.One, Arrow: graphtest.PerInstance(func(source, target []graph.Label) *graph.Diagram {
+		return graphtest.Diagram(t, objects.All(source), objects.All(target))
+	})}, objects
 }
 
 // applyByComposition builds the Frobenius decomposition from its pieces:
@@ -65,21 +54,44 @@ func applyByComposition(f graph.Functor, d *graph.Diagram) *graph.Diagram {
 
 func TestApplyIsTheFrobeniusDecomposition(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		f, d := drawFunctor(t), anyDiagram(t)
-		requireSame(t, applyByComposition(f, d), must(f.Apply(d)))
+		f, _ := drawFunctor(t)
+		d := graphtest.AnyDiagram(t)
+		want, got := applyByComposition(f, d), must(f.Apply(d))
+		graphtest.RequireIsomorphic(t, want, got)
+		require.True(t, slices.Equal(want.OperationLabels(), got.OperationLabels()), "the images keep their order")
 	})
 }
 
 func TestFunctorLaws(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		functor, middle := drawFunctor(t), drawType(t)
+		functor, objects := drawFunctor(t)
+		middle, other := graphtest.Type(t), graphtest.Type(t)
 		image := func(d *graph.Diagram) *graph.Diagram { return must(functor.Apply(d)) }
-		f, g := drawDiagram(t, drawType(t), middle), drawDiagram(t, middle, drawType(t))
-		requireSame(t, compose(image(f), image(g)), image(compose(f, g)))
-		requireSame(t, tensor(image(f), image(g)), image(tensor(f, g)))
-		requireSame(t, image(f).Dagger(), image(f.Dagger()))
-		requireSame(t, identity(widen(functor, middle)...), image(identity(middle...)))
-		requireSame(t, tensor(), image(&graph.Diagram{}))
+		f, g := graphtest.Diagram(t, graphtest.Type(t), middle), graphtest.Diagram(t, middle, graphtest.Type(t))
+		graphtest.RequireIsomorphic(t, compose(image(f), image(g)), image(compose(f, g)))
+		graphtest.RequireIsomorphic(t, tensor(image(f), image(g)), image(tensor(f, g)))
+		graphtest.RequireIsomorphic(t, image(f).Dagger(), image(f.Dagger()))
+		graphtest.RequireIsomorphic(t, identity(objects.All(middle)...), image(identity(middle...)))
+		graphtest.RequireIsomorphic(t, twist(objects.All(middle), objects.All(other)), image(twist(middle, other)))
+		graphtest.RequireIsomorphic(t, join(objects.All(middle)), image(join(middle)))
+		graphtest.RequireIsomorphic(t, unit(objects.All(middle)), image(unit(middle)))
+		graphtest.RequireIsomorphic(t, tensor(), image(&graph.Diagram{}))
+	})
+}
+
+func TestFunctorsCompose(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		first, narrow := drawFunctor(t)
+		second, wide := drawFunctor(t)
+		both := graph.Functor{
+			Object: func(label graph.Label) ([]graph.Label, error) { return wide.All(narrow[label]), nil },
+			Arrow: func(operation graph.Label, source, target []graph.Label) (*graph.Diagram, error) {
+				return second.Apply(must(first.Arrow(operation, source, target)))
+			},
+		}
+		d := graphtest.AnyDiagram(t)
+		graphtest.RequireIsomorphic(t, must(second.Apply(must(first.Apply(d)))), must(both.Apply(d)))
+		graphtest.RequireIsomorphic(t, d, must(graph.Functor{Object: keep, Arrow: graph.Singleton}.Apply(d)))
 	})
 }
 

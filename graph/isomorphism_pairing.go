@@ -20,7 +20,7 @@ type pairing struct {
 	cellOf       []int
 	cells        []cell
 	cellCount    int
-	pending      []int // cells whose neighbours have yet to be separated
+	refined      int // how many cells have had their neighbours separated
 
 	undoable bool
 	trail    []overwritten
@@ -44,7 +44,7 @@ func newPairing(a, b *Diagram) *pairing {
 	p := &pairing{
 		half: half, firstEdge: make([]int, 2*half+1),
 		order: make([]int, 2*half), place: make([]int, 2*half), cellOf: make([]int, 2*half),
-		cells: make([]cell, half+1), cellCount: 1, pending: []int{0},
+		cells: make([]cell, half+1), cellCount: 1,
 	}
 	p.cells[0].end = half
 	eachEdge := func(visit func(from, to, port int)) {
@@ -84,12 +84,12 @@ func (p *pairing) rivals(node int) int { return p.cells[p.cellOf[node]].size() }
 func (p *pairing) partner(node int) int { return p.order[p.half+p.place[node]] - p.half }
 
 // refine splits cells until the nodes of a cell agree on how many edges they have,
-// at each port, to each other cell. This is Hopcroft's algorithm.
+// at each port, to each other cell. This is Hopcroft's algorithm. It takes the oldest
+// cell first, so that a wrong guess is found out close to where it was made.
 func (p *pairing) refine() bool {
-	for len(p.pending) > 0 {
-		last := len(p.pending) - 1
-		splitter := p.cells[p.pending[last]]
-		p.pending, p.touched = p.pending[:last], p.touched[:0]
+	for p.refined < p.cellCount {
+		splitter := p.cells[p.refined]
+		p.refined, p.touched = p.refined+1, p.touched[:0]
 		for place := splitter.start; place < splitter.end; place++ {
 			p.touched = append(p.touched, p.edgesOf(p.order[place])...)
 			p.touched = append(p.touched, p.edgesOf(p.order[p.half+place])...)
@@ -168,7 +168,7 @@ func (p *pairing) split(group []keyedNode) bool {
 		p.set(&p.cellOf[p.order[place]], p.cellCount)
 		p.set(&p.cellOf[p.order[p.half+place]], p.cellCount)
 	}
-	p.cells[p.cellCount], p.pending = small, append(p.pending, p.cellCount)
+	p.cells[p.cellCount] = small
 	p.set(&p.cellCount, p.cellCount+1)
 	return true
 }
@@ -194,5 +194,5 @@ func (p *pairing) undo(mark int) {
 	for _, entry := range slices.Backward(p.trail[mark:]) {
 		*entry.variable = entry.value
 	}
-	p.trail, p.pending = p.trail[:mark], p.pending[:0]
+	p.trail, p.refined = p.trail[:mark], p.cellCount
 }

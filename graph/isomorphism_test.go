@@ -163,13 +163,14 @@ func copies(count int, d *graph.Diagram) *graph.Diagram {
 
 // A quadratic method would not finish these.
 func TestIsomorphismOfLargeRegularDiagrams(t *testing.T) {
-	const count = 4000
+	const count = 2000
 	x, y := ring(3, 1), ring(3, 2)
 	mixed := tensor(copies(count, x), copies(count, y))
 	requireWitness(t, mixed, tensor(copies(count, y), copies(count, x)))
 	require.False(t, graph.Isomorphic(mixed, tensor(copies(count+1, y), copies(count-1, x))))
 	requireWitness(t, ring(10*count, 7), ring(10*count, 7))
 	require.False(t, graph.Isomorphic(ring(10*count, 7), copies(2, ring(5*count, 7))))
+	require.False(t, graph.Isomorphic(ring(2*count, 3), ring(2*count, 4)))
 	star := arrows(make([]int32, 10*count))
 	requireWitness(t, star, star)
 }

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/rdcc/rdcc/graph"
+	"github.com/rdcc/rdcc/graph/internal/graphtest"
 )
 
 func feeds(d *graph.Diagram, writer, reader int32) bool {
@@ -66,7 +67,7 @@ func drawAcyclic(t *rapid.T) *graph.Diagram {
 }
 
 func TestLayersAndCyclesAgreeWithGonum(t *testing.T) {
-	for _, draw := range []func(*rapid.T) *graph.Diagram{anyDiagram, drawAcyclic} {
+	for _, draw := range []func(*rapid.T) *graph.Diagram{graphtest.AnyDiagram, drawAcyclic} {
 		rapid.Check(t, func(t *rapid.T) {
 			d := draw(t)
 			want, cyclic := layersByGonum(d)

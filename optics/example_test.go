@@ -67,27 +67,24 @@ func same(label graph.Label) ([]graph.Label, error) { return []graph.Label{label
 
 var differentiate = optics.Optic{Forward: same, Reverse: same, Lens: derivative}
 
-func evaluate(d *graph.Diagram, inputs ...int64) (outputs []int64) {
-	values := make([]int64, d.Wires())
-	for i, wire := range d.Source() {
-		values[wire] = inputs[i]
-	}
-	for _, gate := range must(d.Order()) {
-		in, out := d.Inputs(int(gate)), d.Outputs(int(gate))
-		switch d.OperationLabels()[gate] {
+// semiring is the algebra in which gates add and multiply as given.
+func semiring[Value any](plus, times func(x, y Value) Value) graph.Algebra[Value] {
+	return func(gate graph.Label, _, _ []graph.Label, x []Value) ([]Value, error) {
+		switch gate {
 		case add:
-			values[out[0]] = values[in[0]] + values[in[1]]
+			return []Value{plus(x[0], x[1])}, nil
 		case multiply:
-			values[out[0]] = values[in[0]] * values[in[1]]
-		case duplicate:
-			values[out[0]], values[out[1]] = values[in[0]], values[in[0]]
+			return []Value{times(x[0], x[1])}, nil
+		default:
+			return []Value{x[0], x[0]}, nil
 		}
 	}
-	for _, wire := range d.Target() {
-		outputs = append(outputs, values[wire])
-	}
-	return outputs
 }
+
+var (
+	integers = semiring(func(x, y int64) int64 { return x + y }, func(x, y int64) int64 { return x * y })
+	formulas = semiring(func(x, y string) string { return "(" + x + " + " + y + ")" }, func(x, y string) string { return x + "·" + y })
+)
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -96,7 +93,7 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// Differentiate x·(x + y) at x = 3 and y = 4.
+// Differentiate x·(x + y), then run the one resulting circuit on numbers and on formulas.
 func Example() {
 	var c circuit
 	x, y := c.input(), c.input()
@@ -104,8 +101,16 @@ func Example() {
 	result := c.combine(multiply, first, c.combine(add, second, y))
 	polynomial := must(c.Build([]int32{x, y}, []int32{result}))
 
-	// The inputs are x, y and the change in the result.
-	outputs := evaluate(must(differentiate.Adapted(polynomial)), 3, 4, 1)
-	fmt.Println("value", outputs[0], "gradient", outputs[1:])
-	// Output: value 21 gradient [10 3]
+	// The inputs are x, y and a change in the result. The outputs are the result
+	// and the changes in x and y.
+	gradient := must(differentiate.Adapted(polynomial))
+	fmt.Println(must(graph.Evaluate(gradient, integers, 3, 4, 1)))
+	for _, formula := range must(graph.Evaluate(gradient, formulas, "x", "y", "δ")) {
+		fmt.Println(formula)
+	}
+	// Output:
+	// [21 10 3]
+	// x·(x + y)
+	// ((x + y)·δ + x·δ)
+	// x·δ
 }

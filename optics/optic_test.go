@@ -8,117 +8,10 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
-	"pgregory.net/rapid"
 
 	"github.com/rdcc/rdcc/graph"
 	"github.com/rdcc/rdcc/optics"
 )
-
-var types = rapid.SliceOfN(rapid.Int32Range(0, 2), 0, 3)
-
-// drawCircuit makes a monogamous acyclic diagram of the given type. Where it
-// can, it may end with bare wires, so a source wire can reach the target directly.
-func drawCircuit(t *rapid.T, source, target []graph.Label) *graph.Diagram {
-	var b graph.Builder
-	var live []int32
-	labelOf := map[int32]graph.Label{}
-	fresh := func(labels []graph.Label) (wires []int32) {
-		for _, label := range labels {
-			wires = append(wires, b.Wire(label))
-			labelOf[wires[len(wires)-1]] = label
-		}
-		live = append(live, wires...)
-		return wires
-	}
-	inputs := fresh(source)
-	for range rapid.IntRange(0, 5).Draw(t, "operations") {
-		shuffled := rapid.Permutation(live).Draw(t, "live")
-		arity := rapid.IntRange(0, min(3, len(live))).Draw(t, "arity")
-		live = shuffled[arity:]
-		b.Operation(rapid.Int32Range(0, 2).Draw(t, "label"), shuffled[:arity], fresh(types.Draw(t, "outputs")))
-	}
-	left := slices.Clone(live)
-	var outputs, made []int32
-	for _, label := range target {
-		if i := slices.IndexFunc(left, func(wire int32) bool { return labelOf[wire] == label }); i >= 0 && rapid.Bool().Draw(t, "bare") {
-			outputs, left = append(outputs, left[i]), slices.Delete(left, i, i+1)
-		} else {
-			wire := b.Wire(label)
-			outputs, made = append(outputs, wire), append(made, wire)
-		}
-	}
-	if len(left)+len(made) > 0 {
-		b.Operation(0, left, made)
-	}
-	return must(b.Build(inputs, outputs))
-}
-
-// A table gives an object of any width for each label.
-type table [][]graph.Label
-
-func (o table) one(label graph.Label) ([]graph.Label, error) { return o[label], nil }
-
-func (o table) all(labels []graph.Label) (wide []graph.Label) {
-	for _, label := range labels {
-		wide = append(wide, o[label]...)
-	}
-	return wide
-}
-
-func drawOptic(t *rapid.T) (optic optics.Optic, forward, reverse table) {
-	forward, reverse = rapid.SliceOfN(types, 3, 3).Draw(t, "forward"), rapid.SliceOfN(types, 3, 3).Draw(t, "reverse")
-	lenses := map[string]optics.Lens{}
-	lens := func(operation graph.Label, a, b []graph.Label) (optics.Lens, error) {
-		instance := fmt.Sprint(operation, a, b)
-		if _, known := lenses[instance]; !known {
-			residual := types.Draw(t, "residual")
-			lenses[instance] = optics.Lens{
-				Forward: drawCircuit(t, forward.all(a), slices.Concat(forward.all(b), residual)),
-				Reverse: drawCircuit(t, slices.Concat(residual, reverse.all(b)), reverse.all(a)),
-			}
-		}
-		return lenses[instance], nil
-	}
-	return optics.Optic{Forward: forward.one, Reverse: reverse.one, Lens: lens}, forward, reverse
-}
-
-func TestAdaptedOpticIsMonogamousAndAcyclic(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		optic, forward, reverse := drawOptic(t)
-		a, b := types.Draw(t, "source"), types.Draw(t, "target")
-		d := drawCircuit(t, a, b)
-		adapted := must(optic.Adapted(d))
-		require.NoError(t, adapted.CheckMonogamous())
-		require.NoError(t, adapted.CheckAcyclic())
-		require.Equal(t, slices.Concat(forward.all(a), reverse.all(b)), adapted.SourceType())
-		require.Equal(t, slices.Concat(forward.all(b), reverse.all(a)), adapted.TargetType())
-		require.Equal(t, adapted, must(optic.Adapt(must(optic.Apply(d)), a, b)))
-	})
-}
-
-func TestOpticsCompose(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		optic, _, _ := drawOptic(t)
-		middle := types.Draw(t, "middle")
-		f, g := drawCircuit(t, types.Draw(t, "source"), middle), drawCircuit(t, middle, types.Draw(t, "target"))
-		want := must(graph.Compose(must(optic.Apply(f)), must(optic.Apply(g))))
-		got := must(optic.Apply(must(graph.Compose(f, g))))
-		require.Equal(t, want.OperationLabels(), got.OperationLabels())
-		require.Equal(t, want.Wires(), got.Wires())
-
-		// The two must differ only by a renaming of wires.
-		wantEnds, gotEnds := wireEnds(want), wireEnds(got)
-		require.Len(t, gotEnds, len(wantEnds))
-		for i := range wantEnds {
-			require.Equal(t, slices.Index(wantEnds, wantEnds[i]), slices.Index(gotEnds, gotEnds[i]))
-		}
-	})
-}
-
-func wireEnds(d *graph.Diagram) []int32 {
-	g := d.Multigraph()
-	return slices.Concat(d.Source(), d.Target(), g.Inputs.Wire, g.Outputs.Wire)
-}
 
 // A dual is a wire with its value and its derivative in one direction.
 type dual struct {
@@ -177,7 +70,7 @@ func TestReverseModeIsTheTransposeOfForwardMode(t *testing.T) {
 			change := random.Int64()
 			arguments, want = append(arguments, change), want+y.slope*change
 		}
-		results := evaluate(must(differentiate.Adapted(d)), arguments...)
+		results := must(graph.Evaluate(must(differentiate.Adapted(d)), integers, arguments...))
 		for i, y := range outputs {
 			require.Equal(t, y.value, results[i])
 		}
