@@ -11,6 +11,7 @@ const (
 	fieldName, fieldTypeCode, fieldType = 0, 2, 3
 	fieldChildren, fieldMetadata        = 5, 6
 	pairKey, pairValue                  = 0, 1
+	fieldDictionary, dictionaryID       = 4, 0
 	timestampCode, timestampZone        = 10, 1
 	unionCode, unionTypeIDs             = 14, 1
 )
@@ -18,12 +19,13 @@ const (
 // maxDepth is the deepest nesting of types that Arrow decodes.
 const maxDepth = 64
 
-// checkSchema visits every vector and string that Arrow will copy.
-func checkSchema(schema node) error {
+// schema visits every vector and string that Arrow will copy.
+func (c *sizeCheck) schema(schema node) error {
 	if schema.position == 0 {
 		return errors.New("the schema is missing")
 	}
 	visitPairs(schema.children(schemaMetadata))
+	dictionaries := map[int64]bool{}
 	fields := schema.children(schemaFields)
 	for depth := 0; len(fields) > 0; depth++ {
 		if depth == maxDepth {
@@ -33,6 +35,9 @@ func checkSchema(schema node) error {
 		for _, field := range fields {
 			field.vector(fieldName, 1)
 			visitPairs(field.children(fieldMetadata))
+			if dictionary := field.child(fieldDictionary); dictionary.position != 0 {
+				dictionaries[dictionary.scalar(dictionaryID, 8)] = true
+			}
 			switch field.scalar(fieldTypeCode, 1) {
 			case timestampCode:
 				field.child(fieldType).vector(timestampZone, 1)
@@ -43,6 +48,7 @@ func checkSchema(schema node) error {
 		}
 		fields = nested
 	}
+	c.dictionariesDue = len(dictionaries)
 	return schema.err
 }
 

@@ -35,6 +35,8 @@ const freeRows = 1 << 20
 type sizeCheck struct {
 	limit, used int64 // bytes after decompression
 	expander    expander
+	// Arrow decodes this many more messages as dictionaries, whatever they say they are.
+	dictionariesDue int
 }
 
 func (c *sizeCheck) file(data []byte) error {
@@ -48,11 +50,13 @@ func (c *sizeCheck) file(data []byte) error {
 		return fmt.Errorf("it declares a footer of %d bytes, but has %d in all", size, len(data))
 	}
 	footer := root(encoded)
-	if err := checkSchema(footer.child(footerSchema)); err != nil {
+	if err := c.schema(footer.child(footerSchema)); err != nil {
 		return err
 	}
+	dictionaries := footer.elements(footerDictionaries, blockSize)
+	c.dictionariesDue = len(dictionaries)
 	unclaimed := end
-	for _, block := range slices.Concat(footer.elements(footerDictionaries, blockSize), footer.elements(footerBatches, blockSize)) {
+	for _, block := range slices.Concat(dictionaries, footer.elements(footerBatches, blockSize)) {
 		offset, headerSize, bodySize := footer.number(block, 8), footer.number(block+8, 4), footer.number(block+16, 8)
 		header, hasHeader := slice(data, offset, headerSize)
 		body, hasBody := slice(data, offset+headerSize, bodySize)
@@ -89,7 +93,7 @@ func (c *sizeCheck) stream(data []byte) error {
 		case !hasHeader || !hasBody:
 			err = fmt.Errorf("it is truncated or damaged: the message at byte %d runs past the end", offset)
 		case offset == 0 && message.scalar(messageKind, 1) == schemaKind:
-			err = checkSchema(message.child(messageHeader))
+			err = c.schema(message.child(messageHeader))
 		default:
 			err = c.batchMessage(message, body)
 		}
@@ -102,12 +106,14 @@ func (c *sizeCheck) stream(data []byte) error {
 
 func (c *sizeCheck) batchMessage(message node, body []byte) error {
 	batch := message.child(messageHeader)
-	switch message.scalar(messageKind, 1) {
-	case batchKind:
-	case dictionaryKind:
+	switch kind := message.scalar(messageKind, 1); {
+	case kind == dictionaryKind:
+		c.dictionariesDue--
 		batch = batch.child(dictionaryBatch)
-	default:
+	case kind != batchKind:
 		return errHeader
+	case c.dictionariesDue > 0:
+		return errors.New("a dictionary is missing")
 	}
 	size, err := c.buffers(batch, body)
 	if err != nil {
