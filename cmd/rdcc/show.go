@@ -1,0 +1,139 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rdcc/rdcc/graph/draw"
+	"github.com/rdcc/rdcc/lower/chart"
+	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/zoo"
+	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/rdc/picture"
+)
+
+var (
+	showStages  = []string{"model", "optic", "gradient", "program"}
+	showFormats = map[string]func(*draw.Picture) []byte{
+		".svg": (*draw.Picture).SVG, ".dot": (*draw.Picture).DOT, ".html": (*draw.Picture).HTML,
+	}
+)
+
+type showFlags struct {
+	stage, path          string
+	batch, maxOperations int
+}
+
+func (f showFlags) format() func(*draw.Picture) []byte {
+	return showFormats[strings.ToLower(filepath.Ext(f.path))]
+}
+
+func showCommand() *cobra.Command {
+	var flags showFlags
+	command := &cobra.Command{
+		Use:   "show MODEL -o FILE",
+		Short: "Draw a model, its gradient or its compiled training step",
+		Long: `Draw a model as a string diagram. MODEL is a name from the zoo or the folder of
+a trained run. The stages are:
+
+  model     the forward pass
+  optic     the forward pass, with the reverse pass running back underneath it
+  gradient  the same operations in running order, from left to right
+  program   the kernels and buffers of a compiled training step with Adam`,
+		Example: "  rdcc show mlp --stage optic -o mlp.svg",
+		Args:    oneArgument("the model"),
+		PreRunE: func(_ *cobra.Command, args []string) error {
+			if !slices.Contains(showStages, flags.stage) {
+				return fmt.Errorf("there is no stage %q: the stages are %s", flags.stage, strings.Join(showStages, ", "))
+			}
+			if flags.format() == nil {
+				return errors.New("-o must name a file that ends in .svg, .dot or .html")
+			}
+			if _, err := os.Stat(args[0]); err == nil {
+				return nil
+			}
+			_, err := zoo.Find(args[0])
+			return err
+		},
+		RunE: work(func(out *console, args []string) error {
+			model, err := openModel(args[0], models.Options{})
+			if err != nil {
+				return err
+			}
+			p, err := flags.draw(model, filepath.Base(args[0])+": "+flags.stage)
+			if err != nil {
+				return err
+			}
+			if p.Folded() > 0 {
+				out.progressf("%d operations are folded; raise --max-operations to see more", p.Folded())
+			}
+			return os.WriteFile(flags.path, flags.format()(p), 0o666)
+		}),
+	}
+	command.Flags().StringVar(&flags.stage, "stage", "model", "the `STAGE` to draw: "+strings.Join(showStages, ", "))
+	command.Flags().StringVarP(&flags.path, "out", "o", "", "the `FILE` to write: .svg, .dot or .html")
+	countFlag(command, &flags.batch, "batch", 64, "the batch size in the wires' types")
+	countFlag(command, &flags.maxOperations, "max-operations", draw.DefaultMaxOperations, "fold a diagram with more operations")
+	return command
+}
+
+func (f showFlags) draw(model *models.Model, title string) (*draw.Picture, error) {
+	if f.stage == "program" {
+		return f.drawProgram(model, title)
+	}
+	d, err := model.Diagram(f.batch)
+	if err == nil && f.stage != "model" {
+		d, err = f.differentiate(model, d)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return picture.Of(d, picture.Options{Title: title, MaxOperations: f.maxOperations})
+}
+
+// differentiate takes the forward pass through the optic functor, for the data
+// and the parameters but not for state such as running statistics.
+func (f showFlags) differentiate(model *models.Model, forward *rdc.Diagram) (*rdc.Diagram, error) {
+	d, err := forward.Open()
+	if err != nil {
+		return nil, err
+	}
+	isState := map[string]bool{}
+	for _, v := range model.Variables() {
+		isState[v.Name] = !v.Trainable
+	}
+	var wrt []int
+	for i, port := range d.Inputs() {
+		if port.Type.DType.IsFloat() && !isState[port.Name] {
+			wrt = append(wrt, i)
+		}
+	}
+	if f.stage == "optic" {
+		return rdc.Optic(d, wrt...)
+	}
+	return rdc.VJP(d, wrt...)
+}
+
+func (f showFlags) drawProgram(model *models.Model, title string) (*draw.Picture, error) {
+	loss, target := models.CrossEntropy, rdc.I32.Of()
+	if output := model.Output(); output.Size() == 1 {
+		loss, target = models.SquaredError, output
+	} else {
+		target.Shape = output.Shape[:output.Rank()-1]
+	}
+	trainer, err := models.NewTrainer(model, loss, models.Adam{})
+	if err != nil {
+		return nil, err
+	}
+	program, err := trainer.Program(f.batch, target)
+	if err != nil {
+		return nil, err
+	}
+	return chart.Of(program, chart.Options{Title: title, MaxSteps: f.maxOperations})
+}

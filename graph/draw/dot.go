@@ -1,0 +1,78 @@
+package draw
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+)
+
+// Graphviz reads entities and backslash escapes even in a quoted string.
+var dotEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, `&`, `&amp;`)
+
+func quoted(limit int, lines ...string) string {
+	escaped := make([]string, len(lines))
+	for i, line := range lines {
+		escaped[i] = dotEscaper.Replace(printable(line, limit))
+	}
+	return `"` + strings.Join(escaped, `\n`) + `"`
+}
+
+var dotShapes = map[kind]string{
+	boxNode:    `shape=box style="rounded,filled"`,
+	tagNode:    `shape=box style=rounded`,
+	foldNode:   `shape=box style="rounded,filled,dotted"`,
+	sourceNode: `shape=plaintext`,
+	targetNode: `shape=plaintext`,
+}
+
+// DOT returns the picture's nodes and wires for Graphviz to lay out. Graphviz
+// does not keep ports in order, so a box's inputs are numbered if it has several.
+func (p *Picture) DOT() []byte {
+	var out bytes.Buffer
+	s := p.scene
+	fmt.Fprintf(&out, "digraph {\n\tgraph [rankdir=LR fontname=monospace labelloc=t labeljust=l label=%s]\n", quoted(longText, p.title))
+	out.WriteString("\tnode [fontname=monospace fontsize=13]\n\tedge [fontname=monospace fontsize=10 arrowsize=0.6 labeldistance=1.8]\n")
+	for i, n := range s.nodes {
+		c := light.parts[n.part()]
+		if n.kind == dotNode {
+			fmt.Fprintf(&out, "\tn%d [shape=point width=0.1 color=%q]\n", i, c.line)
+			continue
+		}
+		label := quoted(shortText, append([]string{n.text}, n.notes...)...)
+		fmt.Fprintf(&out, "\tn%d [%s color=%q fillcolor=%q label=%s]\n", i, dotShapes[n.kind], c.line, c.fill, label)
+	}
+	inputs := make([]int, len(s.nodes))
+	for _, e := range s.edges {
+		inputs[e.to.node]++
+	}
+	for _, e := range s.edges {
+		tail, head, attributes := e.from.node, e.to.node, dotLine(s.partOf(e))
+		portLabel := "headlabel"
+		if leavesRight, _ := s.sides(e); !leavesRight {
+			tail, head, portLabel = head, tail, "taillabel"
+			attributes += " dir=back"
+		}
+		if s.showsLabel(e) {
+			attributes += " label=" + quoted(shortText, e.label())
+		}
+		if s.nodes[e.to.node].kind == boxNode && inputs[e.to.node] > 1 {
+			attributes += fmt.Sprintf(" %s=%d", portLabel, e.to.port)
+		}
+		fmt.Fprintf(&out, "\tn%d -> n%d [%s]\n", tail, head, attributes)
+	}
+	if s.hasReverse() {
+		for _, part := range parts {
+			fmt.Fprintf(&out, "\t%s [shape=plaintext]\n\t%[1]s_key [shape=none label=\"\"]\n\t%[1]s_key -> %[1]s [%s]\n", part, dotLine(part))
+		}
+	}
+	out.WriteString("}\n")
+	return out.Bytes()
+}
+
+func dotLine(p part) string {
+	line := fmt.Sprintf("color=%q", light.parts[p].line)
+	if p == residualPart {
+		line += " style=dashed"
+	}
+	return line
+}
