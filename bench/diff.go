@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"runtime"
 	"time"
+
+	"github.com/rdcc/rdcc/graph/array"
 )
 
 // DiffResult is the measurement of one circuit. Each time is of one cold run.
@@ -49,18 +51,16 @@ func Diff(shape string, ops, threads int) (DiffResult, error) {
 
 	var memory runtime.MemStats
 	runtime.ReadMemStats(&memory)
-	result := DiffResult{
+	return DiffResult{
 		Shape: shape, Ops: source.Operations(),
 		BuildMS:        milliseconds(built.Sub(start)),
 		DiffMS:         milliseconds(differentiated.Sub(built)),
 		LayerMS:        milliseconds(layered.Sub(differentiated)),
 		PeakBytesPerOp: float64(memory.Sys) / float64(ops),
-		ResultOps:      derivative.Operations(), Threads: runtime.GOMAXPROCS(0),
-	}
-	for _, layer := range layers {
-		result.Layers = max(result.Layers, int(layer)+1)
-	}
-	return result, nil
+		ResultOps:      derivative.Operations(),
+		Layers:         int(array.Max(layers, -1)) + 1,
+		Threads:        runtime.GOMAXPROCS(0),
+	}, nil
 }
 
 // MaxDiffThreads keeps [Diff] well below the number of threads at which Go aborts.

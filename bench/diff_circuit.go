@@ -8,7 +8,7 @@ import (
 )
 
 // MaxCircuitOps is the largest circuit whose derivative is sure to fit 32-bit
-// indices: a multiplication becomes nine input ports and nine output ports.
+// indices: no gate becomes more than 16 wires, operations or ports on a side.
 const MaxCircuitOps = array.MaxLength / 16
 
 var shapes = map[string]func(c *circuit, ops int) (source, target []int32){

@@ -80,10 +80,13 @@ func (o *objects) boundaries(source, target []graph.Label) (a, b boundary, err e
 
 func (o *objects) boundary(labels []graph.Label) (boundary, error) {
 	all := boundary{labels: make([]graph.Label, 0, 2*len(labels)), isForward: make([]bool, 0, 2*len(labels))}
-	for _, label := range labels {
-		object, err := o.of(label)
-		if err != nil {
-			return boundary{}, err
+	var object boundary
+	for i, label := range labels {
+		if i == 0 || label != labels[i-1] { // long boundaries are mostly runs of one label
+			var err error
+			if object, err = o.of(label); err != nil {
+				return boundary{}, err
+			}
 		}
 		all.labels = append(all.labels, object.labels...)
 		all.isForward = append(all.isForward, object.isForward...)

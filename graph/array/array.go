@@ -20,9 +20,10 @@ func (e *RangeError) Error() string {
 
 // CheckRange returns a *[RangeError] unless every value lies in [0, bound).
 func CheckRange(values []int32, bound int) error {
+	limit := uint32(min(max(int64(bound), 0), MaxLength+1)) // as unsigned, negative values are above it
 	return bulk.Try(len(values), func(low, high int) error {
 		for i, value := range values[low:high] {
-			if value < 0 || int(value) >= bound {
+			if uint32(value) >= limit {
 				return &RangeError{low + i, value, bound}
 			}
 		}
@@ -59,42 +60,37 @@ func ConcatenateShifted(parts [][]int32, shifts []int32) ([]int32, error) {
 	if shifts != nil && len(shifts) != len(parts) {
 		return nil, fmt.Errorf("%d shifts for %d arrays", len(shifts), len(parts))
 	}
+	offsets := make([]int32, len(parts)+1)
 	var total int64
-	for _, part := range parts {
+	for i, part := range parts {
 		total += int64(len(part))
+		offsets[i+1] = int32(total)
 	}
 	if err := CheckLength(total); err != nil {
 		return nil, err
 	}
-	result := allocate(int(total))
-	rest := result
-	for i, part := range parts {
-		var shift int32
-		if shifts != nil {
-			shift = shifts[i]
+	var overflowed atomic.Bool
+	result := Segments{offsets}.fillPieces(func(piece []int32, part int, skip int32) {
+		if shifts == nil || shifts[part] == 0 {
+			copy(piece, parts[part][skip:])
+		} else if !copyShifted(piece, parts[part][skip:], shifts[part]) {
+			overflowed.Store(true)
 		}
-		if err := copyShifted(rest, part, shift); err != nil {
-			return nil, err
-		}
-		rest = rest[len(part):]
+	})
+	if overflowed.Load() {
+		return nil, fmt.Errorf("the shifted indices are %w", ErrOverflow)
 	}
-	return result, nil
+	return result.values, nil
 }
 
-func copyShifted(into, from []int32, shift int32) error {
-	return bulk.Try(len(from), func(low, high int) error {
-		if shift == 0 {
-			copy(into[low:high], from[low:high])
-			return nil
+func copyShifted(into, from []int32, shift int32) (fits bool) {
+	for i := range into {
+		shifted := int64(from[i]) + int64(shift)
+		if into[i] = int32(shifted); int64(into[i]) != shifted {
+			return false
 		}
-		for i := low; i < high; i++ {
-			shifted := int64(from[i]) + int64(shift)
-			if into[i] = int32(shifted); int64(into[i]) != shifted {
-				return fmt.Errorf("%d elements are %w", shifted, ErrOverflow)
-			}
-		}
-		return nil
-	})
+	}
+	return true
 }
 
 // Gather returns values[index[0]], values[index[1]], ….

@@ -49,14 +49,11 @@ func (l List) Select(index []int32) (List, error) {
 	if err != nil {
 		return List{}, err
 	}
-	return shape.fill(func(values []int32, low, high int) {
-		next := shape.offsets[low]
-		for _, segment := range index[low:high] {
-			// Most segments are a few elements long, where a loop beats copy.
-			for _, value := range l.at(segment) {
-				values[next] = value
-				next++
-			}
+	return shape.fillPieces(func(piece []int32, segment int, skip int32) {
+		// Most segments are a few elements long, where a loop beats copy.
+		from := l.values[l.shape.offsets[index[segment]]+skip:]
+		for i := range piece {
+			piece[i] = from[i]
 		}
 	}), nil
 }

@@ -2,6 +2,7 @@ package array
 
 import (
 	"fmt"
+	"slices"
 	"sync/atomic"
 
 	"github.com/rdcc/rdcc/graph/internal/bulk"
@@ -18,6 +19,17 @@ func Sum(values []int32) int64 {
 		total.Add(partial)
 	})
 	return total.Load()
+}
+
+// Max returns the greatest of floor and the values.
+func Max(values []int32, floor int32) int32 {
+	greatest := floor
+	bulk.Each(len(values), func(low, high int) {
+		if low < high {
+			raise(&greatest, slices.Max(values[low:high]))
+		}
+	})
+	return greatest
 }
 
 // PrefixSum returns the sums of the first 0, 1, …, len(sizes) sizes, so the last

@@ -112,14 +112,25 @@ func (s Segments) fill(write func(values []int32, low, high int)) List {
 	return List{s, values}
 }
 
+// fillPieces is fill for segments that can be written in pieces, so that threads
+// share even a single long one. A piece starts skip elements into its segment.
+func (s Segments) fillPieces(write func(piece []int32, segment int, skip int32)) List {
+	values := allocate(s.Total())
+	// Element e of the values, in segment i, is unit e+i of the work.
+	bulk.Each(s.Len()+len(values), func(low, high int) {
+		i := sort.Search(s.Len(), func(i int) bool { return i+int(s.offsets[i+1]) > low })
+		for ; i < s.Len() && i+int(s.offsets[i]) < high; i++ {
+			start, end := max(int(s.offsets[i]), low-i), min(int(s.offsets[i+1]), high-i)
+			write(values[start:end], i, int32(start)-s.offsets[i])
+		}
+	})
+	return List{s, values}
+}
+
 // Arange returns the list in which each segment counts up from zero: the
 // segmented arange.
 func (s Segments) Arange() List {
-	return s.fill(func(values []int32, low, high int) {
-		for i := low; i < high; i++ {
-			count(values[s.offsets[i]:s.offsets[i+1]], 0)
-		}
-	})
+	return s.fillPieces(func(piece []int32, _ int, skip int32) { count(piece, skip) })
 }
 
 // Repeat returns the list whose segment i is filled with values[i].
@@ -127,11 +138,9 @@ func (s Segments) Repeat(values []int32) (List, error) {
 	if len(values) != s.Len() {
 		return List{}, fmt.Errorf("%d values for %d segments", len(values), s.Len())
 	}
-	return s.fill(func(result []int32, low, high int) {
-		for i := low; i < high; i++ {
-			for at := s.offsets[i]; at < s.offsets[i+1]; at++ {
-				result[at] = values[i]
-			}
+	return s.fillPieces(func(piece []int32, segment int, _ int32) {
+		for i := range piece {
+			piece[i] = values[segment]
 		}
 	}), nil
 }
@@ -142,9 +151,7 @@ func (s Segments) Indices(index []int32) (List, error) {
 	if err != nil {
 		return List{}, err
 	}
-	return shape.fill(func(values []int32, low, high int) {
-		for i := low; i < high; i++ {
-			count(values[shape.offsets[i]:shape.offsets[i+1]], s.offsets[index[i]])
-		}
+	return shape.fillPieces(func(piece []int32, segment int, skip int32) {
+		count(piece, s.offsets[index[segment]]+skip)
 	}), nil
 }

@@ -75,7 +75,35 @@ func TestIndexedCoproductsAndTensors(t *testing.T) {
 
 		scopes := finfun.Split(finfun.Identity(target*x.Source()), slices.Repeat([]int32{target}, x.Source()))
 		equal(t, finfun.Tensor(chosen...), family.Substitute(x, scopes).Values())
+
+		targets := make([]int32, len(members))
+		for i := range targets {
+			targets[i] = int32(target + object(t) - 1)
+		}
+		for i, member := range x.Table() {
+			chosen[i] = chosen[i].Into(int(targets[member]))
+		}
+		equal(t, finfun.Tensor(chosen...), family.Tensor(x, targets))
 	})
+}
+
+func TestIndexedTensorChecksItsTargets(t *testing.T) {
+	family, twice := finfun.Split(finfun.Identity(3), []int32{3}), finfun.Terminal(2)
+	require.EqualError(t, family.Tensor(twice, nil).Err(), "0 targets for a family of 1")
+	require.EqualError(t, family.Tensor(twice, []int32{2}).Err(), "function 0 has the value 2, outside its target of 2")
+	require.ErrorContains(t, family.Tensor(twice, []int32{-1}).Err(), "negative")
+	require.ErrorIs(t, family.Tensor(twice, []int32{math.MaxInt32}).Err(), array.ErrOverflow)
+}
+
+func TestAdoptedTablesAreCheckedAndShared(t *testing.T) {
+	table := []int32{2, 0, 1}
+	f := finfun.Adopt(table, 3)
+	require.Same(t, &table[0], &f.Table()[0])
+	require.EqualError(t, finfun.Adopt(table, 2).Err(), "index 2 at position 0 is outside [0, 2)")
+	require.Equal(t, []int32{0, 1}, finfun.SplitAt(f, []int32{0, 1, 1, 3}).At(2))
+	for _, offsets := range [][]int32{nil, {1, 3}, {0, 2, 1, 3}, {0, 2}} {
+		require.Error(t, finfun.SplitAt(f, offsets).Err(), offsets)
+	}
 }
 
 func TestErrorsAreCarried(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/rdcc/rdcc/graph/array"
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // A Quotient is a function onto a set of classes, with a member chosen from each.
@@ -52,12 +53,14 @@ func (q Quotient) Universal(f Function) Function {
 	if u.err != nil {
 		return u
 	}
-	for member, class := range q.table {
-		if u.table[class] != f.table[member] {
-			return Function{err: &ConflictError{q.section.table[class], int32(member)}}
+	return result(u.table, u.target, bulk.Try(q.Source(), func(low, high int) error {
+		for member := low; member < high; member++ {
+			if class := q.table[member]; u.table[class] != f.table[member] {
+				return &ConflictError{q.section.table[class], int32(member)}
+			}
 		}
-	}
-	return u
+		return nil
+	}))
 }
 
 // A ConflictError names two members of one class on which a function differs.

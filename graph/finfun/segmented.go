@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/rdcc/rdcc/graph/array"
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // A Segmented function is a family f₀, f₁, … of functions into one target.
@@ -129,6 +130,38 @@ func (s Segmented) Substitute(x Function, scopes Segmented) Segmented {
 	}
 	list, err := s.list.Substitute(x.table, scopes.list)
 	return segmented(list, scopes.target, err)
+}
+
+// Tensor returns the x-indexed tensor product f_x(0) ⊗ f_x(1) ⊗ …, in which each
+// fᵢ is taken to have the target targets[i]. Its time does not depend on the targets.
+func (s Segmented) Tensor(x Function, targets []int32) Function {
+	if err := s.checkIndex(x); err != nil {
+		return Function{err: err}
+	}
+	if len(targets) != s.Len() {
+		return failure("%d targets for a family of %d", len(targets), s.Len())
+	}
+	sizes, err := array.Gather(targets, x.table)
+	shifts, sizeErr := array.PrefixSum(sizes)
+	if err := cmp.Or(err, sizeErr); err != nil {
+		return Function{err: err}
+	}
+	chosen := s.Select(x)
+	values, owners := chosen.list.Values(), chosen.Owners()
+	if owners.err != nil {
+		return owners
+	}
+	table := bulk.Unset[int32](len(values))
+	return result(table, int(shifts[len(sizes)]), bulk.Try(len(table), func(low, high int) error {
+		for i := low; i < high; i++ {
+			owner := owners.table[i]
+			if values[i] >= sizes[owner] {
+				return fmt.Errorf("function %d has the value %d, outside its target of %d", x.table[owner], values[i], sizes[owner])
+			}
+			table[i] = shifts[owner] + values[i]
+		}
+		return nil
+	}))
 }
 
 // Zip returns the family i ↦ fᵢ + gᵢ + …, for families of one length and target.
