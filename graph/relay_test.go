@@ -11,7 +11,6 @@ import (
 	"github.com/rdcc/rdcc/graph"
 	"github.com/rdcc/rdcc/graph/internal/bulk"
 	"github.com/rdcc/rdcc/graph/internal/graphtest"
-	"github.com/rdcc/rdcc/graph/internal/graphtest"
 )
 
 // inTinyChunks checks a property with the parallel code at work on small diagrams.
