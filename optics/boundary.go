@@ -1,10 +1,13 @@
 package optics
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/rdcc/rdcc/graph"
+	"github.com/rdcc/rdcc/graph/array"
 )
 
 // A boundary is the image of a type: A₀⁺ ⊗ A₀⁻ ⊗ A₁⁺ ⊗ A₁⁻ ⊗ ….
@@ -78,19 +81,67 @@ func (o *objects) boundaries(source, target []graph.Label) (a, b boundary, err e
 	return a, b, err
 }
 
-func (o *objects) boundary(labels []graph.Label) (boundary, error) {
-	all := boundary{labels: make([]graph.Label, 0, 2*len(labels)), isForward: make([]bool, 0, 2*len(labels))}
-	var object boundary
-	for i, label := range labels {
-		if i == 0 || label != labels[i-1] { // long boundaries are mostly runs of one label
-			var err error
-			if object, err = o.of(label); err != nil {
-				return boundary{}, err
+func (o *objects) boundary(labels []graph.Label) (all boundary, err error) {
+	err = o.eachRun(labels, func(object boundary, length int) {
+		for range length {
+			all.labels = append(all.labels, object.labels...)
+			all.isForward = append(all.isForward, object.isForward...)
+		}
+		all.forwardWires += length * object.forwardWires
+	})
+	return all, err
+}
+
+// eachRun visits the runs of one label, of which long types are mostly made.
+func (o *objects) eachRun(labels []graph.Label, visit func(object boundary, length int)) error {
+	for len(labels) > 0 {
+		object, err := o.of(labels[0])
+		if err != nil {
+			return err
+		}
+		length := 1
+		for length < len(labels) && labels[length] == labels[0] {
+			length++
+		}
+		visit(object, length)
+		labels = labels[length:]
+	}
+	return nil
+}
+
+// sides checks that a leg of an optic has the image of a type, and separates its
+// wires. A leg can be as long as its diagram, so the image is never written out.
+func (o *objects) sides(what string, leg []int32, wireLabels, labels []graph.Label) (forward, reverse []int32, err error) {
+	var wires, forwardWires int
+	if err := o.eachRun(labels, func(object boundary, length int) {
+		wires, forwardWires = wires+length*len(object.labels), forwardWires+length*object.forwardWires
+	}); err != nil {
+		return nil, nil, err
+	}
+	if len(leg) != wires {
+		return nil, nil, fmt.Errorf("%s has %d wires, not %d", what, len(leg), wires)
+	}
+	room, err := array.Zeros(wires)
+	if err != nil {
+		return nil, nil, err
+	}
+	forward, reverse = room[:0], room[forwardWires:forwardWires]
+	var mismatch error
+	err = o.eachRun(labels, func(object boundary, length int) {
+		for range length {
+			for i, want := range object.labels {
+				position := len(forward) + len(reverse)
+				wire := leg[position]
+				if wireLabels[wire] != want && mismatch == nil {
+					mismatch = fmt.Errorf("%s has label %d at position %d, not %d", what, wireLabels[wire], position, want)
+				}
+				if object.isForward[i] {
+					forward = append(forward, wire)
+				} else {
+					reverse = append(reverse, wire)
+				}
 			}
 		}
-		all.labels = append(all.labels, object.labels...)
-		all.isForward = append(all.isForward, object.isForward...)
-		all.forwardWires += object.forwardWires
-	}
-	return all, nil
+	})
+	return forward, reverse, cmp.Or(err, mismatch)
 }

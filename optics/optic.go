@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/rdcc/rdcc/graph"
+	"github.com/rdcc/rdcc/graph/array"
 )
 
 // An Optic is the optic functor, given by what it does to generators. Within one
@@ -73,17 +74,18 @@ func adapt(optic *graph.Diagram, source, target []graph.Label, objects *objects)
 	if optic == nil {
 		return nil, errors.New("the diagram is nil")
 	}
-	a, b, err := objects.boundaries(source, target)
+	forwardA, reverseA, err := objects.sides("the optic's source", optic.Source(), optic.WireLabels(), source)
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(
-		expect("the optic's source", optic.SourceType(), a.labels),
-		expect("the optic's target", optic.TargetType(), b.labels),
-	); err != nil {
+	forwardB, reverseB, err := objects.sides("the optic's target", optic.Target(), optic.WireLabels(), target)
+	if err != nil {
 		return nil, err
 	}
-	forwardA, reverseA := a.separate(optic.Source())
-	forwardB, reverseB := b.separate(optic.Target())
-	return optic.WithBoundary(append(forwardA, reverseB...), append(forwardB, reverseA...))
+	inputs, inputErr := array.Concatenate(forwardA, reverseB)
+	outputs, outputErr := array.Concatenate(forwardB, reverseA)
+	if err := cmp.Or(inputErr, outputErr); err != nil {
+		return nil, err
+	}
+	return optic.WithBoundary(inputs, outputs)
 }
