@@ -29,7 +29,7 @@ from open_hypergraphs.numpy.layer import layer
 
 # catgrad imports PyTorch without declaring it, for a back end that is not used here.
 sys.modules["torch"] = MagicMock()
-from catgrad.bidirectional.functor import Bidirectional, Fwd  # noqa: E402
+from catgrad.bidirectional.functor import Bidirectional, Fwd
 
 FORWARD, REVERSE, CIRCUIT = load()
 
