@@ -1,11 +1,6 @@
 package rdc
 
-import (
-	"fmt"
-	"slices"
-
-	"github.com/rdcc/rdcc/rdc/prim"
-)
+import "math"
 
 // pointwise makes a definition of one operand and one result.
 func pointwise(name string, forward func(x Value) Value, reverse func(x, z, dz Value) Value) *Definition {
@@ -16,18 +11,6 @@ func pointwise(name string, forward func(x Value) Value, reverse func(x, z, dz V
 	}
 }
 
-// callAlong applies to any axis a definition that works along the last.
-func (def *Definition) callAlong(x Value, axis int) Value {
-	_, err := resolveAxis(axis, x.Rank())
-	if err == nil {
-		err = floats.check(x.sharedType())
-	}
-	if err != nil {
-		return fail(def.Name, err, x)
-	}
-	return SwapAxes(def.Call(SwapAxes(x, axis, -1)), axis, -1)
-}
-
 var relu = pointwise("relu",
 	func(x Value) Value { return Maximum(x, 0) },
 	func(_, z, dz Value) Value { return Select(LessEqual(z, 0), 0, dz) })
@@ -35,36 +18,62 @@ var relu = pointwise("relu",
 // ReLU returns max(x, 0). Its derivative at 0 is 0.
 func ReLU(x Value) Value { return relu.Call(x) }
 
-// belowMax shifts each row so that its exponentials cannot overflow.
-func belowMax(x Value) Value { return Sub(x, alongLast(prim.Max, x)) }
+// LeakyReLU returns x where it is positive, and slope·x elsewhere.
+func LeakyReLU(x Value, slope float64) Value { return Select(Less(0, x), x, Mul(x, slope)) }
 
-var softmax = pointwise("softmax",
-	func(x Value) Value {
-		e := Exp(belowMax(x))
-		return Mul(e, Div(1, alongLast(prim.Sum, e)))
-	},
-	func(_, z, dz Value) Value { return Mul(z, Sub(dz, alongLast(prim.Sum, Mul(dz, z)))) })
+// ELU returns x where it is positive, and alpha·(eˣ - 1) elsewhere.
+func ELU(x Value, alpha float64) Value {
+	// The branch not taken must not overflow, or its gradient would be 0·∞.
+	positive := Less(0, x)
+	return Select(positive, x, Mul(Expm1(Select(positive, 0, x)), alpha))
+}
 
-// Softmax turns the scores along an axis into probabilities.
-func Softmax(x Value, axis int) Value { return softmax.callAlong(x, axis) }
+// SELU is the self-normalising ELU of Klambauer et al.
+func SELU(x Value) Value { return Mul(ELU(x, 1.6732632423543772), 1.0507009873554805) }
 
-var logSoftmax = pointwise("log_softmax",
-	func(x Value) Value {
-		shifted := belowMax(x)
-		return Sub(shifted, Log(alongLast(prim.Sum, Exp(shifted))))
-	},
-	func(_, z, dz Value) Value { return Sub(dz, Mul(Exp(z), alongLast(prim.Sum, dz))) })
+var softplus = pointwise("softplus",
+	func(x Value) Value { return Add(Maximum(x, 0), Log1p(Exp(Neg(Abs(x))))) },
+	func(x, _, dz Value) Value { return Mul(dz, Sigmoid(x)) })
 
-// LogSoftmax returns the logarithm of [Softmax], without its underflow.
-func LogSoftmax(x Value, axis int) Value { return logSoftmax.callAlong(x, axis) }
+// Softplus returns log(1 + eˣ).
+func Softplus(x Value) Value { return softplus.Call(x) }
 
-// CrossEntropy returns the loss of each example: minus the log-probability of
-// its class. The logits have the classes on their last axis, and the labels are
-// integers in the shape of the other axes.
-func CrossEntropy(logits, labels Value) Value {
-	if rank := logits.Rank(); rank == 0 || !labels.DType().IsInteger() || !slices.Equal(logits.shape()[:rank-1], labels.shape()) {
-		return fail("cross_entropy", fmt.Errorf("each row of logits needs one integer label"), logits, labels)
-	}
-	// Selecting, not multiplying by 0 or 1, ignores a logit of -Inf.
-	return Neg(Sum(Select(OneHot(labels, logits.Dim(-1)), LogSoftmax(logits, -1), 0), -1))
+// LogSigmoid returns the logarithm of [Sigmoid], without its underflow.
+func LogSigmoid(x Value) Value { return Neg(Softplus(Neg(x))) }
+
+// normalCDF is Φ, the distribution function of the standard normal.
+func normalCDF(x Value) Value { return Add(Mul(Erf(Mul(x, math.Sqrt2/2)), 0.5), 0.5) }
+
+var gelu = pointwise("gelu",
+	func(x Value) Value { return Mul(x, normalCDF(x)) },
+	func(x, _, dz Value) Value {
+		density := Mul(Exp(Mul(Square(x), -0.5)), 1/(math.Sqrt2*math.SqrtPi))
+		return Mul(dz, Add(normalCDF(x), Mul(x, density)))
+	})
+
+// GELU returns x·Φ(x), where Φ is the standard normal distribution function.
+func GELU(x Value) Value { return gelu.Call(x) }
+
+// GELUTanh is the approximation of [GELU] by tanh.
+func GELUTanh(x Value) Value {
+	inner := Mul(Add(x, Mul(Mul(Square(x), x), 0.044715)), math.Sqrt2/math.SqrtPi)
+	return Mul(Mul(x, 0.5), Add(Tanh(inner), 1))
+}
+
+// SiLU returns x·sigmoid(x).
+func SiLU(x Value) Value { return Mul(x, Sigmoid(x)) }
+
+// Mish returns x·tanh(softplus(x)).
+func Mish(x Value) Value { return Mul(x, Tanh(Softplus(x))) }
+
+// HardSigmoid returns x/6 + ½, kept between 0 and 1.
+func HardSigmoid(x Value) Value { return Clip(Add(Div(x, 6), 0.5), 0, 1) }
+
+// HardSwish returns x·[HardSigmoid](x).
+func HardSwish(x Value) Value { return Mul(x, HardSigmoid(x)) }
+
+// Clip keeps x between low and high. At either bound the gradient goes to x.
+func Clip[L, H Operand](x Value, low L, high H) Value {
+	raised := Select(Less(x, low), low, x)
+	return Select(Less(high, raised), high, raised)
 }

@@ -88,7 +88,7 @@ func inferCall(op *Op, in []Type) ([]Type, error) {
 	if err := op.Body.takes(in); err != nil {
 		return nil, err
 	}
-	if op.Body.contains(isVariable) {
+	if op.Body.Contains(isVariable) {
 		return nil, fmt.Errorf("%s uses a variable: pass it in as an operand", op.Name)
 	}
 	return pick(op.Body.types, op.Body.graph.TargetType()), nil
@@ -114,7 +114,7 @@ func (d *Diagram) Expand() (*Diagram, error) {
 }
 
 func (d *Diagram) expand(chosen func(*Op) bool) (*Diagram, error) {
-	if !d.missing() && !d.contains(chosen) {
+	if !d.missing() && !d.Contains(chosen) {
 		return d, nil
 	}
 	var rule Rule

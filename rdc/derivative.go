@@ -12,7 +12,7 @@ import (
 // then the cotangents of the inputs numbered wrt, in that order; no numbers
 // means every float input.
 func VJP(d *Diagram, wrt ...int) (*Diagram, error) {
-	return differentiate(d, floatPorts(d.Outputs()), wrt)
+	return differentiate(d, floatPorts(d.Outputs()), orEveryFloat(wrt, d.Inputs()))
 }
 
 // Gradient differentiates d's first output, a float scalar. The result takes
@@ -29,7 +29,7 @@ func Gradient(d *Diagram, wrt ...int) (*Diagram, error) {
 	if t := outputs[0].Type; !t.DType.IsFloat() || t.Rank() != 0 {
 		return nil, fmt.Errorf("gradient: the first output is %v, not a float scalar: sum it, or use VJP", t)
 	}
-	reverse, err := differentiate(d, []int{0}, wrt)
+	reverse, err := differentiate(d, []int{0}, orEveryFloat(wrt, d.Inputs()))
 	if err != nil {
 		return nil, err
 	}
@@ -37,6 +37,13 @@ func Gradient(d *Diagram, wrt ...int) (*Diagram, error) {
 	inputs := append(b.Inputs(d.Inputs()...), b.Full(outputs[0].Type, 1))
 	gradient, err := b.Build(b.Inline(reverse, inputs...)...)
 	return gradient.WithOutputNames(reverse.outputNames...), err
+}
+
+func orEveryFloat(chosen []int, ports []Port) []int {
+	if len(chosen) == 0 {
+		return floatPorts(ports)
+	}
+	return chosen
 }
 
 func floatPorts(ports []Port) []int {
@@ -53,9 +60,6 @@ func floatPorts(ports []Port) []int {
 // of and on the inputs numbered wrt.
 func differentiate(d *Diagram, of, wrt []int) (*Diagram, error) {
 	inputs, outputs := d.Inputs(), d.Outputs()
-	if len(wrt) == 0 {
-		wrt = floatPorts(inputs)
-	}
 	result, err := throughOptic(d, of, wrt, optics.Optic.Adapted)
 	if err != nil {
 		return nil, err

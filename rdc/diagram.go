@@ -84,9 +84,9 @@ func (d *Diagram) WithOutputNames(names ...string) *Diagram {
 	return &named
 }
 
-// contains reports whether any operation of the diagram matches.
-func (d *Diagram) contains(matches func(*Op) bool) bool {
-	return slices.ContainsFunc(d.graph.OperationLabels(), func(l graph.Label) bool { return matches(d.ops[l]) })
+// Contains reports whether any operation of the diagram matches.
+func (d *Diagram) Contains(matches func(*Op) bool) bool {
+	return !d.missing() && slices.ContainsFunc(d.graph.OperationLabels(), func(l graph.Label) bool { return matches(d.ops[l]) })
 }
 
 // Interpret runs a diagram over values of any type. It calls visit for each

@@ -27,13 +27,10 @@ func (d *Diagram) Feedback(n int) (*Diagram, error) {
 			return nil, fmt.Errorf("feedback: %s is %v, so it cannot feed %s, which is %v", out[i].Name, out[i].Type, in[i].Name, in[i].Type)
 		}
 	}
-	open, err := d.graph.WithBoundary(source[:inputs], target[:outputs])
-	if err != nil {
-		return nil, err
-	}
 	traced := *d
 	traced.inputNames, traced.outputNames = d.inputNames[:inputs:inputs], d.outputNames[:outputs:outputs]
-	traced.graph, err = open.Unify(source[inputs:], target[outputs:])
+	var err error
+	traced.graph, err = d.graph.Trace(n)
 	return &traced, err
 }
 

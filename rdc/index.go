@@ -83,6 +83,33 @@ func OneHot(indices Value, length int) Value {
 	if err := integers.check(indices.sharedType()); err != nil {
 		return fail("one_hot", err, indices)
 	}
-	checked := apply(&Op{Kind: prim.InRange, Count: length}, indices)
-	return Equal(Unsqueeze(checked, -1), indices.b.Iota(indices.DType().Of(length)))
+	return Equal(Unsqueeze(inRange(indices, length), -1), indices.b.Iota(indices.DType().Of(length)))
+}
+
+func inRange(indices Value, length int) Value {
+	return apply(&Op{Kind: prim.InRange, Count: length}, indices)
+}
+
+// TakeAlong picks single elements along an axis, as PyTorch's gather does. The
+// indices have x's rank, are no longer than x on the other axes, and give the
+// result its shape.
+func TakeAlong(x, indices Value, axis int) Value {
+	a, err := resolveAxis(axis, x.Rank())
+	if err == nil {
+		err = integers.check(indices.sharedType())
+	}
+	if err == nil && indices.Rank() != x.Rank() {
+		err = errors.New("the indices need as many axes as the table")
+	}
+	if err != nil {
+		return fail("take_along", err, x, indices)
+	}
+	flat := Mul(Cast(inRange(indices, x.Dim(a)), I32), product(x.shape()[a+1:]))
+	for _, other := range otherAxes([]int{a}, x.Rank()) {
+		if indices.Dim(other) > x.Dim(other) {
+			return fail("take_along", fmt.Errorf("the indices are longer than the table on axis %d", other), x, indices)
+		}
+		flat = Add(flat, Mul(positions(indices, other), product(x.shape()[other+1:])))
+	}
+	return Gather(Reshape(x, product(x.shape())), flat, 0)
 }

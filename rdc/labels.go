@@ -81,9 +81,14 @@ func (l *labels) infer(op graph.Label, operands []graph.Label) ([]graph.Label, e
 }
 
 func appendOp(key []byte, op *Op) []byte {
-	key = appendInts(key, []int{len(op.Kind), len(op.Name), op.Count})
+	key = appendInts(key, []int{len(op.Kind), len(op.Name), op.Count, op.Start, op.Step})
 	key = append(append(key, op.Kind...), op.Name...)
 	key = appendType(appendInts(key, op.Axes), op.Type)
+	if w := op.Window; w != nil {
+		for _, list := range w.lists() {
+			key = appendInts(key, *list)
+		}
+	}
 	if a := op.Value; a != nil {
 		key = appendInts(appendType(key, a.Type), a.Ints)
 		// Bits, not values: +0 and -0 differ, and a NaN equals itself.

@@ -11,13 +11,15 @@ import (
 // each kind reads. An Op must not change once a builder has seen it; within a
 // diagram, equal operations are one pointer.
 type Op struct {
-	Kind  prim.Kind
-	Name  string
-	Count int
-	Axes  []int
-	Type  Type
-	Value *Array
-	Body  *Diagram
+	Kind        prim.Kind
+	Name        string
+	Count       int
+	Axes        []int
+	Start, Step int
+	Window      *Window
+	Type        Type
+	Value       *Array
+	Body        *Diagram
 
 	rule ReverseRule // of a call, if its definition has one
 }
@@ -37,6 +39,10 @@ func (op *Op) String() string {
 		return strconv.FormatFloat(op.Value.Floats[0], 'g', -1, bits)
 	case op.Value != nil && len(op.Value.Ints) == 1:
 		return fmt.Sprint(op.Value.Ints[0])
+	case op.Kind == prim.Slice:
+		return fmt.Sprintf("slice%s from %d by %d", list(op.Axes), op.Start, op.Step)
+	case op.Window != nil:
+		return string(op.Kind) + list(op.Window.Size)
 	case op.Axes != nil:
 		return string(op.Kind) + list(op.Axes)
 	}

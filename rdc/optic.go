@@ -13,10 +13,7 @@ import (
 // cotangent lies beside its value on the boundary and flows against it, so the
 // result can be drawn but not run.
 func Optic(d *Diagram, wrt ...int) (*Diagram, error) {
-	of := floatPorts(d.Outputs())
-	if len(wrt) == 0 {
-		wrt = floatPorts(d.Inputs())
-	}
+	of, wrt := floatPorts(d.Outputs()), orEveryFloat(wrt, d.Inputs())
 	optic, err := throughOptic(d, of, wrt, optics.Optic.Apply)
 	if err != nil {
 		return nil, err

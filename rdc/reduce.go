@@ -47,15 +47,31 @@ func reduceKeeping(kind prim.Kind, x Value, axes []int) Value {
 
 // reduce drops the axes that it reduces; none means all.
 func reduce(kind prim.Kind, x Value, axes []int) Value {
-	if len(axes) == 0 {
-		axes = span(x.Rank())
-	}
-	axes, err := resolveAxes(axes, x.Rank())
+	return reduceBy(string(kind), x, axes, func(axes []int) Value { return reduceKeeping(kind, x, axes) })
+}
+
+// reduceBy resolves and sorts the axes for f, and drops them from its result.
+func reduceBy(name string, x Value, axes []int, f func(axes []int) Value) Value {
+	axes, err := sortedAxes(axes, x.Rank())
 	if err != nil {
-		return fail(string(kind), err, x)
+		return fail(name, err, x)
 	}
+	return Reshape(f(axes), pick(x.shape(), otherAxes(axes, x.Rank()))...)
+}
+
+// sortedAxes resolves axes and puts them in ascending order; none means all.
+func sortedAxes(axes []int, rank int) ([]int, error) {
+	if len(axes) == 0 {
+		return span(rank), nil
+	}
+	axes, err := resolveAxes(axes, rank)
 	slices.Sort(axes)
-	return Reshape(reduceKeeping(kind, x, axes), pick(x.shape(), otherAxes(axes, x.Rank()))...)
+	return axes, err
+}
+
+// meanKeeping averages the given axes, in ascending order, to length 1.
+func meanKeeping(x Value, axes []int) Value {
+	return Div(reduceKeeping(prim.Sum, x, axes), product(pick(x.shape(), axes)))
 }
 
 // otherAxes returns the axes of a rank that are not among those given.
@@ -74,8 +90,7 @@ func Mean(x Value, axes ...int) Value {
 	if err := floats.check(x.sharedType()); err != nil {
 		return fail("mean", err, x)
 	}
-	sum := Sum(x, axes...)
-	return Div(sum, product(x.shape())/max(1, product(sum.shape())))
+	return reduceBy("mean", x, axes, func(axes []int) Value { return meanKeeping(x, axes) })
 }
 
 // Max returns the largest element along the given axes and drops them. No axes

@@ -59,6 +59,18 @@ func Unsqueeze(x Value, axis int) Value {
 	return Reshape(x, slices.Insert(x.Shape(), a, 1)...)
 }
 
+// Squeeze drops an axis of length 1.
+func Squeeze(x Value, axis int) Value {
+	a, err := resolveAxis(axis, x.Rank())
+	if err == nil && x.Dim(a) != 1 {
+		err = fmt.Errorf("axis %d has length %d, not 1", axis, x.Dim(a))
+	}
+	if err != nil {
+		return fail("squeeze", err, x)
+	}
+	return Reshape(x, slices.Delete(x.Shape(), a, a+1)...)
+}
+
 func inferBroadcast(op *Op, in []Type) ([]Type, error) {
 	stretches := func(from, to int) bool { return from == to || from == 1 }
 	if !slices.EqualFunc(in[0].Shape, op.Type.Shape, stretches) {
@@ -112,6 +124,16 @@ func SwapAxes(x Value, a, b int) Value {
 	order := span(x.Rank())
 	order[i], order[j] = j, i
 	return Transpose(x, order...)
+}
+
+// MoveAxis moves one of x's axes, and keeps the order of the others.
+func MoveAxis(x Value, from, to int) Value {
+	i, errFrom := resolveAxis(from, x.Rank())
+	j, errTo := resolveAxis(to, x.Rank())
+	if errFrom != nil || errTo != nil {
+		return fail("move_axis", cmp.Or(errFrom, errTo), x)
+	}
+	return Transpose(x, slices.Insert(otherAxes([]int{i}, x.Rank()), j, i)...)
 }
 
 // inverse returns the permutation that undoes order.

@@ -102,13 +102,23 @@ func (b *Builder) splice(t *term.Builder, root term.Node, in []Value) []Value {
 		b.Fail(err)
 		return nil
 	}
-	d := b.labels.diagram(g, make([]string, len(g.Source())), make([]string, len(g.Target())))
-	return b.replay(d, b.adopt(in), func(b *Builder, op *Op, in []Value) []Value {
-		if op.Kind == prim.Capture && op.Count == b.stages {
-			return values(Value{b, int32(op.Axes[0])})
-		}
-		return b.Apply(op, in...)
-	})
+	return b.inlineStage(b.unnamed(g), in)
+}
+
+func (b *Builder) unnamed(g *graph.Diagram) *Diagram {
+	return b.labels.diagram(g, make([]string, len(g.Source())), make([]string, len(g.Target())))
+}
+
+func (b *Builder) inlineStage(d *Diagram, in []Value) []Value {
+	return b.replay(d, b.adopt(in), resolveCapture)
+}
+
+// resolveCapture is the rule that gives a builder's own values back to a stage.
+func resolveCapture(b *Builder, op *Op, in []Value) []Value {
+	if op.Kind == prim.Capture && op.Count == b.stages {
+		return values(Value{b, int32(op.Start)})
+	}
+	return b.Apply(op, in...)
 }
 
 // encloses reports whether inner is b, or the builder of a stage within b.
@@ -138,7 +148,7 @@ func (b *Builder) adopt(vs []Value) []Value {
 	vs = slices.Clone(vs)
 	for i, v := range vs {
 		if v.b != b {
-			vs[i] = b.first(b.Apply(&Op{Kind: prim.Capture, Count: v.b.stages, Axes: []int{int(v.id)}, Type: v.sharedType()}))
+			vs[i] = b.first(b.Apply(&Op{Kind: prim.Capture, Count: v.b.stages, Start: int(v.id), Type: v.sharedType()}))
 		}
 	}
 	return vs

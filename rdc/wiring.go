@@ -14,6 +14,7 @@ func init() {
 	signature[prim.Copy] = generator{1, inferCopy, reverseCopy}
 	signature[prim.Discard] = generator{1, noResults, nil}
 	signature[prim.StopGradient] = generator{1, alike(anything), nil}
+	defineUnary(prim.Barrier, anything, func(_, _, dz Value) Value { return dz })
 	signature[prim.Const] = generator{0, inferConst, nil}
 	signature[prim.Iota] = generator{0, inferIota, nil}
 }

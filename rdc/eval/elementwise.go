@@ -18,6 +18,12 @@ var floatFunctions = map[prim.Kind]func(float64) float64{
 	prim.Tanh:    math.Tanh,
 	prim.Sigmoid: func(x float64) float64 { return 1 / (1 + math.Exp(-x)) },
 	prim.Erf:     math.Erf,
+	prim.Expm1:   math.Expm1,
+	prim.Log1p:   math.Log1p,
+	prim.Sin:     math.Sin,
+	prim.Cos:     math.Cos,
+	prim.Floor:   math.Floor,
+	prim.Round:   math.RoundToEven,
 }
 
 var intFunctions = map[prim.Kind]func(int64) int64{
@@ -33,6 +39,8 @@ var floatOperators = map[prim.Kind]func(x, y float64) float64{
 	prim.Mul:     func(x, y float64) float64 { return x * y },
 	prim.Div:     func(x, y float64) float64 { return x / y },
 	prim.Pow:     math.Pow,
+	prim.Rem:     math.Mod,
+	prim.Atan2:   math.Atan2,
 	prim.Maximum: func(x, y float64) float64 { return max(x, y) },
 	prim.Minimum: func(x, y float64) float64 { return min(x, y) },
 }
@@ -46,6 +54,12 @@ var intOperators = map[prim.Kind]func(x, y int64) int64{
 			return 0
 		}
 		return x / y
+	},
+	prim.Rem: func(x, y int64) int64 {
+		if y == 0 {
+			return 0
+		}
+		return x % y
 	},
 	prim.Maximum: func(x, y int64) int64 { return max(x, y) },
 	prim.Minimum: func(x, y int64) int64 { return min(x, y) },
@@ -77,7 +91,7 @@ func elementwise(kind prim.Kind, in []rdc.Array, t rdc.Type) (rdc.Array, error) 
 
 type number interface{ float64 | int64 }
 
-func apply[To, From number](out []To, x []From, f func(From) To) {
+func apply[To, From any](out []To, x []From, f func(From) To) {
 	for i := range x {
 		out[i] = f(x[i])
 	}

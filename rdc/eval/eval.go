@@ -67,12 +67,26 @@ func primitive(op *rdc.Op, in []rdc.Array, t rdc.Type) (rdc.Array, error) {
 		return *op.Value, nil
 	case prim.Iota:
 		return count(t), nil
-	case prim.StopGradient, prim.Reshape:
+	case prim.StopGradient, prim.Barrier, prim.Reshape:
 		return rdc.Array{Type: t, Floats: in[0].Floats, Ints: in[0].Ints}, nil
 	case prim.Broadcast:
 		return take(in[0], t, positions(t.Shape, broadcastStrides(in[0].Type.Shape))), nil
 	case prim.Transpose:
 		return transpose(in[0], t, op.Axes), nil
+	case prim.Slice:
+		return slice(op, in[0], t), nil
+	case prim.Concat:
+		return concat(in, t, op.Axes[0]), nil
+	case prim.CumSum:
+		return cumSum(in[0]), nil
+	case prim.Random:
+		return random(in[0], in[1], t), nil
+	case prim.Conv, prim.ConvInput, prim.ConvFilter:
+		return convolve(op, in, t), nil
+	case prim.PoolIndex:
+		return poolIndex(op.Window, in[0], t), nil
+	case prim.Pool, prim.Unpool:
+		return pool(op, in, t), nil
 	case prim.Sum, prim.Max, prim.Min:
 		return reduce(op.Kind, in[0], t), nil
 	case prim.MatMul:

@@ -3,6 +3,7 @@ package eval
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/prim"
@@ -76,6 +77,43 @@ func transpose(x rdc.Array, t rdc.Type, order []int) rdc.Array {
 		strides[i] = old[axis]
 	}
 	return take(x, t, positions(t.Shape, strides))
+}
+
+func slice(op *rdc.Op, x rdc.Array, t rdc.Type) rdc.Array {
+	strides := broadcastStrides(x.Type.Shape)
+	start := op.Start * strides[op.Axes[0]]
+	strides[op.Axes[0]] *= op.Step
+	from := positions(t.Shape, strides)
+	apply(from, from, func(at int) int { return start + at })
+	return take(x, t, from)
+}
+
+func concat(parts []rdc.Array, t rdc.Type, axis int) rdc.Array {
+	out := rdc.Array{Type: t}
+	blocks := rdc.Type{Shape: t.Shape[:axis]}.Size()
+	for block := range blocks {
+		for _, part := range parts {
+			floats, ints := len(part.Floats)/blocks, len(part.Ints)/blocks
+			out.Floats = append(out.Floats, part.Floats[block*floats:][:floats]...)
+			out.Ints = append(out.Ints, part.Ints[block*ints:][:ints]...)
+		}
+	}
+	return out
+}
+
+func cumSum(x rdc.Array) rdc.Array {
+	out := rdc.Array{Type: x.Type, Floats: slices.Clone(x.Floats), Ints: slices.Clone(x.Ints)}
+	runningTotals(out.Floats, x.Type.Shape[1], x.Type.Shape[2])
+	runningTotals(out.Ints, x.Type.Shape[1], x.Type.Shape[2])
+	return wrap(out)
+}
+
+func runningTotals[T number](x []T, length, inner int) {
+	for i := range x {
+		if i/inner%length > 0 {
+			x[i] += x[i-inner]
+		}
+	}
 }
 
 func reduce(kind prim.Kind, x rdc.Array, t rdc.Type) rdc.Array {

@@ -15,6 +15,7 @@ const (
 	Assign       Kind = "assign"   // Name
 	Capture      Kind = "capture"  // a value from around a stage; never in a finished diagram
 	StopGradient Kind = "stop_gradient"
+	Barrier      Kind = "barrier" // the identity, which no pass looks through
 )
 
 // Sources.
@@ -34,6 +35,12 @@ const (
 	Tanh      Kind = "tanh"
 	Sigmoid   Kind = "sigmoid"
 	Erf       Kind = "erf"
+	Expm1     Kind = "expm1"
+	Log1p     Kind = "log1p"
+	Sin       Kind = "sin"
+	Cos       Kind = "cos"
+	Floor     Kind = "floor"
+	Round     Kind = "round"
 	Flush     Kind = "flush"
 	Not       Kind = "not"
 	Cast      Kind = "cast"     // Type.DType
@@ -43,6 +50,9 @@ const (
 	Mul       Kind = "mul"
 	Div       Kind = "div"
 	Pow       Kind = "pow"
+	Rem       Kind = "rem"
+	Atan2     Kind = "atan2"
+	Random    Kind = "random" // Type.DType; a hash of two I64 operands, key and counter
 	Maximum   Kind = "maximum"
 	Minimum   Kind = "minimum"
 	And       Kind = "and"
@@ -58,6 +68,8 @@ const (
 	Reshape   Kind = "reshape"   // Type.Shape
 	Broadcast Kind = "broadcast" // Type.Shape, of the operand's rank
 	Transpose Kind = "transpose" // Axes
+	Slice     Kind = "slice"     // Count elements along the one axis in Axes, from Start by Step
+	Concat    Kind = "concat"    // along the one axis in Axes
 )
 
 // Reductions over Axes, which stay in the result with length 1.
@@ -72,4 +84,23 @@ const (
 	MatMul     Kind = "matmul"      // [batch..., m, k], [batch..., k, n] → [batch..., m, n]
 	Gather     Kind = "gather"      // [o, n, i], [j] → [o, j, i]
 	ScatterAdd Kind = "scatter_add" // [o, j, i], [j] → [o, Count, i]
+	CumSum     Kind = "cumsum"      // along the middle axis of [o, n, i]
+)
+
+// Operations on a sliding Window. Channels come last: an image x is
+// [batch, space..., c], a filter w is [Window.Size..., c/Count, o] for Count
+// groups, and y is [batch, windows..., o].
+const (
+	Conv       Kind = "conv"        // x, w → y
+	ConvInput  Kind = "conv_input"  // y, w → x, whose space is Type.Shape; the transpose of Conv in x
+	ConvFilter Kind = "conv_filter" // x, y → w; the transpose of Conv in w
+
+	// PoolIndex numbers, as I32 in row-major order within each window, its first
+	// largest element. A NaN counts as largest, and padding never does.
+	PoolIndex Kind = "pool_index"
+	// Pool sums each window or, given a second operand from PoolIndex, takes the
+	// element that it numbers.
+	Pool Kind = "pool"
+	// Unpool is the transpose of Pool, into the space Type.Shape.
+	Unpool Kind = "unpool"
 )

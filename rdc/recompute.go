@@ -1,0 +1,82 @@
+package rdc
+
+import (
+	"slices"
+
+	"github.com/rdcc/rdcc/rdc/prim"
+)
+
+// Recompute applies a stage, but keeps only its inputs for the reverse pass,
+// which runs the stage again. That trades time for memory, and changes no value.
+// It returns nil after an error.
+func (b *Builder) Recompute(in []Value, stage Stage) []Value {
+	if b = b.innermost(in); !b.accepts("recompute", in) {
+		return nil
+	}
+	g := b.stage(stage, typesOf(in))
+	if g == nil {
+		return nil
+	}
+	block := b.close(b.unnamed(g), in)
+	if b.Err() != nil {
+		return nil
+	}
+	out := b.Apply(&Op{Kind: prim.Call, Name: "recompute", Body: block.body, rule: block.reverse}, block.operands...)
+	if b.Err() != nil {
+		return nil
+	}
+	results := len(out) - len(block.assignments)
+	for i, op := range block.assignments {
+		b.Apply(op, out[results+i])
+	}
+	return out[:results]
+}
+
+// closure is a stage that depends on its operands alone. What it read from
+// around it has become further operands, and what it assigned further results.
+type closure struct {
+	body        *Diagram
+	operands    []Value
+	assignments []*Op
+}
+
+func (b *Builder) close(stage *Diagram, in []Value) *closure {
+	c, inner := &closure{operands: slices.Clone(in)}, NewBuilder()
+	var assigned []Value
+	out := inner.replay(stage, inner.Inputs(stage.Inputs()...), func(inner *Builder, op *Op, in []Value) []Value {
+		switch op.Kind {
+		case prim.Variable, prim.Capture:
+			c.operands = append(c.operands, resolveCapture(b, op, nil)...)
+			return values(inner.Input("", op.Type))
+		case prim.Assign:
+			c.assignments, assigned = append(c.assignments, op), append(assigned, in[0])
+			return nil
+		}
+		return inner.Apply(op, in...)
+	})
+	var err error
+	if c.body, err = inner.Build(append(out, assigned...)...); err != nil {
+		b.Fail(err)
+	}
+	return c
+}
+
+// reverse is the body's own VJP. The barriers keep lowering from sharing its
+// forward part with the first run.
+func (c *closure) reverse(in, _, cotangents []Value) []Value {
+	b := builderOf(in)
+	vjp, err := VJP(c.body)
+	if err != nil {
+		b.Fail(err)
+		return in
+	}
+	for i, x := range in {
+		in[i] = unary(prim.Barrier, x)
+	}
+	operands := slices.Concat(in, pick(cotangents, floatPorts(c.body.Outputs())))
+	gradients, results := b.Inline(vjp, operands...)[len(cotangents):], make([]Value, len(in))
+	for k, i := range floatPorts(c.body.Inputs()) {
+		results[i] = gradients[k]
+	}
+	return results
+}
