@@ -45,6 +45,7 @@ var passes = []pass{
 	{"check", false, check},
 	{"expand definitions", false, onDiagram((*rdc.Diagram).Expand)},
 	{"simplify", true, onDiagram(rewrite.Simplify)},
+	{"choose layouts", true, onDiagram(rewrite.Layout)},
 	{"share subexpressions", true, onDiagram(rewrite.Share)},
 	{"allow fusion", true, func(u *unit) error { u.fusion = fuse.Full; return nil }},
 	{"select steps", false, selectSteps},

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -159,4 +160,78 @@ var moves = []move{
 		}
 		return rdc.Gather(x, s.indices(x.Dim(axis), s.size()), axis)
 	},
+	func(s *sketch, x rdc.Value) rdc.Value {
+		return []func(rdc.Value) rdc.Value{rdc.Sin, rdc.Cos, rdc.Atan, rdc.Softplus, rdc.GELU, rdc.Asinh}[s.IntN(6)](x)
+	},
+	func(s *sketch, x rdc.Value) rdc.Value {
+		x, axis := s.withAxis(x)
+		if s.IntN(3) == 0 {
+			return rdc.SliceStep(x, axis, -1-s.IntN(2), math.MinInt, -1-s.IntN(2))
+		}
+		return rdc.SliceStep(x, axis, s.IntN(2), x.Dim(axis)-s.IntN(2), 1+s.IntN(2))
+	},
+	func(s *sketch, x rdc.Value) rdc.Value {
+		x, axis := s.withAxis(x)
+		return rdc.Concat(axis, x, rdc.Broadcast(s.partner(x), x.Shape()...), rdc.Pad(rdc.Tanh(x), axis, s.IntN(2), s.IntN(2), 0.5))
+	},
+	func(s *sketch, x rdc.Value) rdc.Value {
+		x, axis := s.withAxis(x)
+		half := x.Dim(axis) / 2
+		parts := rdc.Split(x, axis, half, x.Dim(axis)-2*half, half)
+		return rdc.Concat(axis, rdc.Mul(rdc.Sigmoid(parts[0]), parts[2]), parts[1], parts[0])
+	},
+	func(s *sketch, x rdc.Value) rdc.Value {
+		x, axis := s.withAxis(x)
+		return rdc.Div(rdc.CumSum(x, axis), 1+x.Dim(axis)/4)
+	},
+	func(s *sketch, x rdc.Value) rdc.Value {
+		if x, axis := s.withAxis(x); x.Dim(axis) > 0 {
+			return rdc.Standardize(x, 0.5, axis)
+		}
+		return x
+	},
+	func(s *sketch, x rdc.Value) rdc.Value {
+		return rdc.Dropout(x, rdc.DeriveKey(s.b.Full(rdc.I64.Of(), 7), s.IntN(100)), 0.25)
+	},
+	func(s *sketch, x rdc.Value) rdc.Value {
+		other := s.partner(x)
+		return s.b.Recompute([]rdc.Value{x}, func(_ *rdc.Builder, in []rdc.Value) []rdc.Value {
+			return []rdc.Value{rdc.Tanh(rdc.Mul(rdc.Sin(in[0]), other))}
+		})[0]
+	},
+	func(s *sketch, x rdc.Value) rdc.Value {
+		x, w := s.image(x)
+		groups := []int{1, 1, max(x.Dim(1), 1)}[s.IntN(3)]
+		weight := s.input(append([]int{groups * min(s.size(), 1+40/groups), x.Dim(1) / groups}, w.Size...)...)
+		return rdc.Div(rdc.Conv(x, weight, w, groups), 1+weight.Type().Size()/max(4*weight.Dim(0), 1))
+	},
+	func(s *sketch, x rdc.Value) rdc.Value {
+		x, w := s.image(x)
+		if s.IntN(2) == 0 || x.Type().Size() == 0 {
+			return rdc.AvgPool(x, w)
+		}
+		w.Dilation, w.Padding, w.PaddingAfter = nil, nil, nil
+		for axis, n := range w.Size {
+			w.Padding = append(w.Padding, max(n/2, n-x.Dim(2+axis)))
+		}
+		// Equal elements would tie exactly here, but perhaps not after rounding.
+		return rdc.MaxPool(rdc.Add(x, s.input(x.Shape()...)), w)
+	},
+}
+
+// image gives x 1 to 3 spatial axes, and draws a window that fits them.
+func (s *sketch) image(x rdc.Value) (rdc.Value, rdc.Window) {
+	for x.Rank() < 3 || x.Rank() < 5 && s.IntN(3) == 0 {
+		x = rdc.Unsqueeze(x, s.IntN(x.Rank()+1))
+	}
+	if x.Rank() > 5 {
+		x = rdc.Reshape(x, x.Dim(0), x.Dim(1), s.dtype.Of(x.Shape()[2:]...).Size())
+	}
+	var w rdc.Window
+	for _, n := range x.Shape()[2:] {
+		size, dilation, before := 1+s.IntN(3), 1+s.IntN(3)/2, s.IntN(3)
+		w.Size, w.Dilation, w.Stride = append(w.Size, size), append(w.Dilation, dilation), append(w.Stride, 1+s.IntN(4)/2+s.IntN(4)/3)
+		w.Padding, w.PaddingAfter = append(w.Padding, before), append(w.PaddingAfter, max(s.IntN(2), (size-1)*dilation+1-n-before))
+	}
+	return x, w
 }

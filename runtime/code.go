@@ -62,7 +62,7 @@ type View struct {
 	Shape, Strides []int
 }
 
-// Step is one kernel launch: a [*Loop], [*MatMul], [*Gather] or [*ScatterAdd].
+// Step is one kernel launch: a [*Loop], a [*MatMul], or another pointer type of this package.
 // What a step writes overlaps nothing that it reads, except as [Loop] allows.
 type Step interface {
 	// Operands returns the step's views, apart from those of its loop.

@@ -88,7 +88,7 @@ func (l *Loop) checkTypes(n Node) error {
 	operand := l.Nodes[n.Args[len(n.Args)-1]].DType
 	result, defined := operand, kernel.Find("", kernelName(n, operand), &kernel.Layout{}) != nil
 	switch n.Op {
-	case Cast:
+	case Cast, Random:
 		result = n.DType
 	case Equal, Less, LessEqual:
 		result = Bool
@@ -119,6 +119,9 @@ func (l *Loop) checkTypes(n Node) error {
 func kernelName(n Node, operand DType) kernel.Name {
 	if n.Op == Cast {
 		return kernel.Name{Op: "to_" + n.DType.String(), Type: kernel.Type(operand)}
+	}
+	if n.Op == Random {
+		return kernel.Name{Op: "random_" + n.DType.String(), Type: kernel.Type(operand)}
 	}
 	return kernel.Name{Op: n.Op.String(), Type: kernel.Type(operand)}
 }

@@ -145,20 +145,11 @@ func TestReductionsOfNothingGiveTheIdentity(t *testing.T) {
 	l := d.loop(1, 0)
 	for _, dtype := range []DType{F32, I32} {
 		x := l.load(dtype, d.input(dtype, nil, 1, 0))
-		for _, op := range []Op{ReduceSum, ReduceProd, ReduceMax, ReduceMin} {
+		for _, op := range []Op{ReduceSum, ReduceMax, ReduceMin} {
 			l.store(d.output(dtype), l.reduce(op, PerRow, x))
 		}
 	}
-	d.expect(t, [][]float64{{0}, {1}, {math.Inf(-1)}, {math.Inf(1)}, {0}, {1}, {math.MinInt32}, {math.MaxInt32}}...)
-}
-
-func TestProducts(t *testing.T) {
-	d := &draft{}
-	l := d.loop(2, 3)
-	x := l.load(F32, d.input(F32, []float64{1, 2, 3, 4, 5, 6}, 2, 3))
-	l.store(d.output(F32, 2), l.reduce(ReduceProd, PerRow, x))
-	l.store(d.output(F32, 3), l.reduce(ReduceProd, PerColumn, x))
-	d.expect(t, []float64{6, 120}, []float64{4, 10, 18})
+	d.expect(t, [][]float64{{0}, {math.Inf(-1)}, {math.Inf(1)}, {0}, {math.MinInt32}, {math.MaxInt32}}...)
 }
 
 func TestZerosOfEitherSignStayDistinct(t *testing.T) {

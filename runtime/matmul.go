@@ -26,14 +26,8 @@ func (c *checker) matMul(s *MatMul) error {
 		return fmt.Errorf("%v times %v does not give %v", a, b, out)
 	case count(out...) > 0 && count(out[:r]...) > maxProducts:
 		return fmt.Errorf("a batch of %v is more than %d products", out[:r], maxProducts)
-	case s.Epilogue == nil:
-		return nil
-	case !s.Out.isContiguous() || s.Epilogue.Rows != count(out[:r+1]...) || s.Epilogue.Cols != out[r+1]:
-		return errors.New("an epilogue's grid must be the contiguous result")
-	case s.Epilogue.has(PerRow) || s.Epilogue.has(PerColumn):
-		return errors.New("an epilogue's nodes must all be per element")
 	}
-	return c.loop(s.Epilogue)
+	return c.epilogue(s.Epilogue, s.Out)
 }
 
 func (s *MatMul) link(k *linker) error {
@@ -50,11 +44,8 @@ func (s *MatMul) link(k *linker) error {
 		Plan: gemm.NewPlan(problem, k.set, k.threads),
 		A:    k.address(s.A), B: k.address(s.B), Out: k.address(s.Out), Rows: problem.M,
 	}
-	if s.Epilogue != nil {
-		if l := s.Epilogue.nonEmpty(); len(l.Nodes) > 0 {
-			step.Epilogue = k.compile(l, k.tiling(l, stripCols))
-			step.Streams = k.streams(l, s.Out)
-		}
+	if step.Epilogue = k.planEpilogue(s.Epilogue); step.Epilogue != nil {
+		step.Streams = k.streams(s.Epilogue, s.Out)
 	}
 	k.steps = append(k.steps, step)
 	return nil

@@ -20,6 +20,12 @@ const (
 	Tanh
 	Sigmoid
 	Erf
+	Expm1
+	Log1p
+	Sin
+	Cos
+	Floor
+	Round // halves to even
 	Flush // zero for a subnormal, and otherwise its argument
 	Not   // of Bool
 
@@ -33,6 +39,8 @@ const (
 	Mul
 	Div // integers truncate, and give 0 for a divisor of 0
 	Pow
+	Rem // with the sign of the first argument; integers give 0 for a divisor of 0
+	Atan2
 	Max // NaN if either argument is; either zero for +0 and -0
 	Min
 	And // of Bool
@@ -42,6 +50,11 @@ const (
 	Equal
 	Less
 	LessEqual
+
+	// Random takes two I64 arguments, and is the output of SplitMix64 that the
+	// second counts, when seeded with the first. An I64 result is all its bits,
+	// and a float is in [0, 1) and made of the top 24 or 53.
+	Random
 
 	// Select is its second argument where its first, a Bool, is true, and
 	// otherwise its third.
@@ -58,7 +71,6 @@ const (
 	// of accumulation does not depend on the number of threads, and sums stay
 	// accurate at any length. No elements give the identity.
 	ReduceSum
-	ReduceProd
 	ReduceMax
 	ReduceMin
 )

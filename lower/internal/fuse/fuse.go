@@ -30,15 +30,16 @@ var Full = Limits{Nodes: 96}
 type fuser struct {
 	plan.Draft
 	limits Limits
-	groups []*group // every group, as they were opened
-	closed []*group // in an order in which they can run
-	clock  int      // counts the operations visited
+	groups []*group          // every group, as they were opened
+	closed []*group          // in an order in which they can run
+	maxima map[*cell]maximum // by the cell of their positions
+	clock  int               // counts the operations visited
 }
 
 // Steps returns a draft of the code for a diagram without definitions. inPlace
 // maps outputs to the inputs that they overwrite.
 func Steps(d *rdc.Diagram, inPlace map[int]int, limits Limits) (*plan.Draft, error) {
-	f := &fuser{limits: limits}
+	f := &fuser{limits: limits, maxima: map[*cell]maximum{}}
 	var inputs []value
 	for _, p := range d.Inputs() {
 		v := f.inBuffer(p.Type, runtime.External)
@@ -80,6 +81,16 @@ func (f *fuser) operation(op *rdc.Op, in []value, t rdc.Type) (value, error) {
 		return whole(t, &cell{formula: &runtime.Node{Op: runtime.Index}}), nil
 	case prim.StopGradient:
 		return in[0], nil
+	case prim.Barrier:
+		f.close(in[0].cell.group)
+		return in[0], nil
+	case prim.Slice:
+		return f.withAxes(in[0]).slice(op, t), nil
+	case prim.Concat:
+		return f.concat(in, op.Axes[0], t), nil
+	case prim.CumSum:
+		x := f.contiguous(in[0])
+		return f.kernel(t, func(out runtime.View) runtime.Step { return &runtime.CumSum{In: x, Out: out} }), nil
 	case prim.Reshape:
 		return value{t, in[0].cell, in[0].view}, nil
 	case prim.Broadcast:
@@ -88,6 +99,10 @@ func (f *fuser) operation(op *rdc.Op, in []value, t rdc.Type) (value, error) {
 		return f.withAxes(in[0]).transpose(op.Axes), nil
 	case prim.MatMul:
 		return f.matMul(in[0], in[1], t), nil
+	case prim.Conv, prim.ConvInput, prim.ConvFilter:
+		return f.conv(op, in, t), nil
+	case prim.PoolIndex, prim.Pool, prim.Unpool:
+		return f.pool(op, in, t), nil
 	case prim.Gather:
 		table, indices := f.contiguous(in[0]), f.contiguous(in[1])
 		return f.kernel(t, func(out runtime.View) runtime.Step { return &runtime.Gather{Table: table, Indices: indices, Out: out} }), nil
@@ -137,11 +152,16 @@ func (f *fuser) kernel(t rdc.Type, step func(out runtime.View) runtime.Step) val
 // matMul opens a group whose loop will be the product's epilogue.
 func (f *fuser) matMul(a, b value, t rdc.Type) value {
 	step := &runtime.MatMul{A: f.inMemory(f.withAxes(a)), B: f.inMemory(f.withAxes(b))}
+	return f.anchor(t, step, &step.Out, &step.Epilogue)
+}
+
+// anchor opens a group around a step that can have an epilogue, and returns the step's result.
+func (f *fuser) anchor(t rdc.Type, step runtime.Step, out *runtime.View, epilogue **runtime.Loop) value {
 	v := f.inBuffer(t, runtime.Temporary)
-	step.Out = plan.Whole(v.cell.buffer, t.Shape...)
+	*out = plan.Whole(v.cell.buffer, t.Shape...)
 	g := f.open(t.Size())
-	g.anchor, g.cols = step, t.Shape[t.Rank()-1]
-	g.rows = size(t.Shape[:t.Rank()-1])
+	g.anchor, g.epilogue = step, epilogue
+	g.rows, g.cols = size(t.Shape[:t.Rank()-1]), t.Shape[t.Rank()-1]
 	v.cell.group = g
 	return v
 }

@@ -14,6 +14,7 @@ type group struct {
 	rows, cols int  // set once the group has an anchor or a reduction
 	reduces    bool // a group never has both
 	anchor     runtime.Step
+	epilogue   **runtime.Loop // where the anchor keeps its loop
 	nodes      []*node
 	opened     int // the clock at its first operation
 	isClosed   bool
@@ -22,9 +23,10 @@ type group struct {
 
 type node struct {
 	runtime.Node
-	args  []*node
-	cells []*cell // that hold its values
-	index int     // in the finished loop
+	args   []*node
+	cells  []*cell        // that hold its values
+	places []runtime.View // within larger buffers, that hold them too
+	index  int            // in the finished loop
 }
 
 func (f *fuser) open(size int) *group {
@@ -62,7 +64,8 @@ func (g *group) absorb(other *group, limits Limits) bool {
 		return false
 	}
 	if other.anchor != nil || other.reduces {
-		g.rows, g.cols, g.reduces, g.anchor = other.rows, other.cols, other.reduces, other.anchor
+		g.rows, g.cols, g.reduces = other.rows, other.cols, other.reduces
+		g.anchor, g.epilogue = other.anchor, other.epilogue
 	}
 	g.nodes = append(g.nodes, other.nodes...)
 	g.opened = min(g.opened, other.opened)
@@ -117,9 +120,12 @@ func (g *group) step() runtime.Step {
 				loop.Stores = append(loop.Stores, runtime.Store{Node: i, View: plan.Whole(c.buffer, c.size)})
 			}
 		}
+		for _, place := range n.places {
+			loop.Stores = append(loop.Stores, runtime.Store{Node: i, View: place})
+		}
 	}
-	if product, ok := g.anchor.(*runtime.MatMul); ok {
-		product.Epilogue = loop
+	if g.anchor != nil {
+		*g.epilogue = loop
 	}
 	return cmp.Or[runtime.Step](g.anchor, loop)
 }

@@ -12,6 +12,8 @@ var elementwise = map[prim.Kind]runtime.Op{
 	prim.Neg: runtime.Neg, prim.Abs: runtime.Abs, prim.Sign: runtime.Sign, prim.Flush: runtime.Flush,
 	prim.Sqrt: runtime.Sqrt, prim.Exp: runtime.Exp, prim.Log: runtime.Log,
 	prim.Tanh: runtime.Tanh, prim.Sigmoid: runtime.Sigmoid, prim.Erf: runtime.Erf,
+	prim.Expm1: runtime.Expm1, prim.Log1p: runtime.Log1p, prim.Sin: runtime.Sin, prim.Cos: runtime.Cos,
+	prim.Floor: runtime.Floor, prim.Round: runtime.Round, prim.Rem: runtime.Rem, prim.Atan2: runtime.Atan2, prim.Random: runtime.Random,
 	prim.Add: runtime.Add, prim.Sub: runtime.Sub, prim.Mul: runtime.Mul, prim.Div: runtime.Div, prim.Pow: runtime.Pow,
 	prim.Maximum: runtime.Max, prim.Minimum: runtime.Min,
 	prim.Not: runtime.Not, prim.And: runtime.And, prim.Or: runtime.Or,
@@ -50,6 +52,9 @@ func (f *fuser) reach(v value) (runtime.Extent, bool) {
 // join returns the group in which an operation on these operands will run. It
 // merges their open groups as far as it can, and closes the others.
 func (f *fuser) join(in []value) (*group, runtime.Extent) {
+	for _, v := range in {
+		f.settle(v.cell)
+	}
 	// A pass may close a group that an earlier operand had joined, so go on
 	// until one closes nothing.
 	for {
@@ -159,6 +164,7 @@ func (f *fuser) reduce(op runtime.Op, x value, axes []int, t rdc.Type) value {
 		x = f.withAxes(x).transpose(append(order, ones...))
 	}
 
+	f.settle(x.cell)
 	g := x.cell.group.root()
 	if at, ok := f.reach(x); !ok || at != runtime.PerElement || g.anchor != nil || g.reduces && (g.rows != rows || g.cols != cols) {
 		f.close(g)

@@ -26,6 +26,7 @@ type cell struct {
 	formula  *runtime.Node // a Const or Index, for a cell that is never stored
 	group    *group        // that computes it, if any
 	node     *node         // nil for the result of the group's anchor
+	parts    []*group      // that write it piece by piece, until they are settled
 	isOutput bool
 }
 
@@ -95,6 +96,7 @@ func (f *fuser) inMemory(v value) runtime.View {
 	if v.cell.formula != nil {
 		v = f.copy(v)
 	}
+	f.settle(v.cell)
 	f.close(v.cell.group)
 	v.view.Buffer = f.bufferOf(v.cell)
 	return v.view
@@ -179,5 +181,15 @@ func (v value) broadcast(t rdc.Type) value {
 func (v value) transpose(order []int) value {
 	v.typ.Shape = pick(v.typ.Shape, order)
 	v.view.Shape, v.view.Strides = v.typ.Shape, pick(v.view.Strides, order)
+	return v
+}
+
+func (v value) slice(op *rdc.Op, t rdc.Type) value {
+	axis, strides := op.Axes[0], slices.Clone(v.view.Strides)
+	if t.Size() > 0 {
+		v.view.Offset += op.Start * strides[axis]
+	}
+	strides[axis] *= op.Step
+	v.typ, v.view.Shape, v.view.Strides = t, t.Shape, strides
 	return v
 }

@@ -18,8 +18,13 @@ func Simplify(d *rdc.Diagram) (*rdc.Diagram, error) { return d.Rewrite(simplify)
 type law func(op *rdc.Op, in []rdc.Value) rdc.Value
 
 func simplify(b *rdc.Builder, op *rdc.Op, in []rdc.Value) []rdc.Value {
+	return firstOf(b, op, in, mergeViews, sliceOfConcat, identities, beforeBroadcast, fold)
+}
+
+// firstOf applies the first law that fits an operation, or else keeps it.
+func firstOf(b *rdc.Builder, op *rdc.Op, in []rdc.Value, laws ...law) []rdc.Value {
 	if len(in) > 0 {
-		for _, law := range [...]law{mergeViews, identities, beforeBroadcast, fold} {
+		for _, law := range laws {
 			if v := law(op, in); v.Valid() {
 				return []rdc.Value{v}
 			}
@@ -54,6 +59,28 @@ func mergeViews(op *rdc.Op, in []rdc.Value) rdc.Value {
 			order[i] = inner.Axes[axis]
 		}
 		return rdc.Transpose(x, order...)
+	}
+	return rdc.Value{}
+}
+
+// maxSearchedParts keeps the slices of a long concatenation from costing quadratic time.
+const maxSearchedParts = 1024
+
+// sliceOfConcat slices just the part that holds all the elements, if one does.
+func sliceOfConcat(op *rdc.Op, in []rdc.Value) rdc.Value {
+	if op.Kind != prim.Slice || op.Step != 1 {
+		return rdc.Value{}
+	}
+	concat, parts := in[0].Origin()
+	if concat == nil || concat.Kind != prim.Concat || concat.Axes[0] != op.Axes[0] || len(parts) > maxSearchedParts {
+		return rdc.Value{}
+	}
+	axis, start := op.Axes[0], op.Start
+	for _, part := range parts {
+		if start >= 0 && start+op.Count <= part.Dim(axis) {
+			return rdc.Slice(part, axis, start, start+op.Count)
+		}
+		start -= part.Dim(axis)
 	}
 	return rdc.Value{}
 }

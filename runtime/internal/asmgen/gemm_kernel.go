@@ -11,6 +11,7 @@ import "fmt"
 //	R9        the depth that is left
 //	R10, R11  the current tile of C, and its row step
 //	R12, R13  the panels that are left, and the current one
+//	R14       the next segment
 type gemmKernel struct {
 	gemmTarget
 	tile gemmTile
@@ -101,22 +102,36 @@ func (k gemmKernel) startTile() {
 			f.op("VXORPS %[1]s, %[1]s, %[1]s", k.sum(row, v))
 		}
 	})
+}
+
+// sumTerms goes through the first segment, and then through any more.
+func (k gemmKernel) sumTerms() {
+	f := k.f
 	f.op("MOVQ tile_a(DI), AX")
+	f.op("MOVQ R13, SI")
+	f.op("MOVQ tile_depth(DI), R9")
+	f.op("MOVQ tile_more(DI), R14")
+	f.label("segment")
 	if k.tile.rows > 3 {
 		f.op("LEAQ (AX)(CX*2), BX")
 		f.op("ADDQ CX, BX")
 	}
-	f.op("MOVQ R13, SI")
-	f.op("MOVQ tile_depth(DI), R9")
-}
-
-func (k gemmKernel) sumTerms() {
-	f := k.f
 	f.op("PCALIGN $32")
 	f.label("term")
 	k.term()
 	f.op("DECQ R9")
 	f.op("JNZ term")
+	f.op("TESTQ R14, R14")
+	f.op("JZ summed")
+	f.op("MOVQ Segment_Depth(R14), R9")
+	f.op("MOVQ tile_a(DI), AX")
+	f.op("ADDQ Segment_A(R14), AX")
+	f.op("MOVQ R13, SI")
+	f.op("ADDQ Segment_B(R14), SI")
+	f.op("ADDQ $Segment__size, R14")
+	f.op("TESTQ R9, R9")
+	f.op("JNZ segment")
+	f.label("summed")
 }
 
 // term adds the outer product of a column of A and a row of B to the sums.

@@ -31,7 +31,7 @@ func (p *MatMul) prepare(m *Machine) func() {
 	call := p.Plan.NewCall()
 	var finish gemm.Epilogue
 	if p.Epilogue != nil {
-		finish = &epilogue{p, m}
+		finish = &epilogue{p.Epilogue, p.Rows, m}
 	}
 	call.Streams = make([]unsafe.Pointer, len(p.Streams))
 	return func() {
@@ -43,14 +43,15 @@ func (p *MatMul) prepare(m *Machine) func() {
 }
 
 type epilogue struct {
-	*MatMul
+	loop    *Loop
+	rows    int // of one product
 	machine *Machine
 }
 
 // Block runs the epilogue on a block of one product.
 func (e *epilogue) Block(worker, batch, row, rows, col, cols int) {
-	l := e.Epilogue
+	l := e.loop
 	for end := col + cols; col < end && rows > 0; col += l.TileCols {
-		l.stack(e.machine, worker, 0, 0, tile{batch*e.Rows + row, rows, col, min(l.TileCols, end-col), l.Cols})
+		l.stack(e.machine, worker, 0, 0, tile{batch*e.rows + row, rows, col, min(l.TileCols, end-col), l.Cols})
 	}
 }

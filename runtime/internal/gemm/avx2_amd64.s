@@ -34,6 +34,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -43,6 +45,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -86,6 +99,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMASKMOVPS 0(SI), Y15, Y12
@@ -95,6 +110,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -136,6 +162,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -147,6 +175,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -193,6 +232,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -204,6 +245,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -251,6 +303,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -262,6 +316,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -314,6 +379,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMASKMOVPS 0(SI), Y15, Y12
@@ -325,6 +392,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -377,6 +455,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -391,6 +471,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -449,6 +540,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -463,6 +556,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -522,6 +626,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -535,6 +641,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -596,6 +713,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMASKMOVPS 0(SI), Y15, Y12
@@ -609,6 +728,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -672,6 +802,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -689,6 +821,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -759,6 +902,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -776,6 +921,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -845,10 +1001,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Y6, Y6, Y6
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -865,6 +1023,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -933,10 +1102,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Y6, Y6, Y6
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMASKMOVPS 0(SI), Y15, Y12
@@ -953,6 +1124,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1025,10 +1207,12 @@ fetched:
 	VXORPS Y6, Y6, Y6
 	VXORPS Y7, Y7, Y7
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -1050,6 +1234,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1130,10 +1325,12 @@ fetched:
 	VXORPS Y6, Y6, Y6
 	VXORPS Y7, Y7, Y7
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -1155,6 +1352,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1236,10 +1444,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Y8, Y8, Y8
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -1258,6 +1468,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1335,10 +1556,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Y8, Y8, Y8
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMASKMOVPS 0(SI), Y15, Y12
@@ -1357,6 +1580,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1440,10 +1674,12 @@ fetched:
 	VXORPS Y8, Y8, Y8
 	VXORPS Y9, Y9, Y9
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -1468,6 +1704,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1560,10 +1807,12 @@ fetched:
 	VXORPS Y8, Y8, Y8
 	VXORPS Y9, Y9, Y9
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -1588,6 +1837,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1681,10 +1941,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Y10, Y10, Y10
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -1705,6 +1967,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1791,10 +2064,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Y10, Y10, Y10
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMASKMOVPS 0(SI), Y15, Y12
@@ -1815,6 +2090,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1909,10 +2195,12 @@ fetched:
 	VXORPS Y10, Y10, Y10
 	VXORPS Y11, Y11, Y11
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -1940,6 +2228,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2044,10 +2343,12 @@ fetched:
 	VXORPS Y10, Y10, Y10
 	VXORPS Y11, Y11, Y11
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -2075,6 +2376,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2282,6 +2594,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -2291,6 +2605,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2334,6 +2659,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMASKMOVPS 0(SI), Y15, Y12
@@ -2343,6 +2670,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2384,6 +2722,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -2395,6 +2735,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2441,6 +2792,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -2452,6 +2805,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2499,6 +2863,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -2510,6 +2876,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2562,6 +2939,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMASKMOVPS 0(SI), Y15, Y12
@@ -2573,6 +2952,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2625,6 +3015,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -2639,6 +3031,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2697,6 +3100,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -2711,6 +3116,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2770,6 +3186,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -2783,6 +3201,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2844,6 +3273,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMASKMOVPS 0(SI), Y15, Y12
@@ -2857,6 +3288,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2920,6 +3362,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -2937,6 +3381,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3007,6 +3462,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -3024,6 +3481,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3093,10 +3561,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Y6, Y6, Y6
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -3113,6 +3583,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3181,10 +3662,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Y6, Y6, Y6
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMASKMOVPS 0(SI), Y15, Y12
@@ -3201,6 +3684,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3273,10 +3767,12 @@ fetched:
 	VXORPS Y6, Y6, Y6
 	VXORPS Y7, Y7, Y7
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -3298,6 +3794,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3378,10 +3885,12 @@ fetched:
 	VXORPS Y6, Y6, Y6
 	VXORPS Y7, Y7, Y7
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -3403,6 +3912,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3484,10 +4004,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Y8, Y8, Y8
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -3506,6 +4028,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3583,10 +4116,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Y8, Y8, Y8
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMASKMOVPS 0(SI), Y15, Y12
@@ -3605,6 +4140,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3688,10 +4234,12 @@ fetched:
 	VXORPS Y8, Y8, Y8
 	VXORPS Y9, Y9, Y9
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -3716,6 +4264,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3808,10 +4367,12 @@ fetched:
 	VXORPS Y8, Y8, Y8
 	VXORPS Y9, Y9, Y9
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -3836,6 +4397,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3929,10 +4501,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Y10, Y10, Y10
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -3953,6 +4527,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -4039,10 +4624,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Y10, Y10, Y10
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMASKMOVPS 0(SI), Y15, Y12
@@ -4063,6 +4650,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -4157,10 +4755,12 @@ fetched:
 	VXORPS Y10, Y10, Y10
 	VXORPS Y11, Y11, Y11
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -4188,6 +4788,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -4292,10 +4903,12 @@ fetched:
 	VXORPS Y10, Y10, Y10
 	VXORPS Y11, Y11, Y11
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Y12
@@ -4323,6 +4936,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX

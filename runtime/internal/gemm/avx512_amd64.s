@@ -28,6 +28,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -37,6 +39,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -81,6 +94,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS.Z 0(SI), K1, Z24
@@ -90,6 +105,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -133,6 +159,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -144,6 +172,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -193,6 +232,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -204,6 +245,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -252,6 +304,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -265,6 +319,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -319,6 +384,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -332,6 +399,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -385,6 +463,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -400,6 +480,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -459,6 +550,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -474,6 +567,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -525,6 +629,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -536,6 +642,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -589,6 +706,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS.Z 0(SI), K1, Z24
@@ -600,6 +719,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -656,6 +786,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -670,6 +802,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -733,6 +876,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -747,6 +892,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -813,6 +969,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -830,6 +988,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -903,6 +1072,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -920,6 +1091,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -996,6 +1178,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -1016,6 +1200,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1099,6 +1294,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -1119,6 +1316,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1186,6 +1394,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -1199,6 +1409,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1261,6 +1482,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS.Z 0(SI), K1, Z24
@@ -1274,6 +1497,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1343,6 +1577,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -1360,6 +1596,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1437,6 +1684,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -1454,6 +1703,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1538,6 +1798,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -1559,6 +1821,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1651,6 +1924,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -1672,6 +1947,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1771,6 +2057,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -1796,6 +2084,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -1903,6 +2202,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -1928,6 +2229,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2009,10 +2321,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Z12, Z12, Z12
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -2029,6 +2343,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2098,10 +2423,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Z12, Z12, Z12
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS.Z 0(SI), K1, Z24
@@ -2118,6 +2445,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2198,10 +2536,12 @@ fetched:
 	PREFETCHT0 64(AX)
 	VXORPS Z13, Z13, Z13
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -2223,6 +2563,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2312,10 +2663,12 @@ fetched:
 	PREFETCHT0 64(AX)
 	VXORPS Z13, Z13, Z13
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -2337,6 +2690,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2437,10 +2801,12 @@ fetched:
 	PREFETCHT0 128(AX)
 	VXORPS Z14, Z14, Z14
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -2467,6 +2833,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2576,10 +2953,12 @@ fetched:
 	PREFETCHT0 128(AX)
 	VXORPS Z14, Z14, Z14
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -2606,6 +2985,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2726,10 +3116,12 @@ fetched:
 	PREFETCHT0 192(AX)
 	VXORPS Z15, Z15, Z15
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -2761,6 +3153,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -2890,10 +3293,12 @@ fetched:
 	PREFETCHT0 192(AX)
 	VXORPS Z15, Z15, Z15
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -2925,6 +3330,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3022,10 +3438,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Z16, Z16, Z16
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -3044,6 +3462,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3122,10 +3551,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Z16, Z16, Z16
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS.Z 0(SI), K1, Z24
@@ -3144,6 +3575,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3237,10 +3679,12 @@ fetched:
 	PREFETCHT0 64(AX)
 	VXORPS Z17, Z17, Z17
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -3265,6 +3709,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3368,10 +3823,12 @@ fetched:
 	PREFETCHT0 64(AX)
 	VXORPS Z17, Z17, Z17
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -3396,6 +3853,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3514,10 +3982,12 @@ fetched:
 	PREFETCHT0 128(AX)
 	VXORPS Z18, Z18, Z18
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -3548,6 +4018,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3676,10 +4157,12 @@ fetched:
 	PREFETCHT0 128(AX)
 	VXORPS Z18, Z18, Z18
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -3710,6 +4193,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -3853,10 +4347,12 @@ fetched:
 	PREFETCHT0 192(AX)
 	VXORPS Z19, Z19, Z19
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -3893,6 +4389,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -4046,10 +4553,12 @@ fetched:
 	PREFETCHT0 192(AX)
 	VXORPS Z19, Z19, Z19
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -4086,6 +4595,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -4199,10 +4719,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Z20, Z20, Z20
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -4223,6 +4745,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -4310,10 +4843,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Z20, Z20, Z20
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS.Z 0(SI), K1, Z24
@@ -4334,6 +4869,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -4440,10 +4986,12 @@ fetched:
 	PREFETCHT0 64(AX)
 	VXORPS Z21, Z21, Z21
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -4471,6 +5019,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -4588,10 +5147,12 @@ fetched:
 	PREFETCHT0 64(AX)
 	VXORPS Z21, Z21, Z21
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -4619,6 +5180,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -4755,10 +5327,12 @@ fetched:
 	PREFETCHT0 128(AX)
 	VXORPS Z22, Z22, Z22
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -4793,6 +5367,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -4940,10 +5525,12 @@ fetched:
 	PREFETCHT0 128(AX)
 	VXORPS Z22, Z22, Z22
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -4978,6 +5565,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -5144,10 +5742,12 @@ fetched:
 	PREFETCHT0 192(AX)
 	VXORPS Z23, Z23, Z23
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -5189,6 +5789,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -5366,10 +5977,12 @@ fetched:
 	PREFETCHT0 192(AX)
 	VXORPS Z23, Z23, Z23
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -5411,6 +6024,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -5662,6 +6286,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -5671,6 +6297,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -5715,6 +6352,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPD.Z 0(SI), K1, Z24
@@ -5724,6 +6363,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -5767,6 +6417,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -5778,6 +6430,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -5827,6 +6490,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -5838,6 +6503,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -5886,6 +6562,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -5899,6 +6577,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -5953,6 +6642,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -5966,6 +6657,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -6019,6 +6721,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -6034,6 +6738,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -6093,6 +6808,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -6108,6 +6825,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -6159,6 +6887,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -6170,6 +6900,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -6223,6 +6964,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPD.Z 0(SI), K1, Z24
@@ -6234,6 +6977,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -6290,6 +7044,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -6304,6 +7060,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -6367,6 +7134,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -6381,6 +7150,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -6447,6 +7227,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -6464,6 +7246,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -6537,6 +7330,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -6554,6 +7349,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -6630,6 +7436,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -6650,6 +7458,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -6733,6 +7552,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -6753,6 +7574,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -6820,6 +7652,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -6833,6 +7667,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -6895,6 +7740,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPD.Z 0(SI), K1, Z24
@@ -6908,6 +7755,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -6977,6 +7835,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -6994,6 +7854,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -7071,6 +7942,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -7088,6 +7961,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -7172,6 +8056,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -7193,6 +8079,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -7285,6 +8182,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -7306,6 +8205,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -7405,6 +8315,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -7430,6 +8342,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -7537,6 +8460,8 @@ fetched:
 	MOVQ tile_a(DI), AX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -7562,6 +8487,17 @@ term:
 	ADDQ DX, AX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -7643,10 +8579,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Z12, Z12, Z12
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -7663,6 +8601,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -7732,10 +8681,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Z12, Z12, Z12
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPD.Z 0(SI), K1, Z24
@@ -7752,6 +8703,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -7832,10 +8794,12 @@ fetched:
 	PREFETCHT0 64(AX)
 	VXORPS Z13, Z13, Z13
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -7857,6 +8821,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -7946,10 +8921,12 @@ fetched:
 	PREFETCHT0 64(AX)
 	VXORPS Z13, Z13, Z13
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -7971,6 +8948,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -8071,10 +9059,12 @@ fetched:
 	PREFETCHT0 128(AX)
 	VXORPS Z14, Z14, Z14
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -8101,6 +9091,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -8210,10 +9211,12 @@ fetched:
 	PREFETCHT0 128(AX)
 	VXORPS Z14, Z14, Z14
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -8240,6 +9243,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -8360,10 +9374,12 @@ fetched:
 	PREFETCHT0 192(AX)
 	VXORPS Z15, Z15, Z15
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -8395,6 +9411,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -8524,10 +9551,12 @@ fetched:
 	PREFETCHT0 192(AX)
 	VXORPS Z15, Z15, Z15
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -8559,6 +9588,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -8656,10 +9696,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Z16, Z16, Z16
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -8678,6 +9720,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -8756,10 +9809,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Z16, Z16, Z16
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPD.Z 0(SI), K1, Z24
@@ -8778,6 +9833,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -8871,10 +9937,12 @@ fetched:
 	PREFETCHT0 64(AX)
 	VXORPS Z17, Z17, Z17
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -8899,6 +9967,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -9002,10 +10081,12 @@ fetched:
 	PREFETCHT0 64(AX)
 	VXORPS Z17, Z17, Z17
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -9030,6 +10111,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -9148,10 +10240,12 @@ fetched:
 	PREFETCHT0 128(AX)
 	VXORPS Z18, Z18, Z18
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -9182,6 +10276,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -9310,10 +10415,12 @@ fetched:
 	PREFETCHT0 128(AX)
 	VXORPS Z18, Z18, Z18
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -9344,6 +10451,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -9487,10 +10605,12 @@ fetched:
 	PREFETCHT0 192(AX)
 	VXORPS Z19, Z19, Z19
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -9527,6 +10647,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -9680,10 +10811,12 @@ fetched:
 	PREFETCHT0 192(AX)
 	VXORPS Z19, Z19, Z19
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -9720,6 +10853,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -9833,10 +10977,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Z20, Z20, Z20
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -9857,6 +11003,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -9944,10 +11101,12 @@ fetched:
 	PREFETCHT0 0(AX)
 	VXORPS Z20, Z20, Z20
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPD.Z 0(SI), K1, Z24
@@ -9968,6 +11127,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -10074,10 +11244,12 @@ fetched:
 	PREFETCHT0 64(AX)
 	VXORPS Z21, Z21, Z21
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -10105,6 +11277,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -10222,10 +11405,12 @@ fetched:
 	PREFETCHT0 64(AX)
 	VXORPS Z21, Z21, Z21
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -10253,6 +11438,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -10389,10 +11585,12 @@ fetched:
 	PREFETCHT0 128(AX)
 	VXORPS Z22, Z22, Z22
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -10427,6 +11625,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -10574,10 +11783,12 @@ fetched:
 	PREFETCHT0 128(AX)
 	VXORPS Z22, Z22, Z22
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -10612,6 +11823,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -10778,10 +12000,12 @@ fetched:
 	PREFETCHT0 192(AX)
 	VXORPS Z23, Z23, Z23
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -10823,6 +12047,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX
@@ -11000,10 +12235,12 @@ fetched:
 	PREFETCHT0 192(AX)
 	VXORPS Z23, Z23, Z23
 	MOVQ tile_a(DI), AX
-	LEAQ (AX)(CX*2), BX
-	ADDQ CX, BX
 	MOVQ R13, SI
 	MOVQ tile_depth(DI), R9
+	MOVQ tile_more(DI), R14
+segment:
+	LEAQ (AX)(CX*2), BX
+	ADDQ CX, BX
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
@@ -11045,6 +12282,17 @@ term:
 	ADDQ DX, BX
 	DECQ R9
 	JNZ term
+	TESTQ R14, R14
+	JZ summed
+	MOVQ Segment_Depth(R14), R9
+	MOVQ tile_a(DI), AX
+	ADDQ Segment_A(R14), AX
+	MOVQ R13, SI
+	ADDQ Segment_B(R14), SI
+	ADDQ $Segment__size, R14
+	TESTQ R9, R9
+	JNZ segment
+summed:
 	CMPB tile_accumulate(DI), $0
 	JEQ store
 	MOVQ R10, AX

@@ -47,8 +47,9 @@ type tile struct {
 	bRowStep, bStep    int
 	cRowStep           int
 	rows, cols         int
-	depth, count       int  // both at least 1
-	accumulate         bool // add to C instead of replacing it
+	depth, count       int      // both at least 1
+	accumulate         bool     // add to C instead of replacing it
+	more               *Segment // nil, or further terms, up to a segment of depth 0
 	// A kernel may prefetch the tiles that lie these many bytes from C's.
 	ahead   [MaxStreams]int
 	streams int

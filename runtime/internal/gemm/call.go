@@ -86,8 +86,7 @@ func (t *part) compute() {
 	at := q.Batch[t.batch]
 	out := t.locate(t.c, at.C, q.C).from(t.row, t.col)
 	if q.K == 0 {
-		var zero uint64
-		p.backend.copy(out, view{at: unsafe.Pointer(&zero)}, t.rows, t.cols)
+		p.backend.clear(out, t.rows, t.cols)
 		t.finish(0, t.rows)
 		return
 	}

@@ -11,11 +11,17 @@ func sizeOf[T float]() int { return int(unsafe.Sizeof(T(0))) }
 // cost of that call.
 func portable[T float](library func(tile) bool) *backend {
 	kernel := func(t *tile) {
-		one := *t
 		for i := range t.count {
-			one.b, one.c = unsafe.Add(t.b, i*t.bStep), unsafe.Add(t.c, i*t.cols*sizeOf[T]())
-			if !library(one) {
-				multiplyTile[T](&one)
+			one, next := *t, t.more
+			one.c = unsafe.Add(t.c, i*t.cols*sizeOf[T]())
+			for s := (Segment{Depth: t.depth}); s.Depth > 0; s, next = *next, next.following() {
+				one.a, one.b, one.depth = unsafe.Add(t.a, s.A), unsafe.Add(t.b, i*t.bStep+s.B), s.Depth
+				if !library(one) {
+					multiplyTile[T](&one)
+				}
+				if one.accumulate = true; next == nil {
+					break
+				}
 			}
 		}
 	}

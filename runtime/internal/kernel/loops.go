@@ -99,14 +99,6 @@ func sum[T, W number](a lane[T], n int) T {
 	return T(total)
 }
 
-func product[T number](a lane[T], n int) T {
-	total := T(1)
-	for i := range n {
-		total *= a.at(i)
-	}
-	return total
-}
-
 func greatest[T element](a lane[T], n int) T {
 	best := a.at(0)
 	for i := range n {

@@ -11,7 +11,7 @@ var portable = [...]table{
 	F32:  floatKernels[float32](0x1p-126),
 	F64:  floatKernels[float64](0x1p-1022),
 	I32:  integerKernels[int32](),
-	I64:  integerKernels[int64](),
+	I64:  with(integerKernels[int64](), randomKernels),
 	Bool: boolKernels(),
 }
 
@@ -41,19 +41,21 @@ func commonKernels[T element]() table {
 
 func numberKernels[T number]() table {
 	return with(commonKernels[T](), table{
-		"neg":         unary(negate[T]),
-		"abs":         each(func(x T) T { return max(x, -x) }),
-		"sign":        each(sign[T]),
-		"add":         binary(add[T]),
-		"sub":         binary(subtract[T]),
-		"mul":         binary(multiply[T]),
-		"reduce_prod": reduction(product[T]),
+		"neg":  unary(negate[T]),
+		"abs":  each(func(x T) T { return max(x, -x) }),
+		"sign": each(sign[T]),
+		"add":  binary(add[T]),
+		"sub":  binary(subtract[T]),
+		"mul":  binary(multiply[T]),
 	})
 }
 
 func floatKernels[T float](smallestNormal T) table {
 	rounded := func(f func(float64) float64) Func {
 		return each(func(x T) T { return T(f(float64(x))) })
+	}
+	roundedPair := func(f func(x, y float64) float64) Func {
+		return eachPair(func(x, y T) T { return T(f(float64(x), float64(y))) })
 	}
 	return with(numberKernels[T](), table{
 		"sqrt":    each(func(x T) T { return T(math.Sqrt(float64(x))) }),
@@ -62,6 +64,12 @@ func floatKernels[T float](smallestNormal T) table {
 		"tanh":    rounded(math.Tanh),
 		"sigmoid": rounded(sigmoid),
 		"erf":     rounded(math.Erf),
+		"expm1":   rounded(math.Expm1),
+		"log1p":   rounded(math.Log1p),
+		"sin":     rounded(math.Sin),
+		"cos":     rounded(math.Cos),
+		"floor":   rounded(math.Floor),
+		"round":   rounded(math.RoundToEven),
 		"flush": each(func(x T) T {
 			if math.Abs(float64(x)) < float64(smallestNormal) {
 				return 0
@@ -69,7 +77,9 @@ func floatKernels[T float](smallestNormal T) table {
 			return x
 		}),
 		"div":        binary(divide[T]),
-		"pow":        eachPair(func(x, y T) T { return T(math.Pow(float64(x), float64(y))) }),
+		"pow":        roundedPair(math.Pow),
+		"rem":        roundedPair(math.Mod),
+		"atan2":      roundedPair(math.Atan2),
 		"reduce_sum": reduction(sum[T, float64]),
 		"to_i32":     each(func(x T) int32 { return saturate[int32](float64(x), math.MinInt32) }),
 		"to_i64":     each(func(x T) int64 { return saturate[int64](float64(x), math.MinInt64) }),
@@ -80,6 +90,7 @@ func integerKernels[T integer]() table {
 	return with(numberKernels[T](), table{
 		"div":        eachPair(quotient[T]),
 		"pow":        eachPair(power[T]),
+		"rem":        eachPair(remainder[T]),
 		"reduce_sum": reduction(sum[T, T]),
 	})
 }
@@ -135,6 +146,13 @@ func quotient[T integer](x, y T) T {
 		return 0
 	}
 	return x / y
+}
+
+func remainder[T integer](x, y T) T {
+	if y == 0 {
+		return 0
+	}
+	return x % y
 }
 
 // power truncates like division, so a negative exponent gives 0 unless x is ±1.
