@@ -2,7 +2,7 @@ package models
 
 import (
 	"fmt"
-	"math"
+	"slices"
 
 	"github.com/rdcc/rdcc/rdc"
 )
@@ -34,37 +34,45 @@ type MultiFunc func(s *Scope, in ...rdc.Value) []rdc.Value
 // Build implements [Layer].
 func (f MultiFunc) Build(s *Scope, in ...rdc.Value) []rdc.Value { return f(s, in...) }
 
-// Dense maps the last axis to the given width: x @ weight + bias. Both start
-// uniform within ±1/√inputs, as in PyTorch's Linear, but the weight has the
-// shape [inputs, width], the transpose of PyTorch's.
-func Dense(width int) Layer {
-	return Func(func(s *Scope, x rdc.Value) rdc.Value {
-		if width < 1 {
-			return s.Fail(fmt.Errorf("dense: the width must be at least 1, not %d", width))
-		}
-		if x.Rank() < 2 {
-			return s.Fail(fmt.Errorf("dense: %v has no axis of features after the batch: flatten it first", x))
-		}
-		inputs := x.Dim(-1)
-		initial := Uniform(1 / math.Sqrt(float64(max(inputs, 1))))
-		return rdc.Add(rdc.MatMul(x, s.Param("weight", initial, inputs, width)), s.Param("bias", initial, width))
-	})
-}
-
-// Flatten joins every axis after the batch into one.
-func Flatten() Layer {
-	return stateless(func(x rdc.Value) rdc.Value { return rdc.Reshape(x, x.Dim(0), -1) })
+// Activation makes a layer of a function that has no weights.
+func Activation(f func(rdc.Value) rdc.Value) Layer {
+	if f == nil {
+		return nil
+	}
+	return Func(func(_ *Scope, x rdc.Value) rdc.Value { return f(x) })
 }
 
 // ReLU applies max(x, 0).
-func ReLU() Layer { return stateless(rdc.ReLU) }
+func ReLU() Layer { return Activation(rdc.ReLU) }
+
+// GELU applies x·Φ(x), where Φ is the standard normal distribution function.
+func GELU() Layer { return Activation(rdc.GELU) }
+
+// SiLU applies x·sigmoid(x).
+func SiLU() Layer { return Activation(rdc.SiLU) }
 
 // Tanh applies the hyperbolic tangent.
-func Tanh() Layer { return stateless(rdc.Tanh) }
+func Tanh() Layer { return Activation(rdc.Tanh) }
 
 // Sigmoid applies 1 / (1 + e⁻ˣ).
-func Sigmoid() Layer { return stateless(rdc.Sigmoid) }
+func Sigmoid() Layer { return Activation(rdc.Sigmoid) }
 
-func stateless(f func(rdc.Value) rdc.Value) Layer {
-	return Func(func(_ *Scope, x rdc.Value) rdc.Value { return f(x) })
+// Flatten joins every axis after the batch into one.
+func Flatten() Layer { return Reshape(-1) }
+
+// Reshape gives each example another shape. One size may be -1.
+func Reshape(shape ...int) Layer {
+	shape = slices.Clone(shape)
+	return Activation(func(x rdc.Value) rdc.Value { return rdc.Reshape(x, append([]int{x.Dim(0)}, shape...)...) })
+}
+
+// Dropout zeroes each element with probability p in training, and scales the
+// others by 1/(1-p). Otherwise it does nothing.
+func Dropout(p float64) Layer {
+	return Func(func(s *Scope, x rdc.Value) rdc.Value {
+		if !s.training {
+			return x
+		}
+		return rdc.Dropout(x, s.Key(), p)
+	})
 }

@@ -18,14 +18,75 @@ func CrossEntropy(logits, labels rdc.Value) rdc.Value {
 	return rdc.Mean(rdc.CrossEntropy(logits, labels))
 }
 
-// SquaredError is the mean squared difference. The shapes must agree, except
-// for a last axis of length 1 on either side: nothing is broadcast.
-func SquaredError(output, target rdc.Value) rdc.Value {
+// WeightedCrossEntropy is [CrossEntropy] with a weight for each class, unless
+// there are none, and with a share of each label spread over all classes. As in
+// PyTorch, the mean is over the weights of the batch's labels.
+func WeightedCrossEntropy(weights []float64, smoothing float64) Loss {
+	weights = slices.Clone(weights)
+	return func(logits, labels rdc.Value) rdc.Value {
+		b, classes, losses := logits.Builder(), logits.Dim(-1), rdc.CrossEntropy(logits, labels)
+		switch {
+		case !(smoothing >= 0 && smoothing <= 1):
+			return b.Fail(fmt.Errorf("cross-entropy: the smoothing must be from 0 to 1, not %v", smoothing))
+		case len(weights) > 0 && len(weights) != classes:
+			return b.Fail(fmt.Errorf("cross-entropy: there are %d weights for %d classes", len(weights), classes))
+		case slices.ContainsFunc(weights, func(w float64) bool { return notNegative("", w) != nil }):
+			return b.Fail(fmt.Errorf("cross-entropy: the weights %v must be finite and not negative", weights))
+		}
+		ofClass := b.Full(logits.DType().Of(classes), 1)
+		if len(weights) > 0 {
+			ofClass = b.ConstArray(rdc.Array{Type: ofClass.Type(), Floats: weights})
+		}
+		ofLabel := rdc.Gather(ofClass, labels, 0)
+		total := rdc.Sum(rdc.Mul(ofLabel, losses))
+		if smoothing > 0 {
+			spread := rdc.Sum(rdc.Mul(ofClass, rdc.LogSoftmax(logits, -1)))
+			total = rdc.Sub(rdc.Mul(total, 1-smoothing), rdc.Mul(spread, smoothing/float64(classes)))
+		}
+		// A batch whose labels all weigh nothing has no loss.
+		weight := rdc.Sum(ofLabel)
+		return rdc.Div(total, rdc.Select(rdc.Equal(weight, 0), 1, weight))
+	}
+}
+
+// paired gives the target the output's type. The shapes must agree, except for
+// a last axis of length 1 on either side: nothing is broadcast.
+func paired(loss string, output, target rdc.Value) rdc.Value {
 	a, b := output.Shape(), target.Shape()
 	if !slices.Equal(a, b) && !slices.Equal(a, append(target.Shape(), 1)) && !slices.Equal(append(output.Shape(), 1), b) {
-		return output.Builder().Fail(fmt.Errorf("squared error: the output is %v but the target is %v", output, target))
+		return output.Builder().Fail(fmt.Errorf("%s: the output is %v but the target is %v", loss, output, target))
 	}
-	return rdc.Mean(rdc.Square(rdc.Sub(output, rdc.Reshape(rdc.Cast(target, output.DType()), a...))))
+	return rdc.Reshape(rdc.Cast(target, output.DType()), a...)
+}
+
+// SquaredError is the mean squared difference. The shapes must agree, except
+// for a last axis of length 1 on either side: nothing is broadcast. The same
+// holds for the losses below.
+func SquaredError(output, target rdc.Value) rdc.Value {
+	return rdc.Mean(rdc.Square(rdc.Sub(output, paired("squared error", output, target))))
+}
+
+// AbsoluteError is the mean absolute difference.
+func AbsoluteError(output, target rdc.Value) rdc.Value {
+	return rdc.Mean(rdc.Abs(rdc.Sub(output, paired("absolute error", output, target))))
+}
+
+// Huber is half the squared difference up to delta, and linear beyond.
+func Huber(delta float64) Loss {
+	return func(output, target rdc.Value) rdc.Value {
+		if err := positive("huber: delta", delta); err != nil {
+			return output.Builder().Fail(err)
+		}
+		difference := rdc.Sub(output, paired("huber", output, target))
+		near := rdc.Clip(difference, -delta, delta)
+		return rdc.Mean(rdc.Mul(near, rdc.Sub(difference, rdc.Mul(near, 0.5))))
+	}
+}
+
+// BinaryCrossEntropy is the loss of independent yes-or-no outputs. The outputs
+// are logits, and the targets are from 0 to 1.
+func BinaryCrossEntropy(logits, targets rdc.Value) rdc.Value {
+	return rdc.Mean(rdc.BinaryCrossEntropy(logits, paired("binary cross-entropy", logits, targets)))
 }
 
 // Accuracy is the fraction of examples whose largest logit is their label's.

@@ -2,7 +2,6 @@ package models
 
 import (
 	"fmt"
-	"slices"
 	"sync"
 
 	"gorgonia.org/tensor"
@@ -63,7 +62,7 @@ func (m *Model) Input() rdc.Type { return m.input.DType.Of(m.input.Shape...) }
 func (m *Model) Output() rdc.Type { return m.output.DType.Of(m.output.Shape...) }
 
 // Variables lists the parameters and states, in the order the layers declare them.
-func (m *Model) Variables() []Variable { return slices.Clone(m.variables.list) }
+func (m *Model) Variables() []Variable { return m.variables.variables() }
 
 // ParameterCount returns how many numbers training adjusts.
 func (m *Model) ParameterCount() int {

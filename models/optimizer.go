@@ -2,8 +2,7 @@ package models
 
 import (
 	"cmp"
-	"fmt"
-	"math"
+	"slices"
 
 	"github.com/rdcc/rdcc/rdc"
 )
@@ -24,59 +23,114 @@ type Parameter struct {
 
 // SGD is stochastic gradient descent, with PyTorch's form of momentum.
 type SGD struct {
-	Rate     float64 // 0 means 0.001
-	Momentum float64
+	Rate        float64 // 0 means 0.001
+	Momentum    float64
+	Nesterov    bool
+	WeightDecay float64 // adds this multiple of each parameter to its gradient
+	Schedule    Schedule
 }
 
 // Update implements [Optimizer].
-func (o SGD) Update(s *Scope, _ rdc.Value, parameters []Parameter) []rdc.Value {
-	rate := cmp.Or(o.Rate, defaultRate)
-	if err := cmp.Or(positive("the learning rate", rate), fraction("the momentum", o.Momentum)); err != nil {
-		s.Fail(fmt.Errorf("sgd: %w", err))
-	}
-	next := make([]rdc.Value, len(parameters))
-	for i, p := range parameters {
-		velocity := p.Gradient
-		if o.Momentum != 0 {
-			velocity = accumulate(s, p.Name+".velocity", o.Momentum, p.Gradient)
+func (o SGD) Update(s *Scope, step rdc.Value, parameters []Parameter) []rdc.Value {
+	s.check("sgd", fraction("the momentum", o.Momentum), notNegative("the weight decay", o.WeightDecay))
+	rate := rdc.Cast(o.Schedule.rate(s, "sgd", o.Rate, step), s.dtype)
+	return descend(parameters, o.WeightDecay, func(p Parameter) rdc.Value {
+		if o.Momentum == 0 {
+			return rdc.Mul(rate, p.Gradient)
 		}
-		next[i] = rdc.Sub(p.Value, rdc.Mul(rate, velocity))
-	}
-	return next
+		velocity := accumulate(s, p.Name+".velocity", o.Momentum, p.Gradient)
+		if o.Nesterov {
+			velocity = rdc.Add(p.Gradient, rdc.Mul(o.Momentum, velocity))
+		}
+		return rdc.Mul(rate, velocity)
+	})
 }
 
 // Adam is the method of Kingma and Ba. Its zero value has PyTorch's defaults.
 type Adam struct {
-	Rate    float64    // 0 means 0.001
-	Betas   [2]float64 // the decay of the two moments; {0, 0} means {0.9, 0.999}
-	Epsilon float64    // 0 means 1e-8
+	Rate        float64    // 0 means 0.001
+	Betas       [2]float64 // the decay of the two moments; {0, 0} means {0.9, 0.999}
+	Epsilon     float64    // 0 means 1e-8
+	WeightDecay float64    // adds this multiple of each parameter to its gradient
+	Schedule    Schedule
 }
 
 // Update implements [Optimizer].
 func (o Adam) Update(s *Scope, step rdc.Value, parameters []Parameter) []rdc.Value {
-	rate, epsilon := cmp.Or(o.Rate, defaultRate), cmp.Or(o.Epsilon, 1e-8)
-	betas := cmp.Or(o.Betas, [2]float64{0.9, 0.999})
-	if err := cmp.Or(positive("the learning rate", rate), positive("epsilon", epsilon),
-		fraction("beta 1", betas[0]), fraction("beta 2", betas[1])); err != nil {
-		s.Fail(fmt.Errorf("adam: %w", err))
-	}
+	epsilon, betas := cmp.Or(o.Epsilon, 1e-8), cmp.Or(o.Betas, [2]float64{0.9, 0.999})
+	s.check("adam", positive("epsilon", epsilon), fraction("beta 1", betas[0]), fraction("beta 2", betas[1]),
+		notNegative("the weight decay", o.WeightDecay))
 
 	// With bias corrections c₁ and c₂, the change is rate·(m/c₁) / (√(v/c₂) + ε).
 	// Multiplying above and below by √c₂ moves both corrections onto scalars.
 	c1, rootC2 := rdc.Sub(1, rdc.Pow(betas[0], step)), rdc.Sqrt(rdc.Sub(1, rdc.Pow(betas[1], step)))
-	stride := rdc.Cast(rdc.Div(rdc.Mul(rate, rootC2), c1), s.dtype)
+	stride := rdc.Cast(rdc.Div(rdc.Mul(o.Schedule.rate(s, "adam", o.Rate, step), rootC2), c1), s.dtype)
 	floor := rdc.Cast(rdc.Mul(epsilon, rootC2), s.dtype)
+	return descend(parameters, o.WeightDecay, func(p Parameter) rdc.Value {
+		m := average(s, p.Name+".mean", betas[0], p.Gradient)
+		v := average(s, p.Name+".variance", betas[1], rdc.Square(p.Gradient))
+		return rdc.Mul(stride, rdc.Div(m, rdc.Add(rdc.Sqrt(v), floor)))
+	})
+}
 
+// AdamW is [Adam], except that WeightDecay shrinks the parameters directly, and
+// that 0 means 0.01 for it.
+type AdamW Adam
+
+// Update implements [Optimizer].
+func (o AdamW) Update(s *Scope, step rdc.Value, parameters []Parameter) []rdc.Value {
+	s.check("adamw", notNegative("the weight decay", o.WeightDecay))
+	kept := rdc.Cast(rdc.Sub(1, rdc.Mul(o.Schedule.rate(s, "adamw", o.Rate, step), cmp.Or(o.WeightDecay, 0.01))), s.dtype)
+	parameters = slices.Clone(parameters)
+	for i, p := range parameters {
+		parameters[i].Value = rdc.Mul(kept, p.Value)
+	}
+	o.WeightDecay = 0
+	return Adam(o).Update(s, step, parameters)
+}
+
+// RMSProp divides each gradient by the root of its running mean square.
+type RMSProp struct {
+	Rate        float64 // 0 means 0.001
+	Alpha       float64 // the decay of the mean square; 0 means 0.99
+	Epsilon     float64 // 0 means 1e-8
+	Momentum    float64
+	WeightDecay float64 // adds this multiple of each parameter to its gradient
+	Schedule    Schedule
+}
+
+// Update implements [Optimizer].
+func (o RMSProp) Update(s *Scope, step rdc.Value, parameters []Parameter) []rdc.Value {
+	alpha, epsilon := cmp.Or(o.Alpha, 0.99), cmp.Or(o.Epsilon, 1e-8)
+	s.check("rmsprop", fraction("alpha", alpha), positive("epsilon", epsilon), fraction("the momentum", o.Momentum),
+		notNegative("the weight decay", o.WeightDecay))
+	rate := rdc.Cast(o.Schedule.rate(s, "rmsprop", o.Rate, step), s.dtype)
+	return descend(parameters, o.WeightDecay, func(p Parameter) rdc.Value {
+		square := average(s, p.Name+".variance", alpha, rdc.Square(p.Gradient))
+		direction := rdc.Div(p.Gradient, rdc.Add(rdc.Sqrt(square), epsilon))
+		if o.Momentum != 0 {
+			direction = accumulate(s, p.Name+".velocity", o.Momentum, direction)
+		}
+		return rdc.Mul(rate, direction)
+	})
+}
+
+// descend subtracts its change from each parameter.
+func descend(parameters []Parameter, weightDecay float64, change func(Parameter) rdc.Value) []rdc.Value {
 	next := make([]rdc.Value, len(parameters))
 	for i, p := range parameters {
-		m := accumulate(s, p.Name+".mean", betas[0], rdc.Mul(1-betas[0], p.Gradient))
-		v := accumulate(s, p.Name+".variance", betas[1], rdc.Mul(1-betas[1], rdc.Square(p.Gradient)))
-		next[i] = rdc.Sub(p.Value, rdc.Mul(stride, rdc.Div(m, rdc.Add(rdc.Sqrt(v), floor))))
+		if weightDecay != 0 {
+			p.Gradient = rdc.Add(p.Gradient, rdc.Mul(weightDecay, p.Value))
+		}
+		next[i] = rdc.Sub(p.Value, change(p))
 	}
 	return next
 }
 
-const defaultRate = 0.001
+// average moves a state towards x, and returns it.
+func average(s *Scope, name string, decay float64, x rdc.Value) rdc.Value {
+	return accumulate(s, name, decay, rdc.Mul(1-decay, x))
+}
 
 // accumulate sets a state to decay·state + x and returns that. Where gradients
 // vanish the state would linger among the subnormals, which are very slow.
@@ -84,18 +138,4 @@ func accumulate(s *Scope, name string, decay float64, x rdc.Value) rdc.Value {
 	sum := rdc.FlushSubnormal(rdc.Add(rdc.Mul(decay, s.State(name, Constant(0), x.Type())), x))
 	s.Assign(name, sum)
 	return sum
-}
-
-func positive(name string, x float64) error {
-	if x > 0 && !math.IsInf(x, 1) {
-		return nil
-	}
-	return fmt.Errorf("%s must be a positive number, not %v", name, x)
-}
-
-func fraction(name string, x float64) error {
-	if x >= 0 && x < 1 {
-		return nil
-	}
-	return fmt.Errorf("%s must be at least 0 and less than 1, not %v", name, x)
 }

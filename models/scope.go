@@ -3,6 +3,7 @@ package models
 import (
 	"errors"
 	"fmt"
+	"math/rand/v2"
 
 	"github.com/rdcc/rdcc/rdc"
 )
@@ -12,6 +13,7 @@ import (
 type Scope struct {
 	*construction
 	builder *rdc.Builder
+	frozen  bool
 	path    string
 }
 
@@ -20,6 +22,7 @@ type construction struct {
 	variables *store
 	dtype     rdc.DType
 	training  bool
+	keys      int    // how many have been handed out
 	culprit   string // the path of the layer that failed first
 }
 
@@ -30,40 +33,60 @@ func (s *Scope) Builder() *rdc.Builder { return s.builder }
 // evaluating.
 func (s *Scope) Training() bool { return s.training }
 
+// DType is the type of the model's parameters.
+func (s *Scope) DType() rdc.DType { return s.dtype }
+
+// Key returns a key for random numbers. It differs from call to call and from
+// one training step to the next, and depends on the model's seed alone.
+func (s *Scope) Key() rdc.Value {
+	const name = "random_key"
+	root := Scope{construction: s.construction, builder: s.builder}
+	key := root.State(name, func(random *rand.Rand, values []float64, _ []int) {
+		values[0] = float64(random.Int64N(1 << 53))
+	}, rdc.I64.Of())
+	if s.keys++; s.keys == 1 {
+		root.Assign(name, rdc.DeriveKey(key, 0))
+	}
+	return rdc.DeriveKey(key, s.keys)
+}
+
 // Fail records an error, unless there is one already, and returns an invalid value.
 func (s *Scope) Fail(err error) rdc.Value { return s.builder.Fail(err) }
 
 // Param returns a parameter: a variable of the model's float type that the
 // optimiser trains.
 func (s *Scope) Param(name string, initial Initializer, shape ...int) rdc.Value {
-	return s.variable(name, s.dtype.Of(shape...), initial, true)
+	if s.frozen {
+		return rdc.StopGradient(s.variable(name, s.dtype.Of(shape...), initial, frozenParameter))
+	}
+	return s.variable(name, s.dtype.Of(shape...), initial, parameter)
 }
 
 // State returns a variable that only [Scope.Assign] changes, such as a running mean.
 func (s *Scope) State(name string, initial Initializer, t rdc.Type) rdc.Value {
-	return s.variable(name, t, initial, false)
+	return s.variable(name, t, initial, state)
 }
 
 // Assign sets what a state will hold after this training step. Outside
 // training it does nothing.
 func (s *Scope) Assign(name string, v rdc.Value) {
 	name = s.qualify(name)
-	switch state := s.variables.byName[name]; {
-	case state == nil || state.Trainable:
+	switch old := s.variables.byName[name]; {
+	case old == nil || !old.isState:
 		s.Fail(fmt.Errorf("cannot assign to %s: it is not a state", name))
-	case !state.Type.Equal(v.Type()):
-		s.Fail(fmt.Errorf("cannot assign %v to %s, which is %v", v, name, state.Type))
+	case !old.Type.Equal(v.Type()):
+		s.Fail(fmt.Errorf("cannot assign %v to %s, which is %v", v, name, old.Type))
 	case s.training:
 		s.builder.Assign(name, v)
 	}
 }
 
-func (s *Scope) variable(name string, t rdc.Type, initial Initializer, trainable bool) rdc.Value {
+func (s *Scope) variable(name string, t rdc.Type, initial Initializer, r role) rdc.Value {
 	if err := s.builder.Err(); err != nil {
 		return s.Fail(err)
 	}
 	name = s.qualify(name)
-	if err := s.variables.declare(name, t, initial, trainable); err != nil {
+	if err := s.variables.declare(name, t, initial, r); err != nil {
 		return s.Fail(err)
 	}
 	return s.builder.Variable(name, t)
@@ -93,12 +116,18 @@ func (s *Scope) CallMany(name string, layer Layer, in ...rdc.Value) []rdc.Value 
 	return out
 }
 
-func (s *Scope) child(name string) *Scope { return &Scope{s.construction, s.builder, s.qualify(name)} }
+func (s *Scope) child(name string) *Scope {
+	child := *s
+	child.path = s.qualify(name)
+	return &child
+}
 
 // stage makes a layer into a stage, under a name of its own within this scope.
 func (s *Scope) stage(name string, layer Layer) rdc.Stage {
 	return func(b *rdc.Builder, in []rdc.Value) []rdc.Value {
-		return (&Scope{s.construction, b, s.path}).CallMany(name, layer, in...)
+		inner := *s
+		inner.builder = b
+		return inner.CallMany(name, layer, in...)
 	}
 }
 

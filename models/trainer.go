@@ -43,7 +43,7 @@ func NewTrainer(model *Model, loss Loss, optimizer Optimizer) (*Trainer, error) 
 }
 
 // State lists the optimiser's variables, which the first step creates.
-func (t *Trainer) State() []Variable { return slices.Clone(t.variables.list) }
+func (t *Trainer) State() []Variable { return t.variables.variables() }
 
 // Kernels names the kernel set that the steps run on, once there has been one.
 func (t *Trainer) Kernels() string { return t.kernels }

@@ -14,39 +14,27 @@ import (
 type Variable struct {
 	Name      string
 	Type      rdc.Type
-	Trainable bool
+	Trainable bool // false for a state, and for a parameter that is only used frozen
 	// Value is the memory that compiled programs use. Its elements may be read
 	// or set while the model is idle.
 	Value *tensor.Dense
+
+	isState bool
 }
 
-// An Initializer fills a new variable, given as zeros in row-major order. The
-// generator depends only on the model's seed and the variable's name, so adding
-// a layer leaves the first values of the others as they were.
-type Initializer func(random *rand.Rand, values []float64, shape []int)
+// role is what a layer asks a variable to be.
+type role uint8
 
-// Constant starts every element at x.
-func Constant(x float64) Initializer {
-	return func(_ *rand.Rand, values []float64, _ []int) {
-		for i := range values {
-			values[i] = x
-		}
-	}
-}
-
-// Uniform draws each element evenly from between -bound and bound.
-func Uniform(bound float64) Initializer {
-	return func(random *rand.Rand, values []float64, _ []int) {
-		for i := range values {
-			values[i] = bound * (2*random.Float64() - 1)
-		}
-	}
-}
+const (
+	parameter role = iota
+	frozenParameter
+	state
+)
 
 // store holds variables in the order of their declaration.
 type store struct {
 	seed   uint64
-	list   []Variable
+	list   []*Variable
 	byName map[string]*Variable
 	sealed bool // from then on it is only read, so goroutines may share it
 }
@@ -54,13 +42,16 @@ type store struct {
 func newStore(seed uint64) *store { return &store{seed: seed, byName: map[string]*Variable{}} }
 
 // declare creates a variable, or checks that it agrees with the one of that name.
-func (s *store) declare(name string, t rdc.Type, initial Initializer, trainable bool) error {
+func (s *store) declare(name string, t rdc.Type, initial Initializer, r role) error {
 	switch old := s.byName[name]; {
 	case old != nil && !old.Type.Equal(t):
 		return fmt.Errorf("%s is used both as %v and as %v", name, old.Type, t)
-	case old != nil && old.Trainable != trainable:
+	case old != nil && old.isState != (r == state):
 		return fmt.Errorf("%s is used both as a parameter and as a state", name)
 	case old != nil:
+		if r == parameter && !s.sealed {
+			old.Trainable = true
+		}
 		return nil
 	case s.sealed:
 		return fmt.Errorf("%s exists only at some batch sizes", name)
@@ -71,8 +62,8 @@ func (s *store) declare(name string, t rdc.Type, initial Initializer, trainable 
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
-	v := Variable{name, t, trainable, value}
-	s.list, s.byName[name] = append(s.list, v), &v
+	v := &Variable{name, t, r == parameter, value, r == state}
+	s.list, s.byName[name] = append(s.list, v), v
 	return nil
 }
 
@@ -90,6 +81,14 @@ func (s *store) initialize(name string, t rdc.Type, initial Initializer) (*tenso
 		integers.Ints[i] = int64(x)
 	}
 	return integers.Tensor()
+}
+
+func (s *store) variables() []Variable {
+	list := make([]Variable, len(s.list))
+	for i, v := range s.list {
+		list[i] = *v
+	}
+	return list
 }
 
 // values returns the tensors of the variables that an opened diagram reads.
