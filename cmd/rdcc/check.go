@@ -85,7 +85,8 @@ func check(name string, options models.Options) (*gradcheck.Report, error) {
 // openModel returns a zoo model at its default sizes, or else a trained one.
 func openModel(name string, options models.Options) (*models.Model, error) {
 	if entry, err := zoo.Find(name); err == nil {
-		return models.New(entry.Network(entry.Outputs), entry.Input, options)
+		input, _ := entry.Input()
+		return models.New(entry.Network(entry.Outputs()), input, options)
 	}
 	run, err := train.Load(name, nil, options)
 	if err != nil {

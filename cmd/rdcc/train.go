@@ -15,6 +15,7 @@ import (
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
+	"github.com/rdcc/rdcc/models/lang"
 	"github.com/rdcc/rdcc/models/train"
 	"github.com/rdcc/rdcc/models/zoo"
 )
@@ -22,7 +23,7 @@ import (
 // training is the train command's settings.
 type training struct {
 	model     string
-	entry     zoo.Entry
+	entry     *lang.Program
 	path      string
 	data      data.Options
 	options   train.Options

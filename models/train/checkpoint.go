@@ -13,6 +13,7 @@ import (
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
 	"github.com/rdcc/rdcc/models/internal/safetensors"
+	"github.com/rdcc/rdcc/models/lang"
 	"github.com/rdcc/rdcc/models/zoo"
 	"github.com/rdcc/rdcc/rdc"
 )
@@ -103,7 +104,7 @@ func restore(file safetensors.File, network models.Layer, options models.Options
 	if err != nil {
 		return nil, err
 	}
-	return &Run{model, d.Encoding, zoo.NameOf(network)}, importVariables(model, file.Tensors)
+	return &Run{model, d.Encoding, zooNameOf(network)}, importVariables(model, file.Tensors)
 }
 
 // describe checks a file's version and integrity, and returns its description.
@@ -128,7 +129,17 @@ func (d description) network() (models.Layer, error) {
 		return nil, errors.New("its network was written in Go: pass the same layers to train.Load")
 	}
 	entry, err := zoo.Find(d.Zoo)
-	return entry.Network(rdc.Type{Shape: d.OutputShape}.Size()), err
+	if err != nil {
+		return nil, err
+	}
+	return entry.Network(rdc.Type{Shape: d.OutputShape}.Size()), nil
+}
+
+func zooNameOf(network models.Layer) string {
+	if program := lang.ProgramOf(network); program != nil {
+		return program.Name()
+	}
+	return ""
 }
 
 func (d description) input() (rdc.Type, error) {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
-	"github.com/rdcc/rdcc/models/zoo"
 )
 
 // The settings that zeros in [Options] stand for.
@@ -122,7 +121,7 @@ func newSession(network models.Layer, dataset *data.Dataset, o Options) (*sessio
 		return nil, fmt.Errorf("the network gives %v for each example, but the target needs %d outputs", model.Output(), e.Outputs())
 	}
 	trainer, err := models.NewTrainer(model, o.Loss, o.Optimizer)
-	run := &Run{Model: model, Encoding: dataset.Encoding, zooName: zoo.NameOf(network)}
+	run := &Run{Model: model, Encoding: dataset.Encoding, zooName: zooNameOf(network)}
 	return &session{run, trainer, dataset, o, make([]int, rows), progress}, err
 }
 

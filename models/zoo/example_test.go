@@ -9,11 +9,12 @@ import (
 )
 
 func ExampleFind() {
-	entry, err := zoo.Find("mlp")
+	program, err := zoo.Find("mlp")
 	if err != nil {
 		log.Fatal(err)
 	}
-	model, err := models.New(entry.Network(entry.Outputs), entry.Input, models.Options{})
+	input, _ := program.Input()
+	model, err := models.New(program.Network(program.Outputs()), input, models.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}
