@@ -28,6 +28,11 @@ func exposeBranches(d *rdc.Diagram) (*rdc.Diagram, error) {
 			out[0] = byOrder(x, y, y, x)
 		case prim.Minimum:
 			out[0] = byOrder(x, y, x, y)
+		case prim.Rem:
+			quotient := rdc.Round(rdc.Div(rdc.Sub(x, out[0]), y))
+			out[0] = rdc.Sub(x, rdc.Select(rdc.Equal(quotient, 0), 0, rdc.Mul(y, quotient)))
+		case prim.Atan2:
+			out[0] = acrossTheCut(x, y, out[0])
 		case prim.Max:
 			return b.Apply(op, rdc.Select(rdc.Less(x, out[0]), math.Inf(-1), x))
 		case prim.Min:
@@ -42,9 +47,18 @@ func byOrder(x, y, ifLess, ifGreater rdc.Value) rdc.Value {
 	return rdc.Select(rdc.Less(x, y), ifLess, rdc.Select(rdc.Less(y, x), ifGreater, mean))
 }
 
+// acrossTheCut measures an angle near ±π from the opposite direction, where it
+// does not jump.
+func acrossTheCut(y, x, angle rdc.Value) rdc.Value {
+	opposite := rdc.Atan2(rdc.Neg(y), rdc.Neg(x))
+	turned := rdc.Select(rdc.Less(angle, 0), rdc.Sub(opposite, math.Pi), rdc.Add(opposite, math.Pi))
+	return rdc.Select(rdc.Less(rdc.Cos(angle), -0.9), turned, angle)
+}
+
 // decides reports whether a primitive is a step function of floats.
 func decides(op *rdc.Op, in []rdc.Array, out rdc.Array) bool {
-	return len(in) > 0 && in[0].Type.DType.IsFloat() && (op.Kind == prim.Sign || !out.Type.DType.IsFloat())
+	steps := op.Kind == prim.Sign || op.Kind == prim.Floor || op.Kind == prim.Round
+	return len(in) > 0 && in[0].Type.DType.IsFloat() && (steps || !out.Type.DType.IsFloat())
 }
 
 // isPinned reports whether a primitive's result counts as a constant.
@@ -74,7 +88,7 @@ func pieceAt(d *rdc.Diagram, inputs []rdc.Array) (*piece, error) {
 		p.work += workOf(op, in, out)
 		p.single = p.single || out.Type.DType == rdc.F32
 		if isPinned(op, in, out) {
-			p.pins = append(p.pins, pin{out, ties(in)})
+			p.pins = append(p.pins, pin{out, ties(op, in, out)})
 		}
 	})
 	return p, err
@@ -86,17 +100,42 @@ func workOf(op *rdc.Op, in []rdc.Array, out rdc.Array) int {
 	for _, x := range in {
 		work += x.Type.Size() / len(in)
 	}
-	if op.Kind == prim.MatMul {
+	switch op.Kind {
+	case prim.MatMul:
 		work += out.Type.Size() * in[0].Type.Shape[out.Type.Rank()-1] / productsPerElement
+	case prim.Conv:
+		filter := in[1].Type.Shape
+		work += out.Type.Size() * rdc.F64.Of(filter[:len(filter)-1]...).Size() / productsPerElement
+	case prim.ConvInput:
+		filter := in[1].Type.Shape
+		work += in[0].Type.Size() * rdc.F64.Of(filter[:len(filter)-1]...).Size() / productsPerElement
+	case prim.ConvFilter:
+		windows := in[1].Type.Shape
+		work += out.Type.Size() * rdc.F64.Of(windows[:len(windows)-1]...).Size() / productsPerElement
+	case prim.Pool, prim.PoolIndex, prim.Unpool:
+		work += min(in[0].Type.Size(), out.Type.Size()) * rdc.F64.Of(op.Window.Size...).Size()
 	}
 	return work
 }
 
-// ties marks where two operands are equal, or where a lone one is zero.
-func ties(in []rdc.Array) []bool {
-	tied := make([]bool, len(in[0].Floats))
+// ties marks the elements of a decision that are exactly at its step. A pooling
+// has none: even among equals it takes just one, as it does beside the tie.
+func ties(op *rdc.Op, in []rdc.Array, out rdc.Array) []bool {
+	tied := make([]bool, out.Type.Size())
+	if op.Kind == prim.PoolIndex {
+		return tied
+	}
 	for i, x := range in[0].Floats {
-		tied[i] = len(in) == 1 && x == 0 || len(in) == 2 && x == in[1].Floats[i]
+		switch {
+		case op.Kind == prim.Floor:
+			tied[i] = x == out.Floats[i]
+		case op.Kind == prim.Round:
+			tied[i] = math.Abs(x-out.Floats[i]) == 0.5
+		case len(in) == 2:
+			tied[i] = x == in[1].Floats[i]
+		default:
+			tied[i] = x == 0
+		}
 	}
 	return tied
 }
