@@ -59,6 +59,13 @@ func Concat(axis int, parts ...Value) Value {
 func Stack(axis int, parts ...Value) Value {
 	raised := make([]Value, len(parts))
 	for i, part := range parts {
+		_, err := resolveAxis(axis, part.Rank()+1)
+		if !slices.Equal(part.shape(), parts[0].shape()) {
+			err = errors.New("shapes differ")
+		}
+		if err != nil {
+			return fail("stack", err, parts[0], part)
+		}
 		raised[i] = Unsqueeze(part, axis)
 	}
 	return Concat(axis, raised...)
@@ -98,24 +105,34 @@ func Split(x Value, axis int, lengths ...int) []Value {
 
 // Chunk is [Split] into so many equal parts.
 func Chunk(x Value, axis, parts int) []Value {
-	if n := x.Dim(axis); parts < 1 || parts > max(n, 1) || n%parts != 0 {
-		failed := fail("chunk", fmt.Errorf("%d does not divide into %d equal parts", n, parts), x)
-		return slices.Repeat(values(failed), min(max(parts, 0), maxParts))
+	a, err := resolveAxis(axis, x.Rank())
+	switch {
+	case err != nil:
+	case parts < 1 || x.Dim(a)%parts != 0:
+		err = fmt.Errorf("%d does not divide into %d equal parts", x.Dim(a), parts)
+	case parts > maxParts:
+		err = fmt.Errorf("%d parts are more than the limit of %d", parts, maxParts)
+	}
+	if err != nil {
+		return slices.Repeat(values(fail("chunk", err, x)), min(max(parts, 0), maxParts))
 	}
 	return Split(x, axis, slices.Repeat([]int{x.Dim(axis) / parts}, parts)...)
 }
 
-// maxParts bounds the invalid values that stand in for a mistaken number of parts.
-const maxParts = 1 << 16
+// maxParts keeps a mistaken number of parts from using up the memory.
+const maxParts = 1 << 17
 
 // Unstack returns each position of an axis, without that axis.
 func Unstack(x Value, axis int) []Value {
+	if _, err := resolveAxis(axis, x.Rank()); err != nil {
+		return values(fail("unstack", err, x))
+	}
 	if x.Dim(axis) == 0 {
 		return nil
 	}
 	parts := Chunk(x, axis, x.Dim(axis))
-	for i, part := range parts {
-		parts[i] = Squeeze(part, axis)
+	for i := 0; i < len(parts) && parts[i].Valid(); i++ {
+		parts[i] = Squeeze(parts[i], axis)
 	}
 	return parts
 }
@@ -143,6 +160,9 @@ func Pad[F Operand](x Value, axis, before, after int, fill F) Value {
 // Tile repeats the whole of x so many times along an axis.
 func Tile(x Value, axis, times int) Value {
 	a, err := resolveAxis(axis, x.Rank())
+	if err == nil && times < 0 {
+		err = fmt.Errorf("it cannot repeat %d times", times)
+	}
 	if err != nil {
 		return fail("tile", err, x)
 	}

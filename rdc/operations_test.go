@@ -38,6 +38,12 @@ func scatter(axis, size int) function {
 
 func castTo(d rdc.DType) function { return func(in []value) value { return rdc.Cast(in[0], d) } }
 
+func keyOf(n int64) rdc.Array { return typed(rdc.I64, nil, n) }
+
+func draw(f func(value, rdc.Type) value, n int) function {
+	return func(in []value) value { return f(in[0], rdc.F64.Of(n)) }
+}
+
 type operation struct {
 	name string
 	f    function
@@ -145,18 +151,37 @@ var exact = []operation{
 	{"iota", func(in []value) value { return in[0].Builder().Iota(in[0].Type()) }, arrays{grid}, floats(shape{2, 3}, 0, 1, 2, 3, 4, 5)},
 	{"zeros", one(rdc.ZerosLike), arrays{bools(1, 1)}, bools(0, 0)},
 	{"stop gradient", one(rdc.StopGradient), arrays{vec(1, 2)}, vec(1, 2)},
+	{"halves round to even", one(rdc.Round), arrays{vec(0.5, 1.5, -2.5)}, vec(0, 2, -2)},
+	{"integer mod", two(rdc.Mod[value, value]), arrays{ints(-7, 7, 7), ints(3, -3, 0)}, ints(2, -2, 0)},
+	{"integer einsum", einsum("i,i"), arrays{ints(1, 2), ints(3, 4)}, typed(rdc.I32, nil, 11)},
+	{"product of nothing", along(rdc.Prod), arrays{vec()}, scalar(1)},
+	{"infinite logsumexp", along(rdc.LogSumExp, 1), arrays{floats(shape{2, 2}, -inf, -inf, inf, 0)}, vec(-inf, inf)},
+	{"far-out asinh", one(rdc.Asinh), arrays{vec(-0x1p999, inf)}, vec(-1000*ln2, inf)},
+	{"far-out acosh", one(rdc.Acosh), arrays{vec(0x1p999, 1, 0, -2)}, vec(1000*ln2, 0, nan, nan)},
+
+	// SplitMix64 from seed 0 gives e220a8397b1dcdaf, 6e789e6aa1b965f4 and 06c45d188009454f.
+	{"derive key", one(func(key value) value { return rdc.DeriveKey(key, 1) }), arrays{keyOf(0)}, keyOf(0x6e789e6aa1b965f4)},
+	{"uniform", draw(rdc.RandomUniform, 3), arrays{keyOf(0)}, vec(0x.e220a8397b1dcdafp0, 0x.6e789e6aa1b965f4p0, 0x.06c45d188009454fp0)},
+	{"dropout", two(func(x, key value) value { return rdc.Dropout(x, key, 0.2) }), arrays{vec(1, 2, 3), keyOf(0)}, vec(1.25, 2.5, 0)},
+	{"normal", func(in []value) value {
+		x := draw(rdc.RandomNormal, 100_000)(in)
+		moments := rdc.Stack(0, rdc.Mean(x), rdc.Variance(x), rdc.Mean(rdc.Pow(x, 4)))
+		return rdc.Round(rdc.Mul(moments, 10))
+	}, arrays{keyOf(0)}, vec(0, 10, 30)},
 }
 
 func TestValues(t *testing.T) {
-	for _, op := range slices.Concat(smooth, exact) {
-		t.Run(op.name, func(t *testing.T) {
-			assertClose(t, op.want, must(eval.Run(build(t, op.f, op.in...), op.in...))(t)[0], 1e-12)
-		})
+	for tolerance, table := range map[float64][]operation{1e-12: slices.Concat(smooth, exact), 1e-9: likePyTorch} {
+		for _, op := range table {
+			t.Run(op.name, func(t *testing.T) {
+				assertClose(t, op.want, must(eval.Run(build(t, op.f, op.in...), op.in...))(t)[0], tolerance)
+			})
+		}
 	}
 }
 
 func TestDerivatives(t *testing.T) {
-	for _, op := range smooth {
+	for _, op := range slices.Concat(smooth, likePyTorch) {
 		t.Run(op.name, func(t *testing.T) { assertDerivatives(t, build(t, op.f, op.in...), op.in) })
 	}
 }

@@ -67,6 +67,9 @@ func inferPoolIndex(op *Op, in []Type) ([]Type, error) {
 			if skipped >= w.Size[axis] || start+skipped*w.Dilation[axis] >= n {
 				return nil, errors.New("a window holds nothing but padding")
 			}
+			if last := out[0].Shape[1+axis] - 1; start >= 0 && last*w.Stride[axis]-w.Padding[axis] < n {
+				break // the rest start within the image too
+			}
 		}
 	}
 	return result(I32, out[0].Shape...)

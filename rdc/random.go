@@ -47,6 +47,8 @@ func RandomNormal(key Value, t Type) Value {
 // Dropout zeroes each element with probability p, and scales the rest by 1/(1-p).
 func Dropout(x, key Value, p float64) Value {
 	switch {
+	case !x.DType().IsFloat() || !key.sharedType().Equal(I64.Of()):
+		return fail("dropout", errors.New("it takes floats and a scalar i64 key"), x, key)
 	case !(p >= 0 && p <= 1):
 		return fail("dropout", errors.New("the probability must be from 0 to 1"), x)
 	case p == 0:

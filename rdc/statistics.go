@@ -33,6 +33,9 @@ func CumSum(x Value, axis int) Value {
 
 // Prod multiplies x along the given axes and drops them. No axes means all.
 func Prod(x Value, axes ...int) Value {
+	if err := numbers.check(x.sharedType()); err != nil {
+		return fail("prod", err, x)
+	}
 	// A tree of products needs no division, so its derivatives hold at zeros.
 	return reduceBy("prod", x, axes, func(axes []int) Value {
 		for _, axis := range axes {
@@ -49,14 +52,22 @@ func Prod(x Value, axes ...int) Value {
 // Norm returns the Euclidean length along the given axes and drops them. No
 // axes means all. Its gradient at 0 is 0.
 func Norm(x Value, axes ...int) Value {
-	squares := Sum(Square(x), axes...)
-	zero := Equal(squares, 0)
-	return Select(zero, 0, Sqrt(Select(zero, 1, squares)))
+	if err := floats.check(x.sharedType()); err != nil {
+		return fail("norm", err, x)
+	}
+	return reduceBy("norm", x, axes, func(axes []int) Value {
+		squares := reduceKeeping(prim.Sum, Square(x), axes)
+		zero := Equal(squares, 0)
+		return Select(zero, 0, Sqrt(Select(zero, 1, squares)))
+	})
 }
 
 // Variance returns the mean squared distance from the mean along the given
 // axes, and drops them. No axes means all.
 func Variance(x Value, axes ...int) Value {
+	if err := floats.check(x.sharedType()); err != nil {
+		return fail("variance", err, x)
+	}
 	return reduceBy("variance", x, axes, func(axes []int) Value { return meanKeeping(Square(centred(x, axes)), axes) })
 }
 
@@ -85,6 +96,9 @@ func normalize(name string, project func(Value, []int) Value, x Value, epsilon f
 	axes, err := sortedAxes(axes, x.Rank())
 	if err == nil {
 		err = floats.check(x.sharedType())
+	}
+	if err == nil && !(epsilon >= 0) {
+		err = errors.New("epsilon must be 0 or more")
 	}
 	if err != nil {
 		return fail(name, err, x)
