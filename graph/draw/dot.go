@@ -28,6 +28,7 @@ var dotShapes = map[kind]string{
 // DOT returns the picture's nodes and wires for Graphviz to lay out. Graphviz
 // does not keep ports in order, so a box's inputs are numbered if it has several.
 func (p *Picture) DOT() []byte {
+	p = p.orBlank()
 	var out bytes.Buffer
 	s := p.scene
 	fmt.Fprintf(&out, "digraph {\n\tgraph [rankdir=LR fontname=monospace labelloc=t labeljust=l label=%s]\n", quoted(longText, p.title))

@@ -40,6 +40,16 @@ func TestTheEmptyDiagramDraws(t *testing.T) {
 	assert.Equal(t, 1, parse(t, must(New(&graph.Diagram{}, Style{})).SVG()).elements["svg"])
 }
 
+func TestAMissingPictureIsBlank(t *testing.T) {
+	empty := must(New(&graph.Diagram{}, Style{}))
+	for _, p := range []*Picture{nil, {}} {
+		assert.Equal(t, 1, parse(t, p.SVG()).elements["svg"])
+		assert.Contains(t, string(p.HTML()), string(p.SVG()))
+		assert.Equal(t, empty.DOT(), p.DOT())
+		assert.Zero(t, p.Folded())
+	}
+}
+
 func TestAShuffledTreeRunsLeftToRightWithoutCrossings(t *testing.T) {
 	const leaves = 32
 	var b graph.Builder

@@ -56,7 +56,7 @@ const (
 	leastDetail = 8
 )
 
-// Picture is a diagram that has been laid out.
+// Picture is a diagram that has been laid out. A nil or zero Picture is blank.
 type Picture struct {
 	title  string
 	scene  *scene
@@ -96,11 +96,19 @@ func New(d *graph.Diagram, style Style) (*Picture, error) {
 	}
 }
 
+func (p *Picture) orBlank() *Picture {
+	if p == nil || p.scene == nil {
+		return &Picture{scene: &scene{}, layout: &layout{}}
+	}
+	return p
+}
+
 // Folded returns how many operations are not drawn one by one.
-func (p *Picture) Folded() int { return p.scene.folded }
+func (p *Picture) Folded() int { return p.orBlank().scene.folded }
 
 // HTML returns a page that holds the picture and needs no other file.
 func (p *Picture) HTML() []byte {
+	p = p.orBlank()
 	return fmt.Appendf(nil, page, markup(cmp.Or(p.title, "diagram"), longText), p.SVG())
 }
 

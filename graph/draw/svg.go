@@ -16,6 +16,7 @@ const (
 // SVG returns the picture as one svg element, to be a file or part of a page. It
 // has its own background, which is dark if the viewer prefers that.
 func (p *Picture) SVG() []byte {
+	p = p.orBlank()
 	var body bytes.Buffer
 	width, top := p.header(&body)
 	fmt.Fprintf(&body, `<g transform="translate(%.1f %.1f)">`+"\n", margin, top)

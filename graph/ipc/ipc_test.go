@@ -170,6 +170,7 @@ func TestWriteReportsFailure(t *testing.T) {
 		require.ErrorIs(t, Write(&disk, f), errFull)
 	}
 	require.ErrorContains(t, Write(&bytes.Buffer{}, File{}), "no diagram")
+	require.ErrorContains(t, Write(nil, f), "writer is nil")
 }
 
 func FuzzRead(f *testing.F) {

@@ -16,6 +16,9 @@ import (
 
 // Write writes f in the Arrow IPC file format. Equal files give equal bytes.
 func Write(w io.Writer, f File) error {
+	if w == nil {
+		return errors.New("the writer is nil")
+	}
 	if f.Diagram == nil {
 		return errors.New("there is no diagram to write")
 	}

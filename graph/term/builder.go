@@ -87,6 +87,9 @@ func (b *Builder) Tensor(nodes ...Node) Node {
 // Build returns the term under root, in time linear in its number of leaves.
 // The builder can go on being used.
 func (b *Builder) Build(root Node) (*Term, error) {
+	if b == nil {
+		return nil, errors.New("the builder is nil")
+	}
 	if b.checkNodes(root); b.err != nil {
 		return nil, b.err
 	}
@@ -123,6 +126,9 @@ func (b *Builder) place(index, start int32) int32 {
 }
 
 func (b *Builder) leaf(a atom) Node {
+	if b == nil {
+		return Node{}
+	}
 	row, err := b.atoms.add(a)
 	if err != nil {
 		return b.fail(tooLarge(err))
@@ -132,6 +138,9 @@ func (b *Builder) leaf(a atom) Node {
 
 // chain joins the nodes with an operator, leaning left.
 func (b *Builder) chain(operator Kind, nodes []Node) Node {
+	if b == nil {
+		return Node{}
+	}
 	b.checkNodes(nodes...)
 	result := nodes[0]
 	for _, next := range nodes[1:] {
@@ -183,6 +192,8 @@ func outside(bound int, lists ...[]int32) (value int32, found bool) {
 }
 
 func (b *Builder) fail(err error) Node {
-	b.err = cmp.Or(b.err, err)
+	if b != nil {
+		b.err = cmp.Or(b.err, err)
+	}
 	return Node{}
 }

@@ -57,6 +57,12 @@ func TestBuilderCopiesItsArguments(t *testing.T) {
 	require.Equal(t, "id[4]", must(b.Build(node)).String())
 }
 
+func TestMissingBuilder(t *testing.T) {
+	var b *term.Builder
+	root := b.Compose(b.Generator(-1, nil, nil), b.Tensor(b.Leaf(nil), b.Identity(nil)))
+	require.EqualError(t, failure(b.Build(root)), "the builder is nil")
+}
+
 func TestMissingTerm(t *testing.T) {
 	for _, e := range []*term.Term{nil, {}} {
 		require.ErrorContains(t, failure(e.Diagram()), "not made by a Builder")

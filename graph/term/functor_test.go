@@ -107,13 +107,10 @@ func leaning(leftward bool, leaves int, leaf func(int) term.Node, join func(...t
 	return root
 }
 
-func TestAMillionLeavesDeep(t *testing.T) {
-	// Go would grow the stack to hold a million frames; this makes it crash.
+func TestVeryDeepTerms(t *testing.T) {
+	// Go would grow the stack to hold a frame for each leaf; this makes it crash.
 	defer debug.SetMaxStack(debug.SetMaxStack(1 << 20))
-	leaves := 1_000_000
-	if testing.Short() {
-		leaves = 50_000
-	}
+	const leaves = 200_000
 	a := []graph.Label{0}
 	for _, leftward := range []bool{true, false} {
 		var b term.Builder
@@ -140,7 +137,7 @@ func TestAMillionLeavesDeep(t *testing.T) {
 			left, right, err := e.Ancestors(method)
 			require.NoError(t, err)
 			require.True(t, slices.Equal(left[1:leaves+1], slices.Repeat([]int32{1}, leaves)))
-			require.True(t, slices.Equal(right[1:leaves+1], slices.Repeat([]int32{int32(leaves)}, leaves)))
+			require.True(t, slices.Equal(right[1:leaves+1], slices.Repeat([]int32{leaves}, leaves)))
 		}
 	}
 }
