@@ -1,6 +1,10 @@
 package models
 
-import "github.com/rdcc/rdcc/rdc"
+import (
+	"slices"
+
+	"github.com/rdcc/rdcc/rdc"
+)
 
 // Attention is multi-head attention over [batch, positions, features]. With one
 // input it attends to itself, through the dense layers "qkv" and "out". With two,
@@ -15,7 +19,10 @@ func Attention(heads int, options ...Option) Layer {
 	return MultiFunc(func(s *Scope, in ...rdc.Value) []rdc.Value {
 		var masks []rdc.Value
 		if last := len(in) - 1; last > 0 && in[last].DType() == rdc.Bool {
-			in, masks = in[:last], append(masks, rdc.Unsqueeze(rdc.Unsqueeze(in[last], 1), 1))
+			mask, keys := in[last], in[last-1]
+			s.check("attention", unless(keys.Rank() != 3 || slices.Equal(mask.Shape(), keys.Shape()[:2]),
+				"the mask is %v, not the [batch, keys] of %v", mask, keys))
+			in, masks = in[:last], append(masks, rdc.Unsqueeze(rdc.Unsqueeze(mask, 1), 1))
 		}
 		if !s.check("attention", unless(len(in) == 1 || len(in) == 2, "it takes one or two sequences, not %d", len(in))) {
 			return nil

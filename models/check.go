@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+
+	"github.com/rdcc/rdcc/rdc"
 )
 
 // check fails with the first of the errors, if any, and reports whether all is well.
@@ -36,4 +38,20 @@ func notNegative(name string, x float64) error {
 
 func fraction(name string, x float64) error {
 	return unless(x >= 0 && x < 1, "%s must be at least 0 and less than 1, not %v", name, x)
+}
+
+func isFloat(x rdc.Value) error {
+	return unless(x.DType().IsFloat(), "it takes floats, not %v: cast or embed them first", x)
+}
+
+func hasFeatures(x rdc.Value) error {
+	return cmp.Or(unless(x.Rank() >= 2, "%v has no axis of features after the batch: flatten it first", x), isFloat(x))
+}
+
+func isSequence(x rdc.Value) error {
+	return cmp.Or(unless(x.Rank() == 3 && x.Dim(1) > 0, "it takes [batch, positions, features], not %v", x), isFloat(x))
+}
+
+func isImage(x rdc.Value) error {
+	return cmp.Or(unless(x.Rank() >= 3 && x.Rank() <= 5, "it takes [batch, channels] and 1 to 3 spatial axes, not %v", x), isFloat(x))
 }

@@ -36,6 +36,17 @@ func Branch(layers ...Layer) Layer {
 	})
 }
 
+// Concat joins its inputs along an axis; -1 is the last. It suits the outputs
+// of [Branch], such as the two directions of a recurrent layer.
+func Concat(axis int) Layer {
+	return MultiFunc(func(s *Scope, in ...rdc.Value) []rdc.Value {
+		if !s.check("concat", atLeastOne("the number of inputs", len(in))) {
+			return nil
+		}
+		return []rdc.Value{rdc.Concat(axis, in...)}
+	})
+}
+
 // Residual adds its input to the result of the layers in sequence.
 func Residual(layers ...Layer) Layer {
 	body := Sequential(layers...)

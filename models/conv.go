@@ -8,16 +8,13 @@ import (
 
 var windowOptions = []string{"size", "stride", "padding", "dilation"}
 
-func isImage(x rdc.Value) error {
-	return unless(x.Rank() >= 3 && x.Rank() <= 5, "it takes [batch, channels] and 1 to 3 spatial axes, not %v", x)
-}
-
 // Conv convolves [batch, channels, space...] to so many channels, in 1 to 3
 // dimensions. The weights have PyTorch's shapes and first values. It takes
 // [Size], [Stride], [Padding], [Dilation], [Groups], [NoBias] and [Init].
 func Conv(channels, size int, options ...Option) Layer {
 	accepted := slices.Concat(windowOptions, []string{"groups", "bias", "init"})
 	return configured("conv", options, accepted, func(s *Scope, x rdc.Value, o settings) rdc.Value {
+		s.check("conv", isImage(x))
 		weight, usual := o.filter(s, "conv", x, size, channels, x.Dim(1))
 		return o.addBias(s, "bias", usual, rdc.Conv(x, weight, o.window, o.groups), 1)
 	})
@@ -28,6 +25,7 @@ func Conv(channels, size int, options ...Option) Layer {
 func ConvTranspose(channels, size int, options ...Option) Layer {
 	accepted := slices.Concat(windowOptions, []string{"output padding", "groups", "bias", "init"})
 	return configured("conv_transpose", options, accepted, func(s *Scope, x rdc.Value, o settings) rdc.Value {
+		s.check("conv_transpose", isImage(x))
 		weight, usual := o.filter(s, "conv_transpose", x, size, x.Dim(1), channels)
 		return o.addBias(s, "bias", usual, rdc.ConvTranspose(x, weight, o.window, o.groups, o.outputPadding...), 1)
 	})
@@ -39,7 +37,8 @@ func (o settings) filter(s *Scope, layer string, x rdc.Value, size, outer, inner
 	if len(sizes) == 1 {
 		sizes = slices.Repeat(sizes, max(x.Rank()-2, 1))
 	}
-	if !s.check(layer, isImage(x), atLeastOne("the channels", min(outer, inner)), atLeastOne("the size", slices.Min(sizes)), atLeastOne("the groups", o.groups)) ||
+	if !s.check(layer, atLeastOne("the channels", min(outer, inner)), atLeastOne("the size", slices.Min(sizes)), atLeastOne("the groups", o.groups),
+		unless(len(sizes) == x.Rank()-2, "there are %d sizes for the %d spatial axes of %v", len(sizes), x.Rank()-2, x)) ||
 		!s.check(layer, unless(outer%o.groups == 0 && inner%o.groups == 0, "%d and %d channels do not divide into %d groups", inner, outer, o.groups)) {
 		return x, nil
 	}

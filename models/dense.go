@@ -7,8 +7,7 @@ import "github.com/rdcc/rdcc/rdc"
 // shape [inputs, width], the transpose of PyTorch's. It takes [NoBias] and [Init].
 func Dense(width int, options ...Option) Layer {
 	return configured("dense", options, []string{"bias", "init"}, func(s *Scope, x rdc.Value, o settings) rdc.Value {
-		s.check("dense", atLeastOne("the width", width),
-			unless(x.Rank() >= 2, "%v has no axis of features after the batch: flatten it first", x))
+		s.check("dense", atLeastOne("the width", width), hasFeatures(x))
 		return o.affine(s, "", likePyTorch(x.Dim(-1)), x, width)
 	})
 }
@@ -35,8 +34,4 @@ func Positions(options ...Option) Layer {
 		s.check("positions", isSequence(x))
 		return rdc.Add(x, o.weight(s, "weight", Constant(0), x.Dim(-2), x.Dim(-1)))
 	})
-}
-
-func isSequence(x rdc.Value) error {
-	return unless(x.Rank() == 3 && x.Dim(1) > 0, "it takes [batch, positions, features], not %v", x)
 }

@@ -75,3 +75,17 @@ func onEveryKernelSet(t *testing.T, test func(*testing.T, models.Options)) {
 		t.Run(kernels, func(t *testing.T) { test(t, models.Options{Kernels: kernels}) })
 	}
 }
+
+func tensorOf(t *testing.T, a rdc.Array) *tensor.Dense {
+	t.Helper()
+	x, err := a.Tensor()
+	require.NoError(t, err)
+	return x
+}
+
+func predict(t *testing.T, model *models.Model, x *tensor.Dense) []float64 {
+	t.Helper()
+	output, err := model.Predict(x)
+	require.NoError(t, err)
+	return floats(t, output)
+}

@@ -1,6 +1,7 @@
 package models
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -22,7 +23,10 @@ type Func func(s *Scope, x rdc.Value) rdc.Value
 
 // Build implements [Layer].
 func (f Func) Build(s *Scope, in ...rdc.Value) []rdc.Value {
-	if len(in) != 1 {
+	switch {
+	case f == nil:
+		return []rdc.Value{s.Fail(errNilLayer)}
+	case len(in) != 1:
 		return []rdc.Value{s.Fail(fmt.Errorf("it takes one input, not %d", len(in)))}
 	}
 	return []rdc.Value{f(s, in[0])}
@@ -32,30 +36,14 @@ func (f Func) Build(s *Scope, in ...rdc.Value) []rdc.Value {
 type MultiFunc func(s *Scope, in ...rdc.Value) []rdc.Value
 
 // Build implements [Layer].
-func (f MultiFunc) Build(s *Scope, in ...rdc.Value) []rdc.Value { return f(s, in...) }
-
-// Activation makes a layer of a function that has no weights.
-func Activation(f func(rdc.Value) rdc.Value) Layer {
+func (f MultiFunc) Build(s *Scope, in ...rdc.Value) []rdc.Value {
 	if f == nil {
-		return nil
+		return []rdc.Value{s.Fail(errNilLayer)}
 	}
-	return Func(func(_ *Scope, x rdc.Value) rdc.Value { return f(x) })
+	return f(s, in...)
 }
 
-// ReLU applies max(x, 0).
-func ReLU() Layer { return Activation(rdc.ReLU) }
-
-// GELU applies x·Φ(x), where Φ is the standard normal distribution function.
-func GELU() Layer { return Activation(rdc.GELU) }
-
-// SiLU applies x·sigmoid(x).
-func SiLU() Layer { return Activation(rdc.SiLU) }
-
-// Tanh applies the hyperbolic tangent.
-func Tanh() Layer { return Activation(rdc.Tanh) }
-
-// Sigmoid applies 1 / (1 + e⁻ˣ).
-func Sigmoid() Layer { return Activation(rdc.Sigmoid) }
+var errNilLayer = errors.New("the layer is nil")
 
 // Flatten joins every axis after the batch into one.
 func Flatten() Layer { return Reshape(-1) }

@@ -105,7 +105,7 @@ func (s *Scope) score(loss Loss, output, target rdc.Value) rdc.Value {
 		return s.Fail(errors.New("the loss is nil"))
 	}
 	v := loss(output, target)
-	if !v.DType().IsFloat() || v.Rank() != 0 {
+	if !v.Valid() || !v.DType().IsFloat() || v.Rank() != 0 {
 		return s.Fail(fmt.Errorf("the loss is %v, not a float scalar: take its mean", v))
 	}
 	return v

@@ -15,6 +15,7 @@ import (
 type Options struct {
 	Seed    uint64 // of the first weights
 	Threads int    // 0 means every core
+	Float64 bool   // makes the weights F64 whatever the input, which is cast if it is F32
 	Kernels string // one of [runtime.KernelSets]; "" means RDCC_KERNELS, or else the fastest
 }
 
@@ -32,7 +33,8 @@ type Model struct {
 }
 
 // New infers a network's sizes from the type of one example, which has no batch
-// axis, and draws its weights. They are F64 if the input is, and otherwise F32.
+// axis, and draws its weights. They are F64 if the input is or the options say
+// so, and otherwise F32.
 func New(network Layer, input rdc.Type, options Options) (*Model, error) {
 	m := &Model{network: network, input: input.DType.Of(input.Shape...), options: options, variables: newStore(options.Seed)}
 	// The two modes may use different variables. A batch of 1 could hide a
@@ -42,9 +44,6 @@ func New(network Layer, input rdc.Type, options Options) (*Model, error) {
 			return []rdc.Value{m.forward(s, s.builder.Input("x", batchOf(2, input)))}
 		})
 		if err != nil {
-			return nil, err
-		}
-		if err := m.variables.check(d.Inputs()[1:]); err != nil {
 			return nil, err
 		}
 		if !training {
@@ -93,28 +92,26 @@ func (m *Model) Objective(loss Loss, x, y *tensor.Dense) (*rdc.Diagram, []*tenso
 	if err != nil {
 		return nil, nil, err
 	}
-	d, err := m.scored(true, examples.count, targets.example, loss)
+	d, err := m.objective(examples.count, targets.example, loss)
 	if err != nil {
 		return nil, nil, err
 	}
 	return d, append([]*tensor.Dense{x, y}, m.variables.values(d.Inputs()[batchPorts:])...), nil
 }
 
-// scored returns the diagram from x, y and the variables to each loss.
-func (m *Model) scored(training bool, batch int, target rdc.Type, losses ...Loss) (*rdc.Diagram, error) {
-	return m.diagram(training, func(s *Scope) []rdc.Value {
+// objective returns the training diagram from x, y and the variables to the loss.
+func (m *Model) objective(batch int, target rdc.Type, loss Loss) (*rdc.Diagram, error) {
+	return m.diagram(true, func(s *Scope) []rdc.Value {
 		x, y := s.builder.Input("x", batchOf(batch, m.input)), s.builder.Input("y", batchOf(batch, target))
-		output := m.forward(s, x)
-		scores := make([]rdc.Value, len(losses))
-		for i, loss := range losses {
-			scores[i] = s.score(loss, output, y)
-		}
-		return scores
+		return []rdc.Value{s.score(loss, m.forward(s, x), y)}
 	})
 }
 
 // forward applies the network to a batch.
 func (m *Model) forward(s *Scope, x rdc.Value) rdc.Value {
+	if x.DType().IsFloat() && x.DType() != s.dtype {
+		x = rdc.Cast(x, s.dtype)
+	}
 	output := s.Call("", m.network, x)
 	if output.Rank() == 0 || output.Dim(0) != x.Dim(0) {
 		return s.Fail(fmt.Errorf("the network takes %v to %v: its first axis must stay the batch", x, output))
@@ -132,7 +129,7 @@ func (m *Model) diagram(training bool, outputs func(*Scope) []rdc.Value) (*rdc.D
 
 func (m *Model) scope(variables *store, training bool) *Scope {
 	c := &construction{variables: variables, dtype: rdc.F32, training: training}
-	if m.input.DType == rdc.F64 {
+	if m.input.DType == rdc.F64 || m.options.Float64 {
 		c.dtype = rdc.F64
 	}
 	return &Scope{construction: c, builder: rdc.NewBuilder()}

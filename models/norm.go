@@ -5,7 +5,7 @@ import "github.com/rdcc/rdcc/rdc"
 // norm makes a layer that normalises, and then scales and shifts along an axis.
 func norm(name string, axis int, options []Option, accepted []string, normalize func(s *Scope, x rdc.Value, o settings) rdc.Value) Layer {
 	return configured(name, options, accepted, func(s *Scope, x rdc.Value, o settings) rdc.Value {
-		if !s.check(name, notNegative("epsilon", o.epsilon), unless(x.Rank() >= 2, "%v has no axis of features after the batch", x)) {
+		if !s.check(name, notNegative("epsilon", o.epsilon), hasFeatures(x)) {
 			return x
 		}
 		scaled := rdc.Mul(normalize(s, x, o), along(s.Param("weight", Constant(1), x.Dim(axis)), x, axis))
@@ -40,7 +40,8 @@ func GroupNorm(groups int, options ...Option) Layer {
 // BatchNorm standardises each channel of [batch, channels, ...], then scales and
 // shifts it. In training it uses the batch's statistics, and otherwise their
 // running means. A batch with one value for each channel has no variance, so it
-// uses the running means too. It takes [Epsilon], [Momentum] and [NoBias].
+// uses the running means too. If the layer is shared, only its last use in a
+// step moves them. It takes [Epsilon], [Momentum] and [NoBias].
 func BatchNorm(options ...Option) Layer {
 	return norm("batch_norm", 1, options, []string{"epsilon", "momentum", "bias"}, func(s *Scope, x rdc.Value, o settings) rdc.Value {
 		s.check("batch_norm", unless(o.momentum >= 0 && o.momentum <= 1, "the momentum must be from 0 to 1, not %v", o.momentum))

@@ -39,13 +39,22 @@ func (m *Model) Predict(x *tensor.Dense) (*tensor.Dense, error) {
 	}
 	m.weights.RLock()
 	defer m.weights.RUnlock()
-	for first := 0; first < examples.count; first += chunkRows {
-		count := min(chunkRows, examples.count-first)
-		if err := m.predictChunk(outputs.span(first, count), examples.span(first, count), count); err != nil {
-			return nil, err
-		}
+	if err := m.predictRows(outputs.bytes, examples, 0, examples.count); err != nil {
+		return nil, err
 	}
 	return result, nil
+}
+
+// predictRows writes the outputs for a run of rows. The weights must be locked.
+func (m *Model) predictRows(to []byte, examples table, first, count int) error {
+	width := len(to) / max(count, 1)
+	for done := 0; done < count; done += chunkRows {
+		rows := min(chunkRows, count-done)
+		if err := m.predictChunk(to[done*width:][:rows*width], examples.span(first+done, rows), rows); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // predictChunk rounds the batch up to a power of two, so that a few programs
@@ -88,49 +97,4 @@ func (p *predictor) compile(m *Model, batch int) error {
 	p.ports = d.Inputs()
 	p.program, err = m.compile(d, nil)
 	return err
-}
-
-// Evaluate returns the mean of each loss over any number of examples.
-func (m *Model) Evaluate(x, y *tensor.Dense, losses ...Loss) ([]float64, error) {
-	examples, targets, err := m.labelled(x, y)
-	if err != nil {
-		return nil, err
-	}
-	m.weights.RLock()
-	defer m.weights.RUnlock()
-	means := make([]float64, len(losses))
-	var run *binding
-	for first := 0; first < examples.count; first += chunkRows {
-		count := min(chunkRows, examples.count-first)
-		if run == nil || count < chunkRows {
-			if run, err = m.evaluator(count, targets.example, losses); err != nil {
-				return nil, err
-			}
-		}
-		copy(run.buffers[0].Raw, examples.span(first, count))
-		copy(run.buffers[1].Raw, targets.span(first, count))
-		if err := run.Run(); err != nil {
-			return nil, err
-		}
-		for i := range means {
-			means[i] += run.scalar(i) * float64(count)
-		}
-	}
-	for i := range means {
-		means[i] /= float64(examples.count)
-	}
-	return means, nil
-}
-
-func (m *Model) evaluator(batch int, target rdc.Type, losses []Loss) (*binding, error) {
-	d, err := m.scored(false, batch, target, losses...)
-	if err != nil {
-		return nil, err
-	}
-	program, err := m.compile(d, nil)
-	if err != nil {
-		return nil, err
-	}
-	ports := d.Inputs()
-	return bind(program, ports[:batchPorts], m.variables.values(ports[batchPorts:]))
 }

@@ -69,4 +69,9 @@ func recurrent(name string, width, gates, states int, options []Option, step cel
 }
 
 // Last takes the last position of [batch, positions, ...].
-func Last() Layer { return Activation(func(x rdc.Value) rdc.Value { return rdc.Index(x, 1, -1) }) }
+func Last() Layer {
+	return Func(func(s *Scope, x rdc.Value) rdc.Value {
+		s.check("last", unless(x.Rank() >= 2, "it takes [batch, positions, ...], not %v", x))
+		return rdc.Index(x, 1, -1)
+	})
+}

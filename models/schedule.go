@@ -2,6 +2,7 @@ package models
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 
 	"github.com/rdcc/rdcc/rdc"
@@ -24,7 +25,11 @@ func (f Schedule) at(taken rdc.Value) rdc.Value {
 	if f == nil {
 		return taken.Builder().Full(rdc.F64.Of(), 1)
 	}
-	return f(taken)
+	factor := f(taken)
+	if !factor.Valid() || !factor.DType().IsFloat() || factor.Rank() != 0 {
+		return taken.Builder().Fail(fmt.Errorf("the schedule gives %v, not a float scalar", factor))
+	}
+	return rdc.Cast(factor, rdc.F64)
 }
 
 func checkedSchedule(err error, f Schedule) Schedule {
@@ -45,7 +50,7 @@ func WarmUp(steps int, then Schedule) Schedule {
 // Cosine lowers the rate along half a cosine wave to a final fraction of it,
 // where it stays.
 func Cosine(steps int, final float64) Schedule {
-	err := cmp.Or(atLeastOne("the steps of a cosine schedule", steps), fraction("its final fraction", final))
+	err := cmp.Or(atLeastOne("the steps of a cosine schedule", steps), fraction("the final fraction of a cosine schedule", final))
 	return checkedSchedule(err, func(taken rdc.Value) rdc.Value {
 		wave := rdc.Cos(rdc.Mul(rdc.Minimum(taken, steps), math.Pi/float64(steps)))
 		return rdc.Add(final, rdc.Mul(rdc.Add(wave, 1), (1-final)/2))

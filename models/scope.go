@@ -1,9 +1,9 @@
 package models
 
 import (
-	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/rdcc/rdcc/rdc"
 )
@@ -23,6 +23,7 @@ type construction struct {
 	dtype     rdc.DType
 	training  bool
 	keys      int    // how many have been handed out
+	keyOwner  string // the path of their state; the optimiser's is apart from the layers'
 	culprit   string // the path of the layer that failed first
 }
 
@@ -40,7 +41,7 @@ func (s *Scope) DType() rdc.DType { return s.dtype }
 // one training step to the next, and depends on the model's seed alone.
 func (s *Scope) Key() rdc.Value {
 	const name = "random_key"
-	root := Scope{construction: s.construction, builder: s.builder}
+	root := Scope{construction: s.construction, builder: s.builder, path: s.keyOwner}
 	key := root.State(name, func(random *rand.Rand, values []float64, _ []int) {
 		values[0] = float64(random.Int64N(1 << 53))
 	}, rdc.I64.Of())
@@ -106,7 +107,7 @@ func (s *Scope) CallMany(name string, layer Layer, in ...rdc.Value) []rdc.Value 
 	child, sound := s.child(name), s.builder.Err() == nil
 	var out []rdc.Value
 	if layer == nil {
-		s.Fail(errors.New("the layer is nil"))
+		s.Fail(errNilLayer)
 	} else {
 		out = layer.Build(child, in...)
 	}
@@ -153,5 +154,9 @@ func (s *Scope) finish(outputs ...rdc.Value) (*rdc.Diagram, error) {
 	if err != nil {
 		return nil, err
 	}
-	return d.Open()
+	opened, err := d.Open()
+	if err != nil {
+		return nil, err
+	}
+	return opened, s.variables.check(slices.Concat(opened.Inputs()[len(d.Inputs()):], opened.Outputs()[len(outputs):]))
 }

@@ -13,7 +13,7 @@ import (
 // next value of each variable that changes, under the variable's name. The
 // target is the type of y for one example.
 func (t *Trainer) Diagram(batch int, target rdc.Type) (*rdc.Diagram, error) {
-	objective, err := t.model.scored(true, batch, target, t.loss)
+	objective, err := t.model.objective(batch, target, t.loss)
 	if err != nil {
 		return nil, err
 	}
@@ -33,6 +33,7 @@ func (t *Trainer) Diagram(batch int, target rdc.Type) (*rdc.Diagram, error) {
 	}
 
 	s := t.model.scope(t.variables, true)
+	s.keyOwner = optimizerPath
 	b := s.builder
 	in := b.Inputs(ports[:batchPorts]...)
 	for _, p := range ports[batchPorts:] {
@@ -46,7 +47,7 @@ func (t *Trainer) Diagram(batch int, target rdc.Type) (*rdc.Diagram, error) {
 	for k, i := range trained {
 		parameters[k] = Parameter{ports[i].Name, in[i], out[len(results)+k]}
 	}
-	t.update(s.child("optimizer"), parameters)
+	t.update(s.child(optimizerPath), parameters)
 
 	step, err := s.finish(out[0])
 	if err != nil {
@@ -58,8 +59,8 @@ func (t *Trainer) Diagram(batch int, target rdc.Type) (*rdc.Diagram, error) {
 // batchPorts is how many inputs come before the variables: x and y.
 const batchPorts = 2
 
-// stepCount is the full name of the state in which update counts the steps.
-const stepCount = "optimizer.step"
+// optimizerPath starts the names of the optimiser's states.
+const optimizerPath = "optimizer"
 
 // update counts the step and assigns the parameters their next values.
 func (t *Trainer) update(s *Scope, parameters []Parameter) {
@@ -71,6 +72,8 @@ func (t *Trainer) update(s *Scope, parameters []Parameter) {
 		return
 	}
 	for i, p := range parameters {
+		s.check("the optimiser", unless(next[i].Valid() && next[i].Type().Equal(p.Value.Type()),
+			"it returns %v for %s, which is %v", next[i], p.Name, p.Value))
 		s.builder.Assign(p.Name, next[i])
 	}
 }

@@ -18,8 +18,8 @@ type Trainer struct {
 	model     *Model
 	loss      Loss
 	optimizer Optimizer
-	variables *store         // the model's, and then the optimiser's
-	compiled  []compiledStep // the most recently used first
+	variables *store          // the model's, and then the optimiser's
+	compiled  []*compiledStep // the most recently used first
 	kernels   string
 }
 
@@ -28,6 +28,7 @@ const maxCompiledSteps = 8
 
 type compiledStep struct {
 	*binding
+	early  snapshot
 	batch  int
 	target rdc.Type
 }
@@ -50,7 +51,8 @@ func (t *Trainer) Kernels() string { return t.kernels }
 
 // Step trains on one batch and returns its loss before the update. The first
 // step at each batch size compiles; later ones allocate nothing, provided that
-// the tensors are in row-major order. A step that fails is not counted.
+// the tensors are in row-major order. A step that fails, as on a label out of
+// range, is not counted, and leaves the layers' states as they were.
 func (t *Trainer) Step(x, y *tensor.Dense) (float64, error) {
 	examples, targets, err := t.model.labelled(x, y)
 	if err != nil {
@@ -88,44 +90,45 @@ func (t *Trainer) StepRows(x, y *tensor.Dense, rows []int) (float64, error) {
 	return t.run(step)
 }
 
-func (t *Trainer) run(step *binding) (float64, error) {
+func (t *Trainer) run(step *compiledStep) (float64, error) {
 	t.model.weights.Lock()
 	defer t.model.weights.Unlock()
-	// The count needs no data, so it may advance before a bad label is met.
-	count := &t.variables.byName[stepCount].Value.Int64s()[0]
-	before := *count
+	step.early.save()
 	if err := step.Run(); err != nil {
-		*count = before
+		step.early.restore()
 		return 0, err
 	}
 	return step.scalar(0), nil
 }
 
 // specialize returns the step for a batch size, compiling it if need be.
-func (t *Trainer) specialize(batch int, target rdc.Type) (*binding, error) {
+func (t *Trainer) specialize(batch int, target rdc.Type) (*compiledStep, error) {
 	for i, step := range t.compiled {
 		if step.batch == batch && step.target.Equal(target) {
 			copy(t.compiled[1:], t.compiled[:i])
 			t.compiled[0] = step
-			return step.binding, nil
+			return step, nil
 		}
 	}
 	step, err := t.compile(batch, target)
 	if err != nil {
 		return nil, err
 	}
-	kept := t.compiled[:min(len(t.compiled), maxCompiledSteps-1)]
-	t.compiled = slices.Insert(kept, 0, compiledStep{step, batch, target.DType.Of(target.Shape...)})
+	t.compiled = slices.Insert(t.compiled[:min(len(t.compiled), maxCompiledSteps-1)], 0, step)
 	return step, nil
 }
 
-func (t *Trainer) compile(batch int, target rdc.Type) (*binding, error) {
+func (t *Trainer) compile(batch int, target rdc.Type) (*compiledStep, error) {
 	program, ports, err := t.program(batch, target)
 	if err != nil {
 		return nil, err
 	}
 	t.kernels = program.Kernels()
-	return bind(program, ports[:batchPorts], t.variables.values(ports[batchPorts:]))
+	bound, err := bind(program, ports[:batchPorts], t.variables.values(ports[batchPorts:]))
+	if err != nil {
+		return nil, err
+	}
+	return &compiledStep{bound, t.earlyStates(), batch, target.DType.Of(target.Shape...)}, nil
 }
 
 // Program compiles [Trainer.Diagram], with the variables updated in place.

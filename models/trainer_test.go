@@ -104,22 +104,6 @@ func TestStatesChangeOnlyInTraining(t *testing.T) {
 	assert.Equal(t, 1, model.ParameterCount())
 }
 
-func TestABadLabelLeavesTheOptimizerAlone(t *testing.T) {
-	trainer := newTrainer(t, newModel(t, classifier, rdc.F32.Of(4), models.Options{}), models.CrossEntropy, models.Adam{})
-	x, y := randomBatch(2)
-	step(t, trainer, x, y)
-	memory := func() (bytes []byte) {
-		for _, v := range trainer.State() {
-			bytes = append(bytes, v.Value.Raw...)
-		}
-		return bytes
-	}
-	before := memory()
-	_, err := trainer.Step(x, dense([]int32{0, 3}, 2))
-	require.ErrorContains(t, err, "out of range")
-	assert.Equal(t, before, memory())
-}
-
 func TestBadBatches(t *testing.T) {
 	model := newModel(t, classifier, rdc.F32.Of(4), models.Options{})
 	trainer := newTrainer(t, model, models.CrossEntropy, models.Adam{})

@@ -2,8 +2,11 @@ package models
 
 import (
 	"crypto/sha256"
+	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gorgonia.org/tensor"
 
@@ -73,6 +76,9 @@ func (s *store) initialize(name string, t rdc.Type, initial Initializer) (*tenso
 	}
 	values := make([]float64, t.Size())
 	initial(rand.New(rand.NewChaCha8(sha256.Sum256(fmt.Append(nil, s.seed, ":", name)))), values, t.Shape)
+	if slices.ContainsFunc(values, math.IsNaN) {
+		return nil, errors.New("the initialiser gives NaN")
+	}
 	if t.DType.IsFloat() {
 		return rdc.Array{Type: t, Floats: values}.Tensor()
 	}
@@ -100,11 +106,14 @@ func (s *store) values(ports []rdc.Port) []*tensor.Dense {
 	return values
 }
 
-// check refuses variables that a layer made behind its scope's back.
+// check refuses variables that a layer, a loss or an optimiser made behind its scope's back.
 func (s *store) check(ports []rdc.Port) error {
 	for _, p := range ports {
-		if s.byName[p.Name] == nil {
+		switch v := s.byName[p.Name]; {
+		case v == nil:
 			return fmt.Errorf("%s has no value: declare it with Scope.Param or Scope.State", p.Name)
+		case !v.Type.Equal(p.Type):
+			return fmt.Errorf("%s is used both as %v and as %v", p.Name, v.Type, p.Type)
 		}
 	}
 	return nil
