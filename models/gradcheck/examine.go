@@ -12,9 +12,10 @@ const (
 	// budget is the work, in elements, that the samples at one point may take.
 	// The interpreter does it in about two seconds.
 	budget = 400_000_000
-	// An input of up to smallInput elements is compared in full at any cost.
-	smallInput              = 16
-	fewSamples, manySamples = 2, 1024
+	// However costly, an input gets its most suspect element and one direction.
+	fewSamples, manySamples = 1, 1024
+	// No more than so many of the samples are chosen for their size.
+	largestSamples = 16
 )
 
 // finding is the comparisons for one input at one point.
@@ -126,7 +127,7 @@ func (p *point) samples() int {
 // returns the largest quarter of count, NaNs first, and the rest at random.
 func chooseElements(gradient []float64, count int, random *rand.Rand) []int {
 	order := random.Perm(len(gradient))
-	if len(gradient) <= max(count, smallInput) {
+	if len(gradient) <= count {
 		slices.Sort(order)
 		return order
 	}
@@ -136,7 +137,7 @@ func chooseElements(gradient []float64, count int, random *rand.Rand) []int {
 		}
 		return math.Abs(gradient[i])
 	}
-	for k := range min((count+3)/4, smallInput) {
+	for k := range min((count+3)/4, largestSamples) {
 		largest := k
 		for j := k; j < len(order); j++ {
 			if size(order[j]) > size(order[largest]) {

@@ -72,7 +72,7 @@ func (p *point) touchesKink() (near, exactly bool, err error) {
 		for _, input := range p.Inputs {
 			inputs[input] = r.everyElement(p.inputs[input])
 		}
-		_, err := p.smooth.run(inputs, r.result, func(was pin, now rdc.Array) {
+		_, err := p.smooth.runDisturbed(inputs, r.result, func(was pin, now rdc.Array) {
 			for i, tied := range was.tied {
 				if was.differs(now, i) {
 					near, exactly = true, exactly || tied

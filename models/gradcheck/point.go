@@ -165,7 +165,7 @@ func (p *point) slope(along probe, step float64) float64 {
 		for i, w := range along.weights {
 			moved[along.first+i] = origin[along.first+i] + t*w
 		}
-		outputs, err := p.smooth.run(inputs, nil, nil)
+		outputs, err := p.smooth.run(inputs)
 		if err != nil {
 			// Every index is pinned, so what ran once runs again; if not, fail.
 			return math.NaN()

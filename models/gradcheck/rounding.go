@@ -83,7 +83,7 @@ func (r rounding) errorsOf(p *piece, inputs []rdc.Array) ([][]float64, error) {
 		sizes[k] = make([]float64, len(a.Floats))
 	}
 	for range trials {
-		outputs, err := p.run(r.arrays(inputs), r.result, nil)
+		outputs, err := p.runDisturbed(r.arrays(inputs), r.result, nil)
 		if err != nil {
 			return nil, err
 		}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/prim"
 )
@@ -33,11 +35,16 @@ var intFunctions = map[prim.Kind]func(int64) int64{
 	prim.Not:  func(x int64) int64 { return 1 - x },
 }
 
+// vectorOperators are the commonest, without a call for each element.
+var vectorOperators = map[prim.Kind]func(out, x, y []float64) []float64{
+	prim.Add: floats.AddTo,
+	prim.Sub: floats.SubTo,
+	prim.Mul: floats.MulTo,
+	prim.Div: floats.DivTo,
+}
+
 var floatOperators = map[prim.Kind]func(x, y float64) float64{
 	prim.Add:     func(x, y float64) float64 { return x + y },
-	prim.Sub:     func(x, y float64) float64 { return x - y },
-	prim.Mul:     func(x, y float64) float64 { return x * y },
-	prim.Div:     func(x, y float64) float64 { return x / y },
 	prim.Pow:     math.Pow,
 	prim.Rem:     math.Mod,
 	prim.Atan2:   math.Atan2,
@@ -75,6 +82,8 @@ func elementwise(kind prim.Kind, in []rdc.Array, t rdc.Type) (rdc.Array, error) 
 	case kind == prim.Equal || kind == prim.Less || kind == prim.LessEqual:
 		compare(kind, out.Ints, x.Floats, y.Floats)
 		compare(kind, out.Ints, x.Ints, y.Ints)
+	case float && vectorOperators[kind] != nil:
+		vectorOperators[kind](out.Floats, x.Floats, y.Floats)
 	case float && floatFunctions[kind] != nil:
 		apply(out.Floats, x.Floats, floatFunctions[kind])
 	case float && floatOperators[kind] != nil:
@@ -171,18 +180,15 @@ func saturate(x float64, d rdc.DType) int64 {
 
 func choose(condition, x, y rdc.Array) rdc.Array {
 	out := rdc.NewArray(x.Type)
-	for i, set := range condition.Ints {
-		from := &y
-		if set != 0 {
-			from = &x
-		}
-		if out.Floats != nil {
-			out.Floats[i] = from.Floats[i]
-		} else {
-			out.Ints[i] = from.Ints[i]
-		}
-	}
+	chooseInto(out.Floats, condition.Ints, x.Floats, y.Floats)
+	chooseInto(out.Ints, condition.Ints, x.Ints, y.Ints)
 	return out
+}
+
+func chooseInto[T number](out []T, condition []int64, x, y []T) {
+	for i := range out {
+		out[i] = [2]T{y[i], x[i]}[condition[i]&1]
+	}
 }
 
 func flush(x rdc.Array) rdc.Array {

@@ -27,6 +27,24 @@ func Watch(d *rdc.Diagram, inputs []rdc.Array, observe func(op *rdc.Op, operands
 // Alter is [Watch], but goes on with whatever replace returns, which must have
 // the result's type. Primitives come in the same order on every run.
 func Alter(d *rdc.Diagram, inputs []rdc.Array, replace func(op *rdc.Op, operands []rdc.Array, result rdc.Array) rdc.Array) ([]rdc.Array, error) {
+	return Intercept(d, inputs, func(op *rdc.Op, operands []rdc.Array, compute Computation) (rdc.Array, error) {
+		result, err := compute()
+		if err == nil && replace != nil {
+			result = replace(op, operands, result)
+		}
+		return result, err
+	})
+}
+
+// A Computation works out one primitive.
+type Computation func() (rdc.Array, error)
+
+// Intercept is [Alter], but asks for each result before it is computed, so that
+// a caller who knows it can skip the work.
+func Intercept(d *rdc.Diagram, inputs []rdc.Array, result func(op *rdc.Op, operands []rdc.Array, compute Computation) (rdc.Array, error)) ([]rdc.Array, error) {
+	if result == nil {
+		return Run(d, inputs...)
+	}
 	ports := d.Inputs()
 	for i, a := range inputs[:min(len(inputs), len(ports))] {
 		if !a.Type.Equal(ports[i].Type) {
@@ -44,11 +62,11 @@ func Alter(d *rdc.Diagram, inputs []rdc.Array, replace func(op *rdc.Op, operands
 		case prim.Variable, prim.Assign:
 			return nil, fmt.Errorf("variable %s has no value: open the diagram first", op.Name)
 		}
-		out, err := primitive(op, in, types[0])
-		if err != nil || replace == nil {
-			return []rdc.Array{out}, err
+		out, err := result(op, in, func() (rdc.Array, error) { return primitive(op, in, types[0]) })
+		if err != nil {
+			return nil, err
 		}
-		if out = replace(op, in, out); !out.Type.Equal(types[0]) {
+		if !out.Type.Equal(types[0]) {
 			return nil, fmt.Errorf("the result of %v is %v, but was replaced by %v", op, types[0], out.Type)
 		}
 		return []rdc.Array{out}, out.Check()
@@ -70,7 +88,7 @@ func primitive(op *rdc.Op, in []rdc.Array, t rdc.Type) (rdc.Array, error) {
 	case prim.StopGradient, prim.Barrier, prim.Reshape:
 		return rdc.Array{Type: t, Floats: in[0].Floats, Ints: in[0].Ints}, nil
 	case prim.Broadcast:
-		return take(in[0], t, positions(t.Shape, broadcastStrides(in[0].Type.Shape))), nil
+		return strided(in[0], t, 0, broadcastStrides(in[0].Type.Shape)), nil
 	case prim.Transpose:
 		return transpose(in[0], t, op.Axes), nil
 	case prim.Slice:

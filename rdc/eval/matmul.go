@@ -19,8 +19,7 @@ func matMul(a, b rdc.Array, t rdc.Type) rdc.Array {
 	}
 	// Gemm skips the zeros of its left operand unless the right one is
 	// transposed, and would then miss that 0·Inf is NaN.
-	columns := positions([]int{t.Size() / (m * n), n, k}, []int{k * n, 1, n})
-	transposed := take(b, b.Type, columns)
+	transposed := strided(b, t.DType.Of(t.Size()/(m*n), n, k), 0, []int{k * n, 1, n})
 	for i := range t.Size() / (m * n) {
 		blas64.Gemm(blas.NoTrans, blas.Trans, 1,
 			matrix(a.Floats, i, m, k), matrix(transposed.Floats, i, n, k), 0, matrix(out.Floats, i, m, n))

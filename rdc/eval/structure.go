@@ -51,6 +51,37 @@ func positions(shape, strides []int) []int {
 	return list
 }
 
+// strided takes the positions start + Σ index[k]·strides[k], a row at a time.
+func strided(x rdc.Array, t rdc.Type, start int, strides []int) rdc.Array {
+	out := rdc.NewArray(t)
+	rows, step := rowsOf(t.Shape, strides)
+	copyRows(out.Floats, x.Floats, start, rows, step)
+	copyRows(out.Ints, x.Ints, start, rows, step)
+	return out
+}
+
+// rowsOf returns the position of each row along the last axis, and the stride within one.
+func rowsOf(shape, strides []int) (rows []int, step int) {
+	last := len(shape) - 1
+	switch {
+	case last < 0:
+		return []int{0}, 0
+	case slices.Contains(shape, 0):
+		return nil, 0
+	}
+	return positions(shape[:last], strides), strides[last]
+}
+
+func copyRows[T number](out, x []T, start int, rows []int, step int) {
+	length := len(out) / max(len(rows), 1)
+	for r, at := range rows {
+		row := out[r*length:][:length]
+		for i := range row {
+			row[i] = x[start+at+i*step]
+		}
+	}
+}
+
 // broadcastStrides returns row-major strides, but 0 for an axis of length 1.
 func broadcastStrides(shape []int) []int {
 	strides, size := make([]int, len(shape)), 1
@@ -76,16 +107,14 @@ func transpose(x rdc.Array, t rdc.Type, order []int) rdc.Array {
 	for i, axis := range order {
 		strides[i] = old[axis]
 	}
-	return take(x, t, positions(t.Shape, strides))
+	return strided(x, t, 0, strides)
 }
 
 func slice(op *rdc.Op, x rdc.Array, t rdc.Type) rdc.Array {
 	strides := broadcastStrides(x.Type.Shape)
 	start := op.Start * strides[op.Axes[0]]
 	strides[op.Axes[0]] *= op.Step
-	from := positions(t.Shape, strides)
-	apply(from, from, func(at int) int { return start + at })
-	return take(x, t, from)
+	return strided(x, t, start, strides)
 }
 
 func concat(parts []rdc.Array, t rdc.Type, axis int) rdc.Array {

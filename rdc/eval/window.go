@@ -51,21 +51,25 @@ func convolve(op *rdc.Op, in []rdc.Array, t rdc.Type) rdc.Array {
 	case prim.ConvFilter:
 		w, y = out, in[1]
 	}
+	if len(in[0].Floats) == 0 || len(in[1].Floats) == 0 {
+		return out
+	}
 	inputs, outputs := channels(x), channels(y)
 	groupIn, groupOut := inputs/op.Count, outputs/op.Count
 	for _, t := range taps(op.Window, x.Type.Shape, y.Type.Shape) {
-		for c := 0; c < inputs && t.pixel >= 0; c++ {
-			first := c / groupIn * groupOut
-			pixel := &x.Floats[t.pixel*inputs+c]
-			ws := w.Floats[(t.offset*groupIn+c%groupIn)*outputs+first:][:groupOut]
-			ys := y.Floats[t.window*outputs+first:][:groupOut]
-			switch op.Kind {
-			case prim.Conv:
-				floats.AddScaled(ys, *pixel, ws)
-			case prim.ConvFilter:
-				floats.AddScaled(ws, *pixel, ys)
-			default:
-				*pixel += floats.Dot(ws, ys)
+		for group := 0; group < op.Count && t.pixel >= 0; group++ {
+			xs := x.Floats[t.pixel*inputs+group*groupIn:][:groupIn]
+			ys := y.Floats[t.window*outputs+group*groupOut:][:groupOut]
+			for c := range xs {
+				ws := w.Floats[(t.offset*groupIn+c)*outputs+group*groupOut:][:groupOut]
+				switch op.Kind {
+				case prim.Conv:
+					floats.AddScaled(ys, xs[c], ws)
+				case prim.ConvFilter:
+					floats.AddScaled(ws, xs[c], ys)
+				default:
+					xs[c] += floats.Dot(ws, ys)
+				}
 			}
 		}
 	}
