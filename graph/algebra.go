@@ -52,8 +52,11 @@ func Singleton(operation Label, source, target []Label) (*Diagram, error) {
 	})
 }
 
-// Dagger returns d with its source and target exchanged.
+// Dagger returns d with its source and target exchanged, or nil if d is nil.
 func (d *Diagram) Dagger() *Diagram {
+	if d == nil {
+		return nil
+	}
 	result := *d
 	result.source, result.target = d.target, d.source
 	return &result

@@ -53,6 +53,23 @@ func TestRelabel(t *testing.T) {
 	graphtest.RequireIsomorphic(t, must(graph.Singleton(4, []graph.Label{0}, []graph.Label{2})), must(d.Relabel(nil, []graph.Label{3, 4})))
 }
 
+func TestNilDoesNotPanic(t *testing.T) {
+	var b *graph.Builder
+	wires := []int32{b.Wire(0), b.Wire(0)}
+	b.Operation(0, wires, nil)
+	b.Unify(wires[0], wires[1])
+	d, err := b.Build(nil, nil)
+	require.EqualError(t, err, "the builder is nil")
+
+	for _, part := range []any{
+		d.Wires(), d.Operations(), d.Source(), d.Target(), d.SourceType(), d.TargetType(),
+		d.WireLabels(), d.OperationLabels(), d.Inputs(0), d.Outputs(0), d.Multigraph().Inputs.Wire,
+	} {
+		require.Empty(t, part)
+	}
+	require.ErrorContains(t, failure(graph.Tensor(d.Dagger())), "nil")
+}
+
 func TestErrorsSayWhatIsWrong(t *testing.T) {
 	f := must(graph.Singleton(1, []graph.Label{0}, []graph.Label{2}))
 	build := func(steps func(*graph.Builder)) error {

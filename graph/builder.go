@@ -2,6 +2,7 @@ package graph
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 
 	"github.com/rdcc/rdcc/graph/finfun"
@@ -31,12 +32,18 @@ func (f *family) into(target int) finfun.Segmented {
 
 // Wire adds a wire and returns its number.
 func (b *Builder) Wire(label Label) int32 {
+	if b == nil {
+		return -1
+	}
 	b.wires = append(b.wires, label)
 	return int32(len(b.wires) - 1)
 }
 
 // Operation adds an operation on wires already added. It copies the slices.
 func (b *Builder) Operation(label Label, inputs, outputs []int32) {
+	if b == nil {
+		return
+	}
 	for _, ports := range [...][]int32{inputs, outputs} {
 		if wire, found := b.missing(ports); found {
 			b.fail(missingWire(fmt.Sprint("operation ", len(b.operations)), wire, len(b.wires)))
@@ -49,6 +56,9 @@ func (b *Builder) Operation(label Label, inputs, outputs []int32) {
 
 // Unify makes two wires with the same label one. Both numbers stay valid.
 func (b *Builder) Unify(x, y int32) {
+	if b == nil {
+		return
+	}
 	if wire, found := b.missing([]int32{x, y}); found {
 		b.fail(missingWire("a unification", wire, len(b.wires)))
 	} else if b.wires[x] != b.wires[y] {
@@ -61,6 +71,9 @@ func (b *Builder) Unify(x, y int32) {
 // their numbers. So do wires, unless some were unified: then the first of each
 // class stays, in order. The builder can go on being used.
 func (b *Builder) Build(source, target []int32) (*Diagram, error) {
+	if b == nil {
+		return nil, errors.New("the builder is nil")
+	}
 	wires, wireErr := labelling("wire", b.wires)
 	operations, operationErr := labelling("operation", b.operations)
 	if err := cmp.Or(b.err, wireErr, operationErr); err != nil {

@@ -20,7 +20,8 @@ var errNilDiagram = errors.New("the diagram is nil")
 
 // A Diagram is the paper's triple (s, t, G). Wires and operations are numbered
 // from zero. It is immutable and safe to share; the slices its methods return
-// are read-only. The zero value is the empty diagram.
+// are read-only. The zero value is the empty diagram. A nil Diagram is an error
+// wherever one can be returned, and otherwise reads as empty.
 type Diagram struct {
 	source, target  finfun.Function // s and t, into the wires
 	wires           finfun.Function // wn, the label of each wire
@@ -39,37 +40,46 @@ func checked(d Diagram) (*Diagram, error) {
 	return &d, nil
 }
 
+var emptyDiagram Diagram
+
+func (d *Diagram) orEmpty() *Diagram {
+	if d == nil {
+		return &emptyDiagram
+	}
+	return d
+}
+
 // Wires is the number of wires.
-func (d *Diagram) Wires() int { return d.wires.Source() }
+func (d *Diagram) Wires() int { return d.orEmpty().wires.Source() }
 
 // Operations is the number of operations.
-func (d *Diagram) Operations() int { return d.operations.Source() }
+func (d *Diagram) Operations() int { return d.orEmpty().operations.Source() }
 
 // Source returns the wires on the left boundary.
-func (d *Diagram) Source() []int32 { return d.source.Table() }
+func (d *Diagram) Source() []int32 { return d.orEmpty().source.Table() }
 
 // Target returns the wires on the right boundary.
-func (d *Diagram) Target() []int32 { return d.target.Table() }
+func (d *Diagram) Target() []int32 { return d.orEmpty().target.Table() }
 
 // SourceType returns the labels of the source's wires.
-func (d *Diagram) SourceType() []Label { return d.source.Then(d.wires).Table() }
+func (d *Diagram) SourceType() []Label { return d.orEmpty().source.Then(d.orEmpty().wires).Table() }
 
 // TargetType returns the labels of the target's wires.
-func (d *Diagram) TargetType() []Label { return d.target.Then(d.wires).Table() }
+func (d *Diagram) TargetType() []Label { return d.orEmpty().target.Then(d.orEmpty().wires).Table() }
 
 // WireLabels returns the label of each wire.
-func (d *Diagram) WireLabels() []Label { return d.wires.Table() }
+func (d *Diagram) WireLabels() []Label { return d.orEmpty().wires.Table() }
 
 // OperationLabels returns the label of each operation.
-func (d *Diagram) OperationLabels() []Label { return d.operations.Table() }
+func (d *Diagram) OperationLabels() []Label { return d.orEmpty().operations.Table() }
 
 // Inputs returns the wires an operation reads, in port order, or nil if there
 // is no such operation.
-func (d *Diagram) Inputs(operation int) []int32 { return d.inputs.At(operation) }
+func (d *Diagram) Inputs(operation int) []int32 { return d.orEmpty().inputs.At(operation) }
 
 // Outputs returns the wires an operation writes, in port order, or nil if there
 // is no such operation.
-func (d *Diagram) Outputs(operation int) []int32 { return d.outputs.At(operation) }
+func (d *Diagram) Outputs(operation int) []int32 { return d.orEmpty().outputs.At(operation) }
 
 // WithBoundary returns the same graph with another source and target.
 func (d *Diagram) WithBoundary(source, target []int32) (*Diagram, error) {

@@ -28,6 +28,7 @@ type Edges struct {
 // Multigraph returns the graph of d, with edges sorted by operation and port.
 // The slices are read-only.
 func (d *Diagram) Multigraph() Multigraph {
+	d = d.orEmpty()
 	edges := func(ports finfun.Segmented) Edges {
 		return Edges{ports.Values().Table(), ports.Owners().Table(), ports.Positions().Table()}
 	}

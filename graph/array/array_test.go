@@ -223,4 +223,5 @@ func TestArrowSharesMemory(t *testing.T) {
 	builder := array.NewInt32Builder(memory.DefaultAllocator)
 	builder.AppendNull()
 	require.ErrorContains(t, failure(FromArrow(builder.NewInt32Array())), "null")
+	require.ErrorContains(t, failure(FromArrow(&array.Int32{})), "no data")
 }

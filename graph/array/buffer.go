@@ -50,8 +50,8 @@ func ToArrow(values []int32) *arrowarray.Int32 {
 
 // FromArrow returns the values of a column without nulls, sharing its memory.
 func FromArrow(column *arrowarray.Int32) ([]int32, error) {
-	if column == nil {
-		return nil, errors.New("the column is nil")
+	if column == nil || column.Data() == (*arrowarray.Data)(nil) {
+		return nil, errors.New("the column is nil or has no data")
 	}
 	if nulls := column.NullN(); nulls > 0 {
 		return nil, fmt.Errorf("%d of the column's %d values are null", nulls, column.Len())

@@ -121,4 +121,5 @@ func TestErrorsAreCarried(t *testing.T) {
 	require.EqualError(t, one.Then(finfun.Identity(2)).Err(), "cannot compose a function into 1 with one from 2")
 	require.ErrorIs(t, finfun.Tensor(finfun.Initial(math.MaxInt32), one).Err(), array.ErrOverflow)
 	require.Error(t, finfun.Twist(-1, 2).Err())
+	require.ErrorContains(t, finfun.Quotient{Function: one}.Universal(finfun.Function{}).Err(), "not made by")
 }

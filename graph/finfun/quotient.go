@@ -2,6 +2,7 @@ package finfun
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 
 	"github.com/rdcc/rdcc/graph/array"
@@ -49,6 +50,10 @@ func (q Quotient) Section() Function { return q.section }
 // Universal returns the one function u with q ; u = f. If f tells two members
 // of a class apart there is none, and the error is a *[ConflictError].
 func (q Quotient) Universal(f Function) Function {
+	// Anyone can set the embedded function, and so part it from its section.
+	if q.Source() != q.section.Target() || q.Target() != q.section.Source() {
+		return result(nil, 0, errors.New("the quotient was not made by Coequalizer or Distinct"))
+	}
 	u := q.section.Then(f)
 	if u.err != nil {
 		return u
