@@ -54,17 +54,37 @@ func (t *Trainer) Kernels() string { return t.kernels }
 // the tensors are in row-major order. A step that fails, as on a label out of
 // range, is not counted, and leaves the layers' states as they were.
 func (t *Trainer) Step(x, y *tensor.Dense) (float64, error) {
-	examples, targets, err := t.model.labelled(x, y)
+	step, err := t.load(x, y)
 	if err != nil {
 		return 0, err
+	}
+	return t.run(step)
+}
+
+// Profile is [Trainer.Step] with a clock on each of the program's steps.
+func (t *Trainer) Profile(x, y *tensor.Dense) ([]runtime.Timing, error) {
+	step, err := t.load(x, y)
+	if err != nil {
+		return nil, err
+	}
+	t.model.weights.Lock()
+	defer t.model.weights.Unlock()
+	return step.Profile()
+}
+
+// load returns the step for a batch, with the batch copied in.
+func (t *Trainer) load(x, y *tensor.Dense) (*binding, error) {
+	examples, targets, err := t.model.labelled(x, y)
+	if err != nil {
+		return nil, err
 	}
 	step, err := t.specialize(examples.count, targets.example)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	copy(step.buffers[0].Raw, examples.bytes)
 	copy(step.buffers[1].Raw, targets.bytes)
-	return t.run(step)
+	return step, nil
 }
 
 // StepRows is [Trainer.Step] on the chosen rows of a whole data set.

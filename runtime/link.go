@@ -56,6 +56,9 @@ func Link(code *Code, o Options) (*Program, error) {
 		if err := k.step(s); err != nil {
 			return nil, fmt.Errorf("link: step %d: %w", i, err)
 		}
+		for len(k.sources) < len(k.steps) {
+			k.sources = append(k.sources, i)
+		}
 	}
 	return k.program()
 }
@@ -66,6 +69,7 @@ type linker struct {
 	set     isa.Set
 	threads int
 	steps   []exec.Step
+	sources []int // the step of the code that each comes from
 
 	// Two buffers follow the code's own: one for the values of Const nodes, and
 	// one for the partial results of reductions.

@@ -21,6 +21,7 @@ type Program struct {
 	set     isa.Set
 	threads int
 	steps   []exec.Step
+	sources []int // the step of the code that each comes from
 	needs   exec.Needs
 
 	inputs, outputs []port
@@ -41,7 +42,7 @@ func newBuffer(bytes int) *memory.Buffer {
 func int32s(b *memory.Buffer) []int32 { return arrow.Int32Traits.CastFromBytes(b.Bytes()) }
 
 func (k *linker) program() (*Program, error) {
-	p := &Program{code: k.Code, set: k.set, threads: k.threads, steps: k.steps}
+	p := &Program{code: k.Code, set: k.set, threads: k.threads, steps: k.steps, sources: k.sources}
 	for _, s := range k.steps {
 		p.needs = p.needs.Union(s.Needs())
 	}
@@ -132,6 +133,7 @@ func (p *Program) Run(inputs ...*tensor.Dense) ([]*tensor.Dense, error) {
 // Instance is a program bound to its tensors, with an arena of its own. One
 // goroutine may use it at a time.
 type Instance struct {
+	program *Program
 	machine *exec.Machine
 	outputs []*tensor.Dense
 }
@@ -145,7 +147,7 @@ func (p *Program) Bind(inputs ...*tensor.Dense) (*Instance, error) {
 		return nil, err
 	}
 	m := p.newMachine()
-	return &Instance{m, p.attach(m, inputs, data)}, nil
+	return &Instance{p, m, p.attach(m, inputs, data)}, nil
 }
 
 // attach points a machine at the inputs and at new outputs, which it returns.

@@ -80,13 +80,19 @@ func NewMachine(steps []Step, needs Needs, buffers []unsafe.Pointer, team *pool.
 }
 
 // Run runs the steps in order, and stops after one that meets a bad index.
-func (m *Machine) Run() error {
+func (m *Machine) Run() error { return m.Watch(nil) }
+
+// Watch is Run, and calls done, unless it is nil, after each step.
+func (m *Machine) Watch(done func(step int)) error {
 	m.team.Begin()
 	defer m.team.End()
 	m.fault = nil
-	for _, step := range m.steps {
+	for i, step := range m.steps {
 		if step(); m.fault != nil {
 			return m.fault
+		}
+		if done != nil {
+			done(i)
 		}
 	}
 	return nil
