@@ -79,7 +79,7 @@ func (s *Pool) link(k *linker) error {
 		return nil
 	}
 	problem := window.Pool{Geometry: geometry, Channels: s.Image.channels(), Mode: window.Mode(s.Mode), Transposed: s.Transposed, Float64: t == F64}
-	step := &exec.Sliding{Plan: window.Pooling(problem), Operands: [3]exec.Address{k.address(s.Image), k.address(s.Windows), k.address(s.Windows)}}
+	step := &exec.Sliding{Plan: window.Pooling(problem, window.Target{Set: k.set, Threads: k.threads}), Operands: [3]exec.Address{k.address(s.Image), k.address(s.Windows), k.address(s.Windows)}}
 	if s.Mode != PoolSum {
 		step.Operands[2] = k.address(s.Positions)
 	}

@@ -59,6 +59,24 @@ var mapKernels = []mapKernel{
 	{"select", "fbff", just(vecChoose)},
 }
 
+// poolKernels take a position within a window as their last argument, a scalar.
+var poolKernels = []mapKernel{
+	{"mark_larger", "iffi", func(b *block, x []*vec) *vec {
+		old := b.record(vecLoad, 0)
+		marked := b.choose(b.do(vecLessEqual, x[0], x[1]), old, x[2])
+		return b.choose(b.do(vecEqual, x[1], x[1]), marked, old)
+	}},
+	{"take_marked", "ffii", func(b *block, x []*vec) *vec {
+		return b.choose(b.do(vecEqualInt, x[1], x[2]), x[0], b.record(vecLoad, 0))
+	}},
+	{"keep_marked", "ffii", keepMarked},
+	{"add_marked", "ffii", func(b *block, x []*vec) *vec { return b.add(b.record(vecLoad, 0), keepMarked(b, x)) }},
+}
+
+func keepMarked(b *block, x []*vec) *vec {
+	return b.choose(b.do(vecEqualInt, x[1], x[2]), x[0], b.number(0))
+}
+
 // foldKernel reduces each row of float32 to one element.
 type foldKernel struct {
 	op       string

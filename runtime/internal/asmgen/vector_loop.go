@@ -157,21 +157,24 @@ func vectorFiles(backend vectorBackend) []*file {
 	asm, source := newFile(stem+".s"), newFile(stem+".go")
 	source.line("package kernel\n\nimport \"unsafe\"\n\nfunc init() {")
 	var names []string
-	add := func(op, types, form string, loop func(*kernelWriter) rowLoop) {
+	add := func(op, typ, types, form string, loop func(*kernelWriter) rowLoop) {
 		name := t.set + camel(op, types, form)
 		names = append(names, name)
-		operand := map[byte]string{'f': "F32", 'i': "I32", 'b': "Bool"}[types[len(types)-1]]
+		operand := map[string]string{"f": "F32", "i": "I32", "b": "Bool"}[typ]
 		source.op("register(%q, Name{%q, %s}, %#v, %s)", t.set, op, operand, columnStrides(types, form), name)
 		asm.text(name, 56)
 		backend.rows(asm, len(form), loop(&kernelWriter{backend, asm, slices.Clone(t.vectors), map[uint32]*vec{}}))
 	}
 	for _, k := range mapKernels {
 		for _, form := range k.forms() {
-			add(k.op, k.types, form, func(w *kernelWriter) rowLoop { return w.mapLoop(k, form) })
+			add(k.op, k.types[len(k.types)-1:], k.types, form, func(w *kernelWriter) rowLoop { return w.mapLoop(k, form) })
 		}
 	}
+	for _, k := range poolKernels {
+		add(k.op, "f", k.types, "vvvs", func(w *kernelWriter) rowLoop { return w.mapLoop(k, "vvvs") })
+	}
 	for _, k := range foldKernels {
-		add(k.op, "ff", "sv", func(w *kernelWriter) rowLoop { return w.foldLoop(k) })
+		add(k.op, "f", "ff", "sv", func(w *kernelWriter) rowLoop { return w.foldLoop(k) })
 	}
 	backend.data(asm)
 	source.line("}\n")

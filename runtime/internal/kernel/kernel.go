@@ -41,7 +41,7 @@ type Func func(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 type Name struct {
 	Op string
 	// Type is that of the last argument. A cast has its result's type in Op, as
-	// in "to_f32".
+	// in "to_f32". A pooling kernel has the type of its floats.
 	Type Type
 }
 

@@ -73,6 +73,10 @@ func operandTypes(name Name) []Type {
 		return []Type{Bool, name.Type, name.Type}
 	case "add", "sub", "mul", "div", "max", "min", "and", "or":
 		return []Type{name.Type, name.Type, name.Type}
+	case "mark_larger":
+		return []Type{I32, F32, F32, I32}
+	case "take_marked", "keep_marked", "add_marked":
+		return []Type{F32, F32, I32, I32}
 	case "to_f32":
 		return []Type{F32, name.Type}
 	}

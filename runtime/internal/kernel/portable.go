@@ -76,13 +76,17 @@ func floatKernels[T float](smallestNormal T) table {
 			}
 			return x
 		}),
-		"div":        binary(divide[T]),
-		"pow":        roundedPair(math.Pow),
-		"rem":        roundedPair(math.Mod),
-		"atan2":      roundedPair(math.Atan2),
-		"reduce_sum": reduction(sum[T, float64]),
-		"to_i32":     each(func(x T) int32 { return saturate[int32](float64(x), math.MinInt32) }),
-		"to_i64":     each(func(x T) int64 { return saturate[int64](float64(x), math.MinInt64) }),
+		"mark_larger": markLarger[T],
+		"take_marked": byMark(func(old, x T, marked bool) T { return pick(marked, x, old) }),
+		"keep_marked": byMark(func(_, x T, marked bool) T { return pick(marked, x, 0) }),
+		"add_marked":  byMark(func(old, x T, marked bool) T { return old + pick(marked, x, 0) }),
+		"div":         binary(divide[T]),
+		"pow":         roundedPair(math.Pow),
+		"rem":         roundedPair(math.Mod),
+		"atan2":       roundedPair(math.Atan2),
+		"reduce_sum":  reduction(sum[T, float64]),
+		"to_i32":      each(func(x T) int32 { return saturate[int32](float64(x), math.MinInt32) }),
+		"to_i64":      each(func(x T) int64 { return saturate[int64](float64(x), math.MinInt64) }),
 	})
 }
 

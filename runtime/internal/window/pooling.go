@@ -1,6 +1,11 @@
 package window
 
-import "unsafe"
+import (
+	"math"
+	"unsafe"
+
+	"github.com/rdcc/rdcc/runtime/internal/kernel"
+)
 
 // Mode says what a pooling makes of a window.
 type Mode uint8
@@ -21,78 +26,159 @@ type Pool struct {
 	Transposed, Float64 bool
 }
 
+// pooling works on a line of windows at a time. For each position within the
+// window it applies kernels to a block with a row for each window.
+type pooling struct {
+	Pool
+	size      int  // bytes in an element
+	fills     bool // every pixel lies in exactly one window
+	main      call // combines the windows with the pixels at one position
+	mark      call // for Max, before main
+	start     call // gives the windows their first value
+	startMark call
+}
+
+type call struct {
+	run    kernel.Func
+	layout kernel.Layout
+}
+
 // Pooling plans a pooling.
-func Pooling(p Pool) Plan { return &p }
+func Pooling(problem Pool, target Target) Plan {
+	p, t := &pooling{Pool: problem, fills: true}, kernel.F32
+	if p.Float64 {
+		t = kernel.F64
+	}
+	p.size = t.Size()
+	for _, a := range p.Axes {
+		p.fills = p.fills && a.Size == a.Stride && a.Dilation == 1 && a.Windows*a.Stride >= a.Padding+a.Image
+	}
+	find := func(op string, t kernel.Type, strides ...kernel.Stride) (c call) {
+		copy(c.layout[:], strides)
+		c.run = kernel.Find(string(target.Set), kernel.Name{Op: op, Type: t}, &c.layout)
+		return c
+	}
+	windows := kernel.Stride{Row: p.Channels * p.size, Col: p.size}
+	pixels, marks := kernel.Stride{Row: windows.Row * p.Axes[2].Stride, Col: p.size}, kernel.Stride{Row: p.Channels * 4, Col: 4}
+	p.start, p.startMark = find("copy", t, windows), find("copy", kernel.I32, marks)
+	switch {
+	case p.Transposed && p.Mode == Pick && p.fills:
+		p.main = find("keep_marked", t, pixels, windows, marks)
+	case p.Transposed && p.Mode == Pick:
+		p.main = find("add_marked", t, pixels, windows, marks)
+	case p.Transposed:
+		p.main = find("add", t, pixels, windows, pixels)
+	case p.Mode == Pick:
+		p.main = find("take_marked", t, windows, pixels, marks)
+	case p.Mode == Max:
+		p.mark, p.main = find("mark_larger", t, marks, pixels, windows), find("max", t, windows, pixels, windows)
+	default:
+		p.main = find("add", t, windows, pixels, windows)
+	}
+	return p
+}
 
 // ScratchBytes implements [Plan].
-func (*Pool) ScratchBytes() int { return 0 }
+func (*pooling) ScratchBytes() int { return 0 }
+
+// poolWorker holds the scalars that kernels read.
+type poolWorker struct {
+	start    uint64
+	position int32
+	_        [128]byte
+}
 
 // Prepare implements [Plan].
-func (p *Pool) Prepare(s *State) func() {
-	do := job(func(example, _ int) { poolExample[float32](p, s, example) })
-	if p.Float64 {
-		do = func(example, _ int) { poolExample[float64](p, s, example) }
+func (p *pooling) Prepare(s *State) func() {
+	workers := make([]poolWorker, s.Team.Size())
+	for i := range workers {
+		if start := unsafe.Pointer(&workers[i].start); p.Mode == Max && p.Float64 {
+			*(*float64)(start) = math.Inf(-1)
+		} else if p.Mode == Max {
+			*(*float32)(start) = float32(math.Inf(-1))
+		}
 	}
-	work := 16 * float64(p.Batch*p.windows().volume()*p.Channels) * float64(p.size().volume())
-	return func() { spread(s.Team, work, p.Batch, do) }
+	lines, parts := p.windows()[0]*p.windows()[1], 1
+	if !p.Transposed || p.Mode == Pick && p.fills {
+		parts = max(min(lines, ceilDiv(2*len(workers), p.Batch)), 1)
+	}
+	do := job(func(task, worker int) {
+		example, part := task/parts, task%parts
+		if bytes := p.image().volume() * p.Channels * p.size; p.Transposed && (p.Mode != Pick || !p.fills) {
+			clear(bytesAt(s.Operands[0], example*bytes, bytes))
+		}
+		for line := part * lines / parts; line < (part+1)*lines/parts; line++ {
+			p.line(s, &workers[worker], example, line)
+		}
+	})
+	work := 8 * float64(p.Batch*p.windows().volume()*p.Channels) * float64(p.Geometry.size().volume())
+	return func() { spread(s.Team, work, p.Batch*parts, do) }
 }
 
-// inside returns the elements of window j that are not padding, and where the window starts.
-func (a Axis) inside(j int) (first, end, start int) {
-	start = j*a.Stride - a.Padding
-	return ceilDiv(max(-start, 0), a.Dilation), min(a.Size, ceilDiv(max(a.Image-start, 0), a.Dilation)), start
+// within returns the values of i, below count, for which start + i·step is in the image.
+func (a Axis) within(start, step, count int) (first, end int) {
+	return ceilDiv(max(-start, 0), step), min(count, ceilDiv(max(a.Image-start, 0), step))
 }
 
-func poolExample[T float32 | float64](p *Pool, s *State, example int) {
-	n, image, windows, size := p.Channels, p.image(), p.windows(), p.size()
-	pixels := unsafe.Slice((*T)(s.Operands[0]), p.Batch*image.volume()*n)[example*image.volume()*n:][:image.volume()*n]
-	all := unsafe.Slice((*T)(s.Operands[1]), p.Batch*windows.volume()*n)
-	if p.Transposed {
-		clear(pixels)
+// elements returns those of window j that are not padding.
+func (a Axis) elements(j int) (first, end int) { return a.within(a.pixel(j, 0), a.Dilation, a.Size) }
+
+func (a Axis) pixel(j, k int) int { return j*a.Stride + k*a.Dilation - a.Padding }
+
+func (p *pooling) line(s *State, w *poolWorker, example, line int) {
+	outer, middle, inner := &p.Axes[0], &p.Axes[1], &p.Axes[2]
+	i, j, n := line/middle.Windows, line%middle.Windows, p.Channels
+	firstWindow := (example*outer.Windows*middle.Windows + line) * inner.Windows
+	if inner.Windows == 0 {
+		return
 	}
-	for j := range windows.volume() {
-		at := (example*windows.volume() + j) * n
-		w := pooled[T]{values: all[at:][:n]}
-		if p.Mode != Sum {
-			w.positions = unsafe.Slice((*int32)(unsafe.Add(s.Operands[2], 4*at)), n)
-		}
-		if !p.Transposed {
-			clear(w.values)
-		}
-		var first, end, start point
-		for axis, index := range windows.position(j) {
-			first[axis], end[axis], start[axis] = p.Axes[axis].inside(index)
-		}
-		for k := first; k[0] < end[0]; k[0]++ {
-			for k[1] = first[1]; k[1] < end[1]; k[1]++ {
-				for k[2] = first[2]; k[2] < end[2]; k[2]++ {
-					pixel := point{start[0] + k[0]*p.Axes[0].Dilation, start[1] + k[1]*p.Axes[1].Dilation, start[2] + k[2]*p.Axes[2].Dilation}
-					w.meet(p, pixels[image.index(pixel)*n:][:n], int32(size.index(k)), k == first)
+	windows, marks := unsafe.Add(s.Operands[1], firstWindow*n*p.size), unsafe.Add(s.Operands[2], firstWindow*n*4)
+	firstA, endA := outer.elements(i)
+	firstB, endB := middle.elements(j)
+	if !p.Transposed {
+		p.start.run(windows, unsafe.Pointer(&w.start), nil, nil, &p.start.layout, inner.Windows, n)
+	}
+	if p.Mode == Max {
+		p.markFirst(w, marks, (firstA*middle.Size+firstB)*inner.Size)
+	}
+	for a := firstA; a < endA; a++ {
+		for b := firstB; b < endB; b++ {
+			row := ((example*outer.Image+outer.pixel(i, a))*middle.Image + middle.pixel(j, b)) * inner.Image
+			for c := range inner.Size {
+				first, end := inner.within(inner.pixel(0, c), inner.Stride, inner.Windows)
+				if first < end {
+					w.position = int32((a*middle.Size+b)*inner.Size + c)
+					pixels := unsafe.Add(s.Operands[0], (row+inner.pixel(first, c))*n*p.size)
+					p.meet(w, pixels, unsafe.Add(windows, first*n*p.size), unsafe.Add(marks, first*n*4), end-first)
 				}
 			}
 		}
 	}
 }
 
-// pooled is the channels of one window.
-type pooled[T float32 | float64] struct {
-	values    []T
-	positions []int32
+// markFirst marks each window's first element, which wins if all are -Inf.
+func (p *pooling) markFirst(w *poolWorker, marks unsafe.Pointer, base int) {
+	inner := &p.Axes[2]
+	for j, rows := 0, 0; j < inner.Windows; j += rows {
+		first, _ := inner.elements(j)
+		if rows, w.position = 1, int32(base+first); first == 0 {
+			rows = inner.Windows - j
+		}
+		p.startMark.run(unsafe.Add(marks, j*p.Channels*4), unsafe.Pointer(&w.position), nil, nil, &p.startMark.layout, rows, p.Channels)
+	}
 }
 
-// meet combines a window with the pixel at one of its positions.
-func (w pooled[T]) meet(p *Pool, pixel []T, position int32, isFirst bool) {
-	for c, x := range pixel {
-		switch old := w.values[c]; {
-		case p.Mode == Pick && w.positions[c] != position:
-		case p.Transposed:
-			pixel[c] += old
-		case p.Mode == Sum:
-			w.values[c] += x
-		case p.Mode == Pick:
-			w.values[c] = x
-		case isFirst || !(x <= old) && old == old: //nolint:staticcheck // false for NaN, which stays
-			w.values[c], w.positions[c] = x, position
-		}
+func (p *pooling) meet(w *poolWorker, pixels, windows, marks unsafe.Pointer, rows int) {
+	position := unsafe.Pointer(&w.position)
+	if p.Mode == Max {
+		p.mark.run(marks, pixels, windows, position, &p.mark.layout, rows, p.Channels)
 	}
+	to, from := windows, pixels
+	if p.Transposed {
+		to, from = pixels, windows
+	}
+	if p.Mode != Pick {
+		marks = to
+	}
+	p.main.run(to, from, marks, position, &p.main.layout, rows, p.Channels)
 }
