@@ -46,6 +46,7 @@ var passes = []pass{
 	{"expand definitions", false, onDiagram((*rdc.Diagram).Expand)},
 	{"simplify", true, onDiagram(rewrite.Simplify)},
 	{"choose layouts", true, onDiagram(rewrite.Layout)},
+	{"join sums", true, onDiagram(rewrite.JoinSums)},
 	{"share subexpressions", true, onDiagram(rewrite.Share)},
 	{"allow fusion", true, func(u *unit) error { u.fusion = fuse.Full; return nil }},
 	{"select steps", false, selectSteps},

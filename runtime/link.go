@@ -51,7 +51,7 @@ func Link(code *Code, o Options) (*Program, error) {
 	if limit := goruntime.GOMAXPROCS(0); o.Threads == 0 || o.Threads > limit {
 		o.Threads = limit
 	}
-	k := &linker{checker: c, set: set, threads: o.Threads, scalarAt: map[[8]byte]int{}}
+	k := &linker{checker: c, set: set, threads: o.Threads, scalarAt: map[[8]byte]int{}, shared: findSharedOperands(code.Steps)}
 	for i, s := range code.Steps {
 		if err := k.step(s); err != nil {
 			return nil, fmt.Errorf("link: step %d: %w", i, err)
@@ -71,15 +71,18 @@ type linker struct {
 	steps   []exec.Step
 	sources []int // the step of the code that each comes from
 
-	// Two buffers follow the code's own: one for the values of Const nodes, and
-	// one for the partial results of reductions.
+	// Three buffers follow the code's own: for the values of Const nodes, for the
+	// partial results of reductions, and for packed operands.
 	scalars                        []byte
 	scalarAt                       map[[8]byte]int
 	partialBytes, mostPartialBytes int
+	shared                         map[*MatMul]*sharedOperand
+	packedBytes                    int
 }
 
 func (k *linker) scalarsBuffer() int  { return len(k.Buffers) }
 func (k *linker) partialsBuffer() int { return len(k.Buffers) + 1 }
+func (k *linker) packedBuffer() int   { return len(k.Buffers) + 2 }
 
 // step checks and plans one step.
 func (k *linker) step(s Step) error {

@@ -11,11 +11,13 @@ import (
 const (
 	// tileBytes is the size of a register. Eight fit the first-level cache.
 	tileBytes = 4096
-	// taskElements is the least part of a grid that is worth a task.
-	taskElements = 8192
+	// taskCost is the work, in additions, that is worth a task.
+	taskCost = 40_000
+	// mostTaskElements bounds a task's size where the work is mere copying.
+	mostTaskElements = 8192
 	// parallelCost is the work, in additions, that pays for waking other cores
 	// and for moving data to their caches.
-	parallelCost = 100_000
+	parallelCost = 50_000
 	// sumRows is the most rows that are added one after another. Longer columns
 	// are summed as a tree, which keeps them accurate.
 	sumRows = 256
@@ -93,7 +95,9 @@ func (k *linker) tiling(l *Loop, width int) *exec.Loop {
 	default:
 		width = min(width, elements)
 	}
-	p := &exec.Loop{Rows: l.Rows, Cols: l.Cols, TileCols: min(width, l.Cols), Parallel: k.cost(l) >= parallelCost}
+	cost := k.cost(l)
+	taskElements := int(min(max(taskCost*float64(l.Rows*l.Cols)/max(cost, 1), float64(elements)), mostTaskElements))
+	p := &exec.Loop{Rows: l.Rows, Cols: l.Cols, TileCols: min(width, l.Cols), Parallel: cost >= parallelCost}
 	p.TileRows = min(max(elements/p.TileCols, 1), l.Rows)
 	p.BandRows = p.TileRows
 	if p.TileCols == l.Cols || !l.transposes() && p.TileRows > 1 {
@@ -101,7 +105,7 @@ func (k *linker) tiling(l *Loop, width int) *exec.Loop {
 	}
 	if l.has(PerColumn) {
 		// With a power of two, sums of equal terms stay exact up the tree.
-		p.BandRows = min(max(1<<bits.Len(uint(taskElements/p.TileCols)), sumRows/8), sumRows)
+		p.BandRows = min(max(1<<bits.Len(uint(mostTaskElements/p.TileCols)), sumRows/8), sumRows)
 	}
 	p.BandRows = min(p.BandRows, l.Rows)
 	p.TileRows = min(p.TileRows, p.BandRows)

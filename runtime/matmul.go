@@ -40,9 +40,10 @@ func (s *MatMul) link(k *linker) error {
 		A: s.A.matrix(), B: s.B.matrix(), C: s.Out.matrix(),
 		Batch: s.batch(), Float64: t == F64,
 	}
+	b := k.rightOperand(s, &problem)
 	step := &exec.MatMul{
 		Plan: gemm.NewPlan(problem, k.set, k.threads),
-		A:    k.address(s.A), B: k.address(s.B), Out: k.address(s.Out), Rows: problem.M,
+		A:    k.address(s.A), B: b, Out: k.address(s.Out), Rows: problem.M,
 	}
 	if step.Epilogue = k.planEpilogue(s.Epilogue); step.Epilogue != nil {
 		step.Streams = k.streams(s.Epilogue, s.Out)

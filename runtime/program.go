@@ -47,10 +47,12 @@ func (k *linker) program() (*Program, error) {
 		p.needs = p.needs.Union(s.Needs())
 	}
 	partials := roundUp(k.ArenaBytes, Alignment)
-	p.arenaBytes = partials + k.mostPartialBytes
+	packed := partials + k.mostPartialBytes
+	p.arenaBytes = packed + k.packedBytes
 	buffers := append(slices.Clone(k.Buffers),
 		Buffer{Storage: Constant, Data: k.scalars},
-		Buffer{Storage: Temporary, Offset: partials, Len: k.mostPartialBytes})
+		Buffer{Storage: Temporary, Offset: partials, Len: k.mostPartialBytes},
+		Buffer{Storage: Temporary, Offset: packed, Len: k.packedBytes})
 	constantBytes := 0
 	for i, b := range buffers {
 		if b.Storage == Constant {

@@ -18,15 +18,51 @@ func (f *fuser) concat(parts []value, axis int, t rdc.Type) value {
 		if part.typ.Size() == 0 {
 			continue
 		}
-		if !part.isWhole() || part.cell.node == nil {
-			part = f.copy(part)
-		}
 		place.Shape = part.typ.Shape
-		part.cell.node.places = append(part.cell.node.places, place)
-		v.cell.parts = append(v.cell.parts, part.cell.group)
+		if !f.house(part, place) {
+			if !part.isWhole() || part.cell.node == nil {
+				part = f.copy(part)
+			}
+			part.cell.node.places = append(part.cell.node.places, place)
+		}
+		v.cell.parts = append(append(v.cell.parts, part.cell.group), part.cell.parts...)
 		place.Offset += part.typ.Shape[axis] * place.Strides[axis]
 	}
 	return v
+}
+
+// house moves a part that is in memory anyway to its place, if that is contiguous.
+func (f *fuser) house(part value, place runtime.View) bool {
+	b, start := part.cell.buffer, place
+	start.Offset = 0
+	if _, housed := f.homes[b]; housed || b < 0 || f.Buffers[b].Storage != runtime.Temporary || !part.isWhole() || !plan.Covers(start, part.cell.size) {
+		return false
+	}
+	f.homes[b] = place
+	return true
+}
+
+// moveHoused points every view of a housed buffer into the buffer that holds it.
+func (f *fuser) moveHoused() {
+	// A home is made after what it houses, so going backwards finds it settled.
+	for b := len(f.Buffers) - 1; b >= 0; b-- {
+		if home, ok := f.homes[b]; ok {
+			f.move(&home)
+			f.homes[b] = home
+		}
+	}
+	for _, step := range f.Steps {
+		reads, writes := runtime.Operands(step)
+		for _, v := range append(reads, writes...) {
+			f.move(v)
+		}
+	}
+}
+
+func (f *fuser) move(v *runtime.View) {
+	if home, ok := f.homes[v.Buffer]; ok {
+		v.Buffer, v.Offset = home.Buffer, home.Offset+v.Offset
+	}
 }
 
 // settle closes the groups that write the pieces of a cell.

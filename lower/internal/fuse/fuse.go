@@ -30,16 +30,17 @@ var Full = Limits{Nodes: 96}
 type fuser struct {
 	plan.Draft
 	limits Limits
-	groups []*group          // every group, as they were opened
-	closed []*group          // in an order in which they can run
-	maxima map[*cell]maximum // by the cell of their positions
-	clock  int               // counts the operations visited
+	groups []*group             // every group, as they were opened
+	closed []*group             // in an order in which they can run
+	homes  map[int]runtime.View // of the buffers that lie within others
+	maxima map[*cell]maximum    // by the cell of their positions
+	clock  int                  // counts the operations visited
 }
 
 // Steps returns a draft of the code for a diagram without definitions. inPlace
 // maps outputs to the inputs that they overwrite.
 func Steps(d *rdc.Diagram, inPlace map[int]int, limits Limits) (*plan.Draft, error) {
-	f := &fuser{limits: limits, maxima: map[*cell]maximum{}}
+	f := &fuser{limits: limits, homes: map[int]runtime.View{}, maxima: map[*cell]maximum{}}
 	var inputs []value
 	for _, p := range d.Inputs() {
 		v := f.inBuffer(p.Type, runtime.External)
@@ -70,6 +71,7 @@ func Steps(d *rdc.Diagram, inPlace map[int]int, limits Limits) (*plan.Draft, err
 	for _, g := range f.closed {
 		f.Steps, f.Urgency = append(f.Steps, g.step()), append(f.Urgency, g.urgency())
 	}
+	f.moveHoused()
 	return &f.Draft, nil
 }
 
@@ -127,7 +129,7 @@ func (f *fuser) output(v value, old int) int {
 	if old >= 0 && (v.typ.Size() == 0 || v.isWhole() && v.cell.buffer == old && v.cell.formula == nil) {
 		return old
 	}
-	if !v.isWhole() || v.cell.group == nil || v.cell.isOutput {
+	if _, housed := f.homes[v.cell.buffer]; housed || !v.isWhole() || v.cell.group == nil || v.cell.isOutput {
 		v = f.copy(v)
 	}
 	v.cell.isOutput = true

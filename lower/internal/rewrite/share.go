@@ -1,5 +1,6 @@
 // Package rewrite holds the passes from a diagram to a diagram. None changes a
-// result, not even the sign of a zero, except by rounding it more exactly.
+// result, not even the sign of a zero, except by rounding it more exactly or by
+// reordering the terms of a reduction or of matrix products.
 package rewrite
 
 import (

@@ -55,3 +55,28 @@ func (e *epilogue) Block(worker, batch, row, rows, col, cols int) {
 		l.stack(e.machine, worker, 0, 0, tile{batch*e.rows + row, rows, col, min(l.TileCols, end-col), l.Cols})
 	}
 }
+
+// Pack prepares the right operand of several products.
+type Pack struct {
+	Packer   gemm.Packer
+	From, To Address
+}
+
+// Needs implements [Step].
+func (*Pack) Needs() Needs { return Needs{} }
+
+type packJob struct {
+	*Pack
+	machine *Machine
+	workers []gemm.Workspace
+}
+
+func (p *Pack) prepare(m *Machine) func() {
+	job := &packJob{p, m, make([]gemm.Workspace, m.team.Size())}
+	return func() { m.team.For(p.Packer.Panels(), job) }
+}
+
+// Do packs one panel.
+func (j *packJob) Do(panel, worker int) {
+	j.Packer.Pack(&j.workers[worker], j.machine.pointer(j.To), j.machine.pointer(j.From), panel)
+}

@@ -26,19 +26,19 @@ type Call struct {
 	plan             *Plan
 	a, b, c, scratch unsafe.Pointer
 	epilogue         Epilogue
-	workers          []workspace
+	workers          []Workspace
 }
 
-// workspace holds one worker's kernel arguments. On the stack they would escape
+// Workspace holds one worker's kernel arguments. On the stack they would escape
 // through the indirect calls, and be allocated.
-type workspace struct {
+type Workspace struct {
 	tile    tile
 	packing packing
 	_       [2 * cacheLine]byte
 }
 
 // NewCall returns fresh state for running p.
-func (p *Plan) NewCall() *Call { return &Call{plan: p, workers: make([]workspace, p.threads)} }
+func (p *Plan) NewCall() *Call { return &Call{plan: p, workers: make([]Workspace, p.threads)} }
 
 // Run computes the products, ignoring what out held. Scratch has
 // [Plan.ScratchBytes] bytes and is aligned to 64, the team is no larger than was
@@ -91,10 +91,9 @@ func (t *part) compute() {
 		return
 	}
 	a := t.locate(t.a, at.A, q.A).from(t.row, 0)
-	b := t.locate(t.b, at.B, q.B).from(0, t.col)
 	for k := 0; k < q.K; k += p.depth {
 		depth := min(p.depth, q.K-k)
-		t.sweep(a.from(0, k), t.panelsOfB(b.from(k, 0), depth), out, k, depth)
+		t.sweep(a.from(0, k), t.panelsOfB(k, depth), out, k, depth)
 	}
 }
 
@@ -136,8 +135,13 @@ func (t *part) stripsOfA(a view, rows, depth int) panels {
 	return panels{strips.transposed(), strips.step}
 }
 
-func (t *part) panelsOfB(block view, depth int) panels {
-	b := t.plan.backend
+func (t *part) panelsOfB(k, depth int) panels {
+	b, q := t.plan.backend, &t.plan.problem
+	if q.Packed {
+		all := b.packedAt(t.b, b.cols, q.K)
+		return panels{all.panel(t.col/b.cols).from(k, 0), all.step}
+	}
+	block := t.locate(t.b, q.Batch[t.batch].B, q.B).from(k, t.col)
 	if !t.plan.packB {
 		return panels{block, b.cols * block.colStep}
 	}

@@ -63,12 +63,6 @@ func (k Kernels) Scattered(steps Steps, segments []Segment) *Scattered {
 	return p
 }
 
-// Workspace is what one worker needs to run a [Scattered].
-type Workspace struct {
-	tile tile
-	_    [2 * cacheLine]byte
-}
-
 // Run sets rows × cols elements of C to the product, or adds it to them.
 func (p *Scattered) Run(w *Workspace, a, b, c unsafe.Pointer, rows, cols int, accumulate bool) {
 	k := p.backend

@@ -1,6 +1,10 @@
 package gemm
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/rdcc/rdcc/runtime/internal/isa"
+)
 
 // packing is the argument of a vector packer. Steps are in bytes.
 //
@@ -21,9 +25,13 @@ func (k *backend) panelBytes(width, depth int) int {
 	return roundUp(width*depth*k.size, cacheLine) + cacheLine
 }
 
+func (k *backend) packedAt(at unsafe.Pointer, width, depth int) panels {
+	return panels{view{at, width * k.size, k.size}, k.panelBytes(width, depth)}
+}
+
 // pack copies a depth×cols matrix into row-major panels of the given width.
 func (k *backend) pack(args *packing, scratch unsafe.Pointer, from view, depth, cols, width int) panels {
-	to := panels{view{scratch, width * k.size, k.size}, k.panelBytes(width, depth)}
+	to := k.packedAt(scratch, width, depth)
 	if from.colStep == k.size && k.copiers != nil {
 		whole, rest := cols/width, cols%width
 		if whole > 0 {
@@ -69,4 +77,29 @@ func (k *backend) transposePanel(args *packing, to, from view, depth, cols int) 
 			turn(depth-k.square, col, 1)
 		}
 	}
+}
+
+// Packer packs the whole of a right operand once, for all the products that use it.
+type Packer struct {
+	backend *backend
+	matrix  Matrix
+	k, n    int
+}
+
+// NewPacker returns the packer of a problem's B.
+func NewPacker(p Problem, set isa.Set) Packer {
+	return Packer{backendFor(set, p.Float64), p.B, p.K, p.N}
+}
+
+// Panels is the number of parts that can be packed independently.
+func (p Packer) Panels() int { return ceilDiv(p.n, p.backend.cols) }
+
+// Bytes is the size of the packed operand.
+func (p Packer) Bytes() int { return p.Panels() * p.backend.panelBytes(p.backend.cols, p.k) }
+
+// Pack packs one panel of B into its place in to.
+func (p Packer) Pack(w *Workspace, to, b unsafe.Pointer, panel int) {
+	k := p.backend
+	from := view{b, p.matrix.RowStride * k.size, p.matrix.ColStride * k.size}.from(0, panel*k.cols)
+	k.pack(&w.packing, k.packedAt(to, k.cols, p.k).panel(panel).at, from, p.k, min(k.cols, p.n-panel*k.cols), k.cols)
 }

@@ -17,6 +17,8 @@ type Problem struct {
 	A, B, C Matrix
 	Batch   []Offsets // one for each product; if empty, there is nothing to do
 	Float64 bool
+	// Packed says that B is the work of a [Packer], and not as its Matrix says.
+	Packed bool
 }
 
 // transposed returns the same problem as Cᵀ = Bᵀ·Aᵀ.
@@ -74,7 +76,7 @@ func NewPlan(p Problem, set isa.Set, threads int) *Plan {
 		return plan
 	}
 	// Vectors run along the rows of C, so those should be contiguous and long.
-	if p.M > 1 && p.C.RowStride == 1 && (p.C.ColStride != 1 || p.N == 1) {
+	if !p.Packed && p.M > 1 && p.C.RowStride == 1 && (p.C.ColStride != 1 || p.N == 1) {
 		p, plan.swapped = p.transposed(), true
 	}
 	if p.N == 1 {
@@ -98,6 +100,7 @@ func (p *Plan) choosePacking() {
 	scattered := func(stride int) bool { return q.K*abs(stride)*b.size > level1Bytes }
 	p.packA = q.N > 2*b.cols && abs(q.A.ColStride) > b.rows && scattered(q.A.ColStride)
 	p.packB = q.B.ColStride != 1 || q.M > 2*b.rows && q.B.RowStride != b.cols && scattered(q.B.RowStride)
+	p.packB = p.packB && !q.Packed
 	p.stageC = q.C.ColStride != 1
 }
 
@@ -106,7 +109,7 @@ func (p *Plan) choosePacking() {
 func (p *Plan) chooseBlocks() {
 	q, b := &p.problem, p.backend
 	depth := stripBytes / b.size
-	if !p.packB && q.M <= 2*b.rows && q.N > 4*b.cols && q.K*q.N*b.size > blockBytes {
+	if !p.packB && !q.Packed && q.M <= 2*b.rows && q.N > 4*b.cols && q.K*q.N*b.size > blockBytes {
 		depth = streamDepth
 	}
 	p.depth = evenPart(max(q.K, 1), depth, 8)
@@ -117,8 +120,7 @@ func (p *Plan) chooseBlocks() {
 	}
 }
 
-// shareOut cuts the work further, until the threads have equal parts. It cuts
-// the longer side, because the operand along the other is read again each time.
+// shareOut cuts the work further, until the threads have equal parts.
 func (p *Plan) shareOut() {
 	q, b := &p.problem, p.backend
 	products := len(q.Batch)
@@ -126,7 +128,7 @@ func (p *Plan) shareOut() {
 	threads := int(max(1, min(float64(p.threads), work*float64(products)/taskWork)))
 	down, across := ceilDiv(q.M, p.height), ceilDiv(q.N, p.width)
 	for tasks := products * down * across; tasks%threads != 0 && tasks < 8*threads; tasks = products * down * across {
-		if q.N > q.M && across < ceilDiv(q.N, b.cols) {
+		if p.cutsColumns(down) && across < ceilDiv(q.N, b.cols) {
 			across++
 		} else {
 			down++
@@ -146,6 +148,16 @@ func (p *Plan) shareOut() {
 	if !p.packA {
 		p.band = roundUp(ceilDiv(bandBytes, p.width*b.size), bandRows)
 	}
+}
+
+// cutsColumns chooses the side to cut: the longer, because the operand along the
+// other is read again each time. A packed operand stays in every core's cache,
+// so then each core keeps its rows from step to step.
+func (p *Plan) cutsColumns(down int) bool {
+	if p.problem.Packed {
+		return p.problem.M < (down+1)*2*p.backend.rows
+	}
+	return p.problem.N > p.problem.M
 }
 
 func (p *Plan) sizeScratch() {
