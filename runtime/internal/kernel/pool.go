@@ -12,7 +12,7 @@ func markLarger[T float](dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 		marks, x, best := row[int32](dst, l[0], r), row[T](a, l[1], r), row[T](b, l[2], r)
 		for i := range cols {
 			if old := best.at(i); !(x.at(i) <= old) && old == old { //nolint:staticcheck // false for NaN
-				marks.set(i, *(*int32)(c))
+				marks.set(i, row[int32](c, l[3], r).at(0))
 			}
 		}
 	}
@@ -24,7 +24,7 @@ func byMark[T float](combine func(old, x T, marked bool) T) Func {
 		for r := range rows {
 			to, x, marks := row[T](dst, l[0], r), row[T](a, l[1], r), row[int32](b, l[2], r)
 			for i := range cols {
-				to.set(i, combine(to.at(i), x.at(i), marks.at(i) == *(*int32)(c)))
+				to.set(i, combine(to.at(i), x.at(i), marks.at(i) == row[int32](c, l[3], r).at(0)))
 			}
 		}
 	}

@@ -1,0 +1,92 @@
+package lower
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/rdc/eval"
+	"github.com/rdcc/rdcc/runtime"
+)
+
+// gradientSteps checks a gradient against the interpreter, with each pass on
+// and off, and describes the steps of its program.
+func gradientSteps(t *testing.T, b *rdc.Builder, y rdc.Value) []string {
+	d, err := b.Build(rdc.Sum(rdc.Sin(y)))
+	require.NoError(t, err)
+	c := &trial{tolerance: 1e-10}
+	c.diagram, err = rdc.Gradient(d)
+	require.NoError(t, err)
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, p := range d.Inputs() {
+		a := rdc.NewArray(p.Type)
+		for i := range a.Floats {
+			a.Floats[i] = random.Float64() - 0.5
+		}
+		c.inputs = append(c.inputs, a)
+	}
+	c.want, err = eval.Run(c.diagram, c.inputs...)
+	require.NoError(t, err)
+	for _, kernels := range runtime.KernelSets() {
+		c.run(t, Options{Kernels: kernels}, passes, kernels)
+		for i, p := range passes {
+			if p.optional {
+				c.run(t, Options{Kernels: kernels}, slices.Delete(slices.Clone(passes), i, i+1), kernels+" without "+p.name)
+			}
+		}
+	}
+	program, err := Compile(c.diagram, Options{})
+	require.NoError(t, err)
+	var steps []string
+	for _, s := range program.Code().Steps {
+		steps = append(steps, runtime.Describe(s))
+	}
+	return steps
+}
+
+func countOf(steps []string, prefix string) int {
+	return len(slices.DeleteFunc(slices.Clone(steps), func(s string) bool { return !strings.HasPrefix(s, prefix) }))
+}
+
+func TestARecurrentWeightHasOneGradientProduct(t *testing.T) {
+	const steps, batch, width = 6, 13, 37
+	b := rdc.NewBuilder()
+	h, w, bias := b.Input("h", rdc.F64.Of(batch, width)), b.Input("w", rdc.F64.Of(width, 2*width)), b.Input("b", rdc.F64.Of(2*width))
+	for range steps {
+		gates := rdc.Chunk(rdc.Add(rdc.MatMul(h, w), bias), 1, 2)
+		h = rdc.Mul(rdc.Sigmoid(gates[0]), rdc.Tanh(gates[1]))
+	}
+	described := gradientSteps(t, b, h)
+	require.Equal(t, 2*steps+1, countOf(described, "matmul"), described)
+	require.Equal(t, 1, countOf(described, "loop: reduce_sum"), described)
+}
+
+func TestPartialSumsThatAreUsedStayApart(t *testing.T) {
+	b := rdc.NewBuilder()
+	product := func() rdc.Value { return rdc.MatMul(b.Input("", rdc.F64.Of(9, 2)), b.Input("", rdc.F64.Of(2, 9))) }
+	partial := rdc.Add(product(), product())
+	described := gradientSteps(t, b, rdc.Mul(rdc.Add(partial, product()), partial))
+	require.Equal(t, 9, countOf(described, "matmul"), described)
+}
+
+func TestImagesKeepTheirLayoutBetweenConvolutions(t *testing.T) {
+	for _, pool := range []rdc.Window{{Size: []int{2}}, {Size: []int{3}, Stride: []int{2}, Padding: []int{1}}} {
+		b := rdc.NewBuilder()
+		x := b.Input("x", rdc.F64.Of(3, 1, 13, 11))
+		for _, channels := range []int{5, 1} {
+			// A filter of one input or output channel needs no reordering either.
+			w := b.Input("", rdc.F64.Of(channels, x.Dim(1), 1, 1))
+			x = rdc.Add(rdc.Conv(x, w, rdc.Window{}, 1), b.Input("", rdc.F64.Of(channels, 1, 1)))
+			x = rdc.MaxPool(rdc.ReLU(x), pool)
+		}
+		described := gradientSteps(t, b, x)
+		require.NotContains(t, described, "loop", "an image was copied")
+		require.Equal(t, 2, countOf(described, "conv: add max"), described)
+		require.Zero(t, countOf(described, "pick_pool"), described)
+		require.Contains(t, described, "conv_input: less_equal select")
+	}
+}
