@@ -69,11 +69,16 @@ func (t *Trainer) Profile(x, y *tensor.Dense) ([]runtime.Timing, error) {
 	}
 	t.model.weights.Lock()
 	defer t.model.weights.Unlock()
-	return step.Profile()
+	step.early.save()
+	timings, err := step.Profile()
+	if err != nil {
+		step.early.restore()
+	}
+	return timings, err
 }
 
 // load returns the step for a batch, with the batch copied in.
-func (t *Trainer) load(x, y *tensor.Dense) (*binding, error) {
+func (t *Trainer) load(x, y *tensor.Dense) (*compiledStep, error) {
 	examples, targets, err := t.model.labelled(x, y)
 	if err != nil {
 		return nil, err
