@@ -116,11 +116,25 @@ func (k gemmKernel) sumTerms() {
 		f.op("LEAQ (AX)(CX*2), BX")
 		f.op("ADDQ CX, BX")
 	}
+	if !k.tile.ragged && k.tile.vectors == k.vectors() && k.tile.rows > 3 {
+		k.unrolled("Rows", k.size, func(row int) (string, int) { return rowsOfA[row], 0 })
+		if k.tile.rows == gemmRows {
+			f.op("CMPQ CX, $%d", k.size)
+			f.op("JNE notPacked")
+			k.unrolled("Packed", gemmRows*k.size, func(row int) (string, int) { return "(AX)", row * k.size })
+			f.label("notPacked")
+		}
+		f.op("TESTQ R9, R9")
+		f.op("JZ next")
+	}
 	f.op("PCALIGN $32")
 	f.label("term")
-	k.term()
+	k.term("(SI)", func(row int) string { return rowsOfA[row] })
+	f.op("ADDQ R8, SI")
+	k.advanceA("DX")
 	f.op("DECQ R9")
 	f.op("JNZ term")
+	f.label("next")
 	f.op("TESTQ R14, R14")
 	f.op("JZ summed")
 	f.op("MOVQ Segment_Depth(R14), R9")
@@ -134,23 +148,53 @@ func (k gemmKernel) sumTerms() {
 	f.label("summed")
 }
 
+var rowsOfA = [gemmRows]string{"(AX)", "(AX)(CX*1)", "(AX)(CX*2)", "(BX)", "(BX)(CX*1)", "(BX)(CX*2)"}
+
+// unrolled takes four terms a turn, if A's columns are the given step apart. With
+// constant offsets, a turn has few instructions besides its arithmetic.
+func (k gemmKernel) unrolled(name string, step int, place func(row int) (base string, offset int)) {
+	const terms = 4
+	f := k.f
+	f.op("CMPQ DX, $%d", step)
+	f.op("JNE after%s", name)
+	f.op("JMP test%s", name)
+	f.op("PCALIGN $32")
+	f.label("turn" + name)
+	for i := range terms {
+		k.term([]string{"(SI)", "(SI)(R8*1)"}[i%2], func(row int) string {
+			base, offset := place(row)
+			return fmt.Sprint(offset+i*step, base)
+		})
+		if i%2 == 1 {
+			f.op("LEAQ (SI)(R8*2), SI")
+		}
+	}
+	k.advanceA(fmt.Sprint("$", terms*step))
+	f.label("test" + name)
+	f.op("SUBQ $%d, R9", terms)
+	f.op("JGE turn%s", name)
+	f.op("ADDQ $%d, R9", terms)
+	f.label("after" + name)
+}
+
 // term adds the outer product of a column of A and a row of B to the sums.
-func (k gemmKernel) term() {
+func (k gemmKernel) term(rowOfB string, elementOfA func(row int) string) {
 	f := k.f
 	for v := range k.tile.vectors {
-		k.load(f, k.address("SI", v), k.ofB(v), k.masked(v))
+		k.load(f, fmt.Sprint(v*k.vectorBytes(), rowOfB), k.ofB(v), k.masked(v))
 	}
-	rowsOfA := [gemmRows]string{"(AX)", "(AX)(CX*1)", "(AX)(CX*2)", "(BX)", "(BX)(CX*1)", "(BX)(CX*2)"}
-	for row, address := range rowsOfA[:k.tile.rows] {
-		f.op("VBROADCASTS%s %s, %s", k.precision(), address, k.ofA())
+	for row := range k.tile.rows {
+		f.op("VBROADCASTS%s %s, %s", k.precision(), elementOfA(row), k.ofA())
 		for v := range k.tile.vectors {
 			f.op("VFMADD231P%s %s, %s, %s", k.precision(), k.ofB(v), k.ofA(), k.sum(row, v))
 		}
 	}
-	f.op("ADDQ R8, SI")
-	f.op("ADDQ DX, AX")
+}
+
+func (k gemmKernel) advanceA(step string) {
+	k.f.op("ADDQ %s, AX", step)
 	if k.tile.rows > 3 {
-		f.op("ADDQ DX, BX")
+		k.f.op("ADDQ %s, BX", step)
 	}
 }
 

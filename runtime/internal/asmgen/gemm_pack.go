@@ -21,7 +21,7 @@ func (t gemmTarget) copier(f *file, vectors int) string {
 	for v := range vectors {
 		offset := v * t.vectorBytes()
 		if offset%64 == 0 { // the hardware does not foresee a jump to another page
-			f.op("PREFETCHT0 %d(AX)(R8*4)", offset)
+			f.op("PREFETCHT0 %d(AX)(R8*8)", offset)
 		}
 		t.load(f, fmt.Sprintf("%d(AX)", offset), t.register(v), v == vectors-1)
 		t.store(f, t.register(v), fmt.Sprintf("%d(BX)", offset), false)

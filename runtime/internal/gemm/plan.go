@@ -109,6 +109,9 @@ func (p *Plan) choosePacking() {
 func (p *Plan) chooseBlocks() {
 	q, b := &p.problem, p.backend
 	depth := stripBytes / b.size
+	if p.packA {
+		depth /= 2 // the packed band shares the cache with B
+	}
 	if !p.packB && !q.Packed && q.M <= 2*b.rows && q.N > 4*b.cols && q.K*q.N*b.size > blockBytes {
 		depth = streamDepth
 	}
