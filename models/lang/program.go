@@ -1,42 +1,54 @@
-// Package lang reads models written in the .rdc language.
 package lang
 
 import (
-	"fmt"
+	"io"
 	"os"
 	"path/filepath"
-	"regexp"
-	"strconv"
+	"slices"
 	"strings"
+	"sync"
 
-	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/lang/internal/interp"
+	"github.com/rdcc/rdcc/models/lang/internal/syntax"
 	"github.com/rdcc/rdcc/rdc"
 )
 
-// Program is a parsed .rdc file. It is immutable.
+// Error is a mistake in a source. It has the fields File, Line, Column and
+// Message. The first line of its text stands alone; the others show the source
+// line with a caret, and the blocks that led there.
+type Error = syntax.Error
+
+// Program is a parsed .rdc file. Get one from [Parse]. It is safe for concurrent use.
 type Program struct {
-	name, source string
-	stages       [][]string
+	source *syntax.Source
+	module *interp.Module
+	input  func() (rdc.Type, bool)
 }
 
-var stage = regexp.MustCompile(`^\s*(?:(flatten|relu)|dense\((\d+|outputs)\))\s*$`)
-
-// Parse reads a program. So far that is a sequence of flatten, dense and relu.
+// Parse reads a program and checks its names. Errors start with the filename.
+// The source is UTF-8, or UTF-16 after a byte-order mark.
 func Parse(filename string, source []byte) (*Program, error) {
-	p := &Program{name: strings.TrimSuffix(filepath.Base(filename), ".rdc"), source: string(source)}
-	for text := range strings.SplitSeq(strings.TrimPrefix(p.source, "model ="), ";") {
-		match := stage.FindStringSubmatch(text)
-		if match == nil {
-			return nil, fmt.Errorf("%s: unknown layer %q", filename, text)
-		}
-		p.stages = append(p.stages, match)
+	text, err := syntax.Decode(filename, source)
+	if err != nil {
+		return nil, err
 	}
+	module, err := interp.Load(text)
+	if err != nil {
+		return nil, err
+	}
+	p := &Program{source: text, module: module}
+	p.input = sync.OnceValues(p.findInput)
 	return p, nil
 }
 
 // ParseFile is [Parse] on a file's content.
 func ParseFile(path string) (*Program, error) {
-	source, err := os.ReadFile(path)
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	source, err := io.ReadAll(io.LimitReader(file, syntax.MaxSize+1))
 	if err != nil {
 		return nil, err
 	}
@@ -44,49 +56,50 @@ func ParseFile(path string) (*Program, error) {
 }
 
 // Name is the file's name, without its folder and ".rdc".
-func (p *Program) Name() string { return p.name }
+func (p *Program) Name() string { return strings.TrimSuffix(filepath.Base(p.source.File), ".rdc") }
 
-// Source is the program's text.
-func (p *Program) Source() string { return p.source }
+// Source is the program's text, in UTF-8 with "\n" between lines.
+func (p *Program) Source() string { return p.source.Text }
 
-// Loss returns the declared loss, or nil.
-func (p *Program) Loss() models.Loss { return nil }
+// Reconstructs reports whether the file says that the target is the input.
+func (p *Program) Reconstructs() bool { return p.module.Reconstructs }
 
-// Reconstructs reports whether the target is the input.
-func (p *Program) Reconstructs() bool { return false }
-
-// Input returns the type of one example when there is no data, and whether the
-// file declares it. If it does not, the type is a guess.
-func (p *Program) Input() (rdc.Type, bool) { return rdc.F32.Of(28, 28), true }
-
-// Outputs returns the number of outputs when there is no data.
-func (p *Program) Outputs() int { return 10 }
-
-type network struct {
-	models.Layer
-	program *Program
+// Outputs returns the number of outputs to use when there is no data: the
+// file's, or else 10.
+func (p *Program) Outputs() int {
+	if p.module.Outputs == 0 {
+		return 10
+	}
+	return p.module.Outputs
 }
 
-// Network returns the model for so many classes or regression outputs.
-func (p *Program) Network(outputs int) models.Layer {
-	var layers []models.Layer
-	for _, match := range p.stages {
-		switch width, err := strconv.Atoi(match[2]); {
-		case match[1] == "flatten":
-			layers = append(layers, models.Flatten())
-		case match[1] == "relu":
-			layers = append(layers, models.ReLU())
-		case err == nil:
-			layers = append(layers, models.Dense(width))
-		default:
-			layers = append(layers, models.Dense(outputs))
+// Input returns the type of one example to use when there is no data: the
+// file's, or else the first that the model accepts of a few usual ones. If it
+// accepts none the result is false, with a type on which to see why.
+func (p *Program) Input() (rdc.Type, bool) {
+	input, ok := p.input()
+	return input.DType.Of(input.Shape...), ok
+}
+
+func (p *Program) findInput() (rdc.Type, bool) {
+	if p.module.Input != nil {
+		return *p.module.Input, true
+	}
+	candidates := []rdc.Type{rdc.F32.Of(64), rdc.F32.Of(1, 28, 28), rdc.F32.Of(28, 28), rdc.I32.Of(64), rdc.F32.Of(3, 32, 32), rdc.F32.Of(784), rdc.F32.Of(1)}
+	if fitting, ok := p.module.PatternInput(p.Outputs(), 16); ok {
+		candidates = slices.Insert(candidates, 0, fitting)
+	}
+	// If none fits, the one that got furthest shows the real mistake.
+	best, furthest := candidates[0], -1
+	for _, input := range candidates {
+		batch := input.DType.Of(append([]int{2}, input.Shape...)...)
+		progress, err := p.rehearse(p.Outputs(), input.DType, false, batch)
+		if err == nil {
+			return input, true
+		}
+		if progress > furthest {
+			best, furthest = input, progress
 		}
 	}
-	return network{models.Sequential(layers...), p}
-}
-
-// ProgramOf returns the program whose [Program.Network] made a layer, or nil.
-func ProgramOf(layer models.Layer) *Program {
-	n, _ := layer.(network)
-	return n.program
+	return best, false
 }

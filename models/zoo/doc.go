@@ -1,4 +1,5 @@
-// Package zoo holds ready-made networks, by the names that the rdcc command takes.
+// Package zoo holds ready-made models, by the names that the rdcc command takes.
 //
-//   - mlp: flatten, then hidden layers of 256 and 128 units with ReLU.
+// Each is a short file in the language of package lang, whose first line says
+// what it is for. It adapts to the data, and has default shapes for when there is none.
 package zoo
