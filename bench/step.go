@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/rdcc/rdcc/models"
-	"github.com/rdcc/rdcc/rdc"
 )
 
 // StepResult is the measurement of one workload.
@@ -35,11 +34,11 @@ func Step(w Workload, threads int, duration time.Duration) (StepResult, error) {
 	if threads == 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
-	model, err := models.New(w.Network, rdc.F32.Of(w.Input...), models.Options{Threads: threads})
+	model, err := w.model(threads)
 	if err != nil {
 		return StepResult{}, err
 	}
-	x, labels, err := RandomBatch(model, w.Batch, labelSets, 0)
+	x, labels, err := w.batch(model.Output())
 	if err != nil {
 		return StepResult{}, err
 	}

@@ -8,24 +8,30 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/data"
 	"github.com/rdcc/rdcc/models/zoo"
 	"github.com/rdcc/rdcc/rdc"
 )
 
 // Workload is a classifier and the size of its batches.
 type Workload struct {
-	Name    string
+	Name string
+	// Network, if nil, is the zoo's model of the same name.
 	Network models.Layer
-	Input   []int // the shape of one float32 example
+	Input   rdc.Type // of one example; whole numbers are tokens, as many as Classes
+	Classes int
 	Batch   int
 }
 
 // Workloads lists the standard workloads.
 func Workloads() []Workload {
 	return []Workload{
-		{"tiny", zoo.MLP(32, 10), []int{64}, 32},
-		{"mlp", zoo.MLP(256, 128, 10), []int{784}, 128},
-		{"wide", zoo.MLP(1024, 1024, 10), []int{1024}, 256},
+		{"tiny", zoo.MLP(32, 10), rdc.F32.Of(64), 10, 32},
+		{"mlp", zoo.MLP(256, 128, 10), rdc.F32.Of(784), 10, 128},
+		{"wide", zoo.MLP(1024, 1024, 10), rdc.F32.Of(1024), 10, 256},
+		{"cnn", nil, rdc.F32.Of(1, 28, 28), 10, 64},
+		{"gpt", nil, rdc.I32.Of(64), 96, 16},
+		{"gru", nil, rdc.F32.Of(28, 28), 10, 64},
 	}
 }
 
@@ -41,25 +47,29 @@ func Find(name string) (Workload, error) {
 	return Workload{}, fmt.Errorf("there is no workload %q: choose from %s", name, strings.Join(names, ", "))
 }
 
-// RandomBatch returns standard normal inputs for a model that takes float32,
-// and several sets of labels for them.
-func RandomBatch(model *models.Model, rows, labelSets int, seed uint64) (x *tensor.Dense, labels []*tensor.Dense, err error) {
-	random := rand.New(rand.NewPCG(seed, 0))
-	input, output := model.Input(), model.Output()
-	if rows < 1 || output.Rank() != 1 || output.Size() == 0 {
-		return nil, nil, fmt.Errorf("cannot make %d labelled rows for a model that gives %v", rows, output)
-	}
-	inputs := rdc.NewArray(input.DType.Of(append([]int{rows}, input.Shape...)...))
-	for i := range inputs.Floats {
-		inputs.Floats[i] = random.NormFloat64()
-	}
-	for range labelSets {
-		classes := make([]int32, rows)
-		for i := range classes {
-			classes[i] = int32(random.IntN(output.Size()))
+func (w Workload) model(threads int) (*models.Model, error) {
+	if w.Network == nil {
+		program, err := zoo.Find(w.Name)
+		if err != nil {
+			return nil, err
 		}
-		labels = append(labels, tensor.New(tensor.WithShape(rows), tensor.WithBacking(classes)))
+		w.Network = program.Network(w.Classes)
 	}
-	x, err = inputs.Tensor()
+	return models.New(w.Network, w.Input, models.Options{Threads: threads})
+}
+
+// batch returns random inputs, and several sets of labels for a model's output.
+func (w Workload) batch(output rdc.Type) (x *tensor.Dense, labels []*tensor.Dense, err error) {
+	if output.Rank() == 0 {
+		return nil, nil, fmt.Errorf("a model that gives %v is no classifier", output)
+	}
+	random := rand.New(rand.NewPCG(0, 0))
+	labels = make([]*tensor.Dense, labelSets)
+	for i := range labels {
+		if labels[i], err = data.Random(random, w.Batch, rdc.I32.Of(output.Shape[:output.Rank()-1]...), w.Classes); err != nil {
+			return nil, nil, err
+		}
+	}
+	x, err = data.Random(random, w.Batch, w.Input, w.Classes)
 	return x, labels, err
 }

@@ -27,7 +27,8 @@ func benchStepCommand() *cobra.Command {
 		Use:   "step [WORKLOAD...]",
 		Short: "Time a training step",
 		Long: `Time a float32 training step: forward pass, cross-entropy, reverse pass and Adam.
-The time is the median. The workloads are tiny, mlp and wide; the default is all.`,
+The time is the median. The workloads are tiny, mlp, wide, cnn, gpt and gru; the
+default is all.`,
 		Example: "  rdcc bench step mlp wide --threads 2",
 		PreRunE: func(_ *cobra.Command, args []string) error { return t.validate(args) },
 		RunE:    work(t.run),

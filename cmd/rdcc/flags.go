@@ -2,29 +2,107 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"math"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
 
-// count is a flag that takes a whole number from 1 up.
-type count struct{ value *int }
+// checked is a flag that knows which values it takes, and says so in words.
+type checked[T any] struct {
+	value       *T
+	placeholder string
+	want        string
+	parse       func(text string) (T, bool)
+}
 
-func (c count) Type() string   { return "N" }
-func (c count) String() string { return strconv.Itoa(*c.value) }
+func (c checked[T]) Type() string   { return c.placeholder }
+func (c checked[T]) String() string { return fmt.Sprint(*c.value) }
 
-func (c count) Set(text string) error {
-	n, err := strconv.Atoi(text)
-	if err != nil || n < 1 {
-		return errors.New("it must be a whole number, at least 1")
+func (c checked[T]) Set(text string) error {
+	value, ok := c.parse(text)
+	if !ok {
+		return errors.New(c.want)
 	}
-	*c.value = n
+	*c.value = value
 	return nil
+}
+
+// plainFlagError words a bad value for any flag alike.
+func plainFlagError(_ *cobra.Command, err error) error {
+	invalid, ok := errors.AsType[*pflag.InvalidValueError](err)
+	if !ok {
+		return err
+	}
+	want := invalid.Unwrap().Error()
+	switch invalid.GetFlag().Value.Type() {
+	case "bool":
+		want = "true or false"
+	case "duration":
+		want = "a length of time such as 2s or 500ms"
+	case "int", "int64":
+		want = "a whole number"
+	case "uint", "uint64":
+		want = wholeNumber
+	}
+	return fmt.Errorf("--%s must be %s, not %q", invalid.GetFlag().Name, want, invalid.GetValue())
+}
+
+const wholeNumber = "a whole number, at least 0"
+
+func wholeFlag(command *cobra.Command, value *int, name string, least int, usage string) {
+	command.Flags().Var(checked[int]{value, "N", fmt.Sprint("a whole number, at least ", least), func(text string) (int, bool) {
+		n, err := strconv.Atoi(text)
+		return n, err == nil && n >= least
+	}}, name, usage)
 }
 
 func countFlag(command *cobra.Command, value *int, name string, initial int, usage string) {
 	*value = initial
-	command.Flags().Var(count{value}, name, usage)
+	wholeFlag(command, value, name, 1, usage)
+}
+
+func seedFlag(command *cobra.Command, seed *uint64, usage string) {
+	command.Flags().Var(checked[uint64]{seed, "N", wholeNumber, func(text string) (uint64, bool) {
+		n, err := strconv.ParseUint(text, 10, 64)
+		return n, err == nil
+	}}, "seed", usage)
+}
+
+// An interval is the finite numbers that a flag takes.
+type interval struct {
+	words string
+	holds func(x float64) bool
+}
+
+var (
+	positive    = interval{"a positive number", func(x float64) bool { return x > 0 }}
+	notNegative = interval{"0 or a positive number", func(x float64) bool { return x >= 0 }}
+	fraction    = interval{"at least 0 and less than 1", func(x float64) bool { return x >= 0 && x < 1 }}
+)
+
+func (i interval) parse(text string) (float64, bool) {
+	x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	return x, err == nil && !math.IsInf(x, 0) && i.holds(x)
+}
+
+func numberFlag(command *cobra.Command, value *float64, name string, initial float64, within interval, usage string) {
+	*value = initial
+	command.Flags().Var(checked[float64]{value, "X", within.words, within.parse}, name, usage)
+}
+
+func choiceFlag(command *cobra.Command, value *string, name, initial string, choices []string, usage string) {
+	*value = initial
+	last := len(choices) - 1
+	words := strings.Join(choices[:last], ", ") + " or " + choices[last]
+	command.Flags().Var(checked[string]{value, "NAME", words, func(text string) (string, bool) {
+		text = strings.ToLower(text)
+		return text, slices.Contains(choices, text)
+	}}, name, usage+": "+words)
 }
 
 func threadsFlag(command *cobra.Command, threads *int) {

@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"unicode"
 
 	"github.com/spf13/cobra"
 )
@@ -18,9 +19,10 @@ func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
 
 // run executes a command line and returns the exit code.
 func run(args []string, stdout, stderr io.Writer) int {
-	root := group("rdcc", "Compile and train neural networks", trainCommand(), predictCommand(), checkCommand(), showCommand(), benchCommand())
+	root := group("rdcc", "Compile and train neural networks", trainCommand(), predictCommand(), generateCommand(), checkCommand(), showCommand(), zooCommand(), benchCommand())
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetArgs(append([]string{}, args...))
+	root.SetFlagErrorFunc(plainFlagError)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 
@@ -28,18 +30,34 @@ func run(args []string, stdout, stderr io.Writer) int {
 	if err == nil {
 		return 0
 	}
-	message := strings.Join(strings.FieldsFunc(err.Error(), func(r rune) bool { return r < ' ' }), " ")
-	if _, ok := errors.AsType[failure](err); ok {
-		_, _ = fmt.Fprintf(stderr, "rdcc: %s\n", message)
-		return 1
+	message, excerpt, _ := strings.Cut(printable(err.Error()), "\n")
+	code := 1
+	if _, ok := errors.AsType[failure](err); !ok {
+		code, message = 2, fmt.Sprintf("%s (see %s --help)", message, command.CommandPath())
 	}
-	_, _ = fmt.Fprintf(stderr, "rdcc: %s (see %s --help)\n", message, command.CommandPath())
-	return 2
+	// The lines after the first show where in a .rdc file the error is.
+	_, _ = fmt.Fprintln(stderr, strings.TrimRight("rdcc: "+message+"\n"+excerpt, "\n"))
+	return code
+}
+
+// printable keeps text from a user's file from commanding the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' {
+			return ' '
+		}
+		return r
+	}, text)
 }
 
 // failure marks an error from a command's work. Any other error comes from
 // cobra or from a PreRunE, and means wrong usage.
 type failure struct{ error }
+
+// misuse marks a flag that turns out, during the work, not to suit the model or the data.
+type misuse struct{ error }
+
+func misusef(format string, args ...any) error { return misuse{fmt.Errorf(format, args...)} }
 
 // work makes a command's RunE.
 func work(do func(out *console, args []string) error) func(*cobra.Command, []string) error {
@@ -49,10 +67,10 @@ func work(do func(out *console, args []string) error) func(*cobra.Command, []str
 		if err == nil {
 			err = out.err
 		}
-		if err != nil {
-			return failure{err}
+		if _, misused := errors.AsType[misuse](err); err == nil || misused {
+			return err
 		}
-		return nil
+		return failure{err}
 	}
 }
 

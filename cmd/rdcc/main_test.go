@@ -133,7 +133,7 @@ func TestErrorsAreOneLineWithTheRightExitCode(t *testing.T) {
 		{"train --epochs x", 2, "--epochs"},
 		{"train --lr NaN", 2, "--lr"},
 		{"train --holdout 1", 2, "--holdout"},
-		{"train --optimizer newton", 2, "adam or sgd"},
+		{"train --optimizer newton", 2, "sgd, momentum, adam, adamw or rmsprop"},
 		{"train mpl", 2, "the zoo has"},
 		{"predict taken", 2, "--data"},
 		{"check", 2, "the model"},

@@ -65,12 +65,18 @@ func (f figures) String() string {
 }
 
 func (r *trainingReport) start(model, source string, dataset *data.Dataset) {
-	task := "a quantity"
-	if classes := dataset.Encoding.Classes; classes != nil {
-		task = fmt.Sprint(len(classes), " classes")
+	unit, task := "rows", fmt.Sprintf("predicting %q (a quantity)", dataset.Encoding.Target.Name)
+	switch e := dataset.Encoding; {
+	case e.Text:
+		unit, task = fmt.Sprintf("windows of %d characters", e.Shape[0]), fmt.Sprintf("predicting the next character (%d kinds)", len(e.Classes))
+	case e.Reconstruct && e.Target.Name != "":
+		task = fmt.Sprintf("reconstructing %d values, without %q", e.Outputs(), e.Target.Name)
+	case e.Reconstruct:
+		task = fmt.Sprintf("reconstructing %d values", e.Outputs())
+	case e.Classes != nil:
+		task = fmt.Sprintf("predicting %q (%d classes)", e.Target.Name, len(e.Classes))
 	}
-	r.out.progressf("%s on %s: %d rows to train on, %d to test on; predicting %q (%s)",
-		model, source, dataset.Train.Rows(), dataset.Test.Rows(), dataset.Encoding.Target.Name, task)
+	r.out.progressf("%s on %s: %d %s to train on, %d to test on; %s", model, source, dataset.Train.Rows(), unit, dataset.Test.Rows(), task)
 }
 
 // progress prints a line for each epoch, and signs of life within long ones.

@@ -13,7 +13,7 @@ import (
 	"github.com/rdcc/rdcc/graph/draw"
 	"github.com/rdcc/rdcc/lower/chart"
 	"github.com/rdcc/rdcc/models"
-	"github.com/rdcc/rdcc/models/zoo"
+	"github.com/rdcc/rdcc/models/train"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/picture"
 )
@@ -39,13 +39,14 @@ func showCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "show MODEL -o FILE",
 		Short: "Draw a model, its gradient or its compiled training step",
-		Long: `Draw a model as a string diagram. MODEL is a name from the zoo or the folder of
-a trained run. The stages are:
+		Long: `Draw a model as a string diagram. The stages are:
 
   model     the forward pass
   optic     the forward pass, with the reverse pass running back underneath it
   gradient  the same operations in running order, from left to right
-  program   the kernels and buffers of a compiled training step with Adam`,
+  program   the kernels and buffers of a compiled training step with Adam
+
+` + modelHelp(),
 		Example: "  rdcc show mlp --stage optic -o mlp.svg",
 		Args:    oneArgument("the model"),
 		PreRunE: func(_ *cobra.Command, args []string) error {
@@ -55,18 +56,14 @@ a trained run. The stages are:
 			if flags.format() == nil {
 				return errors.New("-o must name a file that ends in .svg, .dot or .html")
 			}
-			if _, err := os.Stat(args[0]); err == nil {
-				return nil
-			}
-			_, err := zoo.Find(args[0])
-			return err
+			return checkModelName(args[0])
 		},
 		RunE: work(func(out *console, args []string) error {
-			model, err := openModel(args[0], models.Options{})
+			run, err := openRun(args[0], models.Options{})
 			if err != nil {
 				return err
 			}
-			p, err := flags.draw(model, filepath.Base(args[0])+": "+flags.stage)
+			p, err := flags.draw(run, filepath.Base(args[0])+": "+flags.stage)
 			if err != nil {
 				return err
 			}
@@ -83,13 +80,13 @@ a trained run. The stages are:
 	return command
 }
 
-func (f showFlags) draw(model *models.Model, title string) (*draw.Picture, error) {
+func (f showFlags) draw(run *train.Run, title string) (*draw.Picture, error) {
 	if f.stage == "program" {
-		return f.drawProgram(model, title)
+		return f.drawProgram(run, title)
 	}
-	d, err := model.Diagram(f.batch)
+	d, err := run.Model.Diagram(f.batch)
 	if err == nil && f.stage != "model" {
-		d, err = f.differentiate(model, d)
+		d, err = f.differentiate(run.Model, d)
 	}
 	if err != nil {
 		return nil, err
@@ -120,18 +117,20 @@ func (f showFlags) differentiate(model *models.Model, forward *rdc.Diagram) (*rd
 	return rdc.VJP(d, wrt...)
 }
 
-func (f showFlags) drawProgram(model *models.Model, title string) (*draw.Picture, error) {
-	loss, target := models.CrossEntropy, rdc.I32.Of()
-	if output := model.Output(); output.Size() == 1 {
-		loss, target = models.SquaredError, output
-	} else {
-		target.Shape = output.Shape[:output.Rank()-1]
-	}
-	trainer, err := models.NewTrainer(model, loss, models.Adam{})
+func (f showFlags) drawProgram(run *train.Run, title string) (*draw.Picture, error) {
+	batch, loss, err := run.Rehearsal(2, 0)
 	if err != nil {
 		return nil, err
 	}
-	program, err := trainer.Program(f.batch, target)
+	targets, err := rdc.ArrayOf(batch.Y)
+	if err != nil {
+		return nil, err
+	}
+	trainer, err := models.NewTrainer(run.Model, loss, models.Adam{})
+	if err != nil {
+		return nil, err
+	}
+	program, err := trainer.Program(f.batch, targets.Type.DType.Of(targets.Type.Shape[1:]...))
 	if err != nil {
 		return nil, err
 	}

@@ -1,18 +1,23 @@
 package data
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 
 	"gorgonia.org/tensor"
 )
 
 // Set is a number of examples, one for each row. The zero Set has no rows.
 type Set struct {
-	// X holds the inputs, as float32 [rows, ...].
+	// X holds the inputs, as float32 [rows, ...], or for text int32 [rows, context].
 	X *tensor.Dense
 	// Y holds int32 [rows] classes or float32 [rows, 1] standardised values.
-	// It is nil when the targets are unknown.
+	// For text it holds the next character at each position, and for
+	// reconstruction it is X. It is nil when the targets are unknown.
 	Y *tensor.Dense
+
+	text []int32 // what X and Y were cut from
 }
 
 // Rows returns the number of examples.
@@ -34,6 +39,14 @@ type Options struct {
 	Holdout float64
 	// Seed chooses the rows that are held out.
 	Seed uint64
+	// Context, if not 0, reads the file as text whatever its name, in windows of
+	// so many characters. The default for text is [DefaultContext].
+	Context int
+	// Reconstruct makes the inputs their own target, so labels are not needed.
+	Reconstruct bool
+	// Encoding, if not nil, is used in place of fitting one, to train a model
+	// further. It decides the target, the context and whether to reconstruct.
+	Encoding *Encoding
 }
 
 // Dataset is data that is ready to train on.
@@ -43,21 +56,40 @@ type Dataset struct {
 	Encoding *Encoding
 }
 
-// Load reads a CSV file, a folder of IDX files or, if path is empty, the
-// built-in digits.
+// Load reads a CSV file, a folder of IDX files, a text or, if path is empty,
+// the built-in digits.
 func Load(path string, o Options) (*Dataset, error) {
 	if !(o.Holdout >= 0 && o.Holdout < 1) {
 		return nil, fmt.Errorf("holdout %v: want a fraction of at least 0 and less than 1", o.Holdout)
 	}
+	if err := o.checkEncoding(); err != nil {
+		return nil, err
+	}
+	if o.isText(path) {
+		return loadText(path, o)
+	}
+	return loadRows(path, o)
+}
+
+func (o Options) checkEncoding() error {
+	switch e := o.Encoding; {
+	case e == nil:
+	case o.Target != "" && o.Target != e.Target.Name:
+		return fmt.Errorf("the model was not trained with the target %s, and its target cannot change", quote(o.Target))
+	case o.Context != 0 && !e.Text:
+		return errors.New("the model was not trained on text, so it has no context")
+	case o.Context != 0 && !slices.Equal(e.Shape, []int{o.Context}):
+		return fmt.Errorf("the model was trained with a context of %d, which cannot change", e.size())
+	}
+	return nil
+}
+
+func loadRows(path string, o Options) (*Dataset, error) {
 	train, test, err := readTrainAndTest(path, o.Test)
 	if err != nil {
 		return nil, err
 	}
-	target, err := train.target(o.Target)
-	if err != nil {
-		return nil, err
-	}
-	classes, err := inferClasses(train, target)
+	goal, err := o.task(train)
 	if err != nil {
 		return nil, err
 	}
@@ -67,12 +99,14 @@ func Load(path string, o Options) (*Dataset, error) {
 		testRows = test.allRows()
 	} else {
 		test = train
-		trainRows, testRows = holdOut(strata(target, classes), o.Holdout, o.Seed)
+		trainRows, testRows = holdOut(goal.strata(train), o.Holdout, o.Seed)
 	}
 
-	d := new(Dataset)
-	if d.Encoding, err = fit(train, trainRows, target, classes); err != nil {
-		return nil, err
+	d := &Dataset{Encoding: o.Encoding}
+	if d.Encoding == nil {
+		if d.Encoding, err = fit(train, trainRows, goal); err != nil {
+			return nil, err
+		}
 	}
 	if d.Train, err = d.Encoding.encode(train, trainRows); err != nil {
 		return nil, err

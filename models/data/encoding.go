@@ -19,8 +19,14 @@ type Encoding struct {
 	Columns []Column `json:"columns,omitempty"`
 	// Target is the column to predict. It is scaled only for regression.
 	Target Column `json:"target"`
-	// Classes names each output. It is nil for regression.
+	// Classes names each output. It is nil for regression and reconstruction.
 	Classes []string `json:"classes,omitempty"`
+	// Text says that an example is a window of characters, and that Classes is
+	// their vocabulary.
+	Text bool `json:"text,omitempty"`
+	// Reconstruct says that the inputs are their own target. Target then names
+	// the column that was left out, if any.
+	Reconstruct bool `json:"reconstruct,omitempty"`
 }
 
 // Column is a named column, whose values a model sees as (value - Mean) / Scale.
@@ -34,8 +40,16 @@ type Column struct {
 func (e *Encoding) InputShape() []int { return slices.Clone(e.Shape) }
 
 // Outputs returns how many numbers a model must give for each example: one for
-// each class, or one for regression.
-func (e *Encoding) Outputs() int { return max(1, len(e.Classes)) }
+// each class, one for regression, or one for each input to reconstruct. A text
+// model gives that many at each position.
+func (e *Encoding) Outputs() int {
+	if e.Reconstruct {
+		return e.size()
+	}
+	return max(1, len(e.Classes))
+}
+
+func (e *Encoding) size() int { return tensor.Shape(e.Shape).TotalSize() }
 
 // Label returns the name of a class, or its number if it has no name.
 func (e *Encoding) Label(class int) string {
@@ -51,12 +65,20 @@ func (e *Encoding) Value(y float32) float64 { return float64(y)*e.Target.Scale +
 // Read encodes a source that [Load] accepts, keeping the order of its rows.
 // Columns are matched by name, and others are ignored. Y is nil if the target
 // is absent or blank. An IDX folder gives its test pair, if it has one.
+// Text gives windows laid end to end.
 func (e *Encoding) Read(path string) (Set, error) {
+	if e.Text {
+		d, err := loadText(path, Options{Encoding: e})
+		if err != nil {
+			return Set{}, err
+		}
+		return d.Train, nil
+	}
 	t, err := read(path, testPart)
 	if err != nil {
 		return Set{}, err
 	}
-	if target := t.byName()[e.Target.Name]; target == nil || target.isBlank() {
+	if target := t.byName()[e.Target.Name]; !e.Reconstruct && (target == nil || target.isBlank()) {
 		return e.encodeInputs(t, t.allRows())
 	}
 	return e.encode(t, t.allRows())
@@ -65,6 +87,10 @@ func (e *Encoding) Read(path string) (Set, error) {
 // ReadInputs is like [Encoding.Read] but always leaves Y nil, so that gaps and
 // unknown classes in the target do not stand in the way of a prediction.
 func (e *Encoding) ReadInputs(path string) (Set, error) {
+	if e.Text {
+		set, err := e.Read(path)
+		return Set{X: set.X}, err
+	}
 	t, err := read(path, testPart)
 	if err != nil {
 		return Set{}, err
@@ -82,6 +108,8 @@ func (e *Encoding) encode(t *table, rows []int) (Set, error) {
 		return Set{}, err
 	}
 	switch {
+	case e.Reconstruct:
+		set.Y = set.X
 	case len(t.columns) == 0:
 		err = fmt.Errorf("%s: these images have no file of labels beside them", t.file)
 	case len(e.Classes) == 0:

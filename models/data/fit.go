@@ -15,9 +15,12 @@ const (
 )
 
 // fit learns an encoding from the given rows of t.
-func fit(t *table, rows []int, target *column, classes []string) (*Encoding, error) {
-	e := &Encoding{Target: Column{Name: target.name, Scale: 1}, Classes: classes}
-	if classes == nil {
+func fit(t *table, rows []int, goal task) (*Encoding, error) {
+	e, target := &Encoding{Target: Column{Scale: 1}, Classes: goal.classes, Reconstruct: goal.reconstruct}, goal.target
+	if target != nil {
+		e.Target.Name = target.name
+	}
+	if goal.classes == nil && !goal.reconstruct {
 		e.Target = fitColumn(target, rows)
 	}
 	if t.images != nil {
@@ -35,7 +38,7 @@ func fit(t *table, rows []int, target *column, classes []string) (*Encoding, err
 	}
 	if len(e.Columns) == 0 {
 		return nil, fmt.Errorf("%s: no column besides the target %s to learn from; cells must be separated by commas",
-			t.file, quote(target.name))
+			t.file, quote(e.Target.Name))
 	}
 	e.Shape = []int{len(e.Columns)}
 	return e, nil

@@ -9,15 +9,12 @@ import (
 // holdoutStream keeps the split apart from other uses of the same seed.
 const holdoutStream = 0x686f6c646f7574
 
-// strata groups the rows by class. Without classes they form one group.
+// strata groups the rows by class.
 func strata(target *column, classes []string) [][]int {
 	index := indexClasses(classes)
-	groups := make([][]int, max(1, len(classes)))
+	groups := make([][]int, len(classes))
 	for row := range target.numbers {
-		var class int32
-		if classes != nil {
-			class = index[target.label(row)]
-		}
+		class := index[target.label(row)]
 		groups[class] = append(groups[class], row)
 	}
 	return groups

@@ -74,9 +74,6 @@ func readIDXFolder(folder string, want part) (*table, error) {
 		example := [...]string{trainPart: "train", testPart: "t10k"}[want]
 		return nil, fmt.Errorf("%s: the folder has no IDX images such as %s-images-idx3-ubyte.gz", folder, example)
 	}
-	if pair.labels == "" && want == trainPart {
-		return nil, fmt.Errorf("%s: the folder has no IDX labels such as train-labels-idx1-ubyte.gz", folder)
-	}
 	return pair.read()
 }
 

@@ -11,11 +11,8 @@ import (
 	"path/filepath"
 
 	"github.com/rdcc/rdcc/models"
-	"github.com/rdcc/rdcc/models/data"
 	"github.com/rdcc/rdcc/models/internal/safetensors"
 	"github.com/rdcc/rdcc/models/lang"
-	"github.com/rdcc/rdcc/models/zoo"
-	"github.com/rdcc/rdcc/rdc"
 )
 
 // FileName is the name of the file in a run's folder.
@@ -23,24 +20,14 @@ const FileName = "model.safetensors"
 
 const (
 	format        = "rdcc"
-	formatVersion = "1"
+	formatVersion = "2"
 )
-
-// description is what a file says about its model, besides the weights.
-type description struct {
-	Zoo         string         `json:"zoo,omitempty"`
-	InputDType  string         `json:"input_dtype"`
-	InputShape  []int          `json:"input_shape"`
-	OutputShape []int          `json:"output_shape"`
-	Encoding    *data.Encoding `json:"encoding,omitempty"`
-}
 
 // Save writes the run to a folder, which it creates if need be. The file
 // appears whole or not at all, and never replaces another. The model must not
 // be training meanwhile.
 func (r *Run) Save(dir string) error {
-	input := r.Model.Input()
-	model, err := json.Marshal(description{r.zooName, input.DType.String(), input.Shape, r.Model.Output().Shape, r.Encoding})
+	model, err := json.Marshal(r.describe())
 	if err != nil {
 		return fmt.Errorf("cannot describe the model: %w", err)
 	}
@@ -64,7 +51,8 @@ func checksum(model, weights string) string {
 }
 
 // Load reads a saved run, given its folder or its file. The network may be nil
-// if it came from the zoo; one written in Go must be passed again.
+// if it came from a .rdc file or the zoo, whose source the run holds; one
+// written in Go must be passed again.
 func Load(path string, network models.Layer, options models.Options) (*Run, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		path = filepath.Join(path, FileName)
@@ -87,7 +75,7 @@ func Load(path string, network models.Layer, options models.Options) (*Run, erro
 }
 
 func restore(file safetensors.File, network models.Layer, options models.Options) (*Run, error) {
-	d, err := describe(file)
+	d, err := descriptionOf(file)
 	if err != nil {
 		return nil, err
 	}
@@ -104,11 +92,11 @@ func restore(file safetensors.File, network models.Layer, options models.Options
 	if err != nil {
 		return nil, err
 	}
-	return &Run{model, d.Encoding, zooNameOf(network)}, importVariables(model, file.Tensors)
+	return &Run{Model: model, Encoding: d.Encoding, Program: lang.ProgramOf(network), outputs: d.Outputs}, importVariables(model, file.Tensors)
 }
 
-// describe checks a file's version and integrity, and returns its description.
-func describe(file safetensors.File) (description, error) {
+// descriptionOf checks a file's version and integrity, and returns its description.
+func descriptionOf(file safetensors.File) (description, error) {
 	var d description
 	switch metadata := file.Metadata; {
 	case metadata["format"] != format:
@@ -122,31 +110,4 @@ func describe(file safetensors.File) (description, error) {
 		return d, fmt.Errorf("its description of the model is malformed: %w", err)
 	}
 	return d, nil
-}
-
-func (d description) network() (models.Layer, error) {
-	if d.Zoo == "" {
-		return nil, errors.New("its network was written in Go: pass the same layers to train.Load")
-	}
-	entry, err := zoo.Find(d.Zoo)
-	if err != nil {
-		return nil, err
-	}
-	return entry.Network(rdc.Type{Shape: d.OutputShape}.Size()), nil
-}
-
-func zooNameOf(network models.Layer) string {
-	if program := lang.ProgramOf(network); program != nil {
-		return program.Name()
-	}
-	return ""
-}
-
-func (d description) input() (rdc.Type, error) {
-	for _, dtype := range dtypes {
-		if dtype.String() == d.InputDType {
-			return dtype.Of(d.InputShape...), nil
-		}
-	}
-	return rdc.Type{}, fmt.Errorf("its input has the unknown element type %q", d.InputDType)
 }

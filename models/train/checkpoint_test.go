@@ -65,7 +65,7 @@ func TestDamageIsNoticed(t *testing.T) {
 		"but the data ends":                    good[:len(good)-1],
 		"does not match its checksum":          flipped,
 		"it is damaged":                        bytes.Replace(good, []byte(`input_shape\":[1]`), []byte(`input_shape\":[2]`), 1),
-		`format version "2"`:                   bytes.Replace(good, []byte(`version":"1"`), []byte(`version":"2"`), 1),
+		`format version "9"`:                   bytes.Replace(good, []byte(`version":"2"`), []byte(`version":"9"`), 1),
 		"rdcc did not write it":                bytes.Replace(good, []byte(`"rdcc"`), []byte(`"else"`), 1),
 	} {
 		require.NoError(t, os.WriteFile(path, content, 0o600))

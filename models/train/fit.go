@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
@@ -24,7 +23,9 @@ type Options struct {
 	Batch  int
 
 	Optimizer models.Optimizer // nil means Adam
-	Loss      models.Loss      // nil means cross-entropy for integer targets, and otherwise squared error
+	// Loss, if nil, is the one that a .rdc network declares. Failing that it is
+	// cross-entropy for integer targets, and otherwise squared error.
+	Loss models.Loss
 
 	Seed    uint64
 	Threads int // 0 means every core
@@ -58,7 +59,18 @@ type Result struct {
 // Fit trains a network from fresh weights. The data set needs an encoding only
 // for naming classes and restoring units.
 func Fit(network models.Layer, dataset *data.Dataset, options Options) (*Result, error) {
-	s, err := newSession(network, dataset, options)
+	run, err := New(network, dataset, models.Options{Seed: options.Seed, Threads: options.Threads})
+	if err != nil {
+		return nil, err
+	}
+	return run.Continue(dataset, options)
+}
+
+// Continue trains from the run's present weights, which it changes, with a fresh
+// optimiser. Load the data with the run's encoding in [data.Options]. The model
+// keeps the threads that it was made with.
+func (r *Run) Continue(dataset *data.Dataset, options Options) (*Result, error) {
+	s, err := newSession(r, dataset, options)
 	if err != nil {
 		return nil, err
 	}
@@ -83,54 +95,23 @@ func Fit(network models.Layer, dataset *data.Dataset, options Options) (*Result,
 	return &Result{s.run, s.progress, s.trainer.Kernels()}, nil
 }
 
-// session is a run in progress.
-type session struct {
-	run      *Run
-	trainer  *models.Trainer
-	dataset  *data.Dataset
-	options  Options
-	order    []int // of the rows in this epoch
-	progress Progress
+// Steps returns how many steps training will take, which a schedule may need.
+func Steps(dataset *data.Dataset, options Options) (int, error) {
+	if dataset == nil || dataset.Train.Rows() == 0 {
+		return 0, errNoRows
+	}
+	progress, err := plan(dataset.Train.Rows(), options)
+	return progress.Steps, err
 }
 
-func newSession(network models.Layer, dataset *data.Dataset, o Options) (*session, error) {
-	if dataset == nil || dataset.Train.Rows() == 0 || dataset.Train.Y == nil {
-		return nil, errors.New("there are no labelled rows to train on")
-	}
-	rows := dataset.Train.Rows()
-	o.Batch = min(cmp.Or(o.Batch, DefaultBatch), rows)
-	progress, err := plan(rows, o)
-	if err != nil {
-		return nil, err
-	}
-	if o.Optimizer == nil {
-		o.Optimizer = models.Adam{}
-	}
-	if o.Loss == nil {
-		o.Loss = usualLoss(dataset.Train)
-	}
-	input, err := exampleType(dataset.Train.X)
-	if err != nil {
-		return nil, err
-	}
-	model, err := models.New(network, input, models.Options{Seed: o.Seed, Threads: o.Threads})
-	if err != nil {
-		return nil, err
-	}
-	if e := dataset.Encoding; e != nil && model.Output().Size() != e.Outputs() {
-		return nil, fmt.Errorf("the network gives %v for each example, but the target needs %d outputs", model.Output(), e.Outputs())
-	}
-	trainer, err := models.NewTrainer(model, o.Loss, o.Optimizer)
-	run := &Run{Model: model, Encoding: dataset.Encoding, zooName: zooNameOf(network)}
-	return &session{run, trainer, dataset, o, make([]int, rows), progress}, err
-}
+var errNoRows = errors.New("there are no labelled rows to train on")
 
 // plan counts the steps and epochs to come.
 func plan(rows int, o Options) (Progress, error) {
 	if o.Epochs < 0 || o.Steps < 0 || o.Batch < 0 {
 		return Progress{}, errors.New("the epochs, steps and batch size cannot be negative")
 	}
-	perEpoch, epochs := (rows-1)/o.Batch+1, cmp.Or(o.Epochs, DefaultEpochs)
+	perEpoch, epochs := (rows-1)/cmp.Or(o.Batch, DefaultBatch)+1, cmp.Or(o.Epochs, DefaultEpochs)
 	switch {
 	case o.Steps > 0:
 		return Progress{Steps: o.Steps, Epochs: (o.Steps-1)/perEpoch + 1}, nil
@@ -139,44 +120,3 @@ func plan(rows int, o Options) (Progress, error) {
 	}
 	return Progress{Steps: epochs * perEpoch, Epochs: epochs}, nil
 }
-
-// epoch trains on every row once, or until the steps run out.
-func (s *session) epoch() error {
-	p := &s.progress
-	p.Epoch, p.EpochEnded, p.Test = p.Epoch+1, false, nil
-	shuffle(s.order, s.options.Seed, p.Epoch)
-	seen, total := 0, 0.0
-	for !p.EpochEnded {
-		rows := s.order[seen:min(seen+s.options.Batch, len(s.order))]
-		loss, err := s.trainer.StepRows(s.dataset.Train.X, s.dataset.Train.Y, rows)
-		if err != nil {
-			return err
-		}
-		p.Step++
-		if !finite(loss) {
-			return fmt.Errorf("the loss became %v at step %d: try a lower learning rate", loss, p.Step)
-		}
-		seen, total = seen+len(rows), total+loss*float64(len(rows))
-		p.TrainLoss, p.EpochEnded = total/float64(seen), seen == len(s.order) || p.Step == p.Steps
-		if p.EpochEnded && s.dataset.Test.Rows() > 0 {
-			if p.Test, err = s.run.Evaluate(s.dataset.Test, s.options.Loss); err != nil {
-				return fmt.Errorf("the test set: %w", err)
-			}
-		}
-		if s.options.Progress != nil {
-			s.options.Progress(*p)
-		}
-	}
-	return nil
-}
-
-// shuffle sets order to a permutation that depends on the seed and epoch alone.
-func shuffle(order []int, seed uint64, epoch int) {
-	for i := range order {
-		order[i] = i
-	}
-	random := rand.New(rand.NewPCG(seed, uint64(epoch)))
-	random.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
-}
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -1,0 +1,119 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/data"
+	"github.com/rdcc/rdcc/models/lang"
+	"github.com/rdcc/rdcc/models/train"
+	"github.com/rdcc/rdcc/models/zoo"
+)
+
+func modelHelp() string {
+	return "MODEL is a .rdc file, the folder of a trained run, or a name from the zoo:\n" + strings.Join(zoo.Names(), ", ") + "."
+}
+
+// A model is what the argument MODEL names.
+type model struct {
+	program *lang.Program
+	trained *train.Run // nil unless it names a run
+	options models.Options
+}
+
+// checkModelName makes a bare word that names nothing a usage error. A path
+// that leads nowhere is left to fail when it is opened.
+func checkModelName(name string) error {
+	if _, err := os.Stat(name); err == nil || strings.ContainsAny(name, `./\`) || slices.Contains(zoo.Names(), name) {
+		return nil
+	}
+	_, err := zoo.Find(name)
+	return err
+}
+
+// openModel prefers the zoo to a folder of the same name, which is ./NAME.
+func openModel(name string, options models.Options) (*model, error) {
+	m := &model{options: options}
+	var err error
+	switch info, missing := os.Stat(name); {
+	case slices.Contains(zoo.Names(), name):
+		m.program, err = zoo.Find(name)
+	case missing == nil && info.IsDir() || filepath.Ext(name) == filepath.Ext(train.FileName):
+		if m.trained, err = train.Load(name, nil, options); err == nil {
+			m.program = m.trained.Program
+		}
+	case missing != nil:
+		err = fmt.Errorf("there is no .rdc file or trained run at %s", name)
+	case strings.EqualFold(filepath.Ext(name), ".rdc"):
+		m.program, err = lang.ParseFile(name)
+	default:
+		err = fmt.Errorf("%s is not a .rdc file or a trained run; data goes after --data", name)
+	}
+	return m, err
+}
+
+// openRun returns a trained run, or else an untrained one at its default sizes.
+func openRun(name string, options models.Options) (*train.Run, error) {
+	m, err := openModel(name, options)
+	switch {
+	case err != nil:
+		return nil, err
+	case m.trained != nil:
+		return m.trained, nil
+	}
+	return train.Untrained(m.program, options)
+}
+
+// withData loads data as the model needs it, and returns a run that can train on it.
+func (m *model) withData(path string, o data.Options) (*train.Run, *data.Dataset, error) {
+	if m.trained != nil {
+		if o.Encoding = m.trained.Encoding; o.Encoding == nil {
+			return nil, nil, fmt.Errorf("this run of %s was trained on tensors, so it cannot read files", m.program.Name())
+		}
+		dataset, err := data.Load(path, o)
+		return m.trained, dataset, err
+	}
+	o.Reconstruct = m.program.Reconstructs()
+	dataset, err := data.Load(path, o)
+	if err != nil {
+		return nil, nil, err
+	}
+	run, err := train.New(m.program.Network(dataset.Encoding.Outputs()), dataset, m.options)
+	if err != nil {
+		return nil, nil, m.explain(err, cmp.Or(path, "the built-in data"), dataset.Encoding)
+	}
+	return run, dataset, nil
+}
+
+// explain puts a plain first line on an error that comes from giving a sound
+// model the wrong kind of data.
+func (m *model) explain(cause error, source string, e *data.Encoding) error {
+	input, declared := m.program.Input()
+	if _, broken := train.Untrained(m.program, m.options); broken != nil || !declared {
+		return cause
+	}
+	name := m.program.Name()
+	switch takesText := input.DType.IsInteger(); {
+	case takesText && !e.Text:
+		return fmt.Errorf("%s is a model of text, but %s is %s: give --data a .txt file, or add --context %d to read any file as text",
+			name, source, kindOf(e), data.DefaultContext)
+	case !takesText && e.Text:
+		return fmt.Errorf("%s is not a model of text: choose one such as gpt, or name a --target to read %s as a table", name, source)
+	}
+	return fmt.Errorf("%s does not suit %s, which is %s\n%w", name, source, kindOf(e), cause)
+}
+
+func kindOf(e *data.Encoding) string {
+	switch {
+	case e.Text:
+		return fmt.Sprintf("text in windows of %d characters", e.Shape[0])
+	case len(e.Columns) > 0:
+		return fmt.Sprintf("a table with %d columns of inputs", len(e.Columns))
+	}
+	return fmt.Sprintf("images of shape %v", e.Shape)
+}
