@@ -2,6 +2,7 @@ package rdc
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/rdcc/rdcc/rdc/prim"
@@ -32,6 +33,9 @@ func inferReduction(op *Op, in []Type) ([]Type, error) {
 
 // reverseExtremum shares the cotangent equally among the elements that tie.
 func reverseExtremum(r reversal) []Value {
+	if r.x.sharedType().Size() == 0 {
+		return nil // dividing among no elements would put 0/0 in higher derivatives
+	}
 	wins := Equal(r.x, r.z)
 	ties := reduceKeeping(prim.Sum, Cast(wins, r.x.DType()), r.op.Axes)
 	return values(Select(wins, Div(r.dz, ties), 0))
@@ -71,7 +75,11 @@ func sortedAxes(axes []int, rank int) ([]int, error) {
 
 // meanKeeping averages the given axes, in ascending order, to length 1.
 func meanKeeping(x Value, axes []int) Value {
-	return Div(reduceKeeping(prim.Sum, x, axes), product(pick(x.shape(), axes)))
+	sum, count := reduceKeeping(prim.Sum, x, axes), product(pick(x.shape(), axes))
+	if count == 0 {
+		return Add(sum, math.NaN()) // which is 0/0, but has finite derivatives
+	}
+	return Div(sum, count)
 }
 
 // otherAxes returns the axes of a rank that are not among those given.

@@ -20,8 +20,9 @@ func (def *Definition) callAlong(x Value, axis int) Value {
 	return SwapAxes(def.Call(SwapAxes(x, axis, -1)), axis, -1)
 }
 
-// belowMax shifts each row so that its exponentials cannot overflow.
-func belowMax(x Value) Value { return Sub(x, alongLast(prim.Max, x)) }
+// belowMax shifts each row so that its exponentials cannot overflow. The shift
+// cancels out, so it is marked as a constant, and a tie in it is no kink.
+func belowMax(x Value) Value { return Sub(x, StopGradient(alongLast(prim.Max, x))) }
 
 var softmax = pointwise("softmax",
 	func(x Value) Value {
@@ -58,7 +59,7 @@ func CrossEntropy(logits, labels Value) Value {
 
 // finiteMax is the shift that keeps exponentials in range, even where all are infinite.
 func finiteMax(x Value, axes []int) Value {
-	largest := reduceKeeping(prim.Max, x, axes)
+	largest := StopGradient(reduceKeeping(prim.Max, x, axes))
 	return Select(Equal(Abs(largest), math.Inf(1)), 0, largest)
 }
 

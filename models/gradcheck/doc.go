@@ -29,9 +29,10 @@
 //
 // # Kinks
 //
-// While it takes differences, the interpreter keeps every relu, max, abs and
-// comparison on the branch that it took at the point itself, so no step crosses
-// a kink. It holds the results of [rdc.StopGradient] still in the same way.
+// While it takes differences, the interpreter keeps every relu, max, pooling,
+// abs, rounding and comparison on the branch that it took at the point itself,
+// so no step crosses a kink. It holds the results of [rdc.StopGradient] still
+// in the same way.
 //
 // If the point is on a kink, or within rounding of one, the compiled program
 // may rightly take another branch. The check then moves the inputs by about
