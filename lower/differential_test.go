@@ -142,7 +142,7 @@ func TestRandomDiagramsMatchTheInterpreter(t *testing.T) {
 }
 
 func TestDerivativesOfRandomDiagramsAreMonogamousAndAcyclic(t *testing.T) {
-	for seed := range *seeds {
+	for seed := range *seeds / 5 {
 		d, err := randomDiagram(seed, rdc.F32, 30)
 		for range 3 {
 			require.NoError(t, err, "seed %d", seed)

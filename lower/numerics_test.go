@@ -62,15 +62,17 @@ func numericsRepeat(times int, step func(x rdc.Value) rdc.Value) operationFunc {
 	}
 }
 
-func numericsGELU(x rdc.Value) rdc.Value {
-	return rdc.Mul(rdc.Mul(x, 0.5), rdc.Add(1, rdc.Erf(rdc.Div(x, math.Sqrt2))))
-}
-
 func TestNumericsOfValuesAndGradients(t *testing.T) {
 	type arrays = numericsArrays
 	type value = rdc.Value
 	v, of, inf := numericsVector, numericsOf, math.Inf(1)
 	mul, cube := rdc.Mul[value, value], []int{2, 2, 2}
+	signal := func(xs ...float64) rdc.Array { return of([]int{1, 1, len(xs)}, xs...) }
+	maxPool := func(padding int) operationFunc {
+		return func(x, _ value) value {
+			return rdc.MaxPool(x, rdc.Window{Size: []int{2}, Stride: []int{1}, Padding: []int{padding}})
+		}
+	}
 	power := func(p int) operationFunc { return func(x, _ value) value { return rdc.Pow(x, p) } }
 	for name, c := range map[string]struct {
 		f         operationFunc
@@ -95,7 +97,26 @@ func TestNumericsOfValuesAndGradients(t *testing.T) {
 			arrays{v(4, 5, 6), numericsIndices(2, 0, 2)}, []float64{1, 10, 100}, arrays{v(6, 4, 6), v(10, 0, 101)}},
 		"rotated axes": {operationAlong(rdc.Transpose, 1, 2, 0), arrays{of(cube, 0, 1, 2, 3, 4, 5, 6, 7)}, []float64{0, 1, 2, 3, 4, 5, 6, 7},
 			arrays{of(cube, 0, 4, 1, 5, 2, 6, 3, 7), of(cube, 0, 2, 4, 6, 1, 3, 5, 7)}},
+		"concat with a constant": {func(x, _ value) value { return rdc.Concat(0, x.Builder().ConstArray(v(7, 8)), x) },
+			arrays{v(9)}, []float64{1, 2, 3}, arrays{v(7, 8, 9), v(3)}},
+		"strided conv": {func(x, w value) value { return rdc.Conv(x, w, rdc.Window{Stride: []int{2}}, 1) },
+			arrays{signal(1, 2, 3, 4, 5), signal(1, 10)}, nil, arrays{signal(21, 43), signal(1, 10, 1, 10, 0), signal(4, 6)}},
+		"overlapping max-pool": {maxPool(0), arrays{signal(1, 7, 2)}, nil, arrays{signal(7, 7), signal(0, 2, 0)}},
+		"padded max-pool":      {maxPool(1), arrays{signal(-3, -1)}, nil, arrays{signal(-3, -1, -1), signal(1, 2)}},
 
+		"tie in max-pool":       {maxPool(0), arrays{signal(4, 4)}, nil, arrays{signal(4), signal(1, 0)}},
+		"corners of hard swish": {operationUnary(rdc.HardSwish), arrays{v(-3, 3)}, nil, arrays{v(0, 3), v(0, 1)}},
+		"norm at 0":             {operationAlong(rdc.Norm), arrays{v(0, 0)}, nil, arrays{of(nil, 0), v(0, 0)}},
+		"product with a zero":   {operationAlong(rdc.Prod), arrays{v(5, 0, 2)}, nil, arrays{of(nil, 0), v(0, 10, 0)}},
+		"far-out softplus":      {operationUnary(rdc.Softplus), arrays{v(-100, 100)}, nil, arrays{v(0, 100), v(0, 1)}},
+		"far-out tanh GELU":     {operationUnary(rdc.GELUTanh), arrays{v(-100, 100)}, nil, arrays{v(0, 100), v(0, 1)}},
+		"undecided logit":       {rdc.BinaryCrossEntropy, arrays{v(0), v(0)}, nil, arrays{v(math.Ln2), v(0.5), v(0)}},
+		"fully masked row": {func(x, mask value) value { return rdc.Attention(x, x, x, rdc.Cast(mask, rdc.Bool)) },
+			arrays{of([]int{2, 1}, 2, 3), of([]int{2, 2}, 0, 0, 1, 0)}, nil,
+			arrays{of([]int{2, 1}, 0, 2), of([]int{2, 1}, 1, 0), of([]int{2, 2}, 0, 0, 0, 0)}},
+		"row masked by -Inf": {func(x, mask value) value { return rdc.Attention(x, x, x, mask) },
+			arrays{of([]int{2, 1}, 2, 3), of([]int{2, 2}, -inf, -inf, 0, -inf)}, nil,
+			arrays{of([]int{2, 1}, 0, 2), of([]int{2, 1}, 1, 0), of([]int{2, 2}, 0, 0, 0, 0)}},
 		"tie in max":      {operationAlong(rdc.Max), arrays{v(4, 4, 1)}, nil, arrays{of(nil, 4), v(0.5, 0.5, 0)}},
 		"tie in maximum":  {rdc.Maximum[value, value], arrays{v(1), v(1)}, nil, arrays{v(1), v(0.5), v(0.5)}},
 		"relu at 0":       {operationUnary(rdc.ReLU), arrays{v(0)}, nil, arrays{v(0), v(0)}},
@@ -105,7 +126,7 @@ func TestNumericsOfValuesAndGradients(t *testing.T) {
 		"power of zero":   {func(p, _ value) value { return rdc.Pow(0, p) }, arrays{v(2)}, nil, arrays{v(0), v(0)}},
 		"far-out sigmoid": {operationUnary(rdc.Sigmoid), arrays{v(-100, 100)}, nil, arrays{v(0, 1), v(0, 0)}},
 		"far-out tanh":    {operationUnary(rdc.Tanh), arrays{v(-100, 100)}, nil, arrays{v(-1, 1), v(0, 0)}},
-		"far-out GELU":    {operationUnary(numericsGELU), arrays{v(-100, 100)}, nil, arrays{v(0, 100), v(0, 1)}},
+		"far-out GELU":    {operationUnary(rdc.GELU), arrays{v(-100, 100)}, nil, arrays{v(0, 100), v(0, 1)}},
 		"masked logit": {rdc.CrossEntropy, arrays{of([]int{1, 3}, 0, 0, -inf), numericsIndices(0)}, nil,
 			arrays{v(math.Ln2), of([]int{1, 3}, -0.5, 0.5, 0)}},
 		"huge logit": {rdc.CrossEntropy, arrays{of([]int{1, 2}, 1000, 0), numericsIndices(1)}, nil,
@@ -142,8 +163,7 @@ func TestNumericsOfValues(t *testing.T) {
 			return []value{rdc.Sum(rdc.MatMul(rdc.Mul(y, stale), y))}
 		}, arrays{numericsOf([]int{2, 2}, nan, nan, nan, nan), numericsOf([]int{2, 2}, 1, 2, 3, 4)}, arrays{numericsOf(nil, 54)}},
 		"layer norm far from 0": {func(x, _ value) []value {
-			centred := rdc.Sub(x, rdc.Mean(x))
-			return []value{rdc.Div(centred, rdc.Sqrt(rdc.Add(rdc.Mean(rdc.Square(centred)), 1e-5)))}
+			return []value{rdc.Standardize(x, 1e-5)}
 		}, arrays{v(50000, 50001, 50002)}, arrays{v(-1.224736, 0, 1.224736)}},
 		"subnormals": {func(x, _ value) []value { return []value{rdc.Sign(rdc.FlushSubnormal(rdc.Mul(x, 0.5)))} },
 			arrays{v(0x1p-126, -0x1p-126, 0x1p-125)}, arrays{v(0, 0, 1)}},
@@ -159,6 +179,7 @@ func TestNumericsOfStateUpdatedInPlace(t *testing.T) {
 		state, want rdc.Array
 	}{
 		{reverse, numericsVector(1, 2, 3), numericsVector(4, 4, 4)},
+		{func(x rdc.Value) rdc.Value { return rdc.Reverse(x) }, numericsVector(1, 2, 3), numericsVector(4, 4, 4)},
 		{func(x rdc.Value) rdc.Value { return rdc.Transpose(x) }, numericsOf([]int{2, 2}, 1, 2, 3, 4), numericsOf([]int{2, 2}, 2, 5, 5, 8)},
 	} {
 		in := numericsArrays{c.state}
@@ -227,7 +248,8 @@ func TestNumericsOfANaNAtAnyPosition(t *testing.T) {
 		}
 		nans, in := numericsVector(slices.Repeat([]float64{math.NaN()}, n)...), numericsArrays{x}
 		numericsExpect(t, numericsBuild(t, in, func(x, _ rdc.Value) []rdc.Value {
-			return []rdc.Value{rdc.ReLU(x), rdc.Maximum(0, x), rdc.Max(x, 1), rdc.Max(x, 0), rdc.Min(x, 1)}
-		}), in, numericsArrays{relu, relu, nans, nans, nans})
+			return []rdc.Value{rdc.ReLU(x), rdc.Maximum(0, x), rdc.Max(x, 1), rdc.Max(x, 0), rdc.Min(x, 1),
+				rdc.Reshape(rdc.MaxPool(rdc.Unsqueeze(x, 0), rdc.Window{Size: []int{n}}), n)}
+		}), in, numericsArrays{relu, relu, nans, nans, nans, nans})
 	}
 }

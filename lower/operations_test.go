@@ -1,19 +1,9 @@
 package lower_test
 
 import (
-	"fmt"
 	"math"
-	"math/rand/v2"
-	"slices"
-	"testing"
 
-	"github.com/stretchr/testify/require"
-	"gorgonia.org/tensor"
-
-	"github.com/rdcc/rdcc/lower"
 	"github.com/rdcc/rdcc/rdc"
-	"github.com/rdcc/rdcc/rdc/eval"
-	"github.com/rdcc/rdcc/runtime"
 )
 
 // operationFunc takes two matrices of one type.
@@ -47,6 +37,18 @@ func operationIndices(x rdc.Value, d rdc.DType, count, size int) rdc.Value {
 // operationPositive keeps clear of the poles at zero.
 func operationPositive(x rdc.Value) rdc.Value { return rdc.Add(rdc.Abs(x), 1) }
 
+func operationKey(x rdc.Value) rdc.Value { return rdc.DeriveKey(x.Builder().Full(rdc.I64.Of(), 7), 1) }
+
+// operationSignal makes each row a channel of floats.
+func operationSignal(x rdc.Value) rdc.Value {
+	if !x.DType().IsFloat() {
+		x = rdc.Cast(x, rdc.F32)
+	}
+	return rdc.Unsqueeze(x, 0)
+}
+
+var padded = rdc.Window{Size: []int{2}, Stride: []int{2}, Padding: []int{1}}
+
 var operationsOnAnything = map[string]operationFunc{
 	"equal": rdc.Equal[rdc.Value, rdc.Value], "not equal": rdc.NotEqual[rdc.Value, rdc.Value],
 	"to f32": operationCast(rdc.F32), "to f64": operationCast(rdc.F64), "to bool": operationCast(rdc.Bool),
@@ -61,6 +63,20 @@ var operationsOnAnything = map[string]operationFunc{
 	"gather columns": func(x, _ rdc.Value) rdc.Value {
 		return rdc.Gather(x, operationIndices(x, rdc.I64, x.Dim(1), x.Dim(1)), 1)
 	},
+	"swap axes":       func(x, _ rdc.Value) rdc.Value { return rdc.SwapAxes(rdc.Unsqueeze(x, 0), 0, 2) },
+	"move axis":       func(x, y rdc.Value) rdc.Value { return rdc.MoveAxis(rdc.Stack(1, x, y), 0, 2) },
+	"squeeze":         func(x, _ rdc.Value) rdc.Value { return rdc.Squeeze(rdc.Unsqueeze(x, 1), 1) },
+	"slice":           func(x, _ rdc.Value) rdc.Value { return rdc.Slice(x, 0, 1, -1) },
+	"slice by steps":  func(x, _ rdc.Value) rdc.Value { return rdc.SliceStep(x, 1, 1, 99, 3) },
+	"slice backwards": func(x, _ rdc.Value) rdc.Value { return rdc.SliceStep(x, 1, -1, math.MinInt, -2) },
+	"reverse":         operationAlong(rdc.Reverse),
+	"concat":          func(x, y rdc.Value) rdc.Value { return rdc.Concat(1, x, y, x) },
+	"split":           func(x, _ rdc.Value) rdc.Value { return rdc.Split(x, 1, x.Dim(1)/2, (x.Dim(1)+1)/2)[1] },
+	"chunk":           func(x, y rdc.Value) rdc.Value { return rdc.Chunk(rdc.Concat(0, x, y), 0, 2)[1] },
+	"unstack":         func(x, y rdc.Value) rdc.Value { return rdc.Unstack(rdc.Stack(-1, x, y), -1)[0] },
+	"pad":             func(x, _ rdc.Value) rdc.Value { return rdc.Pad(x, 1, 2, -x.Dim(1)/2, 1) },
+	"tile":            func(x, _ rdc.Value) rdc.Value { return rdc.Tile(x, 0, 3) },
+	"causal mask":     func(x, y rdc.Value) rdc.Value { return rdc.Select(x.Builder().CausalMask(x.Dim(0), x.Dim(1)), x, y) },
 }
 
 var operationsOnNumbers = map[string]operationFunc{
@@ -76,6 +92,13 @@ var operationsOnNumbers = map[string]operationFunc{
 	"scatter": func(x, _ rdc.Value) rdc.Value {
 		return rdc.ScatterAdd(x, operationIndices(x, rdc.I32, x.Dim(0), 3), 0, 3)
 	},
+	"greater": rdc.Greater[rdc.Value, rdc.Value], "greater or equal": rdc.GreaterEqual[rdc.Value, rdc.Value],
+	"rem": rdc.Rem[rdc.Value, rdc.Value], "mod": rdc.Mod[rdc.Value, rdc.Value], "square": operationUnary(rdc.Square),
+	"cumsum of columns": operationOnAxis(rdc.CumSum, 0), "cumsum of rows": operationOnAxis(rdc.CumSum, 1),
+	"prod":   operationAlong(rdc.Prod, 0),
+	"clip":   func(x, y rdc.Value) rdc.Value { return rdc.Clip(x, -1, y) },
+	"full":   func(x, _ rdc.Value) rdc.Value { return rdc.Mul(x, x.Builder().Full(x.Type(), 3)) },
+	"einsum": func(x, y rdc.Value) rdc.Value { return rdc.Einsum("ij,kj,kj->ki", x, y, x) },
 }
 
 var operationsOnFloats = map[string]operationFunc{
@@ -89,6 +112,33 @@ var operationsOnFloats = map[string]operationFunc{
 	"batched matmul": func(x, y rdc.Value) rdc.Value {
 		return rdc.MatMul(rdc.Unsqueeze(x, 2), rdc.Unsqueeze(y, 1))
 	},
+	"sin": operationUnary(rdc.Sin), "cos": operationUnary(rdc.Cos), "tan": operationUnary(rdc.Tan), "atan": operationUnary(rdc.Atan),
+	"sinh": operationUnary(rdc.Sinh), "cosh": operationUnary(rdc.Cosh), "asinh": operationUnary(rdc.Asinh),
+	"expm1": operationUnary(rdc.Expm1), "log1p": operationUnary(rdc.Log1p), "rsqrt": operationUnary(rdc.Rsqrt),
+	"asin": operationUnary(rdc.Asin), "acos": operationUnary(rdc.Acos),
+	"acosh": operationUnary(rdc.Acosh), "atanh": operationUnary(rdc.Atanh),
+	"floor": operationUnary(rdc.Floor), "ceil": operationUnary(rdc.Ceil), "round": operationUnary(rdc.Round),
+	"selu": operationUnary(rdc.SELU), "softplus": operationUnary(rdc.Softplus), "logsigmoid": operationUnary(rdc.LogSigmoid),
+	"gelu": operationUnary(rdc.GELU), "gelutanh": operationUnary(rdc.GELUTanh), "silu": operationUnary(rdc.SiLU),
+	"mish": operationUnary(rdc.Mish), "hardsigmoid": operationUnary(rdc.HardSigmoid), "hardswish": operationUnary(rdc.HardSwish),
+	"atan2": rdc.Atan2[rdc.Value, rdc.Value], "binary cross-entropy": rdc.BinaryCrossEntropy,
+	"norm": operationAlong(rdc.Norm, 1), "variance": operationAlong(rdc.Variance, 0), "logsumexp": operationAlong(rdc.LogSumExp, 1),
+	"leaky relu":    func(x, _ rdc.Value) rdc.Value { return rdc.LeakyReLU(x, 0.25) },
+	"elu":           func(x, _ rdc.Value) rdc.Value { return rdc.ELU(x, 2) },
+	"standardize":   func(x, _ rdc.Value) rdc.Value { return rdc.Standardize(x, 0.5, 1) },
+	"rms normalize": func(x, _ rdc.Value) rdc.Value { return rdc.RMSNormalize(x, 0.5, 0) },
+	"attention": func(x, y rdc.Value) rdc.Value {
+		return rdc.Attention(x, y, x, x.Builder().CausalMask(x.Dim(0), x.Dim(0)))
+	},
+	"attention weights": func(x, y rdc.Value) rdc.Value { return rdc.AttentionWeights(x, y) },
+	"uniform":           func(x, _ rdc.Value) rdc.Value { return rdc.Mul(x, rdc.RandomUniform(operationKey(x), x.Type())) },
+	"normal":            func(x, _ rdc.Value) rdc.Value { return rdc.Mul(x, rdc.RandomNormal(operationKey(x), x.Type())) },
+	"dropout":           func(x, _ rdc.Value) rdc.Value { return rdc.Dropout(x, operationKey(x), 0.5) },
+	"conv": func(x, y rdc.Value) rdc.Value {
+		return rdc.Conv(rdc.Stack(1, x, y), rdc.Slice(rdc.Pad(rdc.Stack(1, y, x), 2, 0, 2, 1), 2, 0, 2), padded, 1)
+	},
+	"sum pool":     func(x, _ rdc.Value) rdc.Value { return rdc.SumPool(rdc.Unsqueeze(x, 0), padded) },
+	"average pool": func(x, _ rdc.Value) rdc.Value { return rdc.AvgPool(rdc.Reshape(x, 1, 1, x.Dim(0), x.Dim(1)), padded) },
 }
 
 // operationsOnRows need at least one column.
@@ -98,111 +148,13 @@ var operationsOnRows = map[string]operationFunc{
 	"cross-entropy": func(x, y rdc.Value) rdc.Value {
 		return rdc.CrossEntropy(rdc.Cast(x, rdc.F32), rdc.ArgMax(y, 1))
 	},
+	"index":       func(x, _ rdc.Value) rdc.Value { return rdc.Index(x, 1, -1) },
+	"take along":  func(x, y rdc.Value) rdc.Value { return rdc.TakeAlong(x, rdc.Unsqueeze(rdc.ArgMax(y, 1), 1), 1) },
+	"max pool":    func(x, _ rdc.Value) rdc.Value { return rdc.MaxPool(operationSignal(x), padded) },
+	"argmax pool": func(x, _ rdc.Value) rdc.Value { return rdc.ArgMaxPool(operationSignal(x), padded) },
+	"transposed conv": func(x, y rdc.Value) rdc.Value {
+		return rdc.ConvTranspose(operationSignal(x), rdc.Transpose(operationSignal(y), 1, 0, 2), rdc.Window{Stride: []int{2}}, 1, 1)
+	},
 }
 
-func TestEveryOperationMatchesTheInterpreter(t *testing.T) {
-	floats, numbers := []rdc.DType{rdc.F32, rdc.F64}, []rdc.DType{rdc.F32, rdc.F64, rdc.I32, rdc.I64}
-	full := [][]int{{1, 1}, {5, 1}, {1, 9}, {7, 35}, {0, 3}}
-	all := append(slices.Clone(full), []int{3, 0})
-	for _, group := range []struct {
-		operations map[string]operationFunc
-		dtypes     []rdc.DType
-		shapes     [][]int
-	}{
-		{operationsOnAnything, append(slices.Clone(numbers), rdc.Bool), all},
-		{operationsOnNumbers, numbers, all},
-		{operationsOnFloats, floats, all},
-		{operationsOnRows, numbers, full},
-		{map[string]operationFunc{"not": operationUnary(rdc.Not), "and": rdc.And, "or": rdc.Or}, []rdc.DType{rdc.Bool}, all},
-	} {
-		for name, f := range group.operations {
-			for _, dtype := range group.dtypes {
-				for _, shape := range group.shapes {
-					t.Run(fmt.Sprint(name, " ", dtype.Of(shape...)), func(t *testing.T) { operationCheck(t, f, dtype.Of(shape...)) })
-				}
-			}
-		}
-	}
-}
-
-func operationCheck(t *testing.T, f operationFunc, operand rdc.Type) {
-	b := rdc.NewBuilder()
-	value, err := b.Build(f(b.Input("x", operand), b.Input("y", operand)))
-	require.NoError(t, err)
-	reverse, err := rdc.VJP(value)
-	require.NoError(t, err)
-	for _, d := range []*rdc.Diagram{value, reverse} {
-		inputs, tolerance := operationInputs(d), 1e-12
-		if slices.ContainsFunc(d.Graph().WireLabels(), func(l int32) bool { return d.TypeOf(l).DType == rdc.F32 }) {
-			tolerance = 1e-5
-		}
-		want, err := eval.Run(d, inputs...)
-		require.NoError(t, err)
-		for _, kernels := range runtime.KernelSets() {
-			got, err := operationRun(d, lower.Options{Kernels: kernels}, inputs)
-			require.NoError(t, err, kernels)
-			operationCompare(t, want, got, tolerance, kernels)
-		}
-	}
-}
-
-// operationInputs draws quarters, which are exact in float32 and often tie.
-func operationInputs(d *rdc.Diagram) (inputs []rdc.Array) {
-	random := rand.New(rand.NewPCG(1, 2))
-	for _, port := range d.Inputs() {
-		a := rdc.NewArray(port.Type)
-		for i := range a.Floats {
-			a.Floats[i] = float64(random.IntN(25)-12) / 4
-		}
-		for i := range a.Ints {
-			if a.Ints[i] = random.Int64N(25) - 12; port.Type.DType == rdc.Bool {
-				a.Ints[i] &= 1
-			}
-		}
-		inputs = append(inputs, a)
-	}
-	return inputs
-}
-
-// operationRun compiles and runs a diagram. After the outputs it returns the
-// inputs as the run left them.
-func operationRun(d *rdc.Diagram, o lower.Options, inputs []rdc.Array) ([]rdc.Array, error) {
-	program, err := lower.Compile(d, o)
-	if err != nil {
-		return nil, err
-	}
-	tensors := make([]*tensor.Dense, len(inputs))
-	for i, a := range inputs {
-		if tensors[i], err = a.Tensor(); err != nil {
-			return nil, err
-		}
-	}
-	outputs, err := program.Run(tensors...)
-	if err != nil {
-		return nil, err
-	}
-	arrays := make([]rdc.Array, len(outputs)+len(inputs))
-	for i, x := range slices.Concat(outputs, tensors) {
-		if arrays[i], err = rdc.ArrayOf(x); err != nil {
-			return nil, err
-		}
-	}
-	return arrays, nil
-}
-
-// operationCompare requires got to start with want. The tolerance is relative,
-// but absolute below 1.
-func operationCompare(t *testing.T, want, got []rdc.Array, tolerance float64, where string) {
-	t.Helper()
-	require.GreaterOrEqual(t, len(got), len(want), where)
-	for k, a := range want {
-		require.Equal(t, a.Type.String(), got[k].Type.String(), "%s: output %d", where, k)
-		require.True(t, slices.Equal(a.Ints, got[k].Ints), "%s: output %d is %v, not %v", where, k, got[k].Ints, a.Ints)
-		for i, w := range a.Floats {
-			g := got[k].Floats[i]
-			if same := g == w || math.IsNaN(g) && math.IsNaN(w) || math.Abs(g-w)/max(1, math.Abs(w)) <= tolerance; !same {
-				t.Fatalf("%s: element %d of output %d is %v, not %v", where, i, k, g, w)
-			}
-		}
-	}
-}
+var operationsOnBooleans = map[string]operationFunc{"not": operationUnary(rdc.Not), "and": rdc.And, "or": rdc.Or}

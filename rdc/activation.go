@@ -67,7 +67,9 @@ func SiLU(x Value) Value { return Mul(x, Sigmoid(x)) }
 func Mish(x Value) Value { return Mul(x, Tanh(Softplus(x))) }
 
 // HardSigmoid returns x/6 + ½, kept between 0 and 1.
-func HardSigmoid(x Value) Value { return Clip(Add(Div(x, 6), 0.5), 0, 1) }
+func HardSigmoid(x Value) Value {
+	return Select(LessEqual(x, -3), 0, Select(LessEqual(3, x), 1, Add(Div(x, 6), 0.5)))
+}
 
 // HardSwish returns x·[HardSigmoid](x).
 func HardSwish(x Value) Value { return Mul(x, HardSigmoid(x)) }

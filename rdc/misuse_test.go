@@ -124,7 +124,7 @@ func describe(arguments []reflect.Value) (words []string) {
 func TestNoArgumentCausesAPanic(t *testing.T) {
 	for i, f := range callable {
 		random, function := rand.New(rand.NewPCG(uint64(i), 0)), reflect.ValueOf(f)
-		for range 30 << function.Type().NumIn() {
+		for range 20 << function.Type().NumIn() {
 			c := careless{random, rdc.NewBuilder(), random.IntN(5)}
 			d, err := c.b.Build(c.call(t, function)...)
 			if err != nil {

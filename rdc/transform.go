@@ -68,6 +68,9 @@ const maxJacobianOperations = 1 << 22
 // numbered wrt, a tensor with the output's axes followed by that input's; no
 // numbers means every float input. Its cost grows with the output's size.
 func Jacobian(d *Diagram, wrt ...int) (*Diagram, error) {
+	if d.missing() {
+		return nil, errNoDiagram
+	}
 	inputs, outputs := d.Inputs(), d.Outputs()
 	if len(outputs) == 0 || !outputs[0].Type.DType.IsFloat() {
 		return nil, fmt.Errorf("jacobian: the diagram's first output must be a float tensor")
