@@ -17,7 +17,7 @@ func networkLayers() []*function {
 	return []*function{
 		define("dense(x, width, "+weightOptions+")", "`x @ weight + bias`, on the last axis", func(c call) value {
 			width := c.int("width")
-			return c.build(c.features(-1)*float64(width), func(o ...models.Option) models.Layer { return models.Dense(width, o...) })
+			return c.build((c.features(-1)+1)*float64(width), func(o ...models.Option) models.Layer { return models.Dense(width, o...) })
 		}),
 		convolution("conv(x, channels, size, "+windowOptions+", groups=1, "+weightOptions+")",
 			"convolution of `[batch, channels, space...]`, in 1 to 3 dimensions", models.Conv),
@@ -51,7 +51,10 @@ func networkLayers() []*function {
 		define("group_norm(x, groups, epsilon=1e-5, bias=true)", "standardises each group of channels", func(c call) value {
 			return c.build(2*c.features(1), func(o ...models.Option) models.Layer { return models.GroupNorm(c.int("groups"), o...) })
 		}),
-		define("dropout(x, p)", "in training, zeroes each element with probability `p` and scales the rest", func(c call) value {
+		define("dropout(x, p, key=none)", "zeroes each element with probability `p` and scales the rest; without a key, only in training", func(c call) value {
+			if c.has("key") {
+				return rdc.Dropout(c.x(), c.key(), c.number("p"))
+			}
 			return c.build(0, func(...models.Option) models.Layer { return models.Dropout(c.number("p")) })
 		}),
 		unary("flatten", "joins every axis after the batch", func(x tensor) tensor { return rdc.Reshape(x, x.Dim(0), -1) }),
@@ -89,15 +92,8 @@ func (c call) options(weights float64) []models.Option {
 	var options []models.Option
 	for _, name := range c.function.names() {
 		switch {
-		case name == "init" && (c.has(name) || c.rehearsal):
-			start := models.Initializer(blank)
-			if c.has(name) {
-				start = c.toInitializer(c.arg(name), weights)
-			}
-			if c.rehearsal {
-				start = blank
-			}
-			options = append(options, models.Init(start))
+		case name == "init" && c.has(name):
+			options = append(options, models.Init(c.toInitializer(c.arg(name), weights)))
 		case name == "bias" && !c.flag(name):
 			options = append(options, models.NoBias())
 		case name == "causal" && c.flag(name):
@@ -111,6 +107,9 @@ func (c call) options(weights float64) []models.Option {
 		case listOptions[name] != nil:
 			options = append(options, listOptions[name](c.axes(name)...))
 		}
+	}
+	if c.rehearsal && c.function.position("init") >= 0 {
+		options = append(options, models.Init(blank))
 	}
 	return options
 }
@@ -129,7 +128,7 @@ func convolution(signature, summary string, construct func(channels, size int, o
 		if len(sizes) == 1 {
 			window = math.Pow(window, float64(max(c.x().Rank()-2, 1)))
 		}
-		return c.build(c.features(1)*float64(channels)*window/float64(max(groups, 1)), func(o ...models.Option) models.Layer {
+		return c.build(float64(channels)*(c.features(1)*window/float64(max(groups, 1))+1), func(o ...models.Option) models.Layer {
 			return construct(channels, 0, append(o, models.Groups(groups))...)
 		})
 	})
@@ -186,28 +185,4 @@ func asImage(c call) value {
 	}
 	c.failf(c.at, "this model needs images, not %v", x)
 	return nil
-}
-
-func losses() []*function {
-	plain := func(name, summary string, loss func(output, target tensor) tensor) *function {
-		return define(name+"(output, target)", summary, func(c call) value { return loss(c.x(), c.tensor("target")) })
-	}
-	return []*function{
-		define("cross_entropy(output, target, weights=none, smoothing=0)", "the mean loss of logits against class numbers, with a weight for each class", func(c call) value {
-			loss := models.CrossEntropy
-			if c.has("weights") || c.number("smoothing") != 0 {
-				loss = models.WeightedCrossEntropy(each(c.place, c.arg("weights"), c.toFloat), c.number("smoothing"))
-			}
-			return loss(c.x(), c.tensor("target"))
-		}),
-		plain("binary_cross_entropy", "the mean loss of logits against probabilities", models.BinaryCrossEntropy),
-		plain("squared_error", "the mean squared difference", models.SquaredError),
-		plain("absolute_error", "the mean absolute difference", models.AbsoluteError),
-		define("huber(output, target, delta=1)", "half the squared difference up to `delta`, and linear beyond", func(c call) value {
-			return models.Huber(c.number("delta"))(c.x(), c.tensor("target"))
-		}),
-		plain("accuracy", "the fraction of examples whose largest logit is their label's; it has no gradient", models.Accuracy),
-		plain("cross_entropy_each", "the cross-entropy of each example", rdc.CrossEntropy),
-		plain("binary_cross_entropy_each", "the binary cross-entropy of each logit", rdc.BinaryCrossEntropy),
-	}
 }

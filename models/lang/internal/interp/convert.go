@@ -111,10 +111,17 @@ func (p place) toOperands(args ...argument) []tensor {
 		if x, ok := asNumber(a.value); ok {
 			operands[i] = p.builder.Full(dtype.Of(), x)
 		} else if truth, ok := a.value.(bool); ok {
-			operands[i] = p.builder.Full(rdc.Bool.Of(), map[bool]float64{true: 1}[truth])
+			operands[i] = p.builder.Full(rdc.Bool.Of(), oneIf(truth))
 		} else {
 			operands[i] = as[tensor](p, a, "a tensor or a number")
 		}
 	}
 	return operands
+}
+
+func oneIf(truth bool) float64 {
+	if truth {
+		return 1
+	}
+	return 0
 }

@@ -76,8 +76,6 @@ func (p place) bind(f *function, at syntax.Pos, args []argument) []argument {
 		case a.name != "":
 			if i = f.position(a.name); i < 0 {
 				p.failf(a.at, "%s", f.lacks(a.name))
-			} else if bound[i].value != nil {
-				p.failf(a.at, "%v is given %s twice", f, a.name)
 			}
 		case gathers && (hasTensor(a.value) || len(bound) == 1):
 			i = 0
@@ -85,6 +83,9 @@ func (p place) bind(f *function, at syntax.Pos, args []argument) []argument {
 			p.failf(a.at, "too many arguments for %v, which is given %s", f, describe(valuesOf(args)))
 		case !f.parameters[next].many:
 			next++
+		}
+		if bound[i].value != nil && (a.name != "" || !f.parameters[i].many) {
+			p.failf(a.at, "%v is given %s twice", f, f.parameters[i].name)
 		}
 		if f.parameters[i].many {
 			sofar, _ := bound[i].value.(list)

@@ -67,7 +67,7 @@ func (m *Module) start(b *rdc.Builder, float rdc.DType, outputs int) place {
 
 // Model adds the model to a scope.
 func (m *Module) Model(s *models.Scope, outputs int, in []rdc.Value) (out []rdc.Value, err error) {
-	err = syntax.Catch(func() { out = m.within(s, outputs).enter("model", in) })
+	err = syntax.Catch(func() { out = m.within(s, outputs).model(in) })
 	return out, err
 }
 
@@ -76,7 +76,7 @@ func (m *Module) Model(s *models.Scope, outputs int, in []rdc.Value) (out []rdc.
 func (m *Module) Rehearse(s *models.Scope, outputs int, in []rdc.Value) (int, error) {
 	p := m.within(s, outputs)
 	p.rehearsal = true
-	err := syntax.Catch(func() { p.enter("model", in) })
+	err := syntax.Catch(func() { p.model(in) })
 	return p.steps, err
 }
 
@@ -104,6 +104,17 @@ func (m *Module) Loss(output, target rdc.Value) (loss rdc.Value, err error) {
 		loss = out[0]
 	})
 	return loss, err
+}
+
+func (p place) model(in []tensor) []tensor {
+	out, at := p.enter("model", in), p.globals["model"].At
+	if len(out) != 1 {
+		p.failf(at, "the model must have one output, not %d: %s", len(out), describe(listOf(out)))
+	}
+	if len(in) > 0 && in[0].Rank() > 0 && (out[0].Rank() == 0 || out[0].Dim(0) != in[0].Dim(0)) {
+		p.failf(at, "the model takes %v to %v, but its first axis must stay the batch", in[0], out[0])
+	}
+	return out
 }
 
 // enter applies the global layer of the given name.

@@ -59,7 +59,7 @@ func (f frame) operator(e *syntax.Expr) value {
 	if len(e.Operands) == 1 {
 		return f.prefix(e, x)
 	}
-	if truth, ok := x.value.(bool); ok && e.Text == map[bool]string{false: "and", true: "or"}[truth] {
+	if truth, ok := x.value.(bool); ok && (e.Text == "or" && truth || e.Text == "and" && !truth) {
 		return truth
 	}
 	y := f.argument(e.Operands[1], name)

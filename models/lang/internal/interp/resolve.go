@@ -183,7 +183,13 @@ func (r *resolver) call(e *syntax.Expr) {
 	default:
 		e.Label = r.label("layers")
 	}
-	f := map[syntax.Binding]*function{syntax.Global: r.blocks[callee.Text], syntax.BuiltIn: builtIns[callee.Text]}[callee.Binding]
+	var f *function
+	switch callee.Binding {
+	case syntax.Global:
+		f = r.blocks[callee.Text]
+	case syntax.BuiltIn:
+		f = builtIns[callee.Text]
+	}
 	for _, a := range e.Operands[1:] {
 		if f != nil && a.Keyword != nil && f.position(a.Keyword.Text) < 0 {
 			r.source.Failf(a.Keyword.At, "%s", f.lacks(a.Keyword.Text))
