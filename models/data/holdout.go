@@ -29,7 +29,7 @@ func holdOut(groups [][]int, fraction float64, seed uint64) (train, test []int) 
 		// Rounding the running total keeps small groups from all rounding down.
 		seen := len(train) + len(test) + len(rows)
 		due := int(math.Round(fraction*float64(seen))) - len(test)
-		held := min(due, int(math.Ceil(fraction*float64(len(rows)))), len(rows)-1)
+		held := min(due, int(math.Ceil(fraction*float64(len(rows)))), max(0, len(rows)-1))
 		test = append(test, rows[:held]...)
 		train = append(train, rows[held:]...)
 	}
