@@ -25,7 +25,7 @@ func inferSlice(op *Op, in []Type) ([]Type, error) {
 	n := in[0].Shape[axis]
 	inside := func(i int) bool { return 0 <= i && i < n }
 	fits := op.Step != 0 && op.Step >= -max(n, 1) && op.Step <= max(n, 1) && op.Count >= 0 && op.Count <= n
-	if !fits || op.Count > 0 && !(inside(op.Start) && inside(op.Start+(op.Count-1)*op.Step)) {
+	if !fits || op.Count > 0 && (!inside(op.Start) || !inside(op.Start+(op.Count-1)*op.Step)) {
 		return nil, fmt.Errorf("%d elements from %d by %d do not lie within %d", op.Count, op.Start, op.Step, n)
 	}
 	return result(in[0].DType, withLength(in[0].Shape, axis, op.Count)...)

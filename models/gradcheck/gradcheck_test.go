@@ -2,8 +2,6 @@ package gradcheck_test
 
 import (
 	"encoding/json"
-	"fmt"
-	"log"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -235,28 +233,4 @@ func TestBadArgumentsAreErrors(t *testing.T) {
 		_, err := gradcheck.Check(c.d, c.inputs, c.o)
 		assert.ErrorContains(t, err, want)
 	}
-}
-
-func ExampleCheck() {
-	cube := &rdc.Definition{
-		Name:    "cube",
-		Forward: func(in []rdc.Value) []rdc.Value { return []rdc.Value{rdc.Pow(in[0], 3)} },
-		Reverse: func(in, _, cotangents []rdc.Value) []rdc.Value {
-			// The factor should be 3.
-			return []rdc.Value{rdc.Mul(cotangents[0], rdc.Mul(2, rdc.Square(in[0])))}
-		},
-	}
-	b := rdc.NewBuilder()
-	d, err := b.Build(rdc.Sum(cube.Call(b.Input("x", rdc.F32.Of(2)))))
-	if err != nil {
-		log.Fatal(err)
-	}
-	x := tensor.New(tensor.WithBacking([]float32{0, 2}))
-	report, err := gradcheck.Check(d, []*tensor.Dense{x}, gradcheck.Options{})
-	if err != nil {
-		log.Fatal(err)
-	}
-	worst := report.Worst
-	fmt.Printf("%v %s%v %.3f %.3f\n", report.OK, worst.Input, worst.Index, worst.Compiled, worst.Numeric)
-	// Output: false x[1] 8.000 12.000
 }

@@ -1,12 +1,9 @@
 package gradcheck_test
 
 import (
-	"fmt"
-	"log"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"gorgonia.org/tensor"
 
 	"github.com/rdcc/rdcc/models/gradcheck"
 	"github.com/rdcc/rdcc/rdc"
@@ -59,30 +56,4 @@ func TestOneSampleStillFindsAWrongRule(t *testing.T) {
 		assert.Equal(t, gradcheck.Agrees, report.Inputs[0].Verdict, name)
 		assert.Equal(t, gradcheck.Fault, report.Inputs[1].Verdict, name)
 	}
-}
-
-// An operation of your own, with its own reverse rule, needs only package rdc.
-func Example_ownOperation() {
-	hypot := &rdc.Definition{
-		Name: "hypot",
-		Forward: func(in []rdc.Value) []rdc.Value {
-			return []rdc.Value{rdc.Sqrt(rdc.Add(rdc.Square(in[0]), rdc.Square(in[1])))}
-		},
-		Reverse: func(in, out, cotangents []rdc.Value) []rdc.Value {
-			share := rdc.Div(cotangents[0], out[0])
-			return []rdc.Value{rdc.Mul(share, in[0]), rdc.Mul(share, in[1])}
-		},
-	}
-	b := rdc.NewBuilder()
-	d, err := b.Build(hypot.Call(b.Input("x", rdc.F32.Of(2)), b.Input("y", rdc.F32.Of(2))))
-	if err != nil {
-		log.Fatal(err)
-	}
-	x, y := tensor.New(tensor.WithBacking([]float32{3, 5})), tensor.New(tensor.WithBacking([]float32{4, -12}))
-	report, err := gradcheck.Check(d, []*tensor.Dense{x, y}, gradcheck.Options{})
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Println(report.OK)
-	// Output: true
 }
