@@ -31,7 +31,7 @@ func assertPoints(t *testing.T, marked, want string, try func(source string) err
 func TestErrorsWhenParsing(t *testing.T) {
 	for marked, want := range map[string]string{
 		"‸":                     "defines no model",
-		"‸modle = relu":         "defines modle but no model",
+		"‸Model = relu":         "defines Model but no model",
 		"model = ‸Linear(3)":    "did you mean dense?",
 		"model = ‸Conv2d(3, 3)": "did you mean conv?",
 		"größe = 1\nmodel = dense(größe) ; ‸rleu":                      "did you mean relu?",
