@@ -44,15 +44,31 @@ func LogSigmoid(x Value) Value { return Neg(Softplus(Neg(x))) }
 // normalCDF is Φ, the distribution function of the standard normal.
 func normalCDF(x Value) Value { return Add(Mul(Erf(Mul(x, math.Sqrt2/2)), 0.5), 0.5) }
 
-var gelu = pointwise("gelu",
-	func(x Value) Value { return Mul(x, normalCDF(x)) },
-	func(x, _, dz Value) Value {
-		density := Mul(Exp(Mul(Square(x), -0.5)), 1/(math.Sqrt2*math.SqrtPi))
-		return Mul(dz, Add(normalCDF(x), Mul(x, density)))
-	})
+// gelu has its slope as a second result, so that the reverse pass keeps and reads
+// one tensor and not two.
+var gelu = &Definition{
+	Name: "gelu",
+	Forward: func(in []Value) []Value {
+		x, below := in[0], normalCDF(in[0])
+		return values(Mul(x, below), Add(below, Mul(x, normalDensity(x))))
+	},
+	Reverse: func(in, out, cotangents []Value) []Value {
+		var terms []Value
+		if cotangents[0].Valid() {
+			terms = append(terms, Mul(cotangents[0], out[1]))
+		}
+		if cotangents[1].Valid() {
+			terms = append(terms, Mul(cotangents[1], Mul(normalDensity(in[0]), Sub(2, Square(in[0])))))
+		}
+		return values(total(terms))
+	},
+	skipsZeros: true,
+}
+
+func normalDensity(x Value) Value { return Mul(Exp(Mul(Square(x), -0.5)), 1/(math.Sqrt2*math.SqrtPi)) }
 
 // GELU returns x·Φ(x), where Φ is the standard normal distribution function.
-func GELU(x Value) Value { return gelu.Call(x) }
+func GELU(x Value) Value { return x.b.first(gelu.CallMany(x)) }
 
 // GELUTanh is the approximation of [GELU] by tanh.
 func GELUTanh(x Value) Value {

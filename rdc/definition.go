@@ -17,6 +17,8 @@ type Definition struct {
 	Forward func(in []Value) []Value
 	// Reverse, if not nil, is used in place of the reverse of Forward.
 	Reverse ReverseRule
+
+	skipsZeros bool // Reverse takes the zero Value for a cotangent that does not flow
 }
 
 // A ReverseRule returns a cotangent for each operand, given the operands, the
@@ -65,7 +67,7 @@ func (def *Definition) CallMany(operands ...Value) []Value {
 			b.Fail(err)
 			return nil
 		}
-		op = &Op{Kind: prim.Call, Name: def.Name, Body: body, rule: def.Reverse}
+		op = &Op{Kind: prim.Call, Name: def.Name, Body: body, rule: def.Reverse, skipsZeros: def.skipsZeros}
 		b.calls[key] = op
 	}
 	return b.Apply(op, operands...)
@@ -97,7 +99,7 @@ func inferCall(op *Op, in []Type) ([]Type, error) {
 func reverseCall(r reversal) []Value {
 	cotangents := slices.Clone(r.cotangents)
 	for i, c := range cotangents {
-		if !c.Valid() && r.out[i].DType().IsFloat() {
+		if !c.Valid() && !r.op.skipsZeros && r.out[i].DType().IsFloat() {
 			cotangents[i] = ZerosLike(r.out[i])
 		}
 	}

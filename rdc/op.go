@@ -21,7 +21,8 @@ type Op struct {
 	Value       *Array
 	Body        *Diagram
 
-	rule ReverseRule // of a call, if its definition has one
+	rule       ReverseRule // of a call, if its definition has one
+	skipsZeros bool        // as in that definition
 }
 
 // String names the operation, with the arguments that its wires' types do not show.

@@ -30,16 +30,19 @@ func inferCopy(op *Op, in []Type) ([]Type, error) {
 
 // reverseCopy adds up the cotangents, last first, which is the order in which
 // the reverse pass makes them.
-func reverseCopy(r reversal) []Value {
+func reverseCopy(r reversal) []Value { return values(total(r.cotangents)) }
+
+// total adds up the valid terms, from the last.
+func total(terms []Value) Value {
 	var sum Value
-	for _, c := range slices.Backward(r.cotangents) {
+	for _, c := range slices.Backward(terms) {
 		if c.Valid() && sum.Valid() {
 			sum = Add(sum, c)
 		} else if c.Valid() {
 			sum = c
 		}
 	}
-	return values(sum)
+	return sum
 }
 
 // StopGradient returns x, but lets no gradient flow back through it.

@@ -62,11 +62,14 @@ func (k *linker) streams(epilogue *Loop, out View) []exec.Address {
 		return nil
 	}
 	var streams []exec.Address
-	for _, n := range epilogue.Nodes {
-		if n.Op != Load || n.DType != t || !n.View.isContiguous() {
+	reads, writes := Operands(epilogue)
+		writes = nil
+	}
+	for _, v := range append(reads, writes...) {
+		if k.typeOf(*v) != t || !v.isContiguous() {
 			continue
 		}
-		if a := k.address(n.View); a != k.address(out) && !slices.Contains(streams, a) {
+		if a := k.address(*v); a != k.address(out) && !slices.Contains(streams, a) {
 			streams = append(streams, a)
 		}
 	}

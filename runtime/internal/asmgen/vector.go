@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -59,6 +60,7 @@ type vecInstruction struct {
 	result *vec
 	args   []*vec
 	n      int
+	ahead  int // vectors past the part of the row that the block is written for
 }
 
 // block records straight-line vector code, independent of any instruction set.
@@ -70,7 +72,7 @@ type block struct {
 func (b *block) record(op vecOp, n int, args ...*vec) *vec {
 	masks := []vecOp{vecLoadBool, vecEqual, vecEqualInt, vecLess, vecLessEqual, vecBoth, vecEither}
 	result := &vec{isMask: slices.Contains(masks, op)}
-	b.code = append(b.code, vecInstruction{op, result, args, n})
+	b.code = append(b.code, vecInstruction{op: op, result: result, args: args, n: n})
 	return result
 }
 
@@ -95,6 +97,27 @@ func (b *block) div(x, y *vec) *vec       { return b.do(vecDiv, x, y) }
 func (b *block) mulAdd(x, y, z *vec) *vec { return b.do(vecMulAdd, x, y, z) }
 func (b *block) less(x, y *vec) *vec      { return b.do(vecLess, x, y) }
 func (b *block) choose(m, x, y *vec) *vec { return b.do(vecChoose, m, x, y) }
+
+// interleave zips blocks of the same code, each for the next vector of a row, so
+// that their chains of dependent instructions overlap. They share their constants.
+func interleave(blocks []*block) *block {
+	zipped, shared := new(block), map[*vec]*vec{}
+	for i, first := range blocks[0].code {
+		for ahead, b := range blocks {
+			in := b.code[i]
+			if ahead > 0 && in.op == vecConstant {
+				shared[in.result] = first.result
+				continue
+			}
+			in.ahead, in.args = ahead, slices.Clone(in.args)
+			for k, arg := range in.args {
+				in.args[k] = cmp.Or(shared[arg], arg)
+			}
+			zipped.code = append(zipped.code, in)
+		}
+	}
+	return zipped
+}
 
 // registerPool hands out the registers of one kind.
 type registerPool []int

@@ -39,10 +39,25 @@ type rowLoop struct {
 	unroll               int
 	setup, start, finish func() // once; before each row; after each row
 	vector               func(rowPart)
+	together             func() // if not nil, it writes a whole unrolled turn
+}
+
+// turn writes the code for so many whole vectors: one, or unroll.
+func (l rowLoop) turn(vectors int) {
+	if vectors > 1 && l.together != nil {
+		l.together()
+		return
+	}
+	for i := range vectors {
+		l.vector(rowPart{ahead: i})
+	}
 }
 
 // temporaries is the number of registers that a block may need for itself.
 const temporaries = 8
+
+// longChains is how many vectors a long kernel works on at once.
+const longChains = 2
 
 // kernelWriter writes one kernel.
 type kernelWriter struct {
@@ -54,19 +69,26 @@ type kernelWriter struct {
 
 func (w *kernelWriter) pin() *vec { return &vec{register: w.free.take(), pinned: true} }
 
-func (w *kernelWriter) write(at rowPart, record func(*block)) {
-	b := &block{constants: w.constants}
-	record(b)
+func (w *kernelWriter) write(at rowPart, record func(*block)) { w.writeMany(1, at, record) }
+
+// writeMany writes a block for each of so many vectors, interleaved.
+func (w *kernelWriter) writeMany(vectors int, at rowPart, record func(*block)) {
+	blocks := make([]*block, vectors)
+	for i := range blocks {
+		blocks[i] = &block{constants: w.constants}
+		record(blocks[i])
+	}
+	b := interleave(blocks)
 	b.assign(w.free, w.backend.target().masks)
 	for _, in := range b.code {
-		w.backend.instruction(w.file, in, at)
+		w.backend.instruction(w.file, in, rowPart{at.ahead + in.ahead, at.tail})
 	}
 }
 
 // hoist keeps as many of a block's constants in registers as there is room for.
-func (w *kernelWriter) hoist(b *block) {
+func (w *kernelWriter) hoist(b *block, spare int) {
 	for _, in := range b.code {
-		if bits := uint32(in.n); in.op == vecConstant && w.constants[bits] == nil && len(w.free) > temporaries {
+		if bits := uint32(in.n); in.op == vecConstant && w.constants[bits] == nil && len(w.free) > spare {
 			in.result = w.pin()
 			w.constants[bits] = in.result
 			w.backend.instruction(w.file, in, rowPart{})
@@ -100,7 +122,7 @@ func (w *kernelWriter) mapLoop(k mapKernel, form string) rowLoop {
 	body(&trial)
 	loop := rowLoop{
 		unroll: 4,
-		setup:  func() { w.hoist(&trial) },
+		setup:  func() { w.hoist(&trial, temporaries) },
 		start: func() {
 			for i, s := range scalars {
 				if s != nil {
@@ -112,7 +134,8 @@ func (w *kernelWriter) mapLoop(k mapKernel, form string) rowLoop {
 		finish: func() {},
 	}
 	if len(trial.code) > 16 {
-		loop.unroll = 1
+		loop.unroll, loop.together = longChains, func() { w.writeMany(longChains, rowPart{}, body) }
+		loop.setup = func() { w.hoist(&trial, longChains*temporaries) }
 	}
 	return loop
 }

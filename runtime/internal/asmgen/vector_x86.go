@@ -77,9 +77,7 @@ func (x *x86Vectors) columns(f *file, label, end string, vectors int, loop rowLo
 	f.op("CMPQ AX, %s", end)
 	f.op("JGE %sDone", label)
 	f.label(label)
-	for i := range vectors {
-		loop.vector(rowPart{ahead: i})
-	}
+	loop.turn(vectors)
 	f.op("ADDQ $%d, AX", vectors*x.lanes)
 	f.op("CMPQ AX, %s", end)
 	f.op("JLT %s", label)
