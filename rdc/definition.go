@@ -110,6 +110,33 @@ func reverseCall(r reversal) []Value {
 	return results
 }
 
+// ReverseRule returns a call's own reverse rule as a diagram, or nil if it has
+// none. The diagram takes the operands, the results, and a cotangent for each
+// float result. It returns a cotangent for each float operand.
+func (op *Op) ReverseRule() (*Diagram, error) {
+	if op == nil || op.rule == nil {
+		return nil, nil
+	}
+	b := NewBuilder()
+	r := reversal{op: op, in: b.Inputs(op.Body.Inputs()...), out: b.Inputs(op.Body.Outputs()...)}
+	r.x, r.cotangents = b.first(r.in), make([]Value, len(r.out))
+	for _, i := range floatPorts(op.Body.Outputs()) {
+		r.cotangents[i] = b.Input("", r.out[i].Type())
+	}
+	all := reverseCall(r)
+	if b.Err() != nil {
+		return nil, b.Err()
+	}
+	var cotangents []Value
+	for _, i := range floatPorts(op.Body.Inputs()) {
+		if all[i] == (Value{}) {
+			all[i] = ZerosLike(r.in[i])
+		}
+		cotangents = append(cotangents, all[i])
+	}
+	return b.Build(cotangents...)
+}
+
 // Expand replaces every call of a definition by its body.
 func (d *Diagram) Expand() (*Diagram, error) {
 	return d.expand(func(op *Op) bool { return op.Kind == prim.Call })

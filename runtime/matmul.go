@@ -63,8 +63,6 @@ func (k *linker) streams(epilogue *Loop, out View) []exec.Address {
 	}
 	var streams []exec.Address
 	reads, writes := Operands(epilogue)
-		writes = nil
-	}
 	for _, v := range append(reads, writes...) {
 		if k.typeOf(*v) != t || !v.isContiguous() {
 			continue
