@@ -68,7 +68,11 @@ func Load(path string, o Options) (*Dataset, error) {
 	if o.isText(path) {
 		return loadText(path, o)
 	}
-	return loadRows(path, o)
+	d, err := loadRows(path, o)
+	if err != nil && o.Encoding != nil && hasTextName(path) {
+		err = fmt.Errorf("the model was not trained on text, so it reads a table: %w", err)
+	}
+	return d, err
 }
 
 func (o Options) checkEncoding() error {

@@ -80,6 +80,9 @@ func readText(path string) ([]byte, error) {
 	if path == "" {
 		return nil, errors.New("the built-in digits are not text; name a text file")
 	}
+	if isFolder(path) {
+		return nil, fmt.Errorf("%s is a folder, but text must be one file", path)
+	}
 	text, err := os.ReadFile(path)
 	if err != nil {
 		return nil, fileError(path, err)

@@ -90,6 +90,10 @@ func TestBadText(t *testing.T) {
 	e := &Encoding{Shape: []int{2}, Classes: []string{"\n", "a"}, Text: true}
 	_, err := e.Read(fileOf(t, "other", "aa\naé"))
 	assert.ErrorContains(t, err, `line 2: the character "é" is not in`)
+	_, err = e.Read(t.TempDir())
+	assert.ErrorContains(t, err, "text must be one file")
+	_, err = Load(fileOf(t, "a.txt", "To be,\nor, not, to be"), Options{Encoding: &Encoding{Shape: []int{1}}})
+	assert.ErrorContains(t, err, "not trained on text")
 }
 
 func TestReconstructionLeavesOutLabels(t *testing.T) {
