@@ -4,8 +4,6 @@ import (
 	"runtime"
 	"slices"
 	"time"
-
-	"github.com/rdcc/rdcc/models"
 )
 
 // StepResult is the measurement of one workload.
@@ -34,22 +32,12 @@ func Step(w Workload, threads int, duration time.Duration) (StepResult, error) {
 	if threads == 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
-	model, err := w.model(threads)
+	s, err := w.start(threads)
 	if err != nil {
 		return StepResult{}, err
 	}
-	x, labels, err := w.batch(model.Output())
-	if err != nil {
-		return StepResult{}, err
-	}
-	trainer, err := models.NewTrainer(model, models.CrossEntropy, models.Adam{})
-	if err != nil {
-		return StepResult{}, err
-	}
-	steps := 0
 	step := func() error {
-		steps++
-		_, err := trainer.Step(x, labels[steps%labelSets])
+		_, err := s.trainer.Step(s.next())
 		return err
 	}
 	first, err := timeSteps(step, warmUpSteps, 0)
@@ -63,10 +51,10 @@ func Step(w Workload, threads int, duration time.Duration) (StepResult, error) {
 	}
 	allocated := allocations() - before
 	return StepResult{
-		Workload: w.Name, Parameters: model.ParameterCount(),
+		Workload: w.Name, Parameters: s.model.ParameterCount(),
 		StepMS: milliseconds(median(times)), CompileMS: milliseconds(first[0]),
 		AllocsPerStep: allocated / uint64(len(times)),
-		Threads:       threads, Kernels: trainer.Kernels(),
+		Threads:       threads, Kernels: s.trainer.Kernels(),
 	}, nil
 }
 

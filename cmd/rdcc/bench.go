@@ -19,6 +19,7 @@ type stepTiming struct {
 	threads   int
 	duration  time.Duration
 	asJSON    bool
+	profile   bool
 }
 
 func benchStepCommand() *cobra.Command {
@@ -35,6 +36,7 @@ default is all.`,
 	}
 	threadsFlag(command, &t.threads)
 	command.Flags().DurationVar(&t.duration, "time", 2*time.Second, "how long to time each workload")
+	command.Flags().BoolVar(&t.profile, "profile", false, "also show the time and GFLOP/s of each kernel")
 	jsonFlag(command, &t.asJSON)
 	return command
 }
@@ -57,20 +59,38 @@ func (t *stepTiming) validate(names []string) error {
 }
 
 func (t *stepTiming) run(out *console, _ []string) error {
-	if !t.asJSON {
-		out.resultf("workload  parameters    step_ms  compile_ms  allocs_per_step  threads  kernels")
-	}
-	for _, w := range t.workloads {
+	for i, w := range t.workloads {
 		r, err := bench.Step(w, t.threads, t.duration)
+		var kernels []bench.KernelResult
+		if err == nil && t.profile {
+			kernels, err = bench.Profile(w, t.threads, t.duration)
+		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", w.Name, err)
 		}
 		if t.asJSON {
-			out.json(r)
-		} else {
-			out.resultf("%-8s  %10d  %9.4f  %10.1f  %15d  %7d  %s",
-				r.Workload, r.Parameters, r.StepMS, r.CompileMS, r.AllocsPerStep, r.Threads, r.Kernels)
+			out.json(struct {
+				bench.StepResult
+				Profile []bench.KernelResult `json:"profile,omitempty"`
+			}{r, kernels})
+			continue
+		}
+		if i == 0 || t.profile {
+			out.resultf("workload  parameters    step_ms  compile_ms  allocs_per_step  threads  kernels")
+		}
+		out.resultf("%-8s  %10d  %9.4f  %10.1f  %15d  %7d  %s",
+			r.Workload, r.Parameters, r.StepMS, r.CompileMS, r.AllocsPerStep, r.Threads, r.Kernels)
+		if t.profile {
+			printProfile(out, kernels)
 		}
 	}
 	return nil
+}
+
+func printProfile(out *console, kernels []bench.KernelResult) {
+	out.resultf("\n       ms   share  GFLOP/s  calls  kernel")
+	for _, k := range kernels {
+		out.resultf("%9.4f  %5.1f%%  %7.1f  %5d  %s  %s", k.MS, 100*k.Share, k.GFLOPS, k.Calls, k.Kernel, k.Shapes)
+	}
+	out.resultf("")
 }

@@ -19,7 +19,7 @@ func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
 
 // run executes a command line and returns the exit code.
 func run(args []string, stdout, stderr io.Writer) int {
-	root := group("rdcc", "Compile and train neural networks", trainCommand(), predictCommand(), generateCommand(), checkCommand(), showCommand(), zooCommand(), benchCommand())
+	root := group("rdcc", "Compile and train neural networks", trainCommand(), predictCommand(), generateCommand(), checkCommand(), compileCommand(), showCommand(), zooCommand(), benchCommand())
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetArgs(append([]string{}, args...))
 	root.SetFlagErrorFunc(plainFlagError)

@@ -118,19 +118,7 @@ func (f showFlags) differentiate(model *models.Model, forward *rdc.Diagram) (*rd
 }
 
 func (f showFlags) drawProgram(run *train.Run, title string) (*draw.Picture, error) {
-	batch, loss, err := run.Rehearsal(2, 0)
-	if err != nil {
-		return nil, err
-	}
-	targets, err := rdc.ArrayOf(batch.Y)
-	if err != nil {
-		return nil, err
-	}
-	trainer, err := models.NewTrainer(run.Model, loss, models.Adam{})
-	if err != nil {
-		return nil, err
-	}
-	program, err := trainer.Program(f.batch, targets.Type.DType.Of(targets.Type.Shape[1:]...))
+	_, program, err := stepEntry(run, f.batch)
 	if err != nil {
 		return nil, err
 	}
