@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/rdcc/rdcc/graph"
@@ -45,6 +46,12 @@ func NewBuilder() *Builder { return newBuilder(newLabels()) }
 
 func newBuilder(l *labels) *Builder {
 	return &Builder{labels: l, values: make([]valueRecord, 1), calls: map[callKey]*Op{}, err: new(error)}
+}
+
+// reserve makes room for about as many operations as a graph has.
+func (b *Builder) reserve(like *graph.Diagram) {
+	b.values, b.nodes = slices.Grow(b.values, like.Operations()), slices.Grow(b.nodes, like.Operations())
+	b.operands = slices.Grow(b.operands, like.Wires())
 }
 
 // Input adds an input to the diagram.

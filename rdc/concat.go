@@ -87,7 +87,7 @@ func Split(x Value, axis int, lengths ...int) []Value {
 		return slices.Repeat(values(fail("split", err, x)), len(lengths))
 	}
 	split := Definition{
-		Name: "split",
+		Name: "split", variant: fmt.Sprint("split", a, lengths),
 		Forward: func(in []Value) []Value {
 			parts, start := make([]Value, len(lengths)), 0
 			for i, n := range lengths {

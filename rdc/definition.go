@@ -18,6 +18,9 @@ type Definition struct {
 	// Reverse, if not nil, is used in place of the reverse of Forward.
 	Reverse ReverseRule
 
+	// variant, if set, tells apart the definitions that a function makes afresh for
+	// each call, so that equal ones share an instance.
+	variant    string
 	skipsZeros bool // Reverse takes the zero Value for a cotangent that does not flow
 }
 
@@ -32,8 +35,8 @@ type ReverseRule func(in, out, cotangents []Value) []Value
 const maxNesting = 100
 
 type callKey struct {
-	definition *Definition
-	types      string
+	definition     *Definition
+	variant, types string
 }
 
 func init() { signature[prim.Call] = generator{variadic, inferCall, reverseCall} }
@@ -59,7 +62,10 @@ func (def *Definition) CallMany(operands ...Value) []Value {
 		return nil
 	}
 	types := typesOf(operands)
-	key := callKey{def, joinTypes(types)}
+	key := callKey{def, def.variant, joinTypes(types)}
+	if def.variant != "" {
+		key.definition = nil
+	}
 	op, ok := b.calls[key]
 	if !ok {
 		body, err := def.instantiate(types, b.depth+1)

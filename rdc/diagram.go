@@ -184,6 +184,7 @@ func (d *Diagram) Rewrite(rule Rule) (*Diagram, error) {
 		return nil, errNoDiagram
 	}
 	b := NewBuilder()
+	b.reserve(d.graph)
 	rewritten, err := b.Build(b.replay(d, b.Inputs(d.Inputs()...), rule)...)
 	return rewritten.WithOutputNames(d.outputNames...), err
 }
