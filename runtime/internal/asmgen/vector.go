@@ -67,6 +67,7 @@ type vecInstruction struct {
 type block struct {
 	code      []vecInstruction
 	constants map[uint32]*vec // those already in pinned registers
+	keepsNaN  bool            // see vectorTarget
 }
 
 func (b *block) record(op vecOp, n int, args ...*vec) *vec {

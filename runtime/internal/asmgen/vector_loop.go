@@ -26,6 +26,7 @@ type vectorTarget struct {
 	set, arch      string
 	lanes          int
 	vectors, masks registerPool // masks is nil if they live in vector registers
+	keepsNaN       bool         // vecLarger and vecSmaller give NaN if either argument is NaN
 }
 
 // rowPart is a vector's worth of a row.
@@ -75,7 +76,7 @@ func (w *kernelWriter) write(at rowPart, record func(*block)) { w.writeMany(1, a
 func (w *kernelWriter) writeMany(vectors int, at rowPart, record func(*block)) {
 	blocks := make([]*block, vectors)
 	for i := range blocks {
-		blocks[i] = &block{constants: w.constants}
+		blocks[i] = &block{constants: w.constants, keepsNaN: w.backend.target().keepsNaN}
 		record(blocks[i])
 	}
 	b := interleave(blocks)

@@ -57,11 +57,16 @@ func (b *block) flush(x *vec) *vec {
 	return b.choose(b.less(b.abs(x), b.number(smallestNormal)), b.number(0), x)
 }
 
-// max takes both orders: one of them keeps a NaN, and a NaN's bits survive an or.
-func (b *block) max(x, y *vec) *vec { return b.do(vecOr, b.do(vecLarger, x, y), b.do(vecLarger, y, x)) }
+func (b *block) max(x, y *vec) *vec { return b.extreme(vecLarger, x, y) }
+func (b *block) min(x, y *vec) *vec { return b.extreme(vecSmaller, x, y) }
 
-func (b *block) min(x, y *vec) *vec {
-	return b.do(vecOr, b.do(vecSmaller, x, y), b.do(vecSmaller, y, x))
+// extreme takes both orders if it must: one of them keeps a NaN, and a NaN's bits
+// survive an or.
+func (b *block) extreme(op vecOp, x, y *vec) *vec {
+	if b.keepsNaN {
+		return b.do(op, x, y)
+	}
+	return b.do(vecOr, b.do(op, x, y), b.do(op, y, x))
 }
 
 // expParts returns p near 1 and the integer n such that eˣ = p·2ⁿ.

@@ -4,6 +4,7 @@ package isa
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -18,11 +19,18 @@ const (
 	Portable Set = "portable"
 	AVX2     Set = "avx2"
 	AVX512   Set = "avx512"
+	NEON     Set = "neon"
 )
+
+// hasNEON needs no probe: Go requires it of every arm64 CPU.
+var hasNEON = runtime.GOARCH == "arm64"
 
 // Available lists the sets that this CPU runs, slowest first.
 func Available() []Set {
 	sets := []Set{Portable}
+	if hasNEON {
+		sets = append(sets, NEON)
+	}
 	x := &cpu.X86
 	if x.HasAVX2 && x.HasFMA {
 		sets = append(sets, AVX2)

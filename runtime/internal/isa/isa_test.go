@@ -1,6 +1,7 @@
 package isa
 
 import (
+	"runtime"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -8,10 +9,11 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-// pretend gives the CPU every feature that a kernel needs, until the test ends.
+// pretend makes the CPU an x86 with every feature that a kernel needs, until the test ends.
 func pretend(t *testing.T) {
-	actual := cpu.X86
-	t.Cleanup(func() { cpu.X86 = actual })
+	x86, neon := cpu.X86, hasNEON
+	t.Cleanup(func() { cpu.X86, hasNEON = x86, neon })
+	hasNEON = false
 	x := &cpu.X86
 	x.HasAVX2, x.HasFMA = true, true
 	x.HasAVX512F, x.HasAVX512DQ, x.HasAVX512BW, x.HasAVX512VL = true, true, true, true
@@ -41,6 +43,15 @@ func TestChoosePrefersTheNameThenTheEnvironmentThenTheFastest(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, c.want, got)
 	}
+}
+
+func TestNEONIsTheDefaultOnArm64Alone(t *testing.T) {
+	t.Setenv("RDCC_KERNELS", "")
+	fastest, err := Choose("")
+	require.NoError(t, err)
+	assert.Equal(t, runtime.GOARCH == "arm64", fastest == NEON)
+	_, err = Choose("neon")
+	assert.Equal(t, runtime.GOARCH == "arm64", err == nil)
 }
 
 func TestChooseSaysWhereABadNameCameFrom(t *testing.T) {
