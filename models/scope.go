@@ -25,6 +25,7 @@ type construction struct {
 	keys      int    // how many have been handed out
 	keyOwner  string // the path of their state; the optimiser's is apart from the layers'
 	culprit   string // the path of the layer that failed first
+	restated  bool   // the error says where it is, so it needs no culprit
 }
 
 // Builder returns the builder of the diagram, for making constants.
@@ -53,6 +54,13 @@ func (s *Scope) Key() rdc.Value {
 
 // Fail records an error, unless there is one already, and returns an invalid value.
 func (s *Scope) Fail(err error) rdc.Value { return s.builder.Fail(err) }
+
+// Restate replaces the error so far by one that says where the mistake is, such
+// as a line of a file. No layer's name is put before it.
+func (s *Scope) Restate(err error) rdc.Value {
+	s.restated = true
+	return s.builder.Restate(err)
+}
 
 // Param returns a parameter: a variable of the model's float type that the
 // optimiser trains.
@@ -142,7 +150,7 @@ func (s *Scope) qualify(name string) string {
 // build returns the diagram so far, or the first error with the layer that made it.
 func (s *Scope) build(outputs ...rdc.Value) (*rdc.Diagram, error) {
 	d, err := s.builder.Build(outputs...)
-	if err != nil && s.culprit != "" {
+	if err != nil && s.culprit != "" && !s.restated {
 		return nil, fmt.Errorf("layer %s: %w", s.culprit, err)
 	}
 	return d, err

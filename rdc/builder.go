@@ -145,6 +145,15 @@ func (b *Builder) Fail(err error) Value {
 	return Value{b: b}
 }
 
+// Restate is [Builder.Fail], but replaces the error so far. It is for a front end
+// that has read that error and can say it in its own user's terms.
+func (b *Builder) Restate(err error) Value {
+	if b != nil && b.err != nil {
+		*b.err = nil
+	}
+	return b.Fail(err)
+}
+
 // Err returns the first error so far.
 func (b *Builder) Err() error {
 	if b == nil || b.labels == nil {

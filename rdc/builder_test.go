@@ -185,3 +185,17 @@ func names(ports []rdc.Port) (names []string) {
 	}
 	return names
 }
+
+func TestRestateReplacesTheFirstError(t *testing.T) {
+	b := rdc.NewBuilder()
+	x := b.Input("x", rdc.F32.Of(2))
+	b.Sequence([]rdc.Value{x}, func(_ *rdc.Builder, in []rdc.Value) []rdc.Value { return []rdc.Value{rdc.Reshape(in[0], 3)} })
+	first := b.Err()
+	require.Error(t, first)
+
+	assert.False(t, b.Restate(assert.AnError).Valid())
+	b.Fail(first)
+	_, err := b.Build(x)
+	assert.ErrorIs(t, err, assert.AnError)
+	assert.NotErrorIs(t, err, first)
+}

@@ -97,6 +97,29 @@ func TestErrorsWhenBuilding(t *testing.T) {
 	}
 }
 
+func TestErrorsAtAnotherBatchSize(t *testing.T) {
+	assertPoints(t, "model = relu ; ‸reshape(2, 1)", "f32[3,1]", func(source string) error {
+		model, err := build(source, rdc.F32.Of(1))
+		require.NoError(t, err)
+		_, err = model.Diagram(3)
+		return err
+	})
+}
+
+func TestErrorsWithinGoLayers(t *testing.T) {
+	var program *lang.Program
+	after := func(first models.Layer) error {
+		_, err := models.New(models.Sequential(first, program.Network(1)), rdc.F32.Of(2, 4), models.Options{})
+		return err
+	}
+	assertPoints(t, "model = relu ; ‸attention(3)", "3 heads", func(source string) (err error) {
+		program, err = lang.Parse("net.rdc", []byte(source))
+		require.NoError(t, err)
+		return after(models.ReLU())
+	})
+	assert.ErrorContains(t, after(models.Dense(0)), "layer 0: dense")
+}
+
 func TestErrorsInALoss(t *testing.T) {
 	for marked, want := range map[string]string{
 		"‸loss = sub":                        "one float scalar",

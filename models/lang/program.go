@@ -1,6 +1,7 @@
 package lang
 
 import (
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -8,6 +9,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/lang/internal/interp"
 	"github.com/rdcc/rdcc/models/lang/internal/syntax"
 	"github.com/rdcc/rdcc/rdc"
@@ -92,8 +94,7 @@ func (p *Program) findInput() (rdc.Type, bool) {
 	// If none fits, the one that got furthest shows the real mistake.
 	best, furthest := candidates[0], -1
 	for _, input := range candidates {
-		batch := input.DType.Of(append([]int{2}, input.Shape...)...)
-		progress, err := p.rehearse(p.Outputs(), input.DType, false, batch)
+		progress, err := p.rehearse(input)
 		if err == nil {
 			return input, true
 		}
@@ -102,4 +103,17 @@ func (p *Program) findInput() (rdc.Type, bool) {
 		}
 	}
 	return best, false
+}
+
+var errRehearsed = errors.New("the rehearsal is over")
+
+// rehearse returns how many steps the model gets through on a type of example,
+// and its error.
+func (p *Program) rehearse(input rdc.Type) (steps int, err error) {
+	// Only models.New hands out scopes. Failing spares it the second mode.
+	_, _ = models.New(models.Func(func(s *models.Scope, x rdc.Value) rdc.Value {
+		steps, err = p.module.Rehearse(s, p.Outputs(), []rdc.Value{x})
+		return s.Fail(errRehearsed)
+	}), input, models.Options{})
+	return steps, err
 }
