@@ -51,6 +51,7 @@ func (o operand[T]) fill(rows, cols int, value func() T) {
 type trial[T float] struct {
 	Problem
 	a, b, c operand[T]
+	packed  []T // read in place of b, if the problem says so
 	seen    []T
 	visits  []atomic.Int32
 }
@@ -96,10 +97,14 @@ func (t *trial[T]) prepare(set isa.Set, threads int) (run func(), guard []byte) 
 	}
 	t.seen = make([]T, len(t.Batch)*t.M*t.N)
 	t.visits = make([]atomic.Int32, len(t.seen))
+	b := t.b.data
+	if t.Packed {
+		b = t.packed
+	}
 	return func() {
 		team.Begin()
 		defer team.End()
-		call.Run(team, unsafe.Pointer(&t.a.data[0]), unsafe.Pointer(&t.b.data[0]), unsafe.Pointer(&t.c.data[0]), scratch, t)
+		call.Run(team, unsafe.Pointer(&t.a.data[0]), unsafe.Pointer(&b[0]), unsafe.Pointer(&t.c.data[0]), scratch, t)
 	}, memory[plan.ScratchBytes():]
 }
 
