@@ -106,14 +106,3 @@ func nextToken(s *Source, at Pos) token {
 }
 
 func isInName(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) }
-
-// habits are what people bring from other languages and from word processors.
-var habits = map[rune]string{
-	'^':      ": a power is written **",
-	'!':      ": write not",
-	'|':      ": write or, or ; to compose",
-	'.':      ": there are no methods, so write f(x) for x.f()",
-	'\'':     `: a string stands between " and "`,
-	'“':      `: a string stands between " and "`,
-	'\ufffd': ": save the file as UTF-8",
-}

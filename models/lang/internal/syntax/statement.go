@@ -44,7 +44,7 @@ func (p *parser) expect(kind string) token {
 }
 
 func (p *parser) unexpected(wanted string) {
-	p.Failf(p.peek().at, "expected %s, not %v", wanted, p.peek())
+	p.Failf(p.peek().at, "expected %s, not %v%s", wanted, p.peek(), p.habit())
 }
 
 // nest counts a level until its result is called.
