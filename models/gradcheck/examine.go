@@ -33,21 +33,30 @@ func (f *finding) agrees() bool {
 
 // examine compares the gradients of some inputs, several inputs at a time.
 func (p *point) examine(inputs []int) []*finding {
-	threads := p.Threads
+	findings, jobs := make([]*finding, len(inputs)), make([]func(), len(inputs))
+	for k, input := range inputs {
+		jobs[k] = func() { findings[k] = p.examineInput(input) }
+	}
+	p.together(jobs...)
+	return findings
+}
+
+// together runs jobs on as many goroutines as the options allow, and waits.
+func (c *checker) together(jobs ...func()) {
+	threads := c.Threads
 	if threads <= 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
-	findings, slots := make([]*finding, len(inputs)), make(chan struct{}, threads)
+	slots := make(chan struct{}, threads)
 	var group sync.WaitGroup
-	for k, input := range inputs {
+	for _, job := range jobs {
 		slots <- struct{}{}
 		group.Go(func() {
-			findings[k] = p.examineInput(input)
+			job()
 			<-slots
 		})
 	}
 	group.Wait()
-	return findings
 }
 
 // examineInput stops at the first disagreement of a large input, because each

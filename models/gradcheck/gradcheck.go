@@ -63,7 +63,9 @@ func check(d *rdc.Diagram, inputs []*tensor.Dense, o Options) (*Report, error) {
 			return nil, err
 		}
 	}
-	return c.report(findings, kink), nil
+	report := c.report(findings, kink)
+	report.Undefined = !isFinite(p.value)
+	return report, nil
 }
 
 // checker holds what does not depend on the point.

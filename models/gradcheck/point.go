@@ -1,6 +1,7 @@
 package gradcheck
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -29,15 +30,21 @@ func (c *checker) at(inputs []rdc.Array) (*point, error) {
 		return nil, err
 	}
 	p := &point{checker: c, inputs: inputs, smooth: smooth, value: smooth.outputs[0].Floats[0]}
-	errors, err := rounding{c.random(forRounding, 0), doubleEpsilon, doubleEpsilon}.errorsOf(smooth, inputs)
-	if err != nil {
-		return nil, err
-	}
-	p.valueError = max(errors[0][0], doubleEpsilon*math.Abs(p.value))
 	if err := p.runProgram(); err != nil {
 		return nil, err
 	}
-	return p, p.setTolerances()
+	var valueErr, toleranceErr error
+	c.together(func() { toleranceErr = p.setTolerances() }, func() { valueErr = p.setValueError() })
+	return p, cmp.Or(valueErr, toleranceErr)
+}
+
+func (p *point) setValueError() error {
+	errors, err := rounding{p.random(forRounding, 0), doubleEpsilon, doubleEpsilon}.errorsOf(p.smooth, p.inputs)
+	if err != nil {
+		return err
+	}
+	p.valueError = max(errors[0][0], doubleEpsilon*math.Abs(p.value))
+	return nil
 }
 
 func (p *point) runProgram() (err error) {

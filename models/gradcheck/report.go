@@ -15,8 +15,10 @@ type Report struct {
 	OK bool `json:"ok"`
 	// OnKink is true if the point lies on a kink, or within rounding of one, and
 	// the check went on to both sides of it.
-	OnKink bool          `json:"on_kink"`
-	Inputs []InputReport `json:"inputs"`
+	OnKink bool `json:"on_kink"`
+	// Undefined is true if the function itself is NaN or infinite at the point.
+	Undefined bool          `json:"undefined,omitempty"`
+	Inputs    []InputReport `json:"inputs"`
 	// Worst is the worst element of all, or nil if no input has any.
 	Worst *Element `json:"worst,omitempty"`
 }
@@ -124,6 +126,8 @@ func (r *Report) String() string {
 	switch {
 	case r.OK:
 		fmt.Fprint(&s, "ok: the worst element is ", r.Worst)
+	case r.Undefined:
+		s.WriteString("failed: the value itself is NaN or infinite: look for an overflow, a division by 0, or a log or root of a negative number")
 	case r.count(Fault) > 0:
 		fmt.Fprint(&s, "failed: the worst element is ", r.Worst)
 	default:

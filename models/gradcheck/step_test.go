@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gorgonia.org/tensor"
 
 	"github.com/rdcc/rdcc/models/gradcheck"
 	"github.com/rdcc/rdcc/rdc"
@@ -55,5 +57,20 @@ func TestOneSampleStillFindsAWrongRule(t *testing.T) {
 		report := check(t, o, convolutional(spoil(fault)), image, filter)
 		assert.Equal(t, gradcheck.Agrees, report.Inputs[0].Verdict, name)
 		assert.Equal(t, gradcheck.Fault, report.Inputs[1].Verdict, name)
+	}
+}
+
+func TestAnUndefinedValueIsNotBlamedOnItsGradient(t *testing.T) {
+	b := rdc.NewBuilder()
+	d, err := b.Build(rdc.Sum(rdc.Sqrt(b.Input("x", rdc.F64.Of(2)))))
+	require.NoError(t, err)
+	for x, undefined := range map[float64]bool{-1: true, 0: false, 1: false} {
+		report, err := gradcheck.Check(d, []*tensor.Dense{tensor.New(tensor.WithBacking([]float64{x, 2}))}, gradcheck.Options{})
+		require.NoError(t, err)
+		require.Equal(t, undefined, report.Undefined, x)
+		if undefined {
+			require.False(t, report.OK)
+			require.Contains(t, report.String(), "the value itself is NaN")
+		}
 	}
 }

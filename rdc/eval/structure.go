@@ -76,6 +76,10 @@ func copyRows[T number](out, x []T, start int, rows []int, step int) {
 	length := len(out) / max(len(rows), 1)
 	for r, at := range rows {
 		row := out[r*length:][:length]
+		if step == 1 && length > 0 {
+			copy(row, x[start+at:])
+			continue
+		}
 		for i := range row {
 			row[i] = x[start+at+i*step]
 		}
@@ -159,6 +163,16 @@ func reduce(kind prim.Kind, x rdc.Array, t rdc.Type) rdc.Array {
 	out := rdc.NewArray(t)
 	apply(out.Floats, out.Floats, func(float64) float64 { return how.float })
 	apply(out.Ints, out.Ints, func(int64) int64 { return how.integer })
+	if kind == prim.Sum && t.DType.IsFloat() { // the commonest, without a position for each element
+		rows, step := rowsOf(x.Type.Shape, broadcastStrides(t.Shape))
+		length := len(x.Floats) / max(len(rows), 1)
+		for r, at := range rows {
+			for i, v := range x.Floats[r*length:][:length] {
+				out.Floats[at+i*step] += v
+			}
+		}
+		return out
+	}
 	return accumulate(how.operator, out, x, positions(x.Type.Shape, broadcastStrides(t.Shape)))
 }
 
