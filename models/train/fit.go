@@ -41,6 +41,8 @@ type Options struct {
 type Progress struct {
 	Step, Steps   int // counting from 1
 	Epoch, Epochs int
+	// Resumed is how many of the steps were taken before the run was resumed.
+	Resumed int
 	// TrainLoss is the mean loss of the examples seen so far in this epoch.
 	TrainLoss float64
 	// EpochEnded is true after an epoch's last step, and after the last step of all.
@@ -52,8 +54,12 @@ type Progress struct {
 // Result is a finished run with its last figures.
 type Result struct {
 	*Run
+	// Final has the figures of the weights that were kept, and the last step and epoch.
 	Final   Progress
 	Kernels string // the kernel set that it trained on
+	// Notes say in sentences why it stopped early, which weights it kept, and
+	// which report could not be written.
+	Notes []string
 }
 
 // Fit trains a network from fresh weights. The data set needs an encoding only

@@ -19,6 +19,7 @@ type Run struct {
 	Model    *models.Model
 	Encoding *data.Encoding // nil if the data came without one
 	Program  *lang.Program  // nil if the network was written in Go
+	History  []Epoch        // kept across resumes
 
 	outputs int // what the program's network was asked for
 }
