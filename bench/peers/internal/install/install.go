@@ -48,13 +48,22 @@ func (c Cache) Copy(files fs.FS) error {
 // Python makes a virtual environment with exactly the packages that a
 // requirements file in the cache lists.
 func (c Cache) Python(python, environment, requirements string) error {
+	return c.pip(python, environment, "--no-deps", "-r", c.Path(requirements))
+}
+
+// PythonWithDependencies is [Cache.Python] for packages whose dependencies vary by platform.
+func (c Cache) PythonWithDependencies(python, environment, requirements string) error {
+	return c.pip(python, environment, "-r", c.Path(requirements))
+}
+
+func (c Cache) pip(python, environment string, args ...string) error {
 	pip := c.Path(environment, "bin", "pip")
 	if _, err := os.Stat(pip); err != nil {
 		if err := run("", python, "-m", "venv", c.Path(environment)); err != nil {
 			return err
 		}
 	}
-	return run("", pip, "install", "--quiet", "--disable-pip-version-check", "--no-deps", "--only-binary", ":all:", "-r", c.Path(requirements))
+	return run("", pip, append([]string{"install", "--quiet", "--disable-pip-version-check", "--only-binary", ":all:"}, args...)...)
 }
 
 // Rust builds a crate in the cache for release, into the crate's target folder.
@@ -64,18 +73,32 @@ func (c Cache) Rust(crate string) error {
 
 // Rdcc builds the command from the surrounding repository, as the cache's "rdcc".
 func (c Cache) Rdcc() error {
+	return goInRepository("build", "-o", c.Path("rdcc"), "./cmd/rdcc")
+}
+
+// RdccTest builds the tests and benchmarks of one of the repository's packages.
+func (c Cache) RdccTest(name, folder string) error {
+	return goInRepository("test", "-c", "-o", c.Path(name), folder)
+}
+
+// Go builds a command of this module, with further environment variables.
+func (c Cache) Go(name, path string, environment ...string) error {
+	return run("", "env", append(environment, "go", "build", "-o", c.Path(name), path)...)
+}
+
+func goInRepository(args ...string) error {
 	root, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", "github.com/rdcc/rdcc").Output()
 	if err != nil {
 		return fmt.Errorf("cannot find the repository, so run this inside bench/peers: %w", err)
 	}
-	return run(strings.TrimSpace(string(root)), "go", "build", "-o", c.Path("rdcc"), "./cmd/rdcc")
+	return run(strings.TrimSpace(string(root)), "go", args...)
 }
 
 func run(folder, name string, args ...string) error {
 	command := exec.Command(name, args...)
 	command.Dir, command.Stdout, command.Stderr = folder, os.Stderr, os.Stderr
 	if err := command.Run(); err != nil {
-		return fmt.Errorf("%s %s: %w", filepath.Base(name), args[0], err)
+		return fmt.Errorf("%s %s: %w", filepath.Base(name), strings.Join(args, " "), err)
 	}
 	return nil
 }

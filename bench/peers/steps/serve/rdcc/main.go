@@ -1,0 +1,76 @@
+// Rdcc serves training steps in rdcc.
+package main
+
+import (
+	"math/rand/v2"
+
+	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/bench"
+	"github.com/rdcc/rdcc/bench/peers/steps/serve"
+	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/data"
+	"github.com/rdcc/rdcc/models/zoo"
+	"github.com/rdcc/rdcc/rdc"
+)
+
+func main() { serve.Main(build) }
+
+func find(name string) (bench.Workload, error) {
+	block := func(channels int) models.Layer {
+		return models.Sequential(models.Conv(channels, 3, models.Padding(1)), models.BatchNorm(), models.ReLU(), models.MaxPool(2))
+	}
+	switch name {
+	case "odd-mlp":
+		return bench.Workload{Network: zoo.MLP(203, 77, 13), Input: rdc.F32.Of(301), Classes: 13, Batch: 100}, nil
+	case "odd-cnn":
+		network := models.Sequential(block(13), block(27), models.Flatten(), models.Dense(11))
+		return bench.Workload{Network: network, Input: rdc.F32.Of(3, 30, 30), Classes: 11, Batch: 50}, nil
+	case "odd-lstm":
+		network := models.Sequential(models.LSTM(75), models.Last(), models.Dense(7))
+		return bench.Workload{Network: network, Input: rdc.F32.Of(23, 19), Classes: 7, Batch: 50}, nil
+	}
+	w, err := bench.Find(name)
+	if err != nil || w.Network != nil {
+		return w, err
+	}
+	program, err := zoo.Find(name)
+	if err == nil {
+		w.Network = program.Network(w.Classes)
+	}
+	return w, err
+}
+
+func build(name string, _ []string) (serve.Trainer, error) {
+	w, err := find(name)
+	if err != nil {
+		return serve.Trainer{}, err
+	}
+	model, err := models.New(w.Network, w.Input, models.Options{})
+	if err != nil {
+		return serve.Trainer{}, err
+	}
+	random, output := rand.New(rand.NewPCG(0, 0)), model.Output().Shape
+	x, err := data.Random(random, w.Batch, w.Input, w.Classes)
+	if err != nil {
+		return serve.Trainer{}, err
+	}
+	var labels [serve.LabelSets]*tensor.Dense
+	for i := range labels {
+		if labels[i], err = data.Random(random, w.Batch, rdc.I32.Of(output[:len(output)-1]...), w.Classes); err != nil {
+			return serve.Trainer{}, err
+		}
+	}
+	trainer, err := models.NewTrainer(model, models.CrossEntropy, models.Adam{})
+	return serve.Trainer{
+		Parameters: model.ParameterCount(),
+		Step:       func(i int) (float64, error) { return trainer.Step(x, labels[i]) },
+		FLOPs: func() (total float64, err error) {
+			timings, err := trainer.Profile(x, labels[0])
+			for _, timing := range timings {
+				total += timing.FLOPs
+			}
+			return total, err
+		},
+	}, err
+}
