@@ -30,7 +30,7 @@ func inferClasses(t *table, target *column) ([]string, error) {
 	if err := checkTarget(t, target); err != nil {
 		return nil, err
 	}
-	if t.images == nil && len(target.text) == 0 && !areCodes(target.numbers) {
+	if t.array == nil && len(target.words) == 0 && !areCodes(target.allNumbers()) {
 		return nil, nil
 	}
 	classes := distinctLabels(target)
@@ -38,7 +38,7 @@ func inferClasses(t *table, target *column) ([]string, error) {
 		return nil, fmt.Errorf("%s: column %s is always %s, so there is nothing to learn",
 			t.file, quote(target.name), quote(classes[0]))
 	}
-	if t.images == nil && len(classes) > max(fewClasses, t.rows/2) {
+	if t.array == nil && len(classes) > max(fewClasses, t.rows/2) {
 		return nil, fmt.Errorf("%s: column %s has %d different labels in %d rows, too many for classes; choose another target",
 			t.file, quote(target.name), len(classes), t.rows)
 	}
@@ -75,7 +75,7 @@ func plainSpelling(class string) string {
 // checkTarget keeps gaps and mistyped quantities from passing as classes.
 func checkTarget(t *table, target *column) error {
 	words, formatted, fractions := 0, 0, 0
-	for row, number := range target.numbers {
+	for row, number := range target.allNumbers() {
 		switch {
 		case target.isMissing(row):
 			return t.missingCell(target, row)
@@ -114,7 +114,7 @@ func areCodes(numbers []float64) bool {
 // distinctLabels returns words in alphabetical order, then numbers by size.
 func distinctLabels(c *column) []string {
 	numbers := map[string]float64{}
-	for row, number := range c.numbers {
+	for row, number := range c.allNumbers() {
 		numbers[c.label(row)] = number
 	}
 	return slices.SortedFunc(maps.Keys(numbers), func(a, b string) int {

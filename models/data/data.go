@@ -4,34 +4,19 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-
-	"gorgonia.org/tensor"
 )
-
-// Set is a number of examples, one for each row. The zero Set has no rows.
-type Set struct {
-	// X holds the inputs, as float32 [rows, ...], or for text int32 [rows, context].
-	X *tensor.Dense
-	// Y holds int32 [rows] classes or float32 [rows, 1] standardised values.
-	// For text it holds the next character at each position, and for
-	// reconstruction it is X. It is nil when the targets are unknown.
-	Y *tensor.Dense
-
-	text []int32 // what X and Y were cut from
-}
-
-// Rows returns the number of examples.
-func (s Set) Rows() int {
-	if s.X == nil || s.X.Dims() == 0 {
-		return 0
-	}
-	return s.X.Shape()[0]
-}
 
 // Options says what to predict and what to test on.
 type Options struct {
 	// Target names the column to predict. The default is the last one.
 	Target string
+	// Task says what kind of target it is. The default is to infer that.
+	Task Task
+	// Categorical and Numeric name columns to read as categories or as numbers,
+	// however they look, and Ignore columns to leave out.
+	Categorical, Numeric, Ignore []string
+	// Format settles how to read a file that is ambiguous.
+	Format Format
 	// Test is the path of a separate test set.
 	Test string
 	// Holdout is the fraction of rows to test on when there is no test set.
@@ -49,11 +34,22 @@ type Options struct {
 	Encoding *Encoding
 }
 
+// Task is a kind of prediction.
+type Task string
+
+// The tasks that [Options] can ask for.
+const (
+	Classification Task = "classification"
+	Regression     Task = "regression"
+)
+
 // Dataset is data that is ready to train on.
 type Dataset struct {
 	Train, Test Set
 	// Encoding was fitted on the training rows alone.
 	Encoding *Encoding
+	// Notes are sentences on everything that was decided, filled or left out.
+	Notes []string
 }
 
 // Load reads a CSV file, a folder of IDX files, a text or, if path is empty,
@@ -89,7 +85,7 @@ func (o Options) checkEncoding() error {
 }
 
 func loadRows(path string, o Options) (*Dataset, error) {
-	train, test, err := readTrainAndTest(path, o.Test)
+	train, test, err := readTrainAndTest(path, o.Test, o.Format)
 	if err != nil {
 		return nil, err
 	}
@@ -119,8 +115,4 @@ func loadRows(path string, o Options) (*Dataset, error) {
 		return nil, err
 	}
 	return d, nil
-}
-
-func dense[T float32 | int32](values []T, shape ...int) *tensor.Dense {
-	return tensor.New(tensor.WithShape(shape...), tensor.WithBacking(values))
 }

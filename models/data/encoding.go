@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -36,6 +37,9 @@ type Column struct {
 	Scale float64 `json:"scale"`
 }
 
+// Title names the input for people, such as "age" or "island=Dream".
+func (c Column) Title() string { return c.Name }
+
 // InputShape returns the shape of one example, without the axis of rows.
 func (e *Encoding) InputShape() []int { return slices.Clone(e.Shape) }
 
@@ -66,7 +70,7 @@ func (e *Encoding) Value(y float32) float64 { return float64(y)*e.Target.Scale +
 // Columns are matched by name, and others are ignored. Y is nil if the target
 // is absent or blank. An IDX folder gives its test pair, if it has one.
 // Text gives windows laid end to end.
-func (e *Encoding) Read(path string) (Set, error) {
+func (e *Encoding) Read(path string, format ...Format) (Set, error) {
 	if e.Text {
 		d, err := loadText(path, Options{Encoding: e})
 		if err != nil {
@@ -74,7 +78,7 @@ func (e *Encoding) Read(path string) (Set, error) {
 		}
 		return d.Train, nil
 	}
-	t, err := read(path, testPart)
+	t, err := read(path, testPart, cmp.Or(format...))
 	if err != nil {
 		return Set{}, err
 	}
@@ -86,12 +90,12 @@ func (e *Encoding) Read(path string) (Set, error) {
 
 // ReadInputs is like [Encoding.Read] but always leaves Y nil, so that gaps and
 // unknown classes in the target do not stand in the way of a prediction.
-func (e *Encoding) ReadInputs(path string) (Set, error) {
+func (e *Encoding) ReadInputs(path string, format ...Format) (Set, error) {
 	if e.Text {
 		set, err := e.Read(path)
 		return Set{X: set.X}, err
 	}
-	t, err := read(path, testPart)
+	t, err := read(path, testPart, cmp.Or(format...))
 	if err != nil {
 		return Set{}, err
 	}
@@ -127,15 +131,15 @@ func (e *Encoding) encodeInputs(t *table, rows []int) (Set, error) {
 	switch {
 	case len(e.Shape) == 0:
 		return Set{}, errors.New("the encoding has no input shape")
-	case len(e.Columns) > 0 && t.images != nil:
+	case len(e.Columns) > 0 && t.array != nil:
 		return Set{}, fmt.Errorf("%s: holds images, but the training data was a table", t.file)
 	case len(e.Columns) > 0:
 		x, err := standardise(t, rows, e.Columns)
 		return Set{X: x}, err
-	case t.images == nil:
+	case t.array == nil:
 		return Set{}, fmt.Errorf("%s: holds a table, but the training data was images", t.file)
-	case !slices.Equal(t.images.shape, e.Shape):
-		return Set{}, fmt.Errorf("%s: images have shape %v, but the training images had %v", t.file, t.images.shape, e.Shape)
+	case !slices.Equal(t.array.shape, e.Shape):
+		return Set{}, fmt.Errorf("%s: images have shape %v, but the training images had %v", t.file, t.array.shape, e.Shape)
 	}
 	return Set{X: scalePixels(t, rows)}, nil
 }
@@ -154,7 +158,7 @@ func standardise(t *table, rows []int, columns []Column) (*tensor.Dense, error) 
 	values := make([]float32, 0, len(rows)*len(columns))
 	for _, row := range rows {
 		for i, c := range columns {
-			number := sources[i].numbers[row]
+			number := sources[i].number(sources[i].cell(row))
 			score := (number - c.Mean) / c.Scale
 			if !(math.Abs(score) <= math.MaxFloat32) {
 				return nil, t.cellError(sources[i], row, "%g is too far from the training values for float32", number)
@@ -166,14 +170,12 @@ func standardise(t *table, rows []int, columns []Column) (*tensor.Dense, error) 
 }
 
 func scalePixels(t *table, rows []int) *tensor.Dense {
-	size := len(t.images.pixels) / t.rows
-	values := make([]float32, 0, len(rows)*size)
-	for _, row := range rows {
-		for _, pixel := range t.images.pixels[row*size:][:size] {
-			values = append(values, float32(pixel)/math.MaxUint8)
-		}
+	size := tensor.Shape(t.array.shape).TotalSize()
+	values := make([]float32, len(rows)*size)
+	for i, row := range rows {
+		t.array.fill(row, values[i*size:][:size])
 	}
-	return dense(values, append([]int{len(rows)}, t.images.shape...)...)
+	return dense(values, append([]int{len(rows)}, t.array.shape...)...)
 }
 
 func (e *Encoding) encodeClasses(t *table, rows []int) (*tensor.Dense, error) {

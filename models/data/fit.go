@@ -23,8 +23,8 @@ func fit(t *table, rows []int, goal task) (*Encoding, error) {
 	if goal.classes == nil && !goal.reconstruct {
 		e.Target = fitColumn(target, rows)
 	}
-	if t.images != nil {
-		e.Shape = t.images.shape
+	if t.array != nil {
+		e.Shape = t.array.shape
 		return e, nil
 	}
 	for _, c := range t.columns {
@@ -46,16 +46,16 @@ func fit(t *table, rows []int, goal task) (*Encoding, error) {
 
 func fitColumn(c *column, rows []int) Column {
 	// Summing offsets from one of the values makes a constant's mean exact.
-	origin, count := c.numbers[rows[0]], float64(len(rows))
+	origin, count := c.number(c.cell(rows[0])), float64(len(rows))
 	var offsets float64
 	for _, row := range rows {
-		offsets += c.numbers[row] - origin
+		offsets += c.number(c.cell(row)) - origin
 	}
 	mean := origin + offsets/count
 
 	var squares, farthest float64
 	for _, row := range rows {
-		distance := math.Abs(c.numbers[row] - mean)
+		distance := math.Abs(c.number(c.cell(row)) - mean)
 		squares += distance * distance
 		farthest = max(farthest, distance)
 	}

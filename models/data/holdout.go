@@ -13,7 +13,7 @@ const holdoutStream = 0x686f6c646f7574
 func strata(target *column, classes []string) [][]int {
 	index := indexClasses(classes)
 	groups := make([][]int, len(classes))
-	for row := range target.numbers {
+	for row := range target.allNumbers() {
 		class := index[target.label(row)]
 		groups[class] = append(groups[class], row)
 	}

@@ -82,7 +82,7 @@ func (p idxPair) read() (*table, error) {
 	if err != nil {
 		return nil, fileError(p.images, err)
 	}
-	t := &table{file: p.images, rows: shape[0], images: &images{[]int{1, shape[1], shape[2]}, pixels}}
+	t := &table{file: p.images, rows: shape[0], labelled: true, array: newArray(pixels, 1, shape[1], shape[2])}
 	if p.labels == "" {
 		return t, nil
 	}
@@ -93,9 +93,9 @@ func (p idxPair) read() (*table, error) {
 	if len(labels) != t.rows {
 		return nil, fmt.Errorf("%s: %d labels for %d images", p.labels, len(labels), t.rows)
 	}
-	c := &column{name: "label", numbers: make([]float64, t.rows)}
-	for row, label := range labels {
-		c.numbers[row] = float64(label)
+	c := &column{name: "label"}
+	for _, label := range labels {
+		c.addNumber(float64(label))
 	}
 	t.columns = []*column{c}
 	return t, nil

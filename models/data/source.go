@@ -24,7 +24,7 @@ const (
 
 // read returns the wanted part of the source at path, or its only one.
 // This is the one place that chooses a reader.
-func read(path string, want part) (*table, error) {
+func read(path string, want part, format Format) (*table, error) {
 	if path == "" {
 		return readCSV("built-in digits", strings.NewReader(digits))
 	}
@@ -40,15 +40,15 @@ func read(path string, want part) (*table, error) {
 }
 
 // readTrainAndTest returns a nil test table if there is no separate test set.
-func readTrainAndTest(path, testPath string) (train, test *table, err error) {
-	if train, err = read(path, trainPart); err != nil {
+func readTrainAndTest(path, testPath string, format Format) (train, test *table, err error) {
+	if train, err = read(path, trainPart, format); err != nil {
 		return nil, nil, err
 	}
 	if testPath == "" && isFolder(path) && hasBothIDXParts(path) {
 		testPath = path
 	}
 	if testPath != "" {
-		test, err = read(testPath, testPart)
+		test, err = read(testPath, testPart, format)
 	}
 	return train, test, err
 }

@@ -8,76 +8,38 @@ import (
 	"strings"
 )
 
-// A table is what every reader produces and what an encoding consumes.
+// A table is what every reader produces and what an encoding consumes. Readers
+// pass on names as they find them: empty and repeated ones are settled later.
 type table struct {
 	file    string
 	rows    int
 	lines   []int // each row's line, if the file has lines
 	columns []*column
-	images  *images // if present, these are the inputs and the only column is their label
+	// array, if present, holds the inputs, and the only column, if any, the target.
+	array *array
+	// labelled says that the array's target holds classes, however it looks.
+	labelled bool
+	// mapped says that the source may exceed memory, and must not be copied whole.
+	mapped bool
+	// notes are sentences on what the reader decided or skipped.
+	notes []string
 }
 
-// images holds one array of bytes for each row.
-type images struct {
-	shape  []int
-	pixels []byte
+// notef adds a sentence for the user.
+func (t *table) notef(format string, args ...any) {
+	t.notes = append(t.notes, fmt.Sprintf(format, args...))
 }
 
-// A column holds cells that are numbers, text or missing.
-type column struct {
-	name    string
-	numbers []float64      // NaN where the cell is not a number
-	text    map[int]string // by row, the cells that their number would not spell
-}
-
-// add appends a cell as it was written in a text file.
-func (c *column) add(cell string) {
-	cell = strings.TrimSpace(cell)
-	number := parseNumber(cell)
-	if math.IsNaN(number) || isZeroPadded(cell) {
-		if c.text == nil {
-			c.text = map[int]string{}
-		}
-		c.text[len(c.numbers)] = strings.Clone(cell)
+func (c *column) allNumbers() []float64 {
+	numbers := make([]float64, c.len())
+	for row := range numbers {
+		numbers[row] = c.number(c.cell(row))
 	}
-	c.numbers = append(c.numbers, number)
-}
-
-// parseNumber returns NaN for anything but a finite number.
-func parseNumber(cell string) float64 {
-	number, err := strconv.ParseFloat(cell, 64)
-	if err != nil || math.IsInf(number, 0) || strings.Contains(cell, "_") {
-		return math.NaN()
-	}
-	if number == 0 {
-		return 0 // -0 and 0 are one label
-	}
-	return number
-}
-
-// isZeroPadded recognises codes such as 007.
-func isZeroPadded(cell string) bool {
-	return len(cell) > 1 && cell[0] == '0' && strings.Trim(cell, "0123456789") == ""
-}
-
-// label returns a cell as text, spelling 1 and 1.0 alike.
-func (c *column) label(row int) string {
-	if text, ok := c.text[row]; ok {
-		return text
-	}
-	return strconv.FormatFloat(c.numbers[row], 'f', -1, 64)
-}
-
-func (c *column) isNumber(row int) bool { return !math.IsNaN(c.numbers[row]) }
-
-var missingSpellings = []string{"", "?", "na", "n/a", "#n/a", "nan", "null"}
-
-func (c *column) isMissing(row int) bool {
-	return !c.isNumber(row) && slices.Contains(missingSpellings, strings.ToLower(c.text[row]))
+	return numbers
 }
 
 func (c *column) isBlank() bool {
-	for row := range c.numbers {
+	for row := range c.allNumbers() {
 		if !c.isMissing(row) {
 			return false
 		}
@@ -129,7 +91,7 @@ func (t *table) noColumn(name string) error {
 
 // requireNumbers reports the first cell of c that a model cannot compute with.
 func (t *table) requireNumbers(c *column) error {
-	for row, number := range c.numbers {
+	for row, number := range c.allNumbers() {
 		switch {
 		case c.isMissing(row):
 			return t.missingCell(c, row)

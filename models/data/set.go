@@ -1,0 +1,134 @@
+package data
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"gorgonia.org/tensor"
+)
+
+// Set is a number of examples, one for each row. The zero Set has no rows.
+type Set struct {
+	// X holds the inputs, as float32 [rows, ...], or for text int32 [rows, context].
+	// It is nil if the source is large or mapped into memory, and is then encoded
+	// a batch at a time. [Set.Gather] reads either kind.
+	X *tensor.Dense
+	// Y holds int32 [rows] classes or float32 [rows, 1] standardised values, even
+	// if X is nil. For text it holds the next character at each position, and for
+	// reconstruction it is X. It is nil when the targets are unknown.
+	Y *tensor.Dense
+	// Notes says what [Encoding.Read] or [Encoding.ReadInputs] filled or skipped.
+	Notes []string
+
+	text    []int32  // what X and Y were cut from
+	lazy    *lazySet // stands in for X
+	scratch *scratch // of a batch
+}
+
+// A lazySet encodes rows of a source when they are asked for.
+type lazySet struct {
+	rows        []int // in the source
+	shape       []int
+	encode      func(rows []int, cells []float64, x []float32) error
+	reconstruct bool
+}
+
+type scratch struct {
+	rows  []int
+	cells []float64
+}
+
+// Rows returns the number of examples.
+func (s Set) Rows() int {
+	switch {
+	case s.X == nil && s.lazy != nil:
+		return len(s.lazy.rows)
+	case s.X == nil || s.X.Dims() == 0:
+		return 0
+	}
+	return s.X.Shape()[0]
+}
+
+// Gather copies some rows, at least one, into batch.X and batch.Y. It reuses
+// those tensors if they have the right shape, and then allocates nothing.
+// Several goroutines may gather at once, each into its own batch.
+func (s Set) Gather(rows []int, batch *Set) (err error) {
+	if len(rows) == 0 {
+		return errors.New("a batch needs at least one row")
+	}
+	for _, row := range rows {
+		if row < 0 || row >= s.Rows() {
+			return fmt.Errorf("there is no row %d in a set of %d rows", row, s.Rows())
+		}
+	}
+	if batch.X == s.X || batch.X == s.Y {
+		batch.X = nil
+	}
+	if batch.Y == s.Y || batch.Y == s.X || batch.Y == batch.X {
+		batch.Y = nil
+	}
+	batch.text, batch.lazy = nil, nil
+
+	reconstruct := s.Y == s.X
+	if s.X != nil {
+		batch.X, err = gather(s.X, rows, batch.X)
+	} else {
+		reconstruct, err = s.lazy.reconstruct, s.lazy.gather(rows, batch)
+	}
+	switch {
+	case err != nil:
+	case reconstruct:
+		batch.Y = batch.X
+	case s.Y == nil:
+		batch.Y = nil
+	case s.Y.Dims() == 0 || s.Y.Shape()[0] != s.Rows():
+		err = fmt.Errorf("the set has %d rows of inputs, but targets of shape %v", s.Rows(), s.Y.Shape())
+	default:
+		batch.Y, err = gather(s.Y, rows, batch.Y)
+	}
+	return err
+}
+
+func (l *lazySet) gather(rows []int, batch *Set) error {
+	batch.X = resized(batch.X, tensor.Float32, len(rows), l.shape)
+	if batch.scratch == nil || len(batch.scratch.rows) < len(rows) {
+		batch.scratch = &scratch{rows: make([]int, len(rows)), cells: make([]float64, len(rows))}
+	}
+	sources := batch.scratch.rows[:len(rows)]
+	for i, row := range rows {
+		sources[i] = l.rows[row]
+	}
+	return l.encode(sources, batch.scratch.cells[:len(rows)], batch.X.Float32s())
+}
+
+func gather(from *tensor.Dense, rows []int, to *tensor.Dense) (*tensor.Dense, error) {
+	if kind := from.Dtype().Kind(); kind < reflect.Bool || kind > reflect.Float64 {
+		return nil, fmt.Errorf("a set cannot hold values of type %v", from.Dtype())
+	}
+	if from.DataOrder().IsColMajor() {
+		return nil, errors.New("a set's tensors must be in row-major order")
+	}
+	if from.RequiresIterator() {
+		from = from.Materialize().(*tensor.Dense)
+	}
+	to = resized(to, from.Dtype(), len(rows), from.Shape()[1:])
+	size := len(to.Raw) / len(rows)
+	for i, row := range rows {
+		copy(to.Raw[i*size:], from.Raw[row*size:][:size])
+	}
+	return to, nil
+}
+
+// resized returns t if it is right already, or else a new tensor.
+func resized(t *tensor.Dense, dtype tensor.Dtype, rows int, example []int) *tensor.Dense {
+	if t != nil && t.Dtype() == dtype && t.Dims() > 0 && t.Shape()[0] == rows && slices.Equal(t.Shape()[1:], example) && !t.IsView() {
+		return t
+	}
+	return tensor.New(tensor.Of(dtype), tensor.WithShape(append([]int{rows}, example...)...))
+}
+
+func dense[T float32 | int32](values []T, shape ...int) *tensor.Dense {
+	return tensor.New(tensor.WithShape(shape...), tensor.WithBacking(values))
+}
