@@ -7,21 +7,21 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
-func pairs(stride, padding int) Window {
-	return Window{Size: []int{2}, Stride: []int{stride}, Dilation: []int{1}, Padding: []int{padding}}
+func paddedPairs(stride int) Window {
+	return Window{Size: []int{2}, Stride: []int{stride}, Dilation: []int{1}, Padding: []int{1}}
 }
 
 // convolution has a step for each part, and negates Y in an epilogue.
 func convolution(t DType) *draft {
 	d := &draft{}
 	x, w, y := d.input(t, []float64{1, 2, 3}, 1, 3, 1), d.input(t, []float64{10, 1}, 2, 1, 1), d.input(t, []float64{1, 2, 4}, 1, 3, 1)
-	forward := &Conv{X: x, W: w, Y: d.output(t, 1, 3, 1), Window: pairs(1, 1), Groups: 1, Epilogue: &Loop{Rows: 3, Cols: 1}}
+	forward := &Conv{X: x, W: w, Y: d.output(t, 1, 3, 1), Window: paddedPairs(1), Groups: 1, Epilogue: &Loop{Rows: 3, Cols: 1}}
 	l := forward.Epilogue
 	l.store(forward.Y, l.apply(Neg, l.load(t, forward.Y)))
 	d.Steps = []Step{
 		forward,
-		&Conv{Solve: ConvInput, X: d.output(t, 1, 3, 1), W: w, Y: y, Window: pairs(1, 1), Groups: 1},
-		&Conv{Solve: ConvFilter, X: x, W: d.output(t, 2, 1, 1), Y: y, Window: pairs(1, 1), Groups: 1},
+		&Conv{Solve: ConvInput, X: d.output(t, 1, 3, 1), W: w, Y: y, Window: paddedPairs(1), Groups: 1},
+		&Conv{Solve: ConvFilter, X: x, W: d.output(t, 2, 1, 1), Y: y, Window: paddedPairs(1), Groups: 1},
 	}
 	return d
 }
@@ -31,8 +31,8 @@ func maxPooling(t DType) *draft {
 	d := &draft{}
 	image, maxima, positions := d.input(t, []float64{-1, 5, 2, 3, 3}, 1, 5, 1), d.output(t, 1, 3, 1), d.output(I32, 1, 3, 1)
 	d.Steps = []Step{
-		&Pool{Mode: PoolMax, Image: image, Windows: maxima, Positions: positions, Window: pairs(2, 1)},
-		&Pool{Mode: PoolPick, Transposed: true, Image: d.output(t, 1, 5, 1), Windows: maxima, Positions: positions, Window: pairs(2, 1)},
+		&Pool{Mode: PoolMax, Image: image, Windows: maxima, Positions: positions, Window: paddedPairs(2)},
+		&Pool{Mode: PoolPick, Transposed: true, Image: d.output(t, 1, 5, 1), Windows: maxima, Positions: positions, Window: paddedPairs(2)},
 	}
 	return d
 }
