@@ -21,6 +21,8 @@ const (
 type Table struct {
 	Schema  *arrow.Schema
 	Batches []arrow.Record
+	// Shared says that the batches point into the data they were read from.
+	Shared bool
 }
 
 // Read decodes the IPC file format (Feather version 2) or the stream format,
@@ -29,7 +31,9 @@ type Table struct {
 // It refuses union, list-view and run-end-encoded columns, a stream without its
 // end marker, and data that expands to more than both 1 GiB and 256 times its size.
 // The format has no checksum, so a changed value goes unnoticed.
-func Read(data []byte) (Table, error) {
+func Read(data []byte) (Table, error) { return read(data, false) }
+
+func read(data []byte, share bool) (Table, error) {
 	limit := max(alwaysAllowed, maxExpansion*int64(len(data)))
 	sizes := sizeCheck{limit: limit}
 	check, decode := sizes.stream, decodeStream
@@ -43,6 +47,9 @@ func Read(data []byte) (Table, error) {
 	}
 	if err := check(data); err != nil {
 		return Table{}, fmt.Errorf("cannot read the Arrow data: %w", err)
+	}
+	if share && sizes.isPlain() {
+		decode = sizes.view
 	}
 	// Arrow copies each message before it copies the buffers out of it.
 	table, err := decodeChecked(decode, data, &allowance{left: limit + 2*int64(len(data))})

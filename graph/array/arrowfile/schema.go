@@ -24,6 +24,7 @@ func (c *sizeCheck) schema(schema node) error {
 	if schema.position == 0 {
 		return errors.New("the schema is missing")
 	}
+	c.layout = schema
 	visitPairs(schema.children(schemaMetadata))
 	dictionaries := map[int64]bool{}
 	fields := schema.children(schemaFields)

@@ -37,6 +37,15 @@ type sizeCheck struct {
 	expander    expander
 	// Arrow decodes this many more messages as dictionaries, whatever they say they are.
 	dictionariesDue int
+
+	// These are what the check came across, for [View].
+	layout   node // the schema
+	messages []checkedMessage
+}
+
+type checkedMessage struct {
+	node
+	body []byte
 }
 
 func (c *sizeCheck) file(data []byte) error {
@@ -105,6 +114,7 @@ func (c *sizeCheck) stream(data []byte) error {
 }
 
 func (c *sizeCheck) batchMessage(message node, body []byte) error {
+	c.messages = append(c.messages, checkedMessage{message, body})
 	batch := message.child(messageHeader)
 	switch kind := message.scalar(messageKind, 1); {
 	case kind == dictionaryKind:
