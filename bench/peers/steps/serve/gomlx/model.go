@@ -84,13 +84,24 @@ func (m *model) dense(inputs, outputs int) layer {
 	return func(x node) node { return bias(product(x, weight())) }
 }
 
-// convolution pools by a reduction, because the backend lacks MaxPool's gradient.
+// convolution multiplies patches and pools by a reduction, because the backend
+// rejects the gradient of Convolve and lacks that of MaxPool.
 func (m *model) convolution(inputs, outputs int) layer {
-	kernel, bias := m.weight(0, 1/math.Sqrt(27*float64(inputs)), 3, 3, inputs, outputs), m.bias(outputs)
+	dense := m.dense(9*inputs, outputs)
 	return func(x node) node {
-		x = activations.Relu(bias(graph.Convolve(x, kernel()).Strides(1).PadSame().Done()))
-		half := x.Shape().Dim(1) / 2
-		return graph.ReduceMax(graph.Reshape(x, -1, half, 2, half, 2, outputs), 2, 4)
+		side, all := x.Shape().Dim(1), graph.AxisRange()
+		for axis := 1; axis <= 2; axis++ {
+			shape := x.Shape().Clone()
+			shape.Dimensions[axis] = 1
+			edge := graph.Zeros(x.Graph(), shape)
+			x = graph.Concatenate([]node{edge, x, edge}, axis)
+		}
+		var shifted []node
+		for i := range 9 {
+			shifted = append(shifted, graph.Slice(x, all, graph.AxisRange(i/3, i/3+side), graph.AxisRange(i%3, i%3+side), all))
+		}
+		x = dense(graph.Reshape(graph.Concatenate(shifted, 3), -1, 9*inputs))
+		return activations.Relu(graph.ReduceMax(graph.Reshape(x, -1, side/2, 2, side/2, 2, outputs), 2, 4))
 	}
 }
 
