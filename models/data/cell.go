@@ -21,7 +21,7 @@ const (
 // A word is a cell that no number spells.
 type word struct {
 	text   string
-	number float64 // NaN unless the word is a code such as 007
+	number float64 // NaN unless the word is one of the likes of 007, $5 or 12%
 }
 
 func wordCell(n int) float64 { return math.Float64frombits(doubleNaN | uint64(n)) }

@@ -8,118 +8,95 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 )
 
 const (
-	// Up to fewClasses different whole numbers are classes, whatever they are.
-	fewClasses = 20
-	// More are classes only if they count up, with rowsPerCode rows each on average.
+	// Many different whole numbers are classes only if they count up, with
+	// rowsPerCode rows each on average.
 	rowsPerCode = 10
-	// Text in fewer than one in strayText rows of numbers is a mistake, not a class.
-	strayText = 20
+	// "None" in one of commonNone rows of a target is a class.
+	commonNone = 50
 )
 
-// formattedNumber matches the likes of 1,5 and $1,200 and 12%.
-var formattedNumber = regexp.MustCompile(`^[-+−(]?\p{Sc}?\p{Zs}?\d[\d.,'’\p{Zs}]*[\p{Sc}%]?\)?$`)
+// abbreviation matches classes such as EU and APAC, beside which NA is one too.
+var abbreviation = regexp.MustCompile(`^[A-Z]{2,5}$`)
+
+// gapLikeClasses returns the spellings of a missing value that are classes of
+// this target: all of them if the user says so, or those that suit the others.
+func gapLikeClasses(s *survey, all bool) []string {
+	others := s.spellings(word.isText)
+	words := s.texts() > s.numbers && slices.ContainsFunc(others, func(text string) bool { return math.IsNaN(parseTruth(text)) })
+	abbreviated := words && !slices.ContainsFunc(others, func(text string) bool { return !abbreviation.MatchString(text) })
+	var classes []string
+	for w, uses := range s.eachWord {
+		none := words && strings.EqualFold(w.text, "none") && uses*commonNone >= len(s.rows)
+		if w.text != "" && spellsMissing(w.text) && (all || none || abbreviated && w.text == "NA") {
+			classes = append(classes, w.text)
+		}
+	}
+	return classes
+}
 
 // inferClasses returns the target's classes in order, or nil for a quantity.
-func inferClasses(t *table, target *column) ([]string, error) {
-	if err := checkTarget(t, target); err != nil {
-		return nil, err
+// Every surveyed row has a target.
+func inferClasses(t *table, s *survey, asked Task) ([]string, error) {
+	if asked == "" && t.labelled {
+		asked = Classification
 	}
-	if t.array == nil && len(target.words) == 0 && !areCodes(target.allNumbers()) {
-		return nil, nil
+	mistyped := s.hasBadCells() || s.fractions && s.texts() > 0 && s.numbers >= s.texts()
+	if asked == Regression || asked == "" && (mistyped || s.present() == s.numbers && s.gaps == 0 && !s.holdsCodes()) {
+		return nil, t.requireNumbers(s, "correct it, or give --task classification if the target holds classes")
 	}
-	classes := distinctLabels(target)
+	tally := s.tally(s.rows)
+	switch count := len(tally); {
+	case count > maxClasses:
+		return nil, fmt.Errorf("%s: column %s has %d different labels, more than the limit of %d classes", t.file, quote(s.name), count, maxClasses)
+	case asked == "" && count > max(fewValues, len(s.rows)/2):
+		return nil, fmt.Errorf("%s: column %s has %d different labels in %d rows, too many for classes; choose another --target",
+			t.file, quote(s.name), count, len(s.rows))
+	}
+	// Words come in alphabetical order, then numbers by size.
+	classes := slices.SortedFunc(maps.Keys(tally), func(a, b string) int {
+		return cmp.Or(cmp.Compare(parseNumber(a), parseNumber(b)), strings.Compare(a, b))
+	})
 	if len(classes) == 1 {
-		return nil, fmt.Errorf("%s: column %s is always %s, so there is nothing to learn",
-			t.file, quote(target.name), quote(classes[0]))
+		return nil, fmt.Errorf("%s: column %s is always %s, so there is nothing to learn", t.file, quote(s.name), quote(classes[0]))
 	}
-	if t.array == nil && len(classes) > max(fewClasses, t.rows/2) {
-		return nil, fmt.Errorf("%s: column %s has %d different labels in %d rows, too many for classes; choose another target",
-			t.file, quote(target.name), len(classes), t.rows)
+	return classes, checkSpellings(t, s, classes)
+}
+
+// holdsCodes reports whether numbers stand for classes rather than amounts.
+func (s *survey) holdsCodes() bool {
+	if s.fractions || s.count(func(w word) bool { return !math.IsNaN(parseAmount(w.text)) }) > 0 {
+		return false
 	}
-	return classes, checkSpellings(t, target, classes)
+	count := len(s.distinctNumbers())
+	switch padded := s.count(func(w word) bool { return strings.HasPrefix(w.text, "0") }); {
+	case padded > 0:
+		return true
+	case count <= fewValues:
+		return count <= max(2, s.numbers/2)
+	}
+	return (s.low == 0 || s.low == 1) && s.high-s.low == float64(count-1) && s.numbers >= rowsPerCode*count
 }
 
 // checkSpellings keeps "Cat" or "cat." from becoming a class beside "cat".
-func checkSpellings(t *table, target *column, classes []string) error {
+func checkSpellings(t *table, s *survey, classes []string) error {
 	spellings := map[string]string{}
 	for _, class := range classes {
 		plain := plainSpelling(class)
 		if other, ok := spellings[plain]; ok {
-			row := slices.IndexFunc(t.allRows(), func(row int) bool { return target.label(row) == class })
+			row := s.first(func(cell float64) bool { return s.spell(cell) == class })
 			if norm.NFC.String(class) == norm.NFC.String(other) {
-				return t.cellError(target, row, "%s is also written with other Unicode characters that look the same; spell each class one way", quote(class))
+				return t.cellError(s.column, row, "%s is also written with other Unicode characters that look the same; spell each class one way", quote(class))
 			}
-			return t.cellError(target, row, "%s is also written %s; spell each class one way", quote(class), quote(other))
+			return t.cellError(s.column, row, "%s is also written %s; spell each class one way", quote(class), quote(other))
 		}
 		spellings[plain] = class
 	}
 	return nil
-}
-
-// plainSpelling drops case, width, spacing and a full stop. Short labels keep
-// them, since "a" and "A" may well be different letters.
-func plainSpelling(class string) string {
-	words := strings.Fields(strings.ToLower(norm.NFKC.String(class)))
-	if plain := strings.TrimSuffix(strings.Join(words, " "), "."); utf8.RuneCountInString(plain) > 2 {
-		return plain
-	}
-	return norm.NFC.String(class)
-}
-
-// checkTarget keeps gaps and mistyped quantities from passing as classes.
-func checkTarget(t *table, target *column) error {
-	words, formatted, fractions := 0, 0, 0
-	for row, number := range target.allNumbers() {
-		switch {
-		case target.isMissing(row):
-			return t.missingCell(target, row)
-		case target.isNumber(row):
-			if !isWhole(number) {
-				fractions++
-			}
-		case formattedNumber.MatchString(target.label(row)):
-			formatted++
-		default:
-			words++
-		}
-	}
-	if words*strayText < t.rows || fractions+formatted > words {
-		return t.requireNumbers(target)
-	}
-	return nil
-}
-
-func isWhole(number float64) bool { return number == math.Trunc(number) }
-
-// areCodes reports whether numbers stand for classes rather than amounts.
-func areCodes(numbers []float64) bool {
-	if slices.ContainsFunc(numbers, func(n float64) bool { return !isWhole(n) }) {
-		return false
-	}
-	distinct := slices.Compact(slices.Sorted(slices.Values(numbers)))
-	count := len(distinct)
-	if count <= fewClasses {
-		return count <= max(2, len(numbers)/2)
-	}
-	first, last := distinct[0], distinct[count-1]
-	return (first == 0 || first == 1) && last-first == float64(count-1) && len(numbers) >= rowsPerCode*count
-}
-
-// distinctLabels returns words in alphabetical order, then numbers by size.
-func distinctLabels(c *column) []string {
-	numbers := map[string]float64{}
-	for row, number := range c.allNumbers() {
-		numbers[c.label(row)] = number
-	}
-	return slices.SortedFunc(maps.Keys(numbers), func(a, b string) int {
-		return cmp.Or(cmp.Compare(numbers[a], numbers[b]), strings.Compare(a, b))
-	})
 }
 
 func indexClasses(classes []string) map[string]int32 {

@@ -16,7 +16,8 @@ const chunkRows = 1 << 12
 // appends all of them with the add methods, or all of them with view. Different
 // columns may be filled at the same time.
 type column struct {
-	name string
+	name    string
+	unnamed bool // in the file
 
 	chunks []chunk
 	open   []float64 // the cells after the last full chunk
@@ -51,7 +52,9 @@ func (c *column) add(cell string) {
 		if c.index == nil {
 			c.index = map[string]int32{}
 		}
-		cell = strings.Clone(cell)
+		if cell = strings.Clone(cell); math.IsNaN(number) {
+			number = parseAmount(cell)
+		}
 		c.words = append(c.words, word{text: cell, number: number})
 		n = int32(len(c.words))
 		c.index[cell] = n

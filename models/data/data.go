@@ -8,7 +8,8 @@ import (
 
 // Options says what to predict and what to test on.
 type Options struct {
-	// Target names the column to predict. The default is the last one.
+	// Target names the column to predict. Case and spacing need not match.
+	// The default is the last column.
 	Target string
 	// Task says what kind of target it is. The default is to infer that.
 	Task Task
@@ -30,7 +31,8 @@ type Options struct {
 	// Reconstruct makes the inputs their own target, so labels are not needed.
 	Reconstruct bool
 	// Encoding, if not nil, is used in place of fitting one, to train a model
-	// further. It decides the target, the context and whether to reconstruct.
+	// further. It decides the target, the columns' roles, the context and
+	// whether to reconstruct.
 	Encoding *Encoding
 }
 
@@ -52,11 +54,14 @@ type Dataset struct {
 	Notes []string
 }
 
-// Load reads a CSV file, a folder of IDX files, a text or, if path is empty,
-// the built-in digits.
+// Load reads a table, arrays, a folder of images or a text. The path "-" is
+// standard input, and an empty one gives the built-in digits.
 func Load(path string, o Options) (*Dataset, error) {
 	if !(o.Holdout >= 0 && o.Holdout < 1) {
 		return nil, fmt.Errorf("holdout %v: want a fraction of at least 0 and less than 1", o.Holdout)
+	}
+	if o.Task != "" && o.Task != Classification && o.Task != Regression {
+		return nil, fmt.Errorf("task %s: want %s or %s", quote(string(o.Task)), Classification, Regression)
 	}
 	if err := o.checkEncoding(); err != nil {
 		return nil, err
@@ -74,8 +79,10 @@ func Load(path string, o Options) (*Dataset, error) {
 func (o Options) checkEncoding() error {
 	switch e := o.Encoding; {
 	case e == nil:
-	case o.Target != "" && o.Target != e.Target.Name:
+	case o.Target != "" && plainName(o.Target) != plainName(e.Target.Name):
 		return fmt.Errorf("the model was not trained with the target %s, and its target cannot change", quote(o.Target))
+	case o.Task != "" && (o.Task == Classification) != (e.Classes != nil):
+		return fmt.Errorf("the model was not trained for %s, and its task cannot change", o.Task)
 	case o.Context != 0 && !e.Text:
 		return errors.New("the model was not trained on text, so it has no context")
 	case o.Context != 0 && !slices.Equal(e.Shape, []int{o.Context}):
@@ -86,6 +93,9 @@ func (o Options) checkEncoding() error {
 
 func loadRows(path string, o Options) (*Dataset, error) {
 	train, test, err := readTrainAndTest(path, o.Test, o.Format)
+	if err == nil {
+		err = train.settle()
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -93,13 +103,9 @@ func loadRows(path string, o Options) (*Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-
-	trainRows, testRows := train.allRows(), []int(nil)
-	if test != nil {
-		testRows = test.allRows()
-	} else {
-		test = train
-		trainRows, testRows = holdOut(goal.strata(train), o.Holdout, o.Seed)
+	trainRows, testRows := goal.rows, []int(nil)
+	if test == nil && o.Holdout > 0 {
+		trainRows, testRows = holdOut(goal.strata(), o.Holdout, o.Seed)
 	}
 
 	d := &Dataset{Encoding: o.Encoding}
@@ -108,11 +114,44 @@ func loadRows(path string, o Options) (*Dataset, error) {
 			return nil, err
 		}
 	}
-	if d.Train, err = d.Encoding.encode(train, trainRows); err != nil {
+	coder, err := d.Encoding.newEncoder(train, goal)
+	if err != nil {
 		return nil, err
 	}
-	if d.Test, err = d.Encoding.encode(test, testRows); err != nil {
+	if d.Train, err = coder.set(trainRows); err != nil {
+		return nil, err
+	}
+	if d.Notes = train.notes; test == nil {
+		d.Test, err = coder.set(testRows)
+	} else {
+		err = d.addTest(test)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return d, nil
+}
+
+func (d *Dataset) addTest(t *table) error {
+	if err := t.settle(); err != nil {
+		return err
+	}
+	goal, err := d.Encoding.task(t)
+	if err != nil {
+		return err
+	}
+	d.Test, err = d.Encoding.encode(t, goal)
+	for _, note := range d.Test.Notes {
+		d.Notes = append(d.Notes, "Test set: "+note)
+	}
+	d.Test.Notes = nil
+	return err
+}
+
+func readSettled(path string, want part, format Format) (*table, error) {
+	t, err := read(path, want, format)
+	if err != nil {
+		return nil, err
+	}
+	return t, t.settle()
 }

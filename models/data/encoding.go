@@ -2,9 +2,6 @@ package data
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
-	"math"
 	"slices"
 	"strconv"
 
@@ -16,7 +13,7 @@ import (
 type Encoding struct {
 	// Shape is the shape of one example.
 	Shape []int `json:"shape"`
-	// Columns are a table's inputs, in the model's order. Images have none.
+	// Columns are a table's inputs, in the model's order. Arrays have none.
 	Columns []Column `json:"columns,omitempty"`
 	// Target is the column to predict. It is scaled only for regression.
 	Target Column `json:"target"`
@@ -29,16 +26,6 @@ type Encoding struct {
 	// the column that was left out, if any.
 	Reconstruct bool `json:"reconstruct,omitempty"`
 }
-
-// Column is a named column, whose values a model sees as (value - Mean) / Scale.
-type Column struct {
-	Name  string  `json:"name"`
-	Mean  float64 `json:"mean"`
-	Scale float64 `json:"scale"`
-}
-
-// Title names the input for people, such as "age" or "island=Dream".
-func (c Column) Title() string { return c.Name }
 
 // InputShape returns the shape of one example, without the axis of rows.
 func (e *Encoding) InputShape() []int { return slices.Clone(e.Shape) }
@@ -67,9 +54,10 @@ func (e *Encoding) Label(class int) string {
 func (e *Encoding) Value(y float32) float64 { return float64(y)*e.Target.Scale + e.Target.Mean }
 
 // Read encodes a source that [Load] accepts, keeping the order of its rows.
-// Columns are matched by name, and others are ignored. Y is nil if the target
-// is absent or blank. An IDX folder gives its test pair, if it has one.
-// Text gives windows laid end to end.
+// Columns are matched by name, and others are ignored. Rows without a target are
+// skipped, but if the target is absent or blank all rows stay and Y is nil. A
+// source with two parts gives its test part. Text gives windows laid end to end.
+// A format is needed only for an ambiguous file.
 func (e *Encoding) Read(path string, format ...Format) (Set, error) {
 	if e.Text {
 		d, err := loadText(path, Options{Encoding: e})
@@ -78,121 +66,51 @@ func (e *Encoding) Read(path string, format ...Format) (Set, error) {
 		}
 		return d.Train, nil
 	}
-	t, err := read(path, testPart, cmp.Or(format...))
+	t, err := readSettled(path, testPart, cmp.Or(format...))
 	if err != nil {
 		return Set{}, err
 	}
-	if target := t.byName()[e.Target.Name]; !e.Reconstruct && (target == nil || target.isBlank()) {
-		return e.encodeInputs(t, t.allRows())
+	if !e.Reconstruct && !e.hasTargets(t) {
+		return e.encode(t, task{rows: t.allRows()})
 	}
-	return e.encode(t, t.allRows())
+	goal, err := e.task(t)
+	if err != nil {
+		return Set{}, err
+	}
+	return e.encode(t, goal)
 }
 
-// ReadInputs is like [Encoding.Read] but always leaves Y nil, so that gaps and
-// unknown classes in the target do not stand in the way of a prediction.
+// ReadInputs is like [Encoding.Read] but gives exactly one row for each row of
+// the source and leaves Y nil, so that gaps and unknown classes in the target do
+// not stand in the way of a prediction.
 func (e *Encoding) ReadInputs(path string, format ...Format) (Set, error) {
 	if e.Text {
 		set, err := e.Read(path)
 		return Set{X: set.X}, err
 	}
-	t, err := read(path, testPart, cmp.Or(format...))
+	t, err := readSettled(path, testPart, cmp.Or(format...))
 	if err != nil {
 		return Set{}, err
 	}
-	return e.encodeInputs(t, t.allRows())
+	return e.encode(t, task{rows: t.allRows()})
 }
 
-// encode returns the given rows of t, which must have the target.
-func (e *Encoding) encode(t *table, rows []int) (Set, error) {
-	if len(rows) == 0 {
-		return Set{}, nil
+func (e *Encoding) hasTargets(t *table) bool {
+	target, err := e.findTarget(t)
+	if err != nil {
+		return false
 	}
-	set, err := e.encodeInputs(t, rows)
+	s := surveyOf(target, t.allRows())
+	return s.present() > 0 || s.count(func(w word) bool { return slices.Contains(e.Classes, w.text) }) > 0
+}
+
+// encode makes one set of all the goal's rows.
+func (e *Encoding) encode(t *table, goal task) (Set, error) {
+	coder, err := e.newEncoder(t, goal)
 	if err != nil {
 		return Set{}, err
 	}
-	switch {
-	case e.Reconstruct:
-		set.Y = set.X
-	case len(t.columns) == 0:
-		err = fmt.Errorf("%s: these images have no file of labels beside them", t.file)
-	case len(e.Classes) == 0:
-		set.Y, err = standardise(t, rows, []Column{e.Target})
-	default:
-		set.Y, err = e.encodeClasses(t, rows)
-	}
-	if err != nil {
-		return Set{}, err
-	}
-	return set, nil
-}
-
-func (e *Encoding) encodeInputs(t *table, rows []int) (Set, error) {
-	switch {
-	case len(e.Shape) == 0:
-		return Set{}, errors.New("the encoding has no input shape")
-	case len(e.Columns) > 0 && t.array != nil:
-		return Set{}, fmt.Errorf("%s: holds images, but the training data was a table", t.file)
-	case len(e.Columns) > 0:
-		x, err := standardise(t, rows, e.Columns)
-		return Set{X: x}, err
-	case t.array == nil:
-		return Set{}, fmt.Errorf("%s: holds a table, but the training data was images", t.file)
-	case !slices.Equal(t.array.shape, e.Shape):
-		return Set{}, fmt.Errorf("%s: images have shape %v, but the training images had %v", t.file, t.array.shape, e.Shape)
-	}
-	return Set{X: scalePixels(t, rows)}, nil
-}
-
-func standardise(t *table, rows []int, columns []Column) (*tensor.Dense, error) {
-	byName := t.byName()
-	sources := make([]*column, len(columns))
-	for i, c := range columns {
-		if sources[i] = byName[c.Name]; sources[i] == nil {
-			return nil, t.noColumn(c.Name)
-		}
-		if err := t.requireNumbers(sources[i]); err != nil {
-			return nil, err
-		}
-	}
-	values := make([]float32, 0, len(rows)*len(columns))
-	for _, row := range rows {
-		for i, c := range columns {
-			number := sources[i].number(sources[i].cell(row))
-			score := (number - c.Mean) / c.Scale
-			if !(math.Abs(score) <= math.MaxFloat32) {
-				return nil, t.cellError(sources[i], row, "%g is too far from the training values for float32", number)
-			}
-			values = append(values, float32(score))
-		}
-	}
-	return dense(values, len(rows), len(columns)), nil
-}
-
-func scalePixels(t *table, rows []int) *tensor.Dense {
-	size := tensor.Shape(t.array.shape).TotalSize()
-	values := make([]float32, len(rows)*size)
-	for i, row := range rows {
-		t.array.fill(row, values[i*size:][:size])
-	}
-	return dense(values, append([]int{len(rows)}, t.array.shape...)...)
-}
-
-func (e *Encoding) encodeClasses(t *table, rows []int) (*tensor.Dense, error) {
-	target, err := t.target(e.Target.Name)
-	if err != nil {
-		return nil, err
-	}
-	index := indexClasses(e.Classes)
-	classes := make([]int32, len(rows))
-	for i, row := range rows {
-		if target.isMissing(row) {
-			return nil, t.missingCell(target, row)
-		}
-		var known bool
-		if classes[i], known = index[target.label(row)]; !known {
-			return nil, t.cellError(target, row, "class %s is not in the training data", quote(target.label(row)))
-		}
-	}
-	return dense(classes, len(rows)), nil
+	set, err := coder.set(goal.rows)
+	set.Notes = t.notes
+	return set, err
 }

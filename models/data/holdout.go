@@ -9,17 +9,6 @@ import (
 // holdoutStream keeps the split apart from other uses of the same seed.
 const holdoutStream = 0x686f6c646f7574
 
-// strata groups the rows by class.
-func strata(target *column, classes []string) [][]int {
-	index := indexClasses(classes)
-	groups := make([][]int, len(classes))
-	for row := range target.allNumbers() {
-		class := index[target.label(row)]
-		groups[class] = append(groups[class], row)
-	}
-	return groups
-}
-
 // holdOut sets aside a fraction of each group, but never a whole group. Both
 // results are in file order.
 func holdOut(groups [][]int, fraction float64, seed uint64) (train, test []int) {

@@ -3,9 +3,7 @@ package data
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
-	"strings"
 )
 
 // A table is what every reader produces and what an encoding consumes. Readers
@@ -23,28 +21,14 @@ type table struct {
 	mapped bool
 	// notes are sentences on what the reader decided or skipped.
 	notes []string
+
+	named   map[string][]*column // by plain name, once one is looked up
+	surveys map[*column]*survey  // that fitting made, for encoding to reuse
 }
 
 // notef adds a sentence for the user.
 func (t *table) notef(format string, args ...any) {
 	t.notes = append(t.notes, fmt.Sprintf(format, args...))
-}
-
-func (c *column) allNumbers() []float64 {
-	numbers := make([]float64, c.len())
-	for row := range numbers {
-		numbers[row] = c.number(c.cell(row))
-	}
-	return numbers
-}
-
-func (c *column) isBlank() bool {
-	for row := range c.allNumbers() {
-		if !c.isMissing(row) {
-			return false
-		}
-	}
-	return true
 }
 
 func (t *table) allRows() []int {
@@ -55,65 +39,32 @@ func (t *table) allRows() []int {
 	return rows
 }
 
-func (t *table) byName() map[string]*column {
-	columns := make(map[string]*column, len(t.columns))
-	for _, c := range t.columns {
-		columns[c.name] = c
-	}
-	return columns
-}
-
-// target returns the named column, or the last if name is empty.
-func (t *table) target(name string) (*column, error) {
-	if name == "" {
-		return t.columns[len(t.columns)-1], nil
-	}
-	if c, ok := t.byName()[name]; ok {
-		return c, nil
-	}
-	return nil, t.noColumn(name)
-}
-
-func (t *table) noColumn(name string) error {
-	const listed = 8
-	var names []string
-	for _, c := range t.columns {
-		if strings.EqualFold(c.name, name) {
-			return fmt.Errorf("%s: no column %s; did you mean %s?", t.file, quote(name), quote(c.name))
+// requireNumbers reports the first cell that a model cannot compute with.
+func (t *table) requireNumbers(s *survey, advice string) error {
+	if s.texts() > 0 {
+		row, others := s.firstText(), ""
+		if s.texts() > 1 {
+			others = fmt.Sprintf(" (nor are %s below it)", counted(s.texts()-1, "cell"))
 		}
-		names = append(names, quote(c.name))
+		return t.cellError(s.column, row, "%s is not a plain number such as 1234.5%s; %s", quote(s.label(row)), others, advice)
 	}
-	if len(names) > listed {
-		names = slices.Replace(names, listed-2, len(names)-1, "...")
-	}
-	return fmt.Errorf("%s: no column %s; it has %s", t.file, quote(name), strings.Join(names, ", "))
-}
-
-// requireNumbers reports the first cell of c that a model cannot compute with.
-func (t *table) requireNumbers(c *column) error {
-	for row, number := range c.allNumbers() {
-		switch {
-		case c.isMissing(row):
-			return t.missingCell(c, row)
-		case !c.isNumber(row):
-			return t.cellError(c, row, "%s is not a plain number such as 1234.5", quote(c.label(row)))
-		case math.Abs(number) > math.MaxFloat32:
-			return t.cellError(c, row, "%g is too large for float32", number)
-		}
+	if max(-s.low, s.high) > math.MaxFloat32 {
+		row := s.first(func(cell float64) bool { return math.Abs(s.number(cell)) > math.MaxFloat32 })
+		return t.cellError(s.column, row, "%g is too large for float32", s.number(s.cell(row)))
 	}
 	return nil
 }
 
-func (t *table) missingCell(c *column, row int) error {
-	return t.cellError(c, row, "the value is missing (%s); fill it in or remove the row", quote(c.label(row)))
+// position numbers a row as the user sees it.
+func (t *table) position(row int) int {
+	if t.lines != nil {
+		return t.lines[row]
+	}
+	return row + 1
 }
 
 func (t *table) cellError(c *column, row int, format string, args ...any) error {
-	position := row + 1
-	if t.lines != nil {
-		position = t.lines[row]
-	}
-	return fmt.Errorf("%s: row %d, column %s: %s", t.file, position, quote(c.name), fmt.Sprintf(format, args...))
+	return fmt.Errorf("%s: row %d, column %s: %s", t.file, t.position(row), quote(c.name), fmt.Sprintf(format, args...))
 }
 
 // quote keeps a user's text short and on one line.
