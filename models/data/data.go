@@ -63,6 +63,9 @@ func Load(path string, o Options) (*Dataset, error) {
 	if o.Task != "" && o.Task != Classification && o.Task != Regression {
 		return nil, fmt.Errorf("task %s: want %s or %s", quote(string(o.Task)), Classification, Regression)
 	}
+	if path == standardInput && o.Test == standardInput {
+		return nil, errors.New("standard input cannot be both the training and the test data")
+	}
 	if err := o.checkEncoding(); err != nil {
 		return nil, err
 	}
@@ -94,7 +97,7 @@ func (o Options) checkEncoding() error {
 func loadRows(path string, o Options) (*Dataset, error) {
 	train, test, err := readTrainAndTest(path, o.Test, o.Format)
 	if err == nil {
-		err = train.settle()
+		err = train.settle(o.Encoding)
 	}
 	if err != nil {
 		return nil, err
@@ -133,7 +136,7 @@ func loadRows(path string, o Options) (*Dataset, error) {
 }
 
 func (d *Dataset) addTest(t *table) error {
-	if err := t.settle(); err != nil {
+	if err := t.settle(d.Encoding); err != nil {
 		return err
 	}
 	goal, err := d.Encoding.task(t)
@@ -148,10 +151,10 @@ func (d *Dataset) addTest(t *table) error {
 	return err
 }
 
-func readSettled(path string, want part, format Format) (*table, error) {
-	t, err := read(path, want, format)
+func (e *Encoding) readSettled(path string, format Format) (*table, error) {
+	t, err := read(path, testPart, format)
 	if err != nil {
 		return nil, err
 	}
-	return t, t.settle()
+	return t, t.settle(e)
 }

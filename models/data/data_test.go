@@ -132,8 +132,8 @@ func TestSeparateTestSet(t *testing.T) {
 func TestAwkwardColumnsStandardiseSafely(t *testing.T) {
 	text := "constant,noise,rare,time,y\n0.1,0.30000000000000004,1,1700000000,a\n" +
 		strings.Repeat("0.1,0.3,0,1700000000,a\n0.1,0.3,0,1700000002,b\n", 500)
-	first := load(t, text, data.Options{}).Train.X.Float32s()[:4]
-	assert.InDeltaSlice(t, []float32{0, 0, 10, -1}, first, 0.002)
+	first := load(t, text, data.Options{}).Train.X.Float32s()[:2]
+	assert.InDeltaSlice(t, []float32{10, -1}, first, 0.002)
 }
 
 func TestReadWithAStoredEncoding(t *testing.T) {
@@ -158,6 +158,6 @@ func TestReadWithAStoredEncoding(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []float32{3, 2}, set.X.Data())
 
-	_, err = e.Read(write(t, "Age,weight\n5,40\n"))
-	assert.ErrorContains(t, err, `no column "age"; did you mean "Age"?`)
+	_, err = e.Read(write(t, "years,weight\n5,40\n"))
+	assert.ErrorContains(t, err, `no column "age"; it has "years", "weight"`)
 }

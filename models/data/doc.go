@@ -1,21 +1,20 @@
 // Package data turns files into tensors that a model can train on.
 //
-// [Load] reads a CSV table, a folder of IDX images or a text, sets test rows
+// [Load] reads a table, arrays, a folder of images or a text, sets test rows
 // aside and fits an [Encoding] to the rest. Store the encoding with the model:
 // [Encoding.Read] prepares new files in exactly the same way.
 //
-// A table is UTF-8 text, separated by commas, whose first row names the
-// columns. Every cell is filled, and every column but the target holds numbers,
-// which are standardised. Any other form is refused with an error that says
-// where and why; rows in errors are numbered as the lines of the file.
+// In a table, the target decides between classification and regression. Numbers,
+// booleans and dates are standardised, categories get an input each, gaps are
+// filled, and identifiers, free text and constants are set aside. [Dataset.Notes]
+// says what was decided, and [Options] can overrule it. A bad cell is an error
+// that names its row and column. docs/data.md has the rules and limits.
 //
-// The target holds classes if it is text, or whole numbers that repeat: at most
-// 20 different ones, or codes that count up from 0 or 1 with ten rows each on
-// average. Any other target is a quantity, and is standardised too.
+// Arrays and images keep their shape. Bytes are scaled to 0–1, and other numbers
+// are taken as they are.
 //
-// An IDX folder is laid out like MNIST, gzipped or not: a train pair of images
-// and labels, and optionally a t10k pair, which is the test set. Images become
-// [rows, 1, height, width], scaled to 0–1.
+// A large or memory-mapped source is encoded a batch at a time, so read a [Set]
+// with [Set.Rows] and [Set.Gather].
 //
 // A file is text if its name ends in .txt, .text or .md and no target is named,
 // or if a context is given. Any other file is a table. Each Unicode code point is

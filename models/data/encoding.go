@@ -66,7 +66,7 @@ func (e *Encoding) Read(path string, format ...Format) (Set, error) {
 		}
 		return d.Train, nil
 	}
-	t, err := readSettled(path, testPart, cmp.Or(format...))
+	t, err := e.readSettled(path, cmp.Or(format...))
 	if err != nil {
 		return Set{}, err
 	}
@@ -88,7 +88,7 @@ func (e *Encoding) ReadInputs(path string, format ...Format) (Set, error) {
 		set, err := e.Read(path)
 		return Set{X: set.X}, err
 	}
-	t, err := readSettled(path, testPart, cmp.Or(format...))
+	t, err := e.readSettled(path, cmp.Or(format...))
 	if err != nil {
 		return Set{}, err
 	}

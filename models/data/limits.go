@@ -16,8 +16,14 @@ const (
 	maxForcedCategories = 10_000
 )
 
-// settle checks what a reader made, and names its columns.
-func (t *table) settle() error {
+// settle checks what a reader made, and names its columns. The encoding is nil
+// if one is yet to be fitted.
+func (t *table) settle(e *Encoding) error {
+	if e != nil && t.conform != nil {
+		if err := t.conform(e); err != nil {
+			return err
+		}
+	}
 	switch {
 	case t.rows > maxTableRows:
 		return fmt.Errorf("%s: %d rows are more than the limit of %d", t.file, t.rows, maxTableRows)

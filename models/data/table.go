@@ -19,6 +19,10 @@ type table struct {
 	labelled bool
 	// mapped says that the source may exceed memory, and must not be copied whole.
 	mapped bool
+	// conform, if present, adapts the inputs to the encoding that will read them.
+	conform func(*Encoding) error
+	// conform, if present, fits the inputs to a trained model's, as by resizing images.
+	conform func(*Encoding) error
 	// notes are sentences on what the reader decided or skipped.
 	notes []string
 

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"math"
 	"math/rand/v2"
@@ -83,7 +84,11 @@ func readText(path string) ([]byte, error) {
 	if isFolder(path) {
 		return nil, fmt.Errorf("%s is a folder, but text must be one file", path)
 	}
-	text, err := os.ReadFile(path)
+	read := os.ReadFile
+	if path == standardInput {
+		read = func(string) ([]byte, error) { return io.ReadAll(os.Stdin) }
+	}
+	text, err := read(path)
 	if err != nil {
 		return nil, fileError(path, err)
 	}
