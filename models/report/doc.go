@@ -3,5 +3,6 @@
 // and no network.
 //
 // Package train writes both beside each run. Call [Write] to describe a run of
-// your own training loop. Names, labels and notes stay text in the page.
+// your own training loop. Names, labels and notes stay text in the page, and
+// [Cell] keeps them text in a CSV file.
 package report

@@ -22,9 +22,9 @@ func WriteMetrics(dir string, history []Epoch) error {
 	}
 	text = append(text, "seconds\n"...)
 	for _, e := range history {
-		text = fmt.Appendf(text, "%d,%d,%s,", e.Epoch, e.Step, cell(e.TrainLoss))
+		text = fmt.Appendf(text, "%d,%d,%s,", e.Epoch, e.Step, metric(e.TrainLoss))
 		if e.Test != nil {
-			text = fmt.Appendf(text, "%s,%s,", cell(e.Test.Loss), cell(e.Test.score()))
+			text = fmt.Appendf(text, "%s,%s,", metric(e.Test.Loss), metric(e.Test.score()))
 		} else if test != nil {
 			text = append(text, ",,"...)
 		}
@@ -47,8 +47,8 @@ func (m *Metrics) score() float64 {
 	return m.RMSE
 }
 
-// cell writes infinities as NaN, since a spreadsheet takes +Inf for a formula.
-func cell(x float64) string {
+// metric writes infinities as NaN, since a spreadsheet takes +Inf for a formula.
+func metric(x float64) string {
 	if !finite(x) {
 		return "NaN"
 	}

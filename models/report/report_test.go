@@ -130,3 +130,12 @@ func TestAnyNumbersAreDrawnInsideTheChart(t *testing.T) {
 		}
 	})
 }
+
+func TestCellsAreNeitherFormulasNorControlCodes(t *testing.T) {
+	for text, want := range map[string]string{
+		"@SUM(A1)": "'@SUM(A1)", " =1": "' =1", "\ufeff=1": "'\ufeff=1", "-1+2": "'-1+2", "+1e3": "+1e3", "-.5": "-.5", "": `""`,
+		"\tx": "\"'\tx\"", "a;=1": `"a;=1"`, `a"`: `"a"""`, "\x1b[2J\u009b\r": `\x1b[2J\x9b\x0d`, "é\x9b": "é\ufffd",
+	} {
+		assert.Equal(t, want, Cell(text))
+	}
+}
