@@ -2,159 +2,137 @@ package data
 
 import (
 	"bufio"
-	"bytes"
-	"encoding/csv"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"slices"
-	"strconv"
-	"strings"
-	"unicode/utf8"
+	"regexp"
+
+	"github.com/rdcc/rdcc/models/data/internal/charset"
+	"github.com/rdcc/rdcc/models/data/internal/csv"
+	"github.com/rdcc/rdcc/models/data/internal/grid"
+	"github.com/rdcc/rdcc/models/data/internal/jsonl"
+	"github.com/rdcc/rdcc/models/data/internal/replay"
+	"github.com/rdcc/rdcc/models/data/internal/xlsx"
 )
 
 const byteOrderMark = "\ufeff"
 
-// otherFormats tells, by their first bytes, the files that are not CSV.
-var otherFormats = []struct{ magic, name string }{
-	{"\xff\xfe", "UTF-16 text"},
-	{"\xfe\xff", "UTF-16 text"},
-	{"\x1f\x8b", "a gzip file"},
-	{"PK\x03\x04", "a zip, xlsx or npz file"},
-	{"PAR1\x15", "a Parquet file"},
-	{"ARROW1\x00", "an Arrow file"},
-	{"\x93NUMPY", "an npy file"},
-	{"\x00\x00\x08", "a lone IDX file"},
-	{`{"`, "JSON"},
-	{"[{", "JSON"},
+// otherFormats tells, by their first bytes, the files that are no table of text.
+var otherFormats = []struct{ magic, advice string }{
+	{"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password; save it as .xlsx without one, or as CSV"},
+	{"PK\x03\x04", "a zip file inside a gzip file; unpack it"},
+	{"BZh91AY", "packed with bzip2; unpack it, or pack it with gzip"},
+	{"\xfd7zXZ", "packed with xz; unpack it, or pack it with gzip"},
+	{"\x28\xb5\x2f\xfd", "packed with zstd; unpack it, or pack it with gzip"},
+	{"PAR1\x15", "a Parquet file; give it by name, and not gzipped"},
+	{"ARROW1\x00", "an Arrow file; give it by name, and not gzipped"},
+	{"\x93NUMPY", "an npy file; give it by name, and not gzipped"},
+	{"\x00\x00\x08", "a lone IDX file; give its folder"},
+	{"%PDF-", "a PDF file, not a table"},
+	{"<!DOCTYPE", "a web page, not a table"},
+	{"<!doctype", "a web page, not a table"},
+	{"<?xml", "XML; save it as .xlsx or CSV"},
 }
 
-// readCSV reads comma-separated UTF-8 with a header.
-func readCSV(file string, r io.Reader) (*table, error) {
-	text, err := openText(r)
+var startsJSON = regexp.MustCompile(`^[\s\x1e]*(\[\s*)?\{\s*["}]`)
+
+// readTable reads an xlsx workbook, or CSV or JSON Lines that may be gzipped.
+// The content tells which, whatever the file is called.
+func readTable(file string, r io.Reader, format Format) (*table, error) {
+	settings, err := format.settings()
+	if err != nil {
+		return nil, err
+	}
+	source, err := replay.Open(r, charset.MaxText)
 	if err != nil {
 		return nil, fileError(file, err)
 	}
-	records := csv.NewReader(text)
-	records.FieldsPerRecord = -1
-	records.ReuseRecord = true
-	records.TrimLeadingSpace = true
-
-	t := &table{file: file}
-	for {
-		record, err := records.Read()
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if syntax, ok := errors.AsType[*csv.ParseError](err); ok {
-			return nil, fmt.Errorf("%s: row %d, cell %d: %w; cells must be separated by commas, with paired quotes",
-				file, syntax.StartLine, len(record)+1, syntax.Err)
-		}
-		if err != nil {
-			return nil, fileError(file, err)
-		}
-		line, _ := records.FieldPos(0)
-		if err := t.addRecord(record, line); err != nil {
-			return nil, fmt.Errorf("%s: row %d: %w", file, line, err)
-		}
+	defer source.Release()
+	settings.NewStore, settings.IsGap = func() grid.Store { return store{&column{}} }, spellsMissing
+	cells, err := grid.Read(settings, func(t *grid.Table) error { return fillGrid(source, source.Size(), t) })
+	if err != nil {
+		return nil, fileError(file, err)
 	}
-	if t.rows == 0 {
-		return nil, fmt.Errorf("%s: no rows of data", file)
+	t := &table{file: file, rows: len(cells.Lines), lines: cells.Lines, notes: cells.Notes}
+	for name, filled := range cells.Columns {
+		c := filled.(store).column
+		c.name, t.columns = name, append(t.columns, c)
 	}
 	return t, nil
 }
 
-// openText skips a byte-order mark and refuses what is plainly not CSV.
-func openText(r io.Reader) (io.Reader, error) {
-	text := bufio.NewReader(r)
-	start, err := text.Peek(text.Size())
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
+// A store is a column as the readers of tables see it.
+type store struct{ *column }
+
+func (s store) AddNumbers(numbers []float64) { s.addNumbers(numbers) }
+
+func (s store) AddText(text string) { s.add(text) }
+
+func fillGrid(source io.ReaderAt, size int64, t *grid.Table) error {
+	r := bufio.NewReader(io.NewSectionReader(source, 0, size))
+	if beginsWith(r, "PK\x03\x04") {
+		return xlsx.Read(source, size, t)
+	}
+	if beginsWith(r, "\x1f\x8b") {
+		unpacked, err := gzip.NewReader(r)
+		if err != nil {
+			return damagedGzip(err)
+		}
+		r = bufio.NewReader(&inflater{unpacked, freeInflation + maxTextInflation*size})
 	}
 	for _, format := range otherFormats {
-		if bytes.HasPrefix(start, []byte(format.magic)) {
-			return nil, fmt.Errorf("this is %s; give a UTF-8 CSV file or a folder of IDX files", format.name)
+		if beginsWith(r, format.magic) {
+			return errors.New("this is " + format.advice)
 		}
 	}
-	if bytes.IndexByte(start, 0) >= 0 {
-		return nil, errors.New("this is binary or UTF-16; give a UTF-8 CSV file or a folder of IDX files")
-	}
-	if bytes.HasPrefix(start, []byte(byteOrderMark)) {
-		_, err = text.Discard(len(byteOrderMark))
-		return text, err
-	}
-	return text, nil
-}
-
-func (t *table) addRecord(record []string, line int) error {
-	if len(record) == 1 && record[0] == "" && len(t.columns) != 1 {
-		return nil // a line of spaces
-	}
-	for i, cell := range record {
-		if !utf8.ValidString(cell) {
-			return fmt.Errorf("cell %d, %s, is not UTF-8; save the file as UTF-8", i+1, quote(cell))
-		}
-	}
-	if t.columns == nil {
-		return t.setHeader(record)
-	}
-	if len(record) != len(t.columns) {
-		return fmt.Errorf("the header in the first row has %d cells, but this row has %d", len(t.columns), len(record))
-	}
-	for i, cell := range record {
-		t.columns[i].add(cell)
-	}
-	t.lines = append(t.lines, line)
-	t.rows++
-	return nil
-}
-
-func (t *table) setHeader(names []string) error {
-	if err := checkSeparators(names); err != nil {
+	lines, err := charset.Open(r, t.Encoding)
+	if err != nil {
 		return err
 	}
-	if looksLikeData(names) {
-		return errors.New("these look like values; add a first row that names the columns")
+	start, err := lines.Peek()
+	if err != nil {
+		return err
 	}
-	seen := map[string]int{}
-	for i, name := range names {
-		name = strings.TrimSpace(name)
-		if name == "" {
-			return fmt.Errorf("column %d has no name; name it or remove it", i+1)
-		}
-		if first, ok := seen[name]; ok {
-			return fmt.Errorf("columns %d and %d are both named %s", first+1, i+1, quote(name))
-		}
-		seen[name] = i
-		t.columns = append(t.columns, &column{name: name})
+	read := csv.Read
+	if t.Delimiter == 0 && startsJSON.Match(start) {
+		read = jsonl.Read
 	}
-	return nil
-}
-
-func checkSeparators(header []string) error {
-	if strings.HasPrefix(header[0], "sep=") {
-		return errors.New(`remove the "sep=" line, and separate cells by commas`)
+	if err := read(lines, t); err != nil {
+		return err
 	}
-	if slices.ContainsFunc(header, func(name string) bool { return strings.Contains(name, "\r") }) {
-		return errors.New("lines end in a bare carriage return; save the file with LF or CRLF line endings")
-	}
-	if at := strings.IndexAny(header[0], ";\t|"); at >= 0 && len(header) == 1 {
-		return fmt.Errorf("cells are separated by %q; save the file with commas", header[0][at])
+	if note := lines.Note(); note != "" {
+		t.Note("%s", note)
 	}
 	return nil
 }
 
-// looksLikeData reports whether a header is all numbers but for one label.
-// Columns named by their position, as pandas names them, are a true header.
-func looksLikeData(header []string) bool {
-	numbers, counting := 0, true
-	for _, name := range header {
-		if !math.IsNaN(parseNumber(strings.TrimSpace(name))) {
-			counting = counting && name == strconv.Itoa(numbers)
-			numbers++
-		}
+func beginsWith(r *bufio.Reader, magic string) bool {
+	start, _ := r.Peek(len(magic)) // A fault comes again at the next read.
+	return string(start) == magic
+}
+
+// Past freeInflation, text may be maxTextInflation times its gzipped size.
+// A table of nearly nothing but zeros reaches about 300.
+const freeInflation, maxTextInflation = 256 << 20, 500
+
+// An inflater unpacks at most so many bytes.
+type inflater struct {
+	source io.Reader
+	left   int64
+}
+
+func (i *inflater) Read(buffer []byte) (int, error) {
+	if i.left < 0 {
+		return 0, fmt.Errorf("unpacks to more than the limit of %d times its size; if that is right, unpack it first", maxTextInflation)
 	}
-	positional := counting && numbers > 2
-	return numbers > 0 && numbers >= len(header)-1 && !positional
+	n, err := i.source.Read(buffer)
+	if i.left -= int64(n); err != nil && !errors.Is(err, io.EOF) {
+		err = damagedGzip(err)
+	}
+	return n, err
+}
+
+func damagedGzip(err error) error {
+	return fmt.Errorf("the gzip file is damaged or cut short: %w", err)
 }

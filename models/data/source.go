@@ -14,6 +14,9 @@ import (
 //go:embed digits.csv
 var digits string
 
+// standardInput is the path that stands for it.
+const standardInput = "-"
+
 // A part is one of the two sets that a source may hold.
 type part int
 
@@ -26,17 +29,20 @@ const (
 // This is the one place that chooses a reader.
 func read(path string, want part, format Format) (*table, error) {
 	if path == "" {
-		return readCSV("built-in digits", strings.NewReader(digits))
+		return readTable("built-in digits", strings.NewReader(digits), Format{})
 	}
-	if isFolder(path) {
-		return readIDXFolder(path, want)
+	if path == standardInput {
+		return readTable("standard input", os.Stdin, format)
+	}
+	if t, err := readBinary(path, want); t != nil || err != nil {
+		return t, err
 	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fileError(path, err)
 	}
 	defer file.Close() //nolint:errcheck // Only read from.
-	return readCSV(path, file)
+	return readTable(path, file, format)
 }
 
 // readTrainAndTest returns a nil test table if there is no separate test set.
@@ -44,7 +50,7 @@ func readTrainAndTest(path, testPath string, format Format) (train, test *table,
 	if train, err = read(path, trainPart, format); err != nil {
 		return nil, nil, err
 	}
-	if testPath == "" && isFolder(path) && hasBothIDXParts(path) {
+	if testPath == "" && path != standardInput && hasBothParts(path) {
 		testPath = path
 	}
 	if testPath != "" {

@@ -1,0 +1,191 @@
+// Package grid holds the rules that every kind of table shares: where the
+// header is, which cells are numbers, and how large a table may be.
+package grid
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Limits on a table. They are far above what fits in memory as a model's input.
+const (
+	MaxColumns = 100_000
+	MaxCell    = 16 << 20
+	MaxCells   = 1 << 33
+
+	// A sparse file need not spell its gaps, so a small one could fill memory.
+	// Past freeCells, one cell in maxSparsity must be there.
+	freeCells   = 1 << 24
+	maxSparsity = 200
+	blockCells  = 1 << 16
+)
+
+// A Store receives one column's cells, in order.
+type Store interface {
+	// AddNumbers must not keep the slice.
+	AddNumbers(numbers []float64)
+	// AddText should copy the text if it keeps it. Empty text is a gap.
+	AddText(text string)
+}
+
+// Settings are a reader's instructions. Zero values leave the choice to it.
+type Settings struct {
+	Delimiter, Decimal byte
+	Header             int // a row's number, or NoHeader
+	Encoding, Sheet    string
+
+	NewStore func() Store
+	IsGap    func(text string) bool
+}
+
+// A Table is filled by a reader, in blocks or a row at a time.
+type Table struct {
+	Settings
+	// Lines holds each row's number in the file.
+	Lines []int
+	// Notes say what was decided or skipped.
+	Notes []string
+	// Order, if not nil, lists the columns in another order than they were added in.
+	Order []int
+
+	columns   []*column
+	marks     []byte // each column's decimal mark, on a second reading
+	delimiter byte
+	open      Block // the rows being added one at a time
+	present   int   // how many of their cells the file held
+}
+
+type column struct {
+	name    string
+	unnamed bool
+	mark    byte
+	store   Store
+	evidence
+}
+
+// Read has fill read a file into a table. The decimal mark of a column is known
+// only at its end, so if it was not the likely one, fill runs a second time.
+func Read(s Settings, fill func(*Table) error) (*Table, error) {
+	var marks []byte
+	for {
+		t := &Table{Settings: s, marks: marks}
+		if err := fill(t); err != nil {
+			return nil, err
+		}
+		if len(t.open.Lines) > 0 {
+			t.Append(&t.open)
+		}
+		if len(t.Lines) == 0 || len(t.columns) == 0 {
+			return nil, errors.New("no rows of data")
+		}
+		settled, changed, err := t.settleMarks()
+		if err != nil {
+			return nil, err
+		}
+		if !changed || marks != nil {
+			t.noteNumbers()
+			t.dropEmpty()
+			return t, nil
+		}
+		marks = settled
+	}
+}
+
+// Columns yields each column's name and cells.
+func (t *Table) Columns(yield func(string, Store) bool) {
+	for i, c := range t.columns {
+		if t.Order != nil {
+			c = t.columns[t.Order[i]]
+		}
+		if !yield(c.name, c.store) {
+			return
+		}
+	}
+}
+
+// AddColumn adds a column, which has gaps in the rows so far.
+func (t *Table) AddColumn(name string) error { return t.addColumn(name, '.') }
+
+func (t *Table) addColumn(name string, mark byte) error {
+	if len(t.columns) == MaxColumns {
+		return fmt.Errorf("more than the limit of %d columns", MaxColumns)
+	}
+	if len(t.columns) < len(t.marks) {
+		mark = t.marks[len(t.columns)]
+	} else if t.Decimal != 0 {
+		mark = t.Decimal
+	}
+	c := &column{name: name, mark: mark, store: t.NewStore()}
+	t.columns, t.open.Columns = append(t.columns, c), append(t.open.Columns, newCells(mark))
+	if err := t.checkSparsity(); err != nil {
+		return err
+	}
+	for range t.Lines {
+		c.store.AddText("")
+	}
+	c.gaps = len(t.Lines)
+	for range t.open.Lines {
+		t.open.Columns[len(t.columns)-1].AddText(nil)
+	}
+	return nil
+}
+
+// NewBlock returns an empty block with the table's columns.
+func (t *Table) NewBlock() *Block {
+	b := &Block{Columns: make([]Cells, len(t.columns))}
+	for i, c := range t.columns {
+		b.Columns[i] = newCells(c.mark)
+	}
+	return b
+}
+
+// Append moves a block's rows to the table, and leaves the block empty.
+func (t *Table) Append(b *Block) {
+	for i, c := range t.columns {
+		b.Columns[i].drain(c, b.Lines, t.IsGap)
+	}
+	t.Lines, b.Lines = append(t.Lines, b.Lines...), b.Lines[:0]
+}
+
+// Cell returns where to add a column's cell of the current row, or nil if the
+// row has that cell already.
+func (t *Table) Cell(column int) *Cells {
+	if cells := &t.open.Columns[column]; cells.Len() == len(t.open.Lines) {
+		t.present++
+		return cells
+	}
+	return nil
+}
+
+// EndRow completes the current row with gaps.
+func (t *Table) EndRow(line int) error {
+	t.open.Lines = append(t.open.Lines, line)
+	for i := range t.open.Columns {
+		if cells := &t.open.Columns[i]; cells.Len() < len(t.open.Lines) {
+			cells.AddText(nil)
+		}
+	}
+	if len(t.open.Lines)*len(t.columns) >= blockCells {
+		t.Append(&t.open)
+	}
+	return t.checkSparsity()
+}
+
+func (t *Table) cells() int64 {
+	return int64(len(t.Lines)+len(t.open.Lines)) * int64(len(t.columns))
+}
+
+// CheckSize reports a table that has outgrown the limit.
+func (t *Table) CheckSize() error {
+	if t.cells() > MaxCells {
+		return fmt.Errorf("more than the limit of %d cells", int64(MaxCells))
+	}
+	return nil
+}
+
+func (t *Table) checkSparsity() error {
+	if cells := t.cells(); cells > freeCells && cells/maxSparsity > int64(t.present) {
+		return fmt.Errorf("fewer than one in %d cells of the %d columns has a value, which is past the limit for a table", maxSparsity, len(t.columns))
+	}
+	return t.CheckSize()
+}

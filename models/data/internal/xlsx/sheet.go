@@ -1,0 +1,146 @@
+package xlsx
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/rdcc/rdcc/models/data/internal/grid"
+)
+
+const (
+	maxColumns = 16384 // Excel's own limit
+	// A sheet may use a shared string any number of times, but past freePart
+	// its text may be only maxRepeats times its own size.
+	maxRepeats = 100
+)
+
+// A cell is one that holds something.
+type cell struct {
+	column int
+	text   string
+	typed  bool // the text is a number that the file stores as one
+}
+
+// A sheetReader hands the rows of a sheet that are not blank to visit.
+type sheetReader struct {
+	*workbook
+	part   *part
+	visit  func(line int, cells []cell) error
+	line   int
+	cells  []cell
+	text   int64 // the bytes of all cells so far
+	merged int
+}
+
+func (s *sheetReader) read(name string) (err error) {
+	if s.part, err = s.open(name); err != nil {
+		return err
+	}
+	return s.part.each(func(e element) error {
+		if e.is("mergeCell") {
+			s.merged++
+		} else if e.is("row") {
+			return s.readRow(e)
+		}
+		return nil
+	})
+}
+
+func (s *sheetReader) readRow(row element) error {
+	s.line++
+	if line, err := strconv.ParseInt(row.get("r"), 10, 32); err == nil {
+		s.line = int(line)
+	}
+	s.cells = s.cells[:0]
+	column := -1
+	err := s.part.within(s.part.depth, func(e element) error {
+		if !e.is("c") {
+			return nil
+		}
+		previous := column
+		if column = columnOf(e.get("r"), previous+1); column <= previous || column >= maxColumns {
+			return fmt.Errorf("row %d: the workbook is damaged: the cell %s is out of place", s.line, grid.Quote(e.get("r")))
+		}
+		c, err := s.readCell(e)
+		if err != nil {
+			return fmt.Errorf("row %d, column %s: %w", s.line, letters(column), err)
+		}
+		if s.text += int64(len(c.text)); s.text > freePart+maxRepeats*s.part.size {
+			return fmt.Errorf("the sheet's text is past the limit of %d times its size", maxRepeats)
+		}
+		if c.column, c.text = column, string(grid.Trim([]byte(c.text))); c.text != "" {
+			s.cells = append(s.cells, c)
+		}
+		return nil
+	})
+	if err != nil || len(s.cells) == 0 {
+		return err
+	}
+	return s.visit(s.line, s.cells)
+}
+
+func (s *sheetReader) readCell(c element) (cell, error) {
+	value, formula := "", false
+	err := s.part.within(s.part.depth, func(e element) (err error) {
+		switch {
+		case e.is("v"):
+			var text []byte
+			text, err = s.part.appendText(nil)
+			value = string(text)
+		case e.is("is"):
+			value, err = s.part.richText()
+		case e.is("f"):
+			formula = true
+		}
+		return err
+	})
+	switch kind := c.get("t"); {
+	case err != nil:
+		return cell{}, err
+	case value == "" && formula && kind != "str":
+		return cell{}, errors.New("the formula has no saved value; open the workbook in a spreadsheet program and save it")
+	case value == "" || kind == "inlineStr" || kind == "e":
+		return cell{text: value}, nil
+	case kind == "str":
+		return cell{text: unescape(value)}, nil
+	case kind == "b":
+		return cell{text: strconv.FormatBool(value == "1" || value == "true")}, nil
+	case kind == "d":
+		return cell{text: strings.TrimSuffix(strings.Replace(strings.TrimSuffix(value, "Z"), "T", " ", 1), " 00:00:00")}, nil
+	case kind == "s":
+		index, err := strconv.Atoi(value)
+		if err != nil || index < 0 || index >= len(s.strings) {
+			return cell{}, fmt.Errorf("the workbook is damaged: it has no string %s", grid.Quote(value))
+		}
+		return cell{text: s.strings[index]}, nil
+	}
+	if style, _ := strconv.Atoi(c.get("s")); style >= 0 && style < len(s.styles) && s.styles[style] != asNumber {
+		if days, err := strconv.ParseFloat(value, 64); err == nil {
+			if date := s.spellDate(days, s.styles[style]); date != "" {
+				return cell{text: date}, nil
+			}
+		}
+	}
+	return cell{text: value, typed: true}, nil
+}
+
+// columnOf reads the letters of an address such as AB12, counting from 0.
+func columnOf(address string, otherwise int) int {
+	column := 0
+	for i := 0; i < len(address) && address[i] >= 'A' && address[i] <= 'Z' && column <= maxColumns; i++ {
+		column = column*26 + int(address[i]-'A') + 1
+	}
+	if column == 0 {
+		return otherwise
+	}
+	return column - 1
+}
+
+func letters(column int) (name string) {
+	for column++; column > 0; column = (column - 1) / 26 {
+		name = string(rune('A'+(column-1)%26)) + name
+	}
+	return name
+}
