@@ -21,8 +21,6 @@ type table struct {
 	mapped bool
 	// conform, if present, adapts the inputs to the encoding that will read them.
 	conform func(*Encoding) error
-	// conform, if present, fits the inputs to a trained model's, as by resizing images.
-	conform func(*Encoding) error
 	// notes are sentences on what the reader decided or skipped.
 	notes []string
 

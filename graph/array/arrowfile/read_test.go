@@ -100,6 +100,21 @@ func stream(t *testing.T, kind arrow.DataType, rows string, options ...ipc.Optio
 	return data.Bytes()
 }
 
+func TestViewSharesOnlyPlainData(t *testing.T) {
+	const rows = `["a", null, "longer than twelve bytes"]`
+	classes := &arrow.DictionaryType{IndexType: arrow.PrimitiveTypes.Int8, ValueType: arrow.BinaryTypes.String}
+	for _, kind := range []arrow.DataType{arrow.BinaryTypes.String, arrow.BinaryTypes.StringView, classes} {
+		for first, options := range map[string][]ipc.Option{"L": nil, "l": {ipc.WithZstd()}} {
+			data := stream(t, kind, rows, options...)
+			table, err := arrowfile.View(data)
+			require.NoError(t, err)
+			require.Equal(t, options == nil, table.Shared)
+			copy(data, bytes.ReplaceAll(data, []byte("long"), []byte("Long")))
+			require.Equal(t, []string{"a", array.NullValueStr, first + "onger than twelve bytes"}, values(table)["x"])
+		}
+	}
+}
+
 func TestErrorsNameTheCause(t *testing.T) {
 	zeros := stream(t, arrow.PrimitiveTypes.Int64, "[0"+strings.Repeat(",0", 999)+"]", ipc.WithZstd())
 	declaring := func(size uint64) []byte {

@@ -10,6 +10,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/rdcc/rdcc/models/data/internal/mapped"
 )
 
 const (
@@ -91,10 +93,17 @@ func (z *Archive) decode(member *zip.File) (*Array, error) {
 	}
 	stored := z.data[start:][:packed]
 	a, err := Decode(stored)
-	if err == nil && crc32.ChecksumIEEE(stored) != member.CRC32 {
+	if err != nil {
+		return nil, err
+	}
+	var sum uint32
+	for _, block := range mapped.Blocks(stored) {
+		sum = crc32.Update(sum, crc32.IEEETable, block)
+	}
+	if sum != member.CRC32 {
 		return nil, fmt.Errorf("damaged: %w", zip.ErrChecksum)
 	}
-	return a, err
+	return a, nil
 }
 
 func inflate(member *zip.File) (*Array, error) {

@@ -11,3 +11,5 @@ import (
 func mapFile(file *os.File, _ int) ([]byte, error) { return io.ReadAll(file) }
 
 func unmap([]byte) error { return nil }
+
+func dropPages([]byte) {}

@@ -4,11 +4,15 @@ package mapped
 
 import (
 	"os"
-	"syscall"
+
+	"golang.org/x/sys/unix"
 )
 
 func mapFile(file *os.File, size int) ([]byte, error) {
-	return syscall.Mmap(int(file.Fd()), 0, size, syscall.PROT_READ, syscall.MAP_SHARED)
+	return unix.Mmap(int(file.Fd()), 0, size, unix.PROT_READ, unix.MAP_SHARED)
 }
 
-func unmap(data []byte) error { return syscall.Munmap(data) }
+func unmap(data []byte) error { return unix.Munmap(data) }
+
+// dropPages is advice, so it may fail. The pages come back when they are read.
+func dropPages(pages []byte) { _ = unix.Madvise(pages, unix.MADV_DONTNEED) }

@@ -21,3 +21,6 @@ func mapFile(file *os.File, size int) ([]byte, error) {
 }
 
 func unmap(data []byte) error { return syscall.UnmapViewOfFile(uintptr(unsafe.Pointer(&data[0]))) }
+
+// dropPages leaves it to Windows, which trims a process when memory is short.
+func dropPages([]byte) {}

@@ -22,8 +22,7 @@ type Listing struct {
 	Skipped []string
 }
 
-// HasImageName reports whether a file is named like a PNG or JPEG image.
-func HasImageName(path string) bool {
+func hasImageName(path string) bool {
 	return slices.Contains([]string{".png", ".jpg", ".jpeg", ".jfif"}, strings.ToLower(filepath.Ext(path)))
 }
 
@@ -86,7 +85,7 @@ func (l *Listing) entries(folder string) (images, subfolders []string, err error
 		switch hidden := strings.HasPrefix(entry.Name(), ".") || entry.Name() == "__MACOSX"; {
 		case !hidden && kind.IsDir():
 			subfolders = append(subfolders, path)
-		case !hidden && kind.IsRegular() && HasImageName(path):
+		case !hidden && kind.IsRegular() && hasImageName(path):
 			images = append(images, path)
 		default:
 			l.Skipped = append(l.Skipped, path)

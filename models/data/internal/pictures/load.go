@@ -19,8 +19,8 @@ import (
 )
 
 const (
-	// LongestSide is what larger images are shrunk to, when the shape is left open.
-	LongestSide = 256
+	// longestSide is what larger images are shrunk to, when the shape is left open.
+	longestSide = 256
 	maxPixels   = 1 << 28
 	maxBytes    = 16 << 30
 	// maxPixelsPerByte is past what either format can squeeze into a byte.
@@ -129,9 +129,8 @@ func readHeader(file *os.File) (header, error) {
 	case pixels/maxPixelsPerByte > info.Size():
 		return header{}, fmt.Errorf("declares %d×%d pixels, which is more than the file holds", config.Width, config.Height)
 	}
-	_, palette := config.ColorModel.(color.Palette)
 	h := header{size: image.Pt(config.Width, config.Height)}
-	h.grey = !palette && (config.ColorModel == color.GrayModel || config.ColorModel == color.Gray16Model)
+	h.grey = config.ColorModel == color.GrayModel || config.ColorModel == color.Gray16Model
 	if format == "jpeg" {
 		h.turn = readOrientation(bufio.NewReader(io.NewSectionReader(file, 0, info.Size())))
 	}
@@ -151,8 +150,8 @@ func commonShape(headers []header) []int {
 			channels = 3
 		}
 	}
-	if longest := max(common.X, common.Y); longest > LongestSide {
-		common = common.Mul(LongestSide).Div(longest)
+	if longest := max(common.X, common.Y); longest > longestSide {
+		common = common.Mul(longestSide).Div(longest)
 	}
 	return []int{channels, max(1, common.Y), max(1, common.X)}
 }
