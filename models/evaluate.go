@@ -1,6 +1,8 @@
 package models
 
 import (
+	"slices"
+
 	"gorgonia.org/tensor"
 
 	"github.com/rdcc/rdcc/rdc"
@@ -14,21 +16,38 @@ const scoredOutputs = 1 << 22
 // losses. A loss sees about four million outputs at a time; if there are more,
 // its results are averaged by their numbers of examples.
 func (m *Model) Evaluate(x, y *tensor.Dense, losses ...Loss) ([]float64, error) {
+	return m.Evaluator(losses...).Evaluate(x, y)
+}
+
+// Evaluator is [Model.Evaluate] for repeated use: it keeps the losses compiled.
+// Use it from one goroutine at a time.
+type Evaluator struct {
+	model   *Model
+	losses  []Loss
+	scorers []*binding
+}
+
+// Evaluator returns an evaluator of the model, whatever weights it comes to have.
+func (m *Model) Evaluator(losses ...Loss) *Evaluator {
+	return &Evaluator{model: m, losses: slices.Clone(losses)}
+}
+
+// Evaluate returns the mean of each loss.
+func (e *Evaluator) Evaluate(x, y *tensor.Dense) ([]float64, error) {
+	m := e.model
 	examples, targets, err := m.labelled(x, y)
 	if err != nil {
 		return nil, err
 	}
 	m.weights.RLock()
 	defer m.weights.RUnlock()
-	means := make([]float64, len(losses))
+	means := make([]float64, len(e.losses))
 	most := chunkRows * max(scoredOutputs/chunkRows/max(m.output.Size(), 1), 1)
-	var run *binding
 	for first := 0; first < examples.count; first += most {
 		count := min(most, examples.count-first)
-		if run == nil || count < most {
-			if run, err = m.scorer(count, targets.example, losses); err != nil {
-				return nil, err
-			}
+		run, err := e.scorer(count, targets.example)
+		if err != nil {
+			return nil, err
 		}
 		if err := m.predictRows(run.buffers[0].Raw, examples, first, count); err != nil {
 			return nil, err
@@ -42,6 +61,20 @@ func (m *Model) Evaluate(x, y *tensor.Dense, losses ...Loss) ([]float64, error) 
 		}
 	}
 	return means, nil
+}
+
+func (e *Evaluator) scorer(batch int, target rdc.Type) (*binding, error) {
+	want := batchOf(batch, target)
+	for _, run := range e.scorers {
+		if y := run.buffers[1]; y.Dtype() == tensorDTypes[want.DType] && slices.Equal(y.Shape(), want.Shape) {
+			return run, nil
+		}
+	}
+	run, err := e.model.scorer(batch, target, e.losses)
+	if err == nil {
+		e.scorers = slices.Insert(e.scorers[:min(len(e.scorers), maxCompiledSteps-1)], 0, run)
+	}
+	return run, err
 }
 
 // scorer compiles the losses of a batch of outputs.

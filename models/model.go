@@ -17,6 +17,9 @@ type Options struct {
 	Threads int    // 0 means every core
 	Float64 bool   // makes the weights F64 whatever the input, which is cast if it is F32
 	Kernels string // one of [runtime.KernelSets]; "" means RDCC_KERNELS, or else the fastest
+	// MaxValues, if not 0, refuses a network whose variables would hold more
+	// numbers than this, before they are allocated.
+	MaxValues int
 }
 
 // Model is a network with its weights. It is safe for concurrent use;
@@ -37,6 +40,7 @@ type Model struct {
 // so, and otherwise F32.
 func New(network Layer, input rdc.Type, options Options) (*Model, error) {
 	m := &Model{network: network, input: input.DType.Of(input.Shape...), options: options, variables: newStore(options.Seed)}
+	m.variables.limit = options.MaxValues
 	// The two modes may use different variables. A batch of 1 could hide a
 	// mistake by broadcasting.
 	for _, training := range []bool{false, true} {
@@ -59,6 +63,14 @@ func (m *Model) Input() rdc.Type { return m.input.DType.Of(m.input.Shape...) }
 
 // Output returns the type of the output for one example.
 func (m *Model) Output() rdc.Type { return m.output.DType.Of(m.output.Shape...) }
+
+// DType returns the type of the parameters: F32 or F64.
+func (m *Model) DType() rdc.DType {
+	if m.input.DType == rdc.F64 || m.options.Float64 {
+		return rdc.F64
+	}
+	return rdc.F32
+}
 
 // Variables lists the parameters and states, in the order the layers declare them.
 func (m *Model) Variables() []Variable { return m.variables.variables() }
@@ -128,10 +140,7 @@ func (m *Model) diagram(training bool, outputs func(*Scope) []rdc.Value) (*rdc.D
 }
 
 func (m *Model) scope(variables *store, training bool) *Scope {
-	c := &construction{variables: variables, dtype: rdc.F32, training: training}
-	if m.input.DType == rdc.F64 || m.options.Float64 {
-		c.dtype = rdc.F64
-	}
+	c := &construction{variables: variables, dtype: m.DType(), training: training}
 	return &Scope{construction: c, builder: rdc.NewBuilder()}
 }
 

@@ -46,6 +46,13 @@ func NewTrainer(model *Model, loss Loss, optimizer Optimizer) (*Trainer, error) 
 // State lists the optimiser's variables, which the first step creates.
 func (t *Trainer) State() []Variable { return t.variables.variables() }
 
+// Prepare compiles the step for a batch without taking it, so that the
+// optimiser's variables exist and can be set.
+func (t *Trainer) Prepare(x, y *tensor.Dense) error {
+	_, err := t.load(x, y)
+	return err
+}
+
 // Kernels names the kernel set that the steps run on, once there has been one.
 func (t *Trainer) Kernels() string { return t.kernels }
 

@@ -40,6 +40,8 @@ type store struct {
 	list   []*Variable
 	byName map[string]*Variable
 	sealed bool // from then on it is only read, so goroutines may share it
+	size   int  // in numbers
+	limit  int  // of the size, if not 0
 }
 
 func newStore(seed uint64) *store { return &store{seed: seed, byName: map[string]*Variable{}} }
@@ -73,6 +75,9 @@ func (s *store) declare(name string, t rdc.Type, initial Initializer, r role) er
 func (s *store) initialize(name string, t rdc.Type, initial Initializer) (*tensor.Dense, error) {
 	if err := t.Check(); err != nil {
 		return nil, err
+	}
+	if s.size += t.Size(); s.limit > 0 && s.size > s.limit {
+		return nil, fmt.Errorf("with %v, the variables hold more than the %d numbers allowed", t, s.limit)
 	}
 	values := make([]float64, t.Size())
 	initial(rand.New(rand.NewChaCha8(sha256.Sum256(fmt.Append(nil, s.seed, ":", name)))), values, t.Shape)

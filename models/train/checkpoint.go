@@ -3,16 +3,15 @@ package train
 import (
 	"crypto/sha256"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
-	"path/filepath"
+	"maps"
+	"slices"
+	"strings"
 
-	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/internal/safetensors"
-	"github.com/rdcc/rdcc/models/lang"
+	"github.com/rdcc/rdcc/models/train/internal/folder"
 )
 
 // FileName is the name of the file in a run's folder.
@@ -20,94 +19,94 @@ const FileName = "model.safetensors"
 
 const (
 	format        = "rdcc"
-	formatVersion = "2"
+	formatVersion = "1"
+)
+
+// The names, and the starts of names, of the tensors that are not the model's variables.
+const (
+	reserved     = "rdcc/"
+	sourceName   = reserved + "source"
+	historyName  = reserved + "history"
+	diagramGroup = reserved + "diagram/"
+	stateGroup   = reserved + "state/"
+	spareGroup   = reserved + "spare/"
 )
 
 // Save writes the run to a folder, which it creates if need be. The file
 // appears whole or not at all, and never replaces another. The model must not
 // be training meanwhile.
 func (r *Run) Save(dir string) error {
-	model, err := json.Marshal(r.describe())
+	home, err := holdFolder(dir, false)
 	if err != nil {
-		return fmt.Errorf("cannot describe the model: %w", err)
-	}
-	tensors := exportVariables(r.Model)
-	weights := hashTensors(tensors)
-	file := safetensors.File{Tensors: tensors, Metadata: map[string]string{
-		"format":         format,
-		"format_version": formatVersion,
-		"model":          string(model),
-		"weights_sha256": weights,
-		"checksum":       checksum(string(model), weights),
-	}}
-	if err := prepareFolder(dir); err != nil {
 		return err
 	}
-	return createAtomically(dir, func(w io.Writer) error { return safetensors.Write(w, file) })
+	defer home.Close()
+	file, err := r.encode()
+	if err != nil {
+		return err
+	}
+	return writeFile(home, file)
 }
 
-func checksum(model, weights string) string {
-	return fmt.Sprintf("%x", sha256.Sum256([]byte(model+weights)))
+func holdFolder(dir string, resume bool) (*folder.Folder, error) {
+	home, err := folder.Hold(dir, FileName)
+	if err == nil && home.Taken() && !resume {
+		home.Close()
+		return nil, fmt.Errorf("%s holds another run, so choose a new folder, or go on with --resume: %w", dir, fs.ErrExist)
+	}
+	return home, err
 }
 
-// Load reads a saved run, given its folder or its file. The network may be nil
-// if it came from a .rdc file or the zoo, whose source the run holds; one
-// written in Go must be passed again.
-func Load(path string, network models.Layer, options models.Options) (*Run, error) {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		path = filepath.Join(path, FileName)
-	}
-	content, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("there is no trained model at %s: %w", path, fs.ErrNotExist)
-	} else if err != nil {
-		return nil, err
-	}
-	file, err := safetensors.Parse(content)
-	if err != nil {
-		return nil, fmt.Errorf("%s is damaged or is not a model: %w", path, err)
-	}
-	run, err := restore(file, network, options)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return run, nil
+func writeFile(home *folder.Folder, file safetensors.File) error {
+	return home.Replace(func(w io.Writer) error { return safetensors.Write(w, file) })
 }
 
-func restore(file safetensors.File, network models.Layer, options models.Options) (*Run, error) {
-	d, err := descriptionOf(file)
-	if err != nil {
-		return nil, err
-	}
-	if network == nil {
-		if network, err = d.network(); err != nil {
-			return nil, err
+func (r *Run) encode() (safetensors.File, error) {
+	all := export(r.Model.Variables())
+	for name := range all {
+		if strings.HasPrefix(name, reserved) {
+			return safetensors.File{}, fmt.Errorf("the variable %s starts with %q, which is reserved", name, reserved)
 		}
 	}
-	input, err := d.input()
+	metadata := map[string]string{"format": format, "format_version": formatVersion, "weights_sha256": all.hash()}
+	diagrams, err := r.archived()
 	if err != nil {
-		return nil, err
+		return safetensors.File{}, err
 	}
-	model, err := models.New(network, input, options)
-	if err != nil {
-		return nil, err
+	all.add(diagramGroup, diagrams)
+	if source := r.source(); source != nil {
+		all[sourceName] = byteTensor(source.Content)
 	}
-	return &Run{Model: model, Encoding: d.Encoding, Program: lang.ProgramOf(network), outputs: d.Outputs}, importVariables(model, file.Tensors)
+	if len(r.History) > 0 {
+		all[historyName] = encodeHistory(r.History)
+	}
+	documents := map[string]any{"model": r.describe()}
+	if t := r.training; t != nil {
+		documents["training"] = t
+		all.add(stateGroup, t.state)
+		all.add(stateGroup, export(t.live))
+		all.add(spareGroup, t.spare)
+	}
+	for key, document := range documents {
+		text, err := json.Marshal(document)
+		if err != nil {
+			return safetensors.File{}, fmt.Errorf("cannot describe the %s: %w", key, err)
+		}
+		metadata[key] = string(text)
+	}
+	file := safetensors.File{Metadata: metadata, Tensors: all}
+	metadata["checksum"] = checksum(file)
+	return file, nil
 }
 
-// descriptionOf checks a file's version and integrity, and returns its description.
-func descriptionOf(file safetensors.File) (description, error) {
-	var d description
-	switch metadata := file.Metadata; {
-	case metadata["format"] != format:
-		return d, errors.New("it holds tensors, but rdcc did not write it")
-	case metadata["format_version"] != formatVersion:
-		return d, fmt.Errorf("it has format version %q, but this rdcc reads version %s", metadata["format_version"], formatVersion)
-	case metadata["checksum"] != checksum(metadata["model"], hashTensors(file.Tensors)):
-		return d, errors.New("it is damaged: its content does not match its checksum")
+// checksum covers every tensor and all other metadata.
+func checksum(file safetensors.File) string {
+	hash := sha256.New()
+	for _, key := range slices.Sorted(maps.Keys(file.Metadata)) {
+		if value := file.Metadata[key]; key != "checksum" {
+			hash.Write(fmt.Appendf(nil, "%s %d\n%s\n", key, len(value), value))
+		}
 	}
-	if err := json.Unmarshal([]byte(file.Metadata["model"]), &d); err != nil {
-		return d, fmt.Errorf("its description of the model is malformed: %w", err)
-	}
-	return d, nil
+	hash.Write([]byte(tensors(file.Tensors).hash()))
+	return fmt.Sprintf("%x", hash.Sum(nil))
 }

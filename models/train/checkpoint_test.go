@@ -2,8 +2,6 @@ package train
 
 import (
 	"bytes"
-	"errors"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -13,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/internal/safetensors"
 )
 
 var small = models.Sequential(models.Dense(3), scale, models.Dense(1))
@@ -41,7 +40,6 @@ func TestLoadingRestoresTheWeights(t *testing.T) {
 func TestLoadingNeedsTheSameNetwork(t *testing.T) {
 	_, dir := saved(t)
 	for message, network := range map[string]models.Layer{
-		"pass the same layers":                     nil,
 		"the network has weight, but the file":     models.Dense(1),
 		"0.weight is f32[1,4] in the network":      models.Sequential(models.Dense(4)),
 		`the file has "1.w", but the network does`: models.Sequential(models.Dense(3)),
@@ -65,7 +63,7 @@ func TestDamageIsNoticed(t *testing.T) {
 		"but the data ends":                    good[:len(good)-1],
 		"does not match its checksum":          flipped,
 		"it is damaged":                        bytes.Replace(good, []byte(`input_shape\":[1]`), []byte(`input_shape\":[2]`), 1),
-		`format version "9"`:                   bytes.Replace(good, []byte(`version":"2"`), []byte(`version":"9"`), 1),
+		`format version "9"`:                   bytes.Replace(good, []byte(`version":"1"`), []byte(`version":"9"`), 1),
 		"rdcc did not write it":                bytes.Replace(good, []byte(`"rdcc"`), []byte(`"else"`), 1),
 	} {
 		require.NoError(t, os.WriteFile(path, content, 0o600))
@@ -80,21 +78,89 @@ func TestAnotherRunIsNeverOverwritten(t *testing.T) {
 	result, dir := saved(t)
 	_, err := Fit(small, fiveRows(), Options{Dir: dir, Progress: func(Progress) { t.Error("training started") }})
 	assert.ErrorIs(t, err, fs.ErrExist)
-	// As if the other run had finished while this one was writing.
-	assert.ErrorIs(t, createAtomically(dir, func(io.Writer) error { return nil }), fs.ErrExist)
+	assert.ErrorIs(t, result.Save(dir), fs.ErrExist)
 
 	run, err := Load(dir, small, models.Options{})
 	require.NoError(t, err)
 	assert.Equal(t, result.WeightsSHA256(), run.WeightsSHA256())
 	files, err := os.ReadDir(dir)
 	require.NoError(t, err)
-	assert.Len(t, files, 1)
+	assert.Len(t, files, 3)
 }
 
-func TestAFailedWriteLeavesNothing(t *testing.T) {
-	dir, full := t.TempDir(), errors.New("no space left")
-	assert.ErrorIs(t, createAtomically(dir, func(io.Writer) error { return full }), full)
-	files, err := os.ReadDir(dir)
+func TestAFolderServesOneRunAtATime(t *testing.T) {
+	dir := t.TempDir()
+	_, err := Fit(small, fiveRows(), Options{Steps: 1, Dir: dir, Progress: func(Progress) {
+		_, err := Fit(small, fiveRows(), Options{Dir: dir, Resume: true})
+		assert.ErrorContains(t, err, "another run is using it")
+	}})
 	require.NoError(t, err)
-	assert.Empty(t, files)
+}
+
+func TestAFailedReportKeepsTheModel(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.MkdirAll(filepath.Join(dir, "report.html", "taken"), 0o700))
+	result, err := Fit(small, fiveRows(), Options{Steps: 1, Dir: dir})
+	require.NoError(t, err)
+	require.Len(t, result.Notes, 1)
+	assert.Contains(t, result.Notes[0], "report.html is not")
+	assert.FileExists(t, filepath.Join(dir, FileName))
+}
+
+func TestANetworkInGoPredictsFromItsDiagram(t *testing.T) {
+	dataset := noisy(t, 300)
+	for _, wide := range []bool{false, true} {
+		trained, err := New(stateful, dataset, models.Options{Float64: wide})
+		require.NoError(t, err)
+		trained.Source = &Source{"other", "net", []byte{0, 255}}
+		dir := t.TempDir()
+		_, err = trained.Continue(dataset, Options{Steps: 3, Dir: dir})
+		require.NoError(t, err)
+
+		run, err := Load(dir, nil, models.Options{})
+		require.NoError(t, err)
+		assert.Equal(t, trained.Source, run.Source)
+		assert.Equal(t, trained.WeightsSHA256(), run.WeightsSHA256())
+		assert.Equal(t, trained.Model.ParameterCount(), run.Model.ParameterCount())
+		assert.Equal(t, trained.Model.DType(), run.Model.DType())
+		for _, rows := range []int{1, 3, 300} {
+			x := noisy(t, rows).Train.X
+			want, err := trained.floatOutputs(x)
+			require.NoError(t, err)
+			got, err := run.floatOutputs(x)
+			require.NoError(t, err)
+			assert.InDeltaSlice(t, want, got, 1e-5)
+		}
+		_, err = run.Continue(dataset, Options{})
+		assert.ErrorContains(t, err, "pass the same layers")
+	}
+}
+
+func TestASourceCannotAskForMoreThanTheFileHolds(t *testing.T) {
+	c, err := readCheckpoint(fixture)
+	require.NoError(t, err)
+	c.tensors[sourceName] = byteTensor([]byte("model = dense(10000000)"))
+	_, err = c.restore(nil, models.Options{})
+	assert.ErrorContains(t, err, "numbers allowed")
+}
+
+// FuzzLoad mends the checksum, to reach what lies behind it.
+func FuzzLoad(f *testing.F) {
+	for _, dir := range []string{fixture, goFixture} {
+		content, err := os.ReadFile(filepath.Join(dir, FileName))
+		require.NoError(f, err)
+		f.Add(content)
+	}
+	f.Fuzz(func(t *testing.T, content []byte) {
+		file, err := safetensors.Parse(content)
+		if err != nil || file.Metadata == nil {
+			return
+		}
+		file.Metadata["checksum"] = checksum(file)
+		if c := new(checkpoint); c.decode(file) == nil {
+			if run, err := c.restore(nil, models.Options{}); err == nil {
+				assert.Equal(t, c.weights().hash(), run.WeightsSHA256())
+			}
+		}
+	})
 }

@@ -1,19 +1,11 @@
 package train
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
-	"math"
+	"context"
+	"time"
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
-)
-
-// The settings that zeros in [Options] stand for.
-const (
-	DefaultEpochs = 20
-	DefaultBatch  = 64
 )
 
 // Options says how to train. The zero value is ready to use.
@@ -21,6 +13,10 @@ type Options struct {
 	Epochs int
 	Steps  int // if not 0, it replaces Epochs
 	Batch  int
+	// Patience stops training once the test loss has not improved for so many
+	// epochs, and keeps the best weights. A negative one never stops. So does 0,
+	// unless Epochs and Steps are 0 too.
+	Patience int
 
 	Optimizer models.Optimizer // nil means Adam
 	// Loss, if nil, is the one that a .rdc network declares. Failing that it is
@@ -30,9 +26,19 @@ type Options struct {
 	Seed    uint64
 	Threads int // 0 means every core
 
-	// Dir, if not empty, is the folder to save the run in. One that holds a
-	// run already is refused before training starts.
+	// Dir, if not empty, is the folder for the checkpoint, metrics.csv and
+	// report.html. One that holds a run already is refused before training starts.
 	Dir string
+	// Resume goes on from the checkpoint in Dir, if there is one. The network,
+	// data, optimiser and loss must be as before. Zeros for the length, batch,
+	// patience and seed mean the stored ones, and only the length may change.
+	Resume bool
+	// Interval is the time between checkpoints. 0 means three seconds, or more if
+	// saving would take over a twentieth of the time.
+	Interval time.Duration
+	// Settings are the caller's own, such as a command's flags. [Run.Plan] returns them.
+	Settings map[string][]string
+
 	// Progress, if not nil, is called after every step.
 	Progress func(Progress)
 }
@@ -65,64 +71,35 @@ type Result struct {
 // Fit trains a network from fresh weights. The data set needs an encoding only
 // for naming classes and restoring units.
 func Fit(network models.Layer, dataset *data.Dataset, options Options) (*Result, error) {
+	return FitContext(context.Background(), network, dataset, options)
+}
+
+// FitContext is [Fit], and stops as [Run.ContinueContext] does.
+func FitContext(ctx context.Context, network models.Layer, dataset *data.Dataset, options Options) (*Result, error) {
 	run, err := New(network, dataset, models.Options{Seed: options.Seed, Threads: options.Threads})
 	if err != nil {
 		return nil, err
 	}
-	return run.Continue(dataset, options)
+	return run.ContinueContext(ctx, dataset, options)
 }
 
 // Continue trains from the run's present weights, which it changes, with a fresh
-// optimiser. Load the data with the run's encoding in [data.Options]. The model
-// keeps the threads that it was made with.
+// optimiser and history, unless the options resume a checkpoint. Load the data
+// with the run's encoding in [data.Options]. The model keeps the threads that it
+// was made with.
 func (r *Run) Continue(dataset *data.Dataset, options Options) (*Result, error) {
-	s, err := newSession(r, dataset, options)
-	if err != nil {
-		return nil, err
-	}
-	if options.Dir != "" {
-		if err := prepareFolder(options.Dir); err != nil {
-			return nil, err
-		}
-	}
-	for s.progress.Step < s.progress.Steps {
-		if err := s.epoch(); err != nil {
-			return nil, err
-		}
-	}
-	if err := s.run.checkFinite(); err != nil {
-		return nil, err
-	}
-	if options.Dir != "" {
-		if err := s.run.Save(options.Dir); err != nil {
-			return nil, err
-		}
-	}
-	return &Result{s.run, s.progress, s.trainer.Kernels()}, nil
+	return r.ContinueContext(context.Background(), dataset, options)
 }
 
-// Steps returns how many steps training will take, which a schedule may need.
-func Steps(dataset *data.Dataset, options Options) (int, error) {
-	if dataset == nil || dataset.Train.Rows() == 0 {
-		return 0, errNoRows
+// ContinueContext is [Run.Continue]. When the context ends it saves a checkpoint
+// and returns an error that wraps the context's. Then, and when a checkpoint
+// cannot be written, it also returns the result so far, which [Run.Save] can
+// put elsewhere. A run that stops being finite returns a [*Divergence].
+func (r *Run) ContinueContext(ctx context.Context, dataset *data.Dataset, options Options) (*Result, error) {
+	s := &session{run: r, dataset: dataset, options: options}
+	defer s.close()
+	if err := s.open(); err != nil {
+		return nil, err
 	}
-	progress, err := plan(dataset.Train.Rows(), options)
-	return progress.Steps, err
-}
-
-var errNoRows = errors.New("there are no labelled rows to train on")
-
-// plan counts the steps and epochs to come.
-func plan(rows int, o Options) (Progress, error) {
-	if o.Epochs < 0 || o.Steps < 0 || o.Batch < 0 {
-		return Progress{}, errors.New("the epochs, steps and batch size cannot be negative")
-	}
-	perEpoch, epochs := (rows-1)/cmp.Or(o.Batch, DefaultBatch)+1, cmp.Or(o.Epochs, DefaultEpochs)
-	switch {
-	case o.Steps > 0:
-		return Progress{Steps: o.Steps, Epochs: (o.Steps-1)/perEpoch + 1}, nil
-	case epochs > math.MaxInt/perEpoch:
-		return Progress{}, fmt.Errorf("%d epochs are more steps than can be counted", epochs)
-	}
-	return Progress{Steps: epochs * perEpoch, Epochs: epochs}, nil
+	return s.conclude(ctx, s.loop(ctx))
 }

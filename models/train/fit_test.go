@@ -84,9 +84,8 @@ func TestRMSEIsInTheTargetsUnits(t *testing.T) {
 
 func TestFitFailures(t *testing.T) {
 	for message, options := range map[string]Options{
-		"cannot be negative":   {Batch: -1},
-		"the loss became +Inf": {Optimizer: models.SGD{Rate: 1e30}},
-		"is no longer finite":  {Optimizer: models.SGD{Rate: 3e38}, Steps: 1},
+		"cannot be negative":  {Batch: -1},
+		"no folder to resume": {Resume: true},
 	} {
 		_, err := Fit(models.Dense(1), fiveRows(), options)
 		assert.ErrorContains(t, err, message)

@@ -15,7 +15,11 @@ func New(network models.Layer, dataset *data.Dataset, options models.Options) (*
 	if dataset == nil || dataset.Train.Rows() == 0 {
 		return nil, errNoRows
 	}
-	input, err := exampleType(dataset.Train.X)
+	row, err := firstRow(dataset.Train)
+	if err != nil {
+		return nil, err
+	}
+	input, err := exampleType(row.X)
 	if err != nil {
 		return nil, err
 	}

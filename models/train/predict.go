@@ -17,6 +17,8 @@ import (
 type Prediction struct {
 	Text        string  // the name of the likeliest class, or Value written out
 	Probability float64 // of that class
+	// Probabilities has that of every class, in the encoding's order.
+	Probabilities []float64
 	// Value is the result of regression, or the root mean squared error of a
 	// reconstruction in the units that the model sees.
 	Value float64
@@ -80,8 +82,11 @@ func (r *Run) decode(outputs []float64) Prediction {
 	if r.Encoding.Classes == nil {
 		return quantity(r.Encoding.Value(float32(outputs[0])))
 	}
-	best := floats.MaxIdx(outputs)
-	return Prediction{Text: r.Encoding.Label(best), Probability: math.Exp(outputs[best] - floats.LogSumExp(outputs))}
+	best, total := floats.MaxIdx(outputs), floats.LogSumExp(outputs)
+	for i, logit := range outputs {
+		outputs[i] = math.Exp(logit - total)
+	}
+	return Prediction{Text: r.Encoding.Label(best), Probability: outputs[best], Probabilities: outputs}
 }
 
 func (r *Run) reconstruction(outputs, inputs []float64) Prediction {

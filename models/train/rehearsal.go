@@ -13,6 +13,9 @@ import (
 // Rehearsal makes up a batch that the model and its loss accept, and returns it
 // with that loss. It lets a training step be checked or drawn without data.
 func (r *Run) Rehearsal(rows int, seed uint64) (data.Set, models.Loss, error) {
+	if r.predictsOnly {
+		return data.Set{}, nil, errPredictsOnly
+	}
 	random := rand.New(rand.NewPCG(seed, 0))
 	x, err := r.randomInputs(random, rows)
 	if err != nil {

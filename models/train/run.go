@@ -1,11 +1,6 @@
 package train
 
 import (
-	"errors"
-	"fmt"
-	"math"
-	"slices"
-
 	"gorgonia.org/tensor"
 
 	"github.com/rdcc/rdcc/models"
@@ -20,42 +15,13 @@ type Run struct {
 	Encoding *data.Encoding // nil if the data came without one
 	Program  *lang.Program  // nil if the network was written in Go
 	History  []Epoch        // kept across resumes
+	// Source is stored with a network that has no Program, such as an imported one.
+	Source *Source
 
-	outputs int // what the program's network was asked for
-}
-
-// Metrics says how well a model does on a set.
-type Metrics struct {
-	Loss float64
-	// Classification says which of the figures below applies.
-	Classification bool
-	Accuracy       float64 // from 0 to 1
-	RMSE           float64 // in the target's own units; of a reconstruction, in those that the model sees
-}
-
-// Evaluate measures the model on labelled rows. A nil loss has the same
-// meaning as in [Options].
-func (r *Run) Evaluate(set data.Set, loss models.Loss) (*Metrics, error) {
-	if set = r.withTargets(set); set.Y == nil {
-		return nil, errors.New("there are no targets to compare with")
-	}
-	loss = r.loss(set, loss)
-	if hasClasses(set) {
-		means, err := r.Model.Evaluate(set.X, set.Y, loss, models.Accuracy)
-		if err != nil {
-			return nil, err
-		}
-		return &Metrics{Loss: means[0], Classification: true, Accuracy: means[1]}, nil
-	}
-	means, err := r.Model.Evaluate(set.X, set.Y, loss, r.conformed(models.SquaredError))
-	if err != nil {
-		return nil, err
-	}
-	metrics := &Metrics{Loss: means[0], RMSE: math.Sqrt(means[1])}
-	if r.Encoding != nil && !r.reconstructs() {
-		metrics.RMSE *= r.Encoding.Target.Scale
-	}
-	return metrics, nil
+	outputs      int       // what the program's network was asked for
+	training     *training // nil until it is trained
+	diagrams     tensors   // as stored, once they have been
+	predictsOnly bool      // the network was rebuilt from those
 }
 
 func hasClasses(set data.Set) bool {
@@ -99,18 +65,4 @@ func (r *Run) conformed(loss models.Loss) models.Loss {
 		return loss
 	}
 	return func(output, target rdc.Value) rdc.Value { return loss(rdc.Reshape(output, target.Shape()...), target) }
-}
-
-// checkFinite catches a last update that diverged, which no loss has seen.
-func (r *Run) checkFinite() error {
-	for _, v := range r.Model.Variables() {
-		a, err := rdc.ArrayOf(v.Value)
-		if err != nil {
-			return err
-		}
-		if v.Trainable && slices.ContainsFunc(a.Floats, func(x float64) bool { return !finite(x) }) {
-			return fmt.Errorf("%s is no longer finite: try a lower learning rate", v.Name)
-		}
-	}
-	return nil
 }

@@ -1,107 +1,155 @@
 package train
 
 import (
-	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
-	"reflect"
+	"time"
+
+	"gorgonia.org/tensor"
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
+	"github.com/rdcc/rdcc/models/internal/safetensors"
+	"github.com/rdcc/rdcc/models/train/internal/folder"
+	"github.com/rdcc/rdcc/rdc"
 )
+
+// stepper is all that the loop knows of a training step. [models.Trainer] is one.
+type stepper interface {
+	// Prepare makes the State exist.
+	Prepare(x, y *tensor.Dense) error
+	// Step updates the model and the State, and returns the loss before that.
+	Step(x, y *tensor.Dense) (float64, error)
+	State() []models.Variable
+	// Diagram says what a step means, for finding the source of a NaN.
+	Diagram(batch int, target rdc.Type) (*rdc.Diagram, error)
+	Kernels() string
+}
 
 // session is a run in progress.
 type session struct {
-	run         *Run
-	trainer     *models.Trainer
-	train, test data.Set
-	options     Options
-	order       []int    // of the rows in this epoch
-	windows     data.Set // the last batch of a text
-	progress    Progress
+	*training
+	run     *Run
+	dataset *data.Dataset
+	options Options
+
+	stepper  stepper
+	batches  *batches
+	examiner *examiner // nil without a test set
+	perEpoch int       // steps
+
+	home               *folder.Folder    // nil if the run is not saved
+	savedStep          int               // of the checkpoint there
+	staged             *safetensors.File // the next one
+	good               snapshot
+	saving, tabulating pace
+	began              time.Time // as if the run had never been stopped
+
+	progress Progress
+	notes    []string
 }
 
-func newSession(r *Run, dataset *data.Dataset, o Options) (*session, error) {
-	if dataset == nil || dataset.Train.Rows() == 0 || r.withTargets(dataset.Train).Y == nil {
-		return nil, errNoRows
+func (s *session) close() {
+	if s.home != nil {
+		s.home.Close()
 	}
-	if !r.agreesWith(dataset.Encoding) {
-		return nil, errors.New("the data is encoded otherwise than the run's: load it with the run's Encoding in data.Options")
-	}
-	s := &session{run: r, train: r.withTargets(dataset.Train), test: r.withTargets(dataset.Test), options: o}
-	var err error
-	if s.progress, err = plan(s.train.Rows(), o); err != nil {
-		return nil, err
-	}
-	s.options.Batch = min(cmp.Or(o.Batch, DefaultBatch), s.train.Rows())
-	if !s.train.IsText() {
-		s.order = make([]int, s.train.Rows())
-	}
-	if o.Optimizer == nil {
-		o.Optimizer = models.Adam{}
-	}
-	s.trainer, err = models.NewTrainer(r.Model, r.loss(s.train, o.Loss), o.Optimizer)
-	return s, err
 }
 
-// agreesWith reports whether data in an encoding means what the run takes it to.
-func (r *Run) agreesWith(e *data.Encoding) bool {
-	if e == nil || r.Encoding == nil {
-		return true
-	}
-	return reflect.DeepEqual(e, r.Encoding) || r.reconstructs() && reflect.DeepEqual(e.Columns, r.Encoding.Columns)
+func (s *session) notef(format string, args ...any) {
+	s.notes = append(s.notes, fmt.Sprintf(format, args...))
 }
 
-// epoch trains on every row once, or until the steps run out.
-func (s *session) epoch() error {
-	p := &s.progress
-	p.Epoch, p.EpochEnded, p.Test = p.Epoch+1, false, nil
-	shuffle(s.order, s.options.Seed, p.Epoch)
-	seen, total := 0, 0.0
-	for !p.EpochEnded {
-		p.Step++
-		loss, rows, err := s.step(seen)
-		if err != nil {
-			return err
+// last returns the latest epoch to have ended, or a zero one.
+func (s *session) last() Epoch {
+	if len(s.run.History) == 0 {
+		return Epoch{}
+	}
+	return s.run.History[len(s.run.History)-1]
+}
+
+var (
+	errInterrupted = errors.New("training was interrupted")
+	errNotFinite   = errors.New("training is no longer finite")
+)
+
+// loop trains until the run is finished, or something stops it.
+func (s *session) loop(ctx context.Context) error {
+	s.progress = Progress{Step: s.Step, Steps: s.Steps, Epoch: s.last().Epoch, Epochs: divideUp(s.Steps, s.perEpoch), Resumed: s.Step}
+	s.saving, s.tabulating = newPace(s.options.Interval, checkpointInterval), newPace(0, metricsInterval)
+	s.remember()
+	for !s.finished() {
+		if ctx.Err() != nil {
+			return errInterrupted
 		}
-		if !finite(loss) {
-			return fmt.Errorf("the loss became %v at step %d: try a lower learning rate", loss, p.Step)
-		}
-		seen, total = seen+rows, total+loss*float64(rows)
-		p.TrainLoss, p.EpochEnded = total/float64(seen), seen >= s.train.Rows() || p.Step == p.Steps
-		if p.EpochEnded && s.test.Rows() > 0 {
-			if p.Test, err = s.run.Evaluate(s.test, s.options.Loss); err != nil {
-				return fmt.Errorf("the test set: %w", err)
+		if s.saving.due() && s.Step > s.good.Step {
+			if err := s.saving.do(s.stage); err != nil {
+				return err
 			}
 		}
+		if err := s.step(); err != nil {
+			return err
+		}
 		if s.options.Progress != nil {
-			s.options.Progress(*p)
+			s.options.Progress(s.progress)
 		}
 	}
 	return nil
 }
 
-// step trains on the batch that follows so many rows of the epoch.
-func (s *session) step(seen int) (loss float64, rows int, err error) {
-	if s.train.IsText() {
-		s.windows = s.train.Windows(s.windows, s.options.Batch, s.options.Seed, s.progress.Step)
-		loss, err = s.trainer.Step(s.windows.X, s.windows.Y)
-		return loss, s.options.Batch, err
+// advance takes the next step, and returns its loss and its number of rows.
+func (s *session) advance() (loss float64, rows int, err error) {
+	batch, err := s.batches.at(s.Step + 1)
+	if err != nil {
+		return 0, 0, err
 	}
-	batch := s.order[seen:min(seen+s.options.Batch, len(s.order))]
-	loss, err = s.trainer.StepRows(s.train.X, s.train.Y, batch)
-	return loss, len(batch), err
+	if loss, err = s.stepper.Step(batch.X, batch.Y); err != nil {
+		return 0, 0, err
+	}
+	if s.Step%s.perEpoch == 0 {
+		s.LossSum = 0
+	}
+	s.Step, s.LossSum = s.Step+1, s.LossSum+float64(loss*float64(batch.Rows()))
+	return loss, batch.Rows(), nil
 }
 
-// shuffle sets order to a permutation that depends on the seed and epoch alone.
-func shuffle(order []int, seed uint64, epoch int) {
-	for i := range order {
-		order[i] = i
+func (s *session) step() error {
+	earlier := s.Step % s.perEpoch * s.Batch
+	loss, rows, err := s.advance()
+	if err != nil {
+		return err
+	} else if !finite(loss) {
+		return errNotFinite
 	}
-	random := rand.New(rand.NewPCG(seed, uint64(epoch)))
-	random.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
+	if s.staged != nil {
+		if err := s.saving.do(s.saveStaged); err != nil {
+			return err
+		}
+	}
+	p := &s.progress
+	p.Step, p.Epoch, p.TrainLoss, p.Test = s.Step, divideUp(s.Step, s.perEpoch), s.LossSum/float64(earlier+rows), nil
+	if p.EpochEnded = s.Step%s.perEpoch == 0 || s.Step == s.Steps; p.EpochEnded {
+		return s.endEpoch()
+	}
+	return nil
+}
+
+func (s *session) endEpoch() (err error) {
+	p := &s.progress
+	if s.examiner != nil {
+		if p.Test, err = s.examiner.measure(); err != nil {
+			return fmt.Errorf("the test set: %w", err)
+		}
+	}
+	epoch := Epoch{p.Epoch, p.Step, p.TrainLoss, p.Test, time.Since(s.began).Seconds()}
+	s.run.History = append(s.run.History, epoch)
+	s.noteBest(epoch)
+	if s.home != nil && s.tabulating.due() {
+		// The last attempt, when the run ends, is the one whose failure is reported.
+		_ = s.tabulating.do(s.writeMetrics)
+	}
+	return nil
 }
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

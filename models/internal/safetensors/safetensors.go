@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"encoding/binary"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -22,7 +21,7 @@ type File struct {
 
 // Tensor is an array in row-major order.
 type Tensor struct {
-	DType string // F32, F64, I32, I64 or BOOL
+	DType string // F32, F64, I32, I64, U8 or BOOL
 	Shape []int
 	Data  []byte // little-endian
 }
@@ -40,10 +39,10 @@ const (
 	maxHeader   = 100_000_000 // the format's own limit
 )
 
-var elementBytes = map[string]int{"F32": 4, "F64": 8, "I32": 4, "I64": 8, "BOOL": 1}
+var elementBytes = map[string]int{"F32": 4, "F64": 8, "I32": 4, "I64": 8, "U8": 1, "BOOL": 1}
 
-// check reports whether the data is as long as the type says.
-func (t Tensor) check() error {
+// check reports whether so many bytes are what the type needs.
+func (t Tensor) check(length int) error {
 	size := elementBytes[t.DType]
 	switch {
 	case size == 0:
@@ -53,14 +52,14 @@ func (t Tensor) check() error {
 	case slices.Contains(t.Shape, 0):
 		size = 0
 	}
-	mismatch := fmt.Errorf("%d bytes are not a %s tensor of shape %v", len(t.Data), t.DType, t.Shape)
+	mismatch := fmt.Errorf("%d bytes are not a %s tensor of shape %v", length, t.DType, t.Shape)
 	for _, n := range t.Shape {
-		if size > 0 && n > len(t.Data)/size {
+		if size > 0 && n > length/size {
 			return mismatch
 		}
 		size *= n
 	}
-	if size != len(t.Data) {
+	if size != length {
 		return mismatch
 	}
 	return nil
@@ -82,7 +81,7 @@ func Write(w io.Writer, f File) error {
 		if name == metadataKey {
 			return fmt.Errorf("a tensor cannot be named %s", name)
 		}
-		if err := t.check(); err != nil {
+		if err := t.check(len(t.Data)); err != nil {
 			return fmt.Errorf("tensor %q: %w", name, err)
 		}
 		entries[name] = entry{t.DType, append([]int{}, t.Shape...), [2]int{end, end + len(t.Data)}}
@@ -102,59 +101,4 @@ func Write(w io.Writer, f File) error {
 		}
 	}
 	return nil
-}
-
-// Parse decodes a file. The tensors share the given memory, so no size that
-// the file declares is ever allocated.
-func Parse(content []byte) (File, error) {
-	if len(content) <= prefixBytes || content[prefixBytes] != '{' {
-		return File{}, errors.New("it does not start as a safetensors file does")
-	}
-	length, rest := binary.LittleEndian.Uint64(content), content[prefixBytes:]
-	if length > uint64(min(len(rest), maxHeader)) {
-		return File{}, fmt.Errorf("it declares a header of %d bytes, but has room for %d", length, min(len(rest), maxHeader))
-	}
-	var header map[string]json.RawMessage
-	if err := json.Unmarshal(rest[:length], &header); err != nil {
-		return File{}, fmt.Errorf("the header is not valid JSON: %w", err)
-	}
-	var f File
-	if raw, ok := header[metadataKey]; ok {
-		if err := json.Unmarshal(raw, &f.Metadata); err != nil {
-			return File{}, errors.New("the metadata is not a map of strings")
-		}
-		delete(header, metadataKey)
-	}
-	var err error
-	f.Tensors, err = locate(header, rest[length:])
-	return f, err
-}
-
-// locate finds each tensor's bytes. Together they must cover the data exactly.
-func locate(header map[string]json.RawMessage, data []byte) (map[string]Tensor, error) {
-	tensors := map[string]Tensor{}
-	var spans [][2]int
-	for _, name := range slices.Sorted(maps.Keys(header)) {
-		var e entry
-		if err := json.Unmarshal(header[name], &e); err != nil {
-			return nil, fmt.Errorf("tensor %q has a malformed entry in the header", name)
-		}
-		from, to := e.Offsets[0], e.Offsets[1]
-		if from < 0 || to < from || to > len(data) {
-			return nil, fmt.Errorf("tensor %q lies at bytes %d to %d, but the data ends at %d", name, from, to, len(data))
-		}
-		tensors[name], spans = Tensor{e.DType, e.Shape, data[from:to:to]}, append(spans, e.Offsets)
-		if err := tensors[name].check(); err != nil {
-			return nil, fmt.Errorf("tensor %q: %w", name, err)
-		}
-	}
-	slices.SortFunc(spans, func(a, b [2]int) int { return slices.Compare(a[:], b[:]) })
-	end := 0
-	for _, span := range append(spans, [2]int{len(data), len(data)}) {
-		if span[0] != end {
-			return nil, fmt.Errorf("the tensors overlap or leave a gap at byte %d of the data", end)
-		}
-		end = span[1]
-	}
-	return tensors, nil
 }

@@ -1,0 +1,88 @@
+package train
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/rdcc/rdcc/models"
+)
+
+// training is where a run stands, besides its weights and history. The order of
+// the rows and a text's windows follow from the seed and the step.
+type training struct {
+	Plan `json:"plan"`
+	position
+	// Best counts from 1 to the whole epoch with the least test loss, if the run
+	// has patience. The spare weights are that epoch's, unless they have been
+	// Swapped with the model's, which is how such a run ends.
+	Best    int      `json:"best_epoch,omitempty"`
+	Swapped bool     `json:"swapped,omitempty"`
+	Seconds float64  `json:"seconds"`
+	Notes   []string `json:"notes,omitempty"` // on the data
+
+	spare tensors
+	// The optimiser's variables are in state as they were read, until training makes them live.
+	state tensors
+	live  []models.Variable
+}
+
+type position struct {
+	Step int `json:"step"`
+	// LossSum adds up the losses of the examples so far in this epoch.
+	LossSum float64 `json:"loss_sum"`
+}
+
+// sound checks a stored record against the length of its history.
+func (t *training) sound(epochs int) bool {
+	return t.Batch > 0 && t.Patience >= 0 && t.Step >= 0 && t.Step <= t.Steps && t.Best >= 0 && t.Best <= epochs
+}
+
+// testLoss puts an epoch without a usable test loss behind all others.
+func (e Epoch) testLoss() float64 {
+	if e.Test == nil || !finite(e.Test.Loss) {
+		return math.Inf(1)
+	}
+	return e.Test.Loss
+}
+
+func (s *session) bestLoss() float64 {
+	if s.Best == 0 {
+		return math.Inf(1)
+	}
+	return s.run.History[s.Best-1].testLoss()
+}
+
+// noteBest passes over a part of an epoch, which a longer run would not have tested.
+func (s *session) noteBest(e Epoch) {
+	if s.Patience > 0 && s.Step%s.perEpoch == 0 && e.testLoss() < s.bestLoss() {
+		s.Best, s.spare = e.Epoch, export(s.run.Model.Variables()).copyOver(s.spare)
+	}
+}
+
+func (s *session) outOfPatience() bool {
+	return s.Patience > 0 && s.Best > 0 && s.Step/s.perEpoch-s.Best >= s.Patience
+}
+
+func (s *session) finished() bool { return s.Step >= s.Steps || s.outOfPatience() }
+
+// keepBest leaves the best weights in the model, and the latest for extending the run.
+func (s *session) keepBest() error {
+	if s.Best == 0 || s.last().Epoch == s.Best || s.last().testLoss() < s.bestLoss() {
+		return nil
+	}
+	if s.outOfPatience() {
+		s.notef("Stopped early: the test loss had not improved since epoch %d, with a patience of %d.", s.Best, s.Patience)
+	}
+	s.notef("Kept the weights of epoch %d, which had the least test loss.", s.Best)
+	return s.swap()
+}
+
+func (s *session) swap() error {
+	variables := s.run.Model.Variables()
+	former := export(variables).copyOver(nil)
+	if err := s.spare.into(variables); err != nil {
+		return fmt.Errorf("the second set of weights: %w", err)
+	}
+	s.spare, s.Swapped = former, !s.Swapped
+	return nil
+}
