@@ -40,6 +40,12 @@ func markOf(text string) byte {
 	return text[0]
 }
 
+// Validate reports a delimiter, decimal mark or header that no file could have.
+func (f Format) Validate() error {
+	_, err := f.settings()
+	return err
+}
+
 func (f Format) settings() (grid.Settings, error) {
 	s := grid.Settings{Delimiter: markOf(f.Delimiter), Decimal: markOf(f.Decimal), Encoding: f.Encoding, Sheet: f.Sheet}
 	if f.Delimiter != "" && !grid.CanDelimit(s.Delimiter) {
