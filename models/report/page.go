@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/rdcc/rdcc/rdc/picture"
@@ -37,6 +39,7 @@ type page struct {
 	Residuals []chart
 	Unusable  int // predictions that are not numbers
 	Picture   template.HTML
+	Narrowest int    // the width in pixels to which the picture may shrink
 	NoPicture string // why the diagram is not drawn
 }
 
@@ -78,9 +81,17 @@ func WriteHTML(w io.Writer, r Report) error {
 			p.NoPicture = err.Error()
 		} else {
 			p.Picture = template.HTML(drawn.SVG()) // which escapes its own text
+			p.Narrowest = widthOf(string(p.Picture)) * 2 / 3
 		}
 	}
 	return pageTemplate().Execute(w, p)
+}
+
+func widthOf(svg string) (pixels int) {
+	_, rest, _ := strings.Cut(svg, ` width="`)
+	digits, _, _ := strings.Cut(rest, `"`)
+	pixels, _ = strconv.Atoi(digits) // 0 only lets it shrink further
+	return pixels
 }
 
 // usablePairs leaves out the examples that cannot be drawn.
