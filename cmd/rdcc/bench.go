@@ -34,6 +34,9 @@ default is all.`,
 		PreRunE: func(_ *cobra.Command, args []string) error { return t.validate(args) },
 		RunE:    work(t.run),
 	}
+	for _, w := range bench.Workloads() {
+		command.ValidArgs = append(command.ValidArgs, w.Name)
+	}
 	threadsFlag(command, &t.threads)
 	command.Flags().DurationVar(&t.duration, "time", 2*time.Second, "how long to time each workload")
 	command.Flags().BoolVar(&t.profile, "profile", false, "also show the time and GFLOP/s of each kernel")

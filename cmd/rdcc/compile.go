@@ -39,6 +39,8 @@ with Adam).
 	}
 	command.Flags().StringVar(&c.emit, "emit", "", "the `KIND` to write: program or diagram")
 	command.Flags().StringVar(&c.entry, "entry", "predict", "the `FUNCTION` to compile: predict, grad or step")
+	suggest(command, "emit", "program", "diagram")
+	suggest(command, "entry", "predict", "grad", "step")
 	command.Flags().StringVarP(&c.path, "out", "o", "", "the `PATH` to write (default standard output, for a program)")
 	countFlag(command, &c.batch, "batch", 64, "the batch size")
 	return command

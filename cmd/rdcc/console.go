@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -21,7 +22,7 @@ type console struct {
 
 func (c *console) resultf(format string, args ...any) {
 	if c.err == nil {
-		_, c.err = fmt.Fprintf(c.stdout, format+"\n", args...)
+		_, c.err = fmt.Fprintln(c.stdout, printable(fmt.Sprintf(format, args...)))
 	}
 }
 
@@ -33,7 +34,14 @@ func (c *console) json(object any) {
 
 func (c *console) progressf(format string, args ...any) {
 	c.clearStatus()
-	_, _ = fmt.Fprintf(c.stderr, format+"\n", args...)
+	_, _ = fmt.Fprintln(c.stderr, printable(fmt.Sprintf(format, args...)))
+}
+
+// notes prints what was decided or set aside.
+func (c *console) notes(sentences []string) {
+	for _, sentence := range sentences {
+		c.progressf("  %s", sentence)
+	}
 }
 
 // status shows a line on a terminal until the next one.
@@ -49,9 +57,24 @@ func (c *console) clearStatus() {
 	}
 }
 
-func (c *console) isTerminal() bool {
-	file, ok := c.stderr.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
+// terminalWidth returns 0 for anything but a terminal that can redraw a line.
+func terminalWidth(w io.Writer) int {
+	file, ok := w.(*os.File)
+	if !ok || !term.IsTerminal(int(file.Fd())) || os.Getenv("TERM") == "dumb" {
+		return 0
+	}
+	width, _, _ := term.GetSize(int(file.Fd()))
+	return cmp.Or(max(width, 0), 80)
+}
+
+// printableWriter passes on whole characters as [printable] text.
+type printableWriter struct{ io.Writer }
+
+func (w printableWriter) Write(text []byte) (int, error) {
+	if _, err := io.WriteString(w.Writer, printable(string(text))); err != nil {
+		return 0, err
+	}
+	return len(text), nil
 }
 
 // number is a float that becomes null where JSON cannot spell it.

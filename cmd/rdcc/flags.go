@@ -103,6 +103,7 @@ func choiceFlag(command *cobra.Command, value *string, name, initial string, cho
 		text = strings.ToLower(text)
 		return text, slices.Contains(choices, text)
 	}}, name, usage+": "+words)
+	suggest(command, name, choices...)
 }
 
 func threadsFlag(command *cobra.Command, threads *int) {

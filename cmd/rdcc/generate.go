@@ -54,6 +54,9 @@ func (g *generation) run(out *console, args []string) error {
 	if g.sampling.Temperature == 0 {
 		g.sampling.TopK = 1
 	}
+	if terminalWidth(out.stdout) > 0 {
+		out.stdout = printableWriter{out.stdout}
+	}
 	if _, err := io.WriteString(out.stdout, g.prompt); err != nil {
 		return err
 	}

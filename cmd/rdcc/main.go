@@ -1,4 +1,4 @@
-// Command rdcc trains, checks and times neural networks, and predicts with them.
+// Command rdcc trains, evaluates, checks and times neural networks, and predicts with them.
 //
 // Results go to standard output and progress to standard error. It exits with 0
 // on success, 1 on failure and 2 on wrong usage.
@@ -19,12 +19,16 @@ func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
 
 // run executes a command line and returns the exit code.
 func run(args []string, stdout, stderr io.Writer) int {
-	root := group("rdcc", "Compile and train neural networks", trainCommand(), predictCommand(), generateCommand(), checkCommand(), compileCommand(), showCommand(), zooCommand(), benchCommand())
+	root := group("rdcc", "Compile and train neural networks", trainCommand(), evalCommand(), predictCommand(), generateCommand(), checkCommand(), compileCommand(), showCommand(), zooCommand(), benchCommand())
+	root.Example = `  rdcc train --data flowers.csv --target species --out runs/flowers
+  rdcc eval runs/flowers --data more-flowers.csv
+  rdcc predict runs/flowers --data new.csv > predictions.csv`
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetArgs(append([]string{}, args...))
 	root.SetFlagErrorFunc(plainFlagError)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+	addCompletion(root)
 
 	command, err := root.ExecuteC()
 	if err == nil {
@@ -89,6 +93,11 @@ func group(name, summary string, commands ...*cobra.Command) *cobra.Command {
 		},
 	}
 	command.AddCommand(commands...)
+	var examples []string
+	for _, member := range commands {
+		examples = append(examples, member.Example)
+	}
+	command.Example = strings.Join(examples, "\n")
 	return command
 }
 

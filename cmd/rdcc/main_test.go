@@ -87,12 +87,6 @@ func TestPredictedLabelsAreNeverFormulas(t *testing.T) {
 	rows := predictions(t, "predict run --data new.csv")
 	require.Len(t, rows, 3)
 	assert.Equal(t, []string{"'=1+1", "-1", "a,b"}, []string{rows[0][0], rows[1][0], rows[2][0]})
-
-	for label, want := range map[string]string{
-		"@SUM(A1)": "'@SUM(A1)", " =1": "' =1", "-1+2": "'-1+2", "+1e3": "+1e3", "\tx": "\"'\tx\"", "a;=1": `"a;=1"`, `a"`: `"a"""`,
-	} {
-		assert.Equal(t, want, textCell(label))
-	}
 }
 
 func TestRegression(t *testing.T) {
@@ -135,6 +129,9 @@ func TestErrorsAreOneLineWithTheRightExitCode(t *testing.T) {
 		{"train --holdout 1", 2, "--holdout"},
 		{"train --optimizer newton", 2, "sgd, momentum, adam, adamw or rmsprop"},
 		{"train mpl", 2, "the zoo has"},
+		{"train --delimiter xx", 2, "--delimiter"},
+		{"eval taken --data absent.csv --header 0", 2, "--header"},
+		{"eval taken", 2, "--data"},
 		{"predict taken", 2, "--data"},
 		{"check", 2, "the model"},
 		{"bench nothing", 2, "unknown command"},

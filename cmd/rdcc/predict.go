@@ -4,89 +4,128 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
+	"github.com/rdcc/rdcc/models/report"
 	"github.com/rdcc/rdcc/models/train"
 )
 
+// batchValues bounds the inputs and outputs that predict holds at once.
+const batchValues = 1 << 20
+
+// prediction is the predict command's settings.
+type prediction struct {
+	application
+	probabilities bool
+}
+
 func predictCommand() *cobra.Command {
-	var path string
-	var options models.Options
+	p := &prediction{}
 	command := &cobra.Command{
 		Use:   "predict DIR --data PATH",
 		Short: "Apply a trained model to data, and print CSV",
 		Long: `Apply a trained model to data, and print CSV with a row for each input row.
+Columns are matched by name, and the target may be absent.
 
 The first column is the prediction; a classifier adds its probability. A label
 that a spreadsheet would run as a formula gets an apostrophe in front.
 
 For an autoencoder the prediction is the row's root mean squared error, and the
 columns after it are the reconstruction.`,
-		Example: "  rdcc predict runs/flowers --data new.csv > predictions.csv",
-		Args:    oneArgument("the folder of a trained run"),
-		RunE:    work(func(out *console, args []string) error { return predict(out.stdout, args[0], path, options) }),
+		Example: `  rdcc predict runs/flowers --data new.csv > predictions.csv
+  rdcc predict runs/flowers --data new.xlsx --sheet June --probabilities
+  head new.csv | rdcc predict runs/flowers --data -`,
+		Args: oneArgument("the folder of a trained run"),
+		RunE: work(p.run),
 	}
-	command.Flags().StringVar(&path, "data", "", "`PATH` of a CSV file or a folder of IDX files")
-	threadsFlag(command, &options.Threads)
+	p.register(command)
+	command.Flags().BoolVar(&p.probabilities, "probabilities", false, "add a column with the probability of each class")
 	return command
 }
 
-func predict(stdout io.Writer, dir, path string, options models.Options) error {
-	run, err := train.Load(dir, nil, options)
+func (p *prediction) run(out *console, args []string) error {
+	dir := args[0]
+	run, err := p.load(dir)
 	switch {
-	case err == nil && run.Encoding != nil && run.Encoding.Text:
+	case err == nil && run.Encoding.Text:
 		return fmt.Errorf("%s is a text model: sample it with rdcc generate %[1]s --prompt TEXT", dir)
-	case path == "":
+	case p.path == "":
 		return misusef("predict needs --data PATH")
 	case err != nil:
 		return err
-	case run.Encoding == nil:
-		return fmt.Errorf("%s was trained on tensors, so it cannot read files", dir)
+	case p.probabilities && run.Encoding.Classes == nil:
+		return misusef("--probabilities needs a model of classes, but %s predicts quantities", dir)
 	}
-	set, err := run.Encoding.ReadInputs(path)
+	set, err := run.Encoding.ReadInputs(p.path, p.format)
 	if err != nil {
 		return err
 	}
-	var predictions []train.Prediction
-	if set.Rows() > 0 {
-		if predictions, err = run.Predict(set.X); err != nil {
-			return err
-		}
-	}
-	return writePredictions(stdout, predictions, run.Encoding)
+	out.notes(set.Notes)
+	return p.write(out.stdout, run, set)
 }
 
-func writePredictions(stdout io.Writer, predictions []train.Prediction, e *data.Encoding) error {
+func (p *prediction) write(stdout io.Writer, run *train.Run, set data.Set) error {
 	buffer := bufio.NewWriter(stdout)
-	out := console{stdout: buffer}
-	out.resultf("%s", strings.Join(predictionHeader(e), ","))
-	for _, p := range predictions {
-		line := []byte(textCell(p.Text))
-		if e.Classes != nil {
-			line = fmt.Appendf(line, ",%.4f", p.Probability)
+	fmt.Fprintln(buffer, strings.Join(p.header(run.Encoding), ","))
+	size := max(1, batchValues/(run.Model.Input().Size()+run.Encoding.Outputs()))
+	var batch data.Set
+	var rows []int
+	for start := 0; start < set.Rows(); start += size {
+		rows = rows[:0]
+		for row := start; row < min(start+size, set.Rows()); row++ {
+			rows = append(rows, row)
 		}
-		for _, value := range p.Reconstruction {
-			line = strconv.AppendFloat(append(line, ','), value, 'g', 7, 64)
+		if err := set.Gather(rows, &batch); err != nil {
+			return err
 		}
-		out.resultf("%s", line)
+		answers, err := run.Predict(batch.X)
+		if err != nil && start > 0 {
+			return fmt.Errorf("after the first %d rows, %w", start, err)
+		} else if err != nil {
+			return err
+		}
+		for _, answer := range answers {
+			_, _ = buffer.Write(p.appendRow(buffer.AvailableBuffer(), answer)) // Flush reports any error
+		}
+		if err := buffer.Flush(); err != nil {
+			return err
+		}
 	}
 	return buffer.Flush()
 }
 
-func predictionHeader(e *data.Encoding) []string {
+func (p *prediction) appendRow(line []byte, answer train.Prediction) []byte {
+	line = append(line, report.Cell(answer.Text)...)
+	if answer.Probabilities != nil {
+		line = fmt.Appendf(line, ",%.4f", answer.Probability)
+	}
+	values := answer.Reconstruction
+	if p.probabilities {
+		values = answer.Probabilities
+	}
+	for _, value := range values {
+		line = strconv.AppendFloat(append(line, ','), value, 'g', 7, 64)
+	}
+	return append(line, '\n')
+}
+
+func (p *prediction) header(e *data.Encoding) []string {
 	header := []string{"prediction"}
 	switch {
 	case e.Classes != nil:
 		header = append(header, "probability")
+		if p.probabilities {
+			for _, class := range e.Classes {
+				header = append(header, report.Cell("probability_"+class))
+			}
+		}
 	case e.Reconstruct && len(e.Columns) > 0:
 		for _, column := range e.Columns {
-			header = append(header, textCell(column.Name))
+			header = append(header, report.Cell(column.Title()))
 		}
 	case e.Reconstruct:
 		for i := range e.Outputs() {
@@ -94,21 +133,4 @@ func predictionHeader(e *data.Encoding) []string {
 		}
 	}
 	return header
-}
-
-var (
-	formula     = regexp.MustCompile(`^(?:[\t\r\n]|[\s\p{Z}]*[-+=@－＋＝＠])`)
-	plainNumber = regexp.MustCompile(`^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$`)
-)
-
-// textCell makes a CSV cell that no spreadsheet runs as a formula. Unlike
-// encoding/csv it also quotes semicolons and tabs, at which some would split it.
-func textCell(text string) string {
-	if formula.MatchString(text) && !plainNumber.MatchString(text) {
-		text = "'" + text
-	}
-	if strings.ContainsAny(text, "\",;\t\r\n") {
-		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
-	}
-	return text
 }

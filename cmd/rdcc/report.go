@@ -3,28 +3,36 @@ package main
 import (
 	"fmt"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/rdcc/rdcc/models/data"
+	"github.com/rdcc/rdcc/models/report"
 	"github.com/rdcc/rdcc/models/train"
 )
 
 // trainingReport prints the progress and the result of the train command.
 type trainingReport struct {
-	out              *console
-	asJSON, terminal bool
-	started, shown   time.Time
+	out     *console
+	asJSON  bool
+	started time.Time
+	meter   progressMeter
 }
 
 func newTrainingReport(out *console, asJSON bool) *trainingReport {
-	return &trainingReport{out: out, asJSON: asJSON, terminal: out.isTerminal(), started: time.Now(), shown: time.Now()}
+	width := func() int { return terminalWidth(out.stderr) }
+	return &trainingReport{out, asJSON, time.Now(), progressMeter{out: out, now: time.Now, width: width}}
 }
 
 // figures are the keys that every JSON line has.
 type figures struct {
-	Epoch        int     `json:"epoch"`
-	Steps        int     `json:"steps"`
-	TrainLoss    number  `json:"train_loss"`
+	Epoch     int    `json:"epoch"`
+	Steps     int    `json:"steps"`
+	TrainLoss number `json:"train_loss"`
+	testFigures
+}
+
+type testFigures struct {
 	TestLoss     *number `json:"test_loss"`
 	TestAccuracy *number `json:"test_accuracy,omitempty"`
 	TestRMSE     *number `json:"test_rmse,omitempty"`
@@ -42,33 +50,49 @@ type summary struct {
 }
 
 func figuresOf(p train.Progress) figures {
-	f := figures{Epoch: p.Epoch, Steps: p.Step, TrainLoss: number(p.TrainLoss)}
+	return figures{p.Epoch, p.Step, number(p.TrainLoss), testFiguresOf(p.Test)}
+}
+
+func testFiguresOf(m *train.Metrics) testFigures {
 	switch {
-	case p.Test == nil:
-	case p.Test.Classification:
-		f.TestLoss, f.TestAccuracy = new(number(p.Test.Loss)), new(number(p.Test.Accuracy))
-	default:
-		f.TestLoss, f.TestRMSE = new(number(p.Test.Loss)), new(number(p.Test.RMSE))
+	case m == nil:
+		return testFigures{}
+	case m.Classification:
+		return testFigures{TestLoss: new(number(m.Loss)), TestAccuracy: new(number(m.Accuracy))}
 	}
-	return f
+	return testFigures{TestLoss: new(number(m.Loss)), TestRMSE: new(number(m.RMSE))}
 }
 
 func (f figures) String() string {
-	text := fmt.Sprintf("train loss %.4f", f.TrainLoss)
+	return strings.TrimSpace(fmt.Sprintf("train loss %.4f  %v", f.TrainLoss, f.testFigures))
+}
+
+func (f testFigures) String() string {
 	switch {
 	case f.TestAccuracy != nil:
-		text += fmt.Sprintf("  test loss %.4f  test accuracy %.2f%%", *f.TestLoss, 100**f.TestAccuracy)
+		return fmt.Sprintf("test loss %.4f  test accuracy %.2f%%", *f.TestLoss, 100**f.TestAccuracy)
+	case f.TestRMSE != nil && *f.TestRMSE >= 1e3 && *f.TestRMSE < 1e9:
+		return fmt.Sprintf("test loss %.4f  test RMSE %.0f", *f.TestLoss, *f.TestRMSE)
 	case f.TestRMSE != nil:
-		text += fmt.Sprintf("  test loss %.4f  test RMSE %.4g", *f.TestLoss, *f.TestRMSE)
+		return fmt.Sprintf("test loss %.4f  test RMSE %.4g", *f.TestLoss, *f.TestRMSE)
 	}
-	return text
+	return ""
+}
+
+// unitOf names the examples of a data set.
+func unitOf(e *data.Encoding) string {
+	if e.Text {
+		return fmt.Sprintf("windows of %d characters", e.Shape[0])
+	}
+	return "rows"
 }
 
 func (r *trainingReport) start(model, source string, dataset *data.Dataset) {
-	unit, task := "rows", fmt.Sprintf("predicting %q (a quantity)", dataset.Encoding.Target.Name)
-	switch e := dataset.Encoding; {
+	e := dataset.Encoding
+	task := fmt.Sprintf("predicting %q (a quantity)", e.Target.Name)
+	switch {
 	case e.Text:
-		unit, task = fmt.Sprintf("windows of %d characters", e.Shape[0]), fmt.Sprintf("predicting the next character (%d kinds)", len(e.Classes))
+		task = fmt.Sprintf("predicting the next character (%d kinds)", len(e.Classes))
 	case e.Reconstruct && e.Target.Name != "":
 		task = fmt.Sprintf("reconstructing %d values, without %q", e.Outputs(), e.Target.Name)
 	case e.Reconstruct:
@@ -76,31 +100,18 @@ func (r *trainingReport) start(model, source string, dataset *data.Dataset) {
 	case e.Classes != nil:
 		task = fmt.Sprintf("predicting %q (%d classes)", e.Target.Name, len(e.Classes))
 	}
-	r.out.progressf("%s on %s: %d %s to train on, %d to test on; %s", model, source, dataset.Train.Rows(), unit, dataset.Test.Rows(), task)
+	r.out.progressf("%s on %s: %d %s to train on, %d to test on; %s", model, sourceName(source), dataset.Train.Rows(), unitOf(e), dataset.Test.Rows(), task)
+	r.out.notes(dataset.Notes)
 }
 
-// progress prints a line for each epoch, and signs of life within long ones.
 func (r *trainingReport) progress(p train.Progress) {
-	waited := time.Since(r.shown)
-	switch {
-	case p.EpochEnded:
-		r.out.progressf("epoch %*d/%d  %v", len(fmt.Sprint(p.Epochs)), p.Epoch, p.Epochs, figuresOf(p))
-		if r.asJSON && p.Step < p.Steps {
-			r.out.json(figuresOf(p))
+	r.meter.show(p)
+	if r.asJSON && p.EpochEnded && p.Step < p.Steps {
+		if terminalWidth(r.out.stdout) > 0 {
+			r.out.clearStatus()
 		}
-	case r.terminal && waited > 100*time.Millisecond:
-		r.out.status(r.position(p))
-	case waited > 5*time.Second:
-		r.out.progressf("%s", r.position(p))
-	default:
-		return
+		r.out.json(figuresOf(p))
 	}
-	r.shown = time.Now()
-}
-
-func (r *trainingReport) position(p train.Progress) string {
-	left := time.Since(r.started).Seconds() * float64(p.Steps-p.Step) / float64(p.Step)
-	return fmt.Sprintf("step %d/%d  %v  %.0f s left", p.Step, p.Steps, figuresOf(p), left)
 }
 
 func (r *trainingReport) finish(result *train.Result, dataset *data.Dataset, dir string) {
@@ -116,4 +127,7 @@ func (r *trainingReport) finish(result *train.Result, dataset *data.Dataset, dir
 		s.Parameters, s.Steps, time.Since(r.started).Seconds(), s.Kernels)
 	r.out.resultf("%v", s.figures)
 	r.out.resultf("saved %s", filepath.Join(dir, train.FileName))
+	if page := filepath.Join(dir, report.PageFile); exists(page) {
+		r.out.resultf("open %s for the report", page)
+	}
 }

@@ -74,6 +74,7 @@ func showCommand() *cobra.Command {
 		}),
 	}
 	command.Flags().StringVar(&flags.stage, "stage", "model", "the `STAGE` to draw: "+strings.Join(showStages, ", "))
+	suggest(command, "stage", showStages...)
 	command.Flags().StringVarP(&flags.path, "out", "o", "", "the `FILE` to write: .svg, .dot or .html")
 	countFlag(command, &flags.batch, "batch", 64, "the batch size in the wires' types")
 	countFlag(command, &flags.maxOperations, "max-operations", draw.DefaultMaxOperations, "fold a diagram with more operations")

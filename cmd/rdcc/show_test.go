@@ -40,7 +40,7 @@ func TestShowDrawsEveryStageInEveryFormat(t *testing.T) {
 
 func TestShowDrawsATrainedRegression(t *testing.T) {
 	t.Chdir(t.TempDir())
-	writeTable(t, "t.csv", "a,b,y", 50, func(i int) string { return fmt.Sprintf("%d,%d,%d.5", i, i%7, i) })
+	writeTable(t, "t.csv", "a,b,y", 50, func(i int) string { return fmt.Sprintf("%d,%d,%d.5", i%11, i%7, i) })
 	lastJSON(t, "train --data t.csv --steps 1 --out run")
 	assert.Contains(t, shown(t, "run", "p.svg"), "f32[64,2]")
 	assert.Contains(t, shown(t, "run --stage program", "p.svg"), ">loss<")

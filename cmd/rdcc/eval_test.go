@@ -1,0 +1,59 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strconv"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestEvalRepeatsTheTestFiguresOfTrain(t *testing.T) {
+	t.Chdir(t.TempDir())
+	row := func(i int) string { return fmt.Sprint(i%7, ",", float64(i%31)/3, ",", []string{"a", "b", "c"}[i%7%3]) }
+	writeTable(t, "train.csv", "x,y,kind", 90, row)
+	writeTable(t, "test.csv", "x,y,kind", 20, func(i int) string { return row(5 * i) })
+	for i, flags := range []string{"", "--label-smoothing 0.2 --class-weights a=4", "--target y --loss absolute"} {
+		trained := lastJSON(t, fmt.Sprintf("train --data train.csv --test test.csv --steps 5 --out run%d %s", i, flags))
+		measured := lastJSON(t, fmt.Sprintf("eval run%d --data test.csv", i))
+		assert.EqualValues(t, 20, measured["rows"])
+		assert.NotNil(t, measured["test_loss"])
+		for _, key := range []string{"test_rows", "test_loss", "test_accuracy", "test_rmse", "parameters", "weights_sha256"} {
+			assert.Equal(t, trained[key], measured[key], "%s with %s", key, flags)
+		}
+	}
+	writeTable(t, "bare.csv", "x,y", 1, func(int) string { return "1,2" })
+	code, _, stderr := rdcc("eval run0 --data bare.csv")
+	assert.Equal(t, 1, code)
+	assert.Contains(t, stderr, `no values of "kind"`)
+}
+
+func TestPredictReadsStandardInputAndGivesEveryProbability(t *testing.T) {
+	t.Chdir(t.TempDir())
+	labels := []string{"\x1b[2Ja", "b", "c"}
+	writeTable(t, "train.csv", "x,kind\x1b[1m", 90, func(i int) string { return fmt.Sprint(i%3, ",", labels[i%3]) })
+	code, stdout, stderr := rdcc("train --data train.csv --epochs 30 --out run")
+	require.Zero(t, code, stderr)
+	assert.NotContains(t, stdout+stderr, "\x1b")
+
+	const rows = batchValues/4 + 2 // more than one batch
+	writeTable(t, "new.csv", "x", rows, func(i int) string { return strconv.Itoa(i % 3) })
+	file, err := os.Open("new.csv")
+	require.NoError(t, err)
+	defer func(stdin *os.File) { os.Stdin, _ = stdin, file.Close() }(os.Stdin)
+	os.Stdin = file
+	table := predictions(t, "predict run --data - --probabilities")
+	require.Len(t, table, rows)
+	for _, i := range []int{0, 1, 2, rows - 3, rows - 2, rows - 1} {
+		assert.Equal(t, []string{`\x1b[2Ja`, "b", "c"}[i%3], table[i][0])
+		var numbers [4]float64
+		for j := range numbers {
+			numbers[j], err = strconv.ParseFloat(table[i][1+j], 64)
+			require.NoError(t, err)
+		}
+		assert.InDelta(t, numbers[0], numbers[1+i%3], 1e-4)
+		assert.InDelta(t, 1, numbers[1]+numbers[2]+numbers[3], 1e-6)
+	}
+}
