@@ -28,9 +28,8 @@ type Cells struct {
 // evidence is what a column's cells say about its decimal mark.
 type evidence struct {
 	count       [spellings]int // a word here is any text that is not a gap
-	gaps        int
-	grouped     int    // numbers with separated thousands
-	example     string // the first cell that either mark would read
+	grouped     int            // numbers with separated thousands
+	example     string         // the first cell that either mark would read
 	exampleLine int
 }
 
@@ -89,9 +88,7 @@ func (c *Cells) AddLiteral(value []byte) {
 
 // AddText adds a cell that is not a number. An empty one is a gap.
 func (c *Cells) AddText(cell []byte) {
-	if len(cell) == 0 {
-		c.gaps++
-	} else {
+	if len(cell) > 0 {
 		c.count[word]++
 	}
 	c.keep(cell)
@@ -118,8 +115,13 @@ func (c *Cells) drain(to *column, lines []int, isGap func(string) bool) {
 			to.store.AddNumbers(numbers[:run])
 		}
 		text := texts[start:end]
-		if text != "" && isGap(text) {
+		if text == "" {
+			to.gaps++
+		} else if isGap(text) {
 			c.count[word]--
+		}
+		if saysTotal(text) {
+			to.totals, to.totalLine = to.totals+1, lines[len(lines)-len(numbers)+run]
 		}
 		to.store.AddText(text)
 		numbers, start = numbers[run+1:], end
@@ -129,10 +131,9 @@ func (c *Cells) drain(to *column, lines []int, isGap func(string) bool) {
 	for kind, count := range c.count {
 		to.count[kind] += count
 	}
-	to.gaps += c.gaps
 	to.grouped += c.grouped
-	if to.example == "" && c.example != "" {
-		to.example, to.exampleLine = c.example, lines[c.exampleLine]
+	if to.example == "" && c.example != "" && len(lines) > 0 {
+		to.example, to.exampleLine = c.example, lines[min(c.exampleLine, len(lines)-1)]
 	}
 	c.numbers, c.texts, c.ends, c.evidence = c.numbers[:0], c.texts[:0], c.ends[:0], evidence{}
 }

@@ -50,25 +50,31 @@ type Table struct {
 
 	columns   []*column
 	marks     []byte // each column's decimal mark, on a second reading
+	totals    int    // the line to leave out, on a second reading
 	delimiter byte
 	open      Block // the rows being added one at a time
 	present   int   // how many of their cells the file held
 }
 
 type column struct {
-	name    string
-	unnamed bool
-	mark    byte
-	store   Store
+	name              string
+	unnamed           bool
+	mark              byte
+	store             Store
+	gaps              int
+	totals, totalLine int // how many cells say "Total", and the last that does
 	evidence
 }
 
-// Read has fill read a file into a table. The decimal mark of a column is known
-// only at its end, so if it was not the likely one, fill runs a second time.
+// Read has fill read a file into a table. Only the end shows each column's
+// decimal mark and a row of totals, so fill may have to run a second time.
 func Read(s Settings, fill func(*Table) error) (*Table, error) {
-	var marks []byte
+	var (
+		marks  []byte
+		totals int
+	)
 	for {
-		t := &Table{Settings: s, marks: marks}
+		t := &Table{Settings: s, marks: marks, totals: totals}
 		if err := fill(t); err != nil {
 			return nil, err
 		}
@@ -82,7 +88,7 @@ func Read(s Settings, fill func(*Table) error) (*Table, error) {
 		if err != nil {
 			return nil, err
 		}
-		if !changed || marks != nil {
+		if totals = t.findTotals(); !changed && totals == 0 || marks != nil {
 			t.noteNumbers()
 			t.dropEmpty()
 			return t, nil
@@ -141,6 +147,7 @@ func (t *Table) NewBlock() *Block {
 
 // Append moves a block's rows to the table, and leaves the block empty.
 func (t *Table) Append(b *Block) {
+	t.dropTotals(b)
 	for i, c := range t.columns {
 		b.Columns[i].drain(c, b.Lines, t.IsGap)
 	}
