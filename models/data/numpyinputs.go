@@ -30,6 +30,7 @@ func (t *table) setInputs(x *npy.Array) error {
 	if err := checkFinite(x); err != nil {
 		return err
 	}
+	mapped.Scatter(x.Data)
 	t.rows, t.array = x.Shape[0], viewExamples(x)
 	if x.Type.Kind == npy.Uint && x.Type.Size == 1 {
 		t.notef("The inputs are bytes, scaled from 0–255 to 0–1.")

@@ -13,3 +13,5 @@ func mapFile(file *os.File, _ int) ([]byte, error) { return io.ReadAll(file) }
 func unmap([]byte) error { return nil }
 
 func dropPages([]byte) {}
+
+func fetchSingly([]byte) {}

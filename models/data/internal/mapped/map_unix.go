@@ -16,3 +16,5 @@ func unmap(data []byte) error { return unix.Munmap(data) }
 
 // dropPages is advice, so it may fail. The pages come back when they are read.
 func dropPages(pages []byte) { _ = unix.Madvise(pages, unix.MADV_DONTNEED) }
+
+func fetchSingly(pages []byte) { _ = unix.Madvise(pages, unix.MADV_RANDOM) }

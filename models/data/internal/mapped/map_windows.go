@@ -24,3 +24,5 @@ func unmap(data []byte) error { return syscall.UnmapViewOfFile(uintptr(unsafe.Po
 
 // dropPages leaves it to Windows, which trims a process when memory is short.
 func dropPages([]byte) {}
+
+func fetchSingly([]byte) {}

@@ -5,12 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"math"
 	"os"
 	"slices"
 	"sync"
-	"unsafe"
 )
 
 // smallFile is the size up to which a copy is cheaper than a mapping.
@@ -80,35 +78,6 @@ func (f *File) Release() {
 	if f.users--; f.info != nil && f.users == 0 {
 		mappings = slices.DeleteFunc(mappings, func(other *File) bool { return other == f })
 		_ = unmap(f.Bytes) // A failure costs only addresses.
-	}
-}
-
-// blockSize is a multiple of every element's size.
-const blockSize = 16 << 20
-
-// Blocks yields data in pieces, each with its offset, for one pass over it. If
-// data is mapped, the pieces leave the process's memory again as the pass goes on.
-func Blocks(data []byte) iter.Seq2[int, []byte] {
-	return func(yield func(int, []byte) bool) {
-		for start := 0; start < len(data); start += blockSize {
-			block := data[start:min(start+blockSize, len(data))]
-			if !yield(start, block) {
-				return
-			}
-			evict(block)
-		}
-	}
-}
-
-func evict(block []byte) {
-	lock.Lock()
-	defer lock.Unlock()
-	for _, f := range mappings {
-		offset := uintptr(unsafe.Pointer(&block[0])) - uintptr(unsafe.Pointer(&f.Bytes[0]))
-		if offset < uintptr(len(f.Bytes)) {
-			start := int(offset)
-			dropPages(f.Bytes[start-start%os.Getpagesize() : start+len(block)])
-		}
 	}
 }
 
