@@ -146,10 +146,3 @@ func (c *column) spell(cell float64) string {
 }
 
 func (c *column) label(row int) string { return c.spell(c.cell(row)) }
-
-func (c *column) isNumber(row int) bool { return !math.IsNaN(c.number(c.cell(row))) }
-
-func (c *column) isMissing(row int) bool {
-	cell := c.cell(row)
-	return isWord(cell) && spellsMissing(c.word(cell).text)
-}

@@ -74,7 +74,7 @@ func (s *survey) holdsCodes() bool {
 	}
 	count := len(s.distinctNumbers())
 	switch padded := s.count(func(w word) bool { return strings.HasPrefix(w.text, "0") }); {
-	case padded > 0:
+	case padded*strayText >= s.numbers:
 		return true
 	case count <= fewValues:
 		return count <= max(2, s.numbers/2)

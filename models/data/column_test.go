@@ -78,6 +78,15 @@ func TestStorageAndThreadsDoNotChangeTheTensors(t *testing.T) {
 	assert.Equal(t, want.Train.Y.Data(), batch.Y.Data())
 	assert.Zero(t, testing.AllocsPerRun(2, func() { _ = got.Train.Gather(all, &batch) }))
 
+	goal := task{rows: all}
+	coder, err := want.Encoding.newEncoder(stored, goal)
+	require.NoError(t, err)
+	coder.transpose()
+	assert.Nil(t, stored.columns[0].chunks[1].singles, "transposing frees the cells")
+	transposed, err := coder.set(all)
+	require.NoError(t, err)
+	assert.Equal(t, want.Train.X.Data(), transposed.X.Data())
+
 	want.Train.X.Float32s()[7]++
 	assert.NotEqual(t, want.Fingerprint(), got.Fingerprint())
 }

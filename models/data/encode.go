@@ -17,6 +17,7 @@ type encoder struct {
 	task   // without a target if none is wanted
 	table  *table
 	fields []field
+	blocks [][]float32 // every row of the table, once it is transposed
 }
 
 // newEncoder checks the goal's rows of t, of which its sets may then hold any.
@@ -45,6 +46,9 @@ func (e *encoder) set(rows []int) (s Set, err error) {
 		large, encode = largeArray, e.encodeArray
 	}
 	if e.table.mapped || len(rows)*size > large {
+		if e.blocks == nil && e.isWorthTransposing() {
+			e.transpose()
+		}
 		s.lazy = &lazySet{rows: rows, shape: e.Shape, encode: encode, reconstruct: e.reconstruct}
 	} else {
 		const block = 1 << 10
@@ -72,6 +76,12 @@ func (e *encoder) set(rows []int) (s Set, err error) {
 }
 
 func (e *encoder) encodeFields(rows []int, cells []float64, x []float32) error {
+	if width := len(e.Columns); e.blocks != nil {
+		for i, row := range rows {
+			copy(x[i*width:], e.blocks[row/chunkRows][row%chunkRows*width:][:width])
+		}
+		return nil
+	}
 	clear(x)
 	for _, f := range e.fields {
 		f.source.cells(rows, cells)

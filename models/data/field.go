@@ -104,7 +104,7 @@ func (t *table) checkMeasure(s *survey, c Column, m measure) error {
 		}
 		far := func(number float64) bool { return math.Abs((m.value(number)-c.Mean)/c.Scale) > math.MaxFloat32 }
 		if s.numbers > 0 && (far(s.low) || far(s.high)) {
-			row := s.first(func(cell float64) bool { return far(cell) })
+			row := s.first(far)
 			return t.cellError(s.column, row, "%s is too far from the training values for float32", quote(s.label(row)))
 		}
 		return nil

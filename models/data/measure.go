@@ -29,10 +29,10 @@ type measure struct {
 func newMeasure(source *column, c Column) measure {
 	m := measure{words: make([]float64, len(source.words)+1), exact: c.Exact}
 	for n := range m.words {
-		switch w := source.word(wordCell(n)); {
-		case c.Kind == Date:
+		switch w := source.word(wordCell(n)); c.Kind {
+		case Date:
 			m.words[n] = parseInstant(w.text, c.DayFirst)
-		case c.Kind == Boolean:
+		case Boolean:
 			m.words[n] = parseTruth(w.text)
 		default:
 			m.words[n] = w.number

@@ -14,7 +14,7 @@ var (
 	// indexName matches what pandas, R and Arrow call a saved row index.
 	indexName = regexp.MustCompile(`^(Unnamed: 0(\.\d+)?|__index_level_\d+__|\.\.\.1|rownames)$`)
 	// codeName matches names such as id, PassengerId, store_id and zip.
-	codeName = regexp.MustCompile(`(?i:(^|[^\pL])(id|uuid|guid|index|idx|rowid|row[ _]?number|zip|zip[ _]?code|post(al)?[ _]?code)$)|(?i:^id[ _])|\p{Ll}I[dD]$`)
+	codeName = regexp.MustCompile(`(?i:(^|[^\pL])(id|uuid|guid|rowid|row[ _]?number|zip|zip[ _]?code|post(al)?[ _]?code)$)|(?i:^id[ _]|^(index|idx)$)|\p{Ll}I[dD]$`)
 )
 
 // settleNames gives every column a name of its own.

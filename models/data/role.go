@@ -101,20 +101,21 @@ func numberRole(s *survey, mayCountRows bool) role {
 	switch {
 	case s.fractions:
 	case codeName.MatchString(s.name):
-		distinct := len(s.distinctNumbers())
-		if areUnique(distinct, s.present()) {
+		if areUnique(len(s.distinctNumbers()), s.present()) {
 			return asIdentifier
 		}
-		// An index that repeats is a measure, like a heat index.
-		if !strings.HasSuffix(strings.ToLower(s.name), "index") {
-			return asCategory
-		}
-	case mayCountRows && len(s.rows) > fewValues && (s.low == 0 || s.low == 1):
-		if !slices.ContainsFunc(s.rows, func(row int) bool { return s.number(s.cell(row)) != s.low+float64(row)-float64(s.rows[0]) }) {
-			return asIndex
-		}
+		return asCategory
+	case mayCountRows && s.countsRows():
+		return asIndex
 	}
 	return asNumber
+}
+
+// countsRows reports whether each cell is its row's number, from 0 or from 1.
+func (s *survey) countsRows() bool {
+	start := s.low - float64(s.rows[0])
+	differs := func(row int) bool { return s.number(s.cell(row)) != start+float64(row) }
+	return len(s.rows) > fewValues && (start == 0 || start == 1) && !slices.ContainsFunc(s.rows, differs)
 }
 
 // areUnique reports whether values repeat too seldom to learn from.
@@ -125,7 +126,9 @@ func areUnique(distinct, cells int) bool {
 // hasBadCells tells numbers with mistakes among them from text that has some
 // numbers in it, such as the grades 1, 2 and 3+, or ticket codes.
 func (s *survey) hasBadCells() bool {
-	misread := s.count(func(w word) bool { return strings.Contains(w.text, ",") && w.isText() && commaNumber.MatchString(w.text) })
+	misread := s.count(func(w word) bool {
+		return strings.Contains(w.text, ",") && w.isText() && commaNumber.MatchString(w.text)
+	})
 	texts := s.texts() - misread
 	switch {
 	case s.texts() == 0 || s.numbers+misread <= texts:

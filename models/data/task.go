@@ -82,7 +82,7 @@ func (k *task) infer(t *table, s *survey, o Options) (err error) {
 	case k.classes == nil:
 		t.notef("The target is %s: regression, on values from %s to %s.", target, s.spell(s.low), s.spell(s.high))
 	case asked == "" && !t.labelled && s.texts() == 0 && len(k.classes) > 2:
-		t.notef("The target is %s: classification, since it is %d whole numbers that repeat; --task regression makes it a quantity.", target, len(k.classes))
+		t.notef("The target is %s: classification, with a class for each of its %d whole numbers; --task regression makes it a quantity.", target, len(k.classes))
 	default:
 		t.notef("The target is %s: classification into %s.", target, listed(quoteAll(k.classes)))
 	}
