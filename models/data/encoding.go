@@ -88,7 +88,9 @@ func (e *Encoding) ReadInputs(path string, format ...Format) (Set, error) {
 		set, err := e.Read(path)
 		return Set{X: set.X}, err
 	}
-	t, err := e.readSettled(path, cmp.Or(format...))
+	settled := cmp.Or(format...)
+	settled.keepEmpty = true
+	t, err := e.readSettled(path, settled)
 	if err != nil {
 		return Set{}, err
 	}

@@ -23,6 +23,8 @@ type Format struct {
 	Encoding string `json:"encoding,omitempty"`
 	// Sheet is a workbook's sheet, by name or by number from 1.
 	Sheet string `json:"sheet,omitempty"`
+
+	keepEmpty bool // a row such as ",,", since predictions must line up with their rows
 }
 
 var markNames = map[string]string{
@@ -47,7 +49,7 @@ func (f Format) Validate() error {
 }
 
 func (f Format) settings() (grid.Settings, error) {
-	s := grid.Settings{Delimiter: markOf(f.Delimiter), Decimal: markOf(f.Decimal), Encoding: f.Encoding, Sheet: f.Sheet}
+	s := grid.Settings{Delimiter: markOf(f.Delimiter), Decimal: markOf(f.Decimal), Encoding: f.Encoding, Sheet: f.Sheet, KeepEmpty: f.keepEmpty}
 	if f.Delimiter != "" && !grid.CanDelimit(s.Delimiter) {
 		return s, fmt.Errorf("--delimiter %s: want tab, space or one mark such as ';'", quote(f.Delimiter))
 	}

@@ -151,6 +151,16 @@ func TestOnlyTrainingRowsAreFitted(t *testing.T) {
 	assert.Contains(t, strings.Join(d.Notes, "\n"), `Test set: Categories that were not in the training rows count as none of the known ones: "c" ("r")`)
 }
 
+func TestARowOfEmptyCellsGetsAPrediction(t *testing.T) {
+	d, err := Load(fileOf(t, "a.csv", "x,y\n1,a\n3,b\n"), Options{})
+	require.NoError(t, err)
+	for _, text := range []string{"z,x\n,\n0,4\n\n,\n0,1\n", "x\n\"\"\n4\n\n\"\"\n1\n"} {
+		set, err := d.Encoding.ReadInputs(fileOf(t, "b.csv", text))
+		require.NoError(t, err)
+		assert.Equal(t, []float32{0, 2, 0, -1}, set.X.Data())
+	}
+}
+
 // storedEncoding is in users' checkpoints, so it must keep its meaning.
 const storedEncoding = `{"shape":[10],"columns":[
 	{"name":"Body Mass","mean":10,"scale":2},

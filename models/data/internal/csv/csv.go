@@ -72,7 +72,7 @@ func (in *input) begin(t *grid.Table) (*shape, error) {
 	if layout.First == len(first.rows) {
 		return nil, cmp.Or(first.err, errors.New("no rows of data"))
 	}
-	s, top := &shape{Layout: layout, delimiter: delimiter, top: first.rows[layout.First].Line}, layout.First
+	s, top := &shape{Layout: layout, delimiter: delimiter, keepEmpty: t.KeepEmpty, top: first.rows[layout.First].Line}, layout.First
 	if layout.Header {
 		top--
 		s.top = first.rows[top].Line

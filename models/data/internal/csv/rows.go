@@ -11,6 +11,7 @@ import (
 type shape struct {
 	grid.Layout
 	delimiter byte
+	keepEmpty bool
 	top       int    // the line of the table's first row
 	header    []byte // as it was written, if a row like it is no data
 }
@@ -54,11 +55,15 @@ func (s *shape) skipRow(in *splitter, skipped *grid.Skips) bool {
 	case text[0]-'0' <= 9 && text[0] != s.delimiter:
 		return false
 	default:
-		for last := false; !last; {
+		cells := 0
+		for last := false; !last; cells++ {
 			cell, end, err := ahead.cell()
 			if last = end; err != nil || len(grid.Trim(cell)) > 0 {
 				return false
 			}
+		}
+		if s.keepEmpty && cells >= s.Required && len(bytes.Trim(text[:ahead.at-in.at], " \r\n")) > 0 {
+			return false
 		}
 		skipped.Blank++
 	}

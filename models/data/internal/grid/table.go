@@ -33,6 +33,8 @@ type Settings struct {
 	Delimiter, Decimal byte
 	Header             int // a row's number, or NoHeader
 	Encoding, Sheet    string
+	// KeepEmpty keeps a row of text whose cells are all written out but empty.
+	KeepEmpty bool
 
 	NewStore func() Store
 	IsGap    func(text string) bool
