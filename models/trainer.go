@@ -47,10 +47,14 @@ func NewTrainer(model *Model, loss Loss, optimizer Optimizer) (*Trainer, error) 
 func (t *Trainer) State() []Variable { return t.variables.variables() }
 
 // Prepare compiles the step for a batch without taking it, so that the
-// optimiser's variables exist and can be set.
-func (t *Trainer) Prepare(x, y *tensor.Dense) error {
-	_, err := t.load(x, y)
-	return err
+// optimiser's variables exist and can be set. It returns the step's own copy of
+// the batch. Filling that and passing it to [Trainer.Step] saves copying it again.
+func (t *Trainer) Prepare(x, y *tensor.Dense) (ownX, ownY *tensor.Dense, err error) {
+	step, err := t.load(x, y)
+	if err != nil {
+		return nil, nil, err
+	}
+	return step.buffers[0], step.buffers[1], nil
 }
 
 // Kernels names the kernel set that the steps run on, once there has been one.
@@ -86,6 +90,11 @@ func (t *Trainer) Profile(x, y *tensor.Dense) ([]runtime.Timing, error) {
 
 // load returns the step for a batch, with the batch copied in.
 func (t *Trainer) load(x, y *tensor.Dense) (*compiledStep, error) {
+	for _, step := range t.compiled {
+		if x == step.buffers[0] && y == step.buffers[1] {
+			return step, nil
+		}
+	}
 	examples, targets, err := t.model.labelled(x, y)
 	if err != nil {
 		return nil, err

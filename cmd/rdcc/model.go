@@ -73,7 +73,7 @@ func openRun(name string, options models.Options) (*train.Run, error) {
 func (m *model) withData(path string, o data.Options) (*train.Run, *data.Dataset, error) {
 	if m.trained != nil {
 		if o.Encoding = m.trained.Encoding; o.Encoding == nil {
-			return nil, nil, fmt.Errorf("this run of %s was trained on tensors, so it cannot read files", m.program.Name())
+			return nil, nil, fmt.Errorf("this run of %s was trained on tensors, so it cannot read files", m.trained.Name())
 		}
 		dataset, err := data.Load(path, o)
 		return m.trained, dataset, err

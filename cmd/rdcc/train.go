@@ -2,14 +2,18 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
+	"os/signal"
 	"path/filepath"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
@@ -18,7 +22,9 @@ import (
 
 // training is the train command's settings.
 type training struct {
+	flags     *pflag.FlagSet
 	model     string
+	named     bool // the model was given, and is not just the default
 	path      string
 	data      data.Options
 	options   train.Options
@@ -37,10 +43,14 @@ func trainCommand() *cobra.Command {
 ` + modelHelp() + `
 The default is mlp. A run goes on from its weights, into a new folder.
 
+The run is saved every few seconds and when it is interrupted, beside metrics.csv
+and report.html. With --resume it ends just as if it had never stopped.
+
 A file of data is text if its name ends in .txt, .text or .md and there is no
 --target, or if there is a --context. Any other file is a table.`,
 		Example: `  rdcc train
   rdcc train mlp --data flowers.csv --target species --out runs/flowers
+  rdcc train --out runs/flowers --resume
   rdcc train mlp --data fashion-mnist/ --epochs 5 --batch 128
   rdcc train gpt --data notes.txt --batch 16 --steps 3000 --schedule cosine
   rdcc train net.rdc --optimizer adamw --weight-decay 0.1 --clip 1`,
@@ -49,44 +59,76 @@ A file of data is text if its name ends in .txt, .text or .md and there is no
 		RunE:    work(t.run),
 	}
 	flags := command.Flags()
-	flags.SortFlags = false
-	flags.StringVar(&t.path, "data", "", "`PATH` of a CSV file, a text file or a folder of IDX files (default the built-in digits)")
+	t.flags, flags.SortFlags = flags, false
+	flags.StringVar(&t.path, "data", "", dataUsage+" (default the built-in digits)")
 	flags.StringVar(&t.data.Target, "target", "", "`COLUMN` to predict (default the last)")
 	flags.StringVar(&t.data.Test, "test", "", "`PATH` of a test set")
 	numberFlag(command, &t.data.Holdout, "holdout", 0.2, fraction, "`FRACTION` of the data to test on, if there is no test set")
 	countFlag(command, &t.data.Context, "context", 0, fmt.Sprintf("characters that a text model sees at once (default %d)", data.DefaultContext))
-	countFlag(command, &t.options.Epochs, "epochs", train.DefaultEpochs, "passes over the data")
+	countFlag(command, &t.options.Epochs, "epochs", 0, fmt.Sprintf("passes over the data (default %d, or as many as make %d steps, stopping early)", train.DefaultEpochs, train.DefaultSteps))
 	countFlag(command, &t.options.Steps, "steps", 0, "steps to take, in place of --epochs")
+	wholeFlag(command, &t.options.Patience, "patience", 0, "stop after so many epochs without a better test loss, and keep the best weights; 0 never stops (default 0 with --epochs or --steps)")
 	countFlag(command, &t.options.Batch, "batch", train.DefaultBatch, "rows in each step")
 	t.optimizer.register(command)
 	t.loss.register(command)
 	seedFlag(command, &t.options.Seed, "seed of the weights, the hold-out and the order of rows")
 	threadsFlag(command, &t.options.Threads)
 	flags.StringVar(&t.options.Dir, "out", "", "`DIR` to save the run in (default a new folder under runs/)")
+	flags.BoolVar(&t.options.Resume, "resume", false, "go on with the run in --out; a larger --epochs or --steps extends it")
+	flags.DurationVar(&t.options.Interval, "checkpoint-every", 0, "time between checkpoints")
+	flags.Lookup("checkpoint-every").Hidden = true
 	jsonFlag(command, &t.asJSON)
+	columnFlags(command, &t.data)
+	formatFlags(command, &t.data.Format)
 	return command
 }
 
 func (t *training) validate(args []string) error {
-	if len(args) > 0 {
+	if t.named = len(args) > 0; t.named {
 		t.model = args[0]
+	}
+	if t.options.Resume && t.options.Dir == "" {
+		return errors.New("--resume needs --out DIR, the folder of the run")
 	}
 	if t.data.Context != 0 && t.data.Target != "" {
 		return errors.New("--context is for text and --target is for tables: give only one")
 	}
-	t.data.Seed = t.options.Seed
-	return cmp.Or(t.optimizer.validate(), t.loss.validate(), checkModelName(t.model))
+	return cmp.Or(t.data.Format.Validate(), t.loss.validate(), checkModelName(t.model))
+}
+
+// open returns the model, which on resuming comes with the flags that it had.
+func (t *training) open(out *console) (m *model, err error) {
+	options := models.Options{Seed: t.options.Seed, Threads: t.options.Threads}
+	if t.options.Resume {
+		if m, err = t.recall(out, options); err != nil {
+			return nil, err
+		}
+	}
+	t.options.Settings, t.data.Seed = t.settings(), t.options.Seed
+	if t.flags.Changed("patience") && t.options.Patience == 0 {
+		t.options.Patience = -1
+	}
+	if err := t.optimizer.validate(); err != nil {
+		return nil, misuse{err}
+	}
+	if m == nil {
+		return openModel(t.model, options)
+	}
+	return m, nil
 }
 
 // prepare opens the model and the data, and settles what depends on them.
-func (t *training) prepare() (*train.Run, *data.Dataset, error) {
-	m, err := openModel(t.model, models.Options{Seed: t.options.Seed, Threads: t.options.Threads})
+func (t *training) prepare(out *console) (*train.Run, *data.Dataset, error) {
+	m, err := t.open(out)
 	if err != nil {
 		return nil, nil, err
 	}
 	run, dataset, err := m.withData(t.path, t.data)
 	if err != nil {
 		return nil, nil, err
+	}
+	if run.Program == nil {
+		return nil, nil, fmt.Errorf("the network of %s was written in Go, so train it there", t.model)
 	}
 	steps, err := train.Steps(dataset, t.options)
 	if err != nil {
@@ -100,12 +142,12 @@ func (t *training) prepare() (*train.Run, *data.Dataset, error) {
 }
 
 func (t *training) run(out *console, _ []string) error {
-	run, dataset, err := t.prepare()
+	run, dataset, err := t.prepare(out)
 	if err != nil {
 		return err
 	}
 	if t.options.Dir == "" {
-		if t.options.Dir, err = newRunFolder(run.Program.Name()); err != nil {
+		if t.options.Dir, err = newRunFolder(run.Name()); err != nil {
 			return err
 		}
 		// This removes the folder only if it is still empty.
@@ -114,13 +156,35 @@ func (t *training) run(out *console, _ []string) error {
 	report := newTrainingReport(out, t.asJSON)
 	report.start(t.model, cmp.Or(t.path, "the built-in digits"), dataset)
 	t.options.Progress = report.progress
-	result, err := run.Continue(dataset, t.options)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	// A second signal ends the process at once, which the checkpoint survives.
+	context.AfterFunc(ctx, stop)
+	result, err := run.ContinueContext(ctx, dataset, t.options)
 	out.clearStatus()
+	if result != nil {
+		for _, note := range result.Notes {
+			out.progressf("%s", printable(note))
+		}
+	}
 	if err != nil {
-		return err
+		return t.explain(err, result)
 	}
 	report.finish(result, dataset, t.options.Dir)
 	return nil
+}
+
+// explain adds what only the command knows to an error from training.
+func (t *training) explain(err error, result *train.Result) error {
+	switch {
+	case errors.Is(err, context.Canceled):
+		return fmt.Errorf("interrupted after step %d of %d; go on with: rdcc train --out %s --resume", result.Final.Step, result.Final.Steps, t.options.Dir)
+	case errors.Is(err, train.ErrDataChanged) && t.data.Test != "":
+		return fmt.Errorf("%w: check --data %s and --test %s", err, t.path, t.data.Test)
+	case errors.Is(err, train.ErrDataChanged) && t.path != "":
+		return fmt.Errorf("%w: check --data %s", err, t.path)
+	}
+	return err
 }
 
 // newRunFolder creates a folder that no other run has, even one started at once.

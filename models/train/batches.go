@@ -15,7 +15,13 @@ type batches struct {
 
 	epoch       int   // that order is for
 	order       []int // of the rows
-	full, short data.Set
+	full, short slot
+}
+
+// slot holds the batches of one size.
+type slot struct {
+	data.Set
+	lodged bool // its tensors are the stepper's
 }
 
 func newBatches(r *Run, set data.Set, p Plan) *batches {
@@ -29,23 +35,36 @@ func newBatches(r *Run, set data.Set, p Plan) *batches {
 // at returns the batch of a step, counting from 1. It lasts until the next call.
 func (b *batches) at(step int) (data.Set, error) {
 	if b.order == nil {
-		b.full = b.set.Windows(b.full, b.size, b.seed, step)
-		return b.full, nil
+		b.full.Set = b.set.Windows(b.full.Set, b.size, b.seed, step)
+		return b.full.Set, nil
 	}
 	perEpoch := divideUp(len(b.order), b.size)
 	if epoch := divideUp(step, perEpoch); epoch != b.epoch {
 		b.epoch = epoch
 		shuffle(b.order, b.seed, epoch)
 	}
-	rows, batch := b.order[(step-1)%perEpoch*b.size:], &b.short
+	rows, batch := b.order[(step-1)%perEpoch*b.size:], &b.short.Set
 	if len(rows) >= b.size {
-		rows, batch = rows[:b.size], &b.full
+		rows, batch = rows[:b.size], &b.full.Set
 	}
 	err := b.set.Gather(rows, batch)
 	if b.reconstructs {
 		return data.Set{X: batch.X, Y: batch.X}, err
 	}
 	return *batch, err
+}
+
+// lodge has later batches of the same size gathered straight into the stepper's memory.
+func (b *batches) lodge(batch data.Set, s stepper) (err error) {
+	home := &b.full
+	if batch.Rows() < b.size {
+		home = &b.short
+	}
+	if !home.lodged {
+		home.X, home.Y, err = s.Prepare(batch.X, batch.Y)
+		home.lodged = err == nil
+	}
+	return err
 }
 
 // shuffle sets order to a permutation that depends on the seed and epoch alone.

@@ -122,7 +122,7 @@ func (s *session) compile() (err error) {
 			return fmt.Errorf("the test set: %w", err)
 		}
 	}
-	return s.stepper.Prepare(first.X, first.Y)
+	return s.batches.lodge(first, s.stepper)
 }
 
 func (s *session) resume(saved *checkpoint) error {

@@ -8,7 +8,7 @@ import (
 const (
 	checkpointInterval = 3 * time.Second
 	// Epochs that are shorter than this reach metrics.csv several at a time.
-	metricsInterval = 250 * time.Millisecond
+	metricsInterval = time.Second
 	// A chore waits for at least this many times as long as it took.
 	choreSpacing = 20
 )

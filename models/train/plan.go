@@ -107,6 +107,9 @@ func (o Options) inherit(p Plan) Options {
 	return o
 }
 
+// ErrDataChanged refuses to resume a run on other rows than it began with.
+var ErrDataChanged = errors.New("the data has changed since the run began")
+
 // extends makes sure that a plan differs from an earlier one only in being longer.
 func (p Plan) extends(old Plan) error {
 	changed := func(what string, was, now any) error {
@@ -116,7 +119,7 @@ func (p Plan) extends(old Plan) error {
 	case p.Seed != old.Seed:
 		return changed("the seed", old.Seed, p.Seed)
 	case p.Data != old.Data:
-		return errors.New("the data has changed since the run began")
+		return ErrDataChanged
 	case p.Batch != old.Batch:
 		return changed("the batch size", old.Batch, p.Batch)
 	case p.Patience != old.Patience:

@@ -18,8 +18,9 @@ import (
 
 // stepper is all that the loop knows of a training step. [models.Trainer] is one.
 type stepper interface {
-	// Prepare makes the State exist.
-	Prepare(x, y *tensor.Dense) error
+	// Prepare makes the State exist, and returns a copy of the batch in the
+	// tensors that Step reads fastest.
+	Prepare(x, y *tensor.Dense) (ownX, ownY *tensor.Dense, err error)
 	// Step updates the model and the State, and returns the loss before that.
 	Step(x, y *tensor.Dense) (float64, error)
 	State() []models.Variable
@@ -102,6 +103,9 @@ func (s *session) loop(ctx context.Context) error {
 func (s *session) advance() (loss float64, rows int, err error) {
 	batch, err := s.batches.at(s.Step + 1)
 	if err != nil {
+		return 0, 0, err
+	}
+	if err := s.batches.lodge(batch, s.stepper); err != nil {
 		return 0, 0, err
 	}
 	if loss, err = s.stepper.Step(batch.X, batch.Y); err != nil {
