@@ -61,6 +61,7 @@ func TestColumnsGetRoles(t *testing.T) {
 		{"c", printed("u%d", 1), "x", "identifiers"},
 		{"c", printed("it is a long way to %d", 1), "x", "free text"},
 		{"OrderId", printed("%d", 17), "x", "identifiers"},
+		{"PASSENGERID", printed("%d", 17), "x", "identifiers"},
 		{"paid", printed("%d", 17), "paid x", "Standardised"},
 		{"store_id", cycle("10", "7"), "store_id=10 store_id=7 x", "categories"},
 		{"n", printed("%d", 1), "x", "row index"},
@@ -72,6 +73,16 @@ func TestColumnsGetRoles(t *testing.T) {
 		require.NoError(t, err, c.note)
 		assert.Equal(t, c.inputs, titles(d.Encoding))
 		assert.Contains(t, strings.Join(d.Notes, "\n"), c.note)
+	}
+}
+
+func TestWaysOfWritingAnInstant(t *testing.T) {
+	want := float64(time.Date(2021, 4, 5, 22, 53, 0, 0, time.UTC).Unix())
+	for _, text := range []string{
+		"2021-04-05 22:53", "2021/4/5 22:53:00", "2021-04-05T22:53:00.000Z", "2021-04-06T00:53:00+02:00",
+		"05.04.2021 22:53", "5/4/21 10:53 PM", "5 Apr 2021 22:53:00", "April 5, 2021, 10:53 PM",
+	} {
+		assert.Equal(t, want, parseInstant(text, true), text)
 	}
 }
 

@@ -13,8 +13,10 @@ import (
 var (
 	// indexName matches what pandas, R and Arrow call a saved row index.
 	indexName = regexp.MustCompile(`^(Unnamed: 0(\.\d+)?|__index_level_\d+__|\.\.\.1|rownames)$`)
-	// codeName matches names such as id, PassengerId, store_id and zip.
-	codeName = regexp.MustCompile(`(?i:(^|[^\pL])(id|uuid|guid|rowid|row[ _]?number|zip|zip[ _]?code|post(al)?[ _]?code)$)|(?i:^id[ _]|^(index|idx)$)|\p{Ll}I[dD]$`)
+	// codeName matches names such as id, store_id, PassengerId, USERID and zip, but not paid.
+	codeName = regexp.MustCompile(`\p{Ll}I[dD]$|(?i)^id[ _]|^(index|idx)$` +
+		`|(^|[^\pL])(id|uuid|guid|row[ _]?number|zip|zip[ _]?code|post(al)?[ _]?code)$` +
+		`|(er|ent|ct|ion|row|record|item|account|employee|store|sample)id$`)
 )
 
 // settleNames gives every column a name of its own.

@@ -63,12 +63,7 @@ func parseTruth(text string) float64 {
 func parseInstant(text string, dayFirst bool) float64 {
 	parts := numericDate.FindStringSubmatch(text)
 	if parts == nil {
-		for _, layout := range dateLayouts {
-			if date, err := time.Parse(layout, text); err == nil {
-				return float64(date.Unix())
-			}
-		}
-		return math.NaN()
+		return parseNamedMonth(text)
 	}
 	year, month, day := parts[1], parts[3], parts[5]
 	if len(year) != 4 {
@@ -85,6 +80,21 @@ func parseInstant(text string, dayFirst bool) float64 {
 		return math.NaN()
 	}
 	return float64(date.Unix()) + parseClock(parts[6])
+}
+
+// parseNamedMonth is parseInstant for the likes of 5 Apr 2021 22:53.
+func parseNamedMonth(text string) float64 {
+	day, clock := text, ""
+	if colon := strings.IndexByte(text, ':'); colon >= 0 {
+		space := strings.LastIndexByte(text[:colon], ' ')
+		day, clock = strings.TrimRight(text[:space+1], ", "), text[space+1:]
+	}
+	for _, layout := range dateLayouts {
+		if date, err := time.Parse(layout, day); err == nil {
+			return float64(date.Unix()) + parseClock(clock)
+		}
+	}
+	return math.NaN()
 }
 
 // parseClock returns seconds since midnight UTC, or NaN.
