@@ -51,6 +51,14 @@ func (v Value) Origin() (*Op, []Value) {
 	return v.b.labels.ops[n.op], v.b.valuesOf(v.b.operandsOf(n))
 }
 
+// Position says which of the results of its [Value.Origin] v is.
+func (v Value) Position() int {
+	if op, _ := v.Origin(); op == nil {
+		return 0
+	}
+	return int(v.id - v.b.nodes[v.b.values[v.id].node].firstResult)
+}
+
 func (v Value) String() string {
 	if !v.Valid() {
 		return "invalid value"

@@ -1,0 +1,99 @@
+package onnx
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/rdcc/rdcc/models/onnx/internal/ops"
+	"github.com/rdcc/rdcc/rdc"
+)
+
+// Diagram specialises the model to inputs like the given ones: to their types
+// and, where a shape depends on an input's value, to that value. The diagram
+// takes the inputs and then the float initialisers, and it returns the arrays
+// for all of those in order. An initialiser that is also declared as an input
+// may be given too.
+func (m *Model) Diagram(inputs map[string]rdc.Array) (*rdc.Diagram, []rdc.Array, error) {
+	m, types, err := m.specialize(inputs)
+	if err != nil {
+		return nil, nil, err
+	}
+	d, err := m.build(types, inputs, ops.AsWritten)
+	if err != nil {
+		return nil, nil, err
+	}
+	b, values := rdc.NewBuilder(), map[string]rdc.Value{}
+	var arrays []rdc.Array
+	add := func(name string, a rdc.Array) {
+		if _, repeated := values[name]; !repeated {
+			values[name], arrays = b.Input(name, a.Type), append(arrays, a)
+		}
+	}
+	for _, in := range m.inputs {
+		add(in.Name, inputs[in.Name])
+	}
+	for _, t := range m.source.Graph.Initializers {
+		if a := m.initializers[t.Name]; a.Type.DType.IsFloat() {
+			add(t.Name, rdc.Array{Type: a.Type, Floats: slices.Clone(a.Floats)})
+		}
+	}
+	d, err = b.Build(inline(b, d, func(name string) rdc.Value { return values[name] }, nil)...)
+	return d.WithOutputNames(m.Outputs()...), arrays, err
+}
+
+// Outputs names the model's outputs.
+func (m *Model) Outputs() []string {
+	var names []string
+	for _, info := range m.source.Graph.Outputs {
+		names = append(names, info.Name)
+	}
+	return names
+}
+
+// specialize checks the inputs, and returns the model with any initialisers that they replace.
+func (m *Model) specialize(inputs map[string]rdc.Array) (*Model, []rdc.Type, error) {
+	special := &Model{source: m.source, opset: m.opset, inputs: m.inputs, initializers: maps.Clone(m.initializers)}
+	types, lengths := make([]rdc.Type, len(m.inputs)), map[string]int{}
+	for i, in := range m.inputs {
+		a, ok := inputs[in.Name]
+		if !ok {
+			return nil, nil, fmt.Errorf("there is no array for the input %s, which is %v", printable(in.Name), in)
+		}
+		if types[i] = a.Type; !in.accepts(a.Type, lengths) {
+			return nil, nil, fmt.Errorf("the input %s must be %v, not %v", printable(in.Name), in, a.Type)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(inputs)) {
+		if old, ok := m.initializers[name]; ok && old.Type.Equal(inputs[name].Type) {
+			special.initializers[name] = inputs[name]
+		} else if ok {
+			return nil, nil, fmt.Errorf("%s must be %v, not %v", printable(name), old.Type, inputs[name].Type)
+		} else if !slices.ContainsFunc(m.inputs, func(in Input) bool { return in.Name == name }) {
+			return nil, nil, fmt.Errorf("the model has no input %s", printable(name))
+		}
+		if err := inputs[name].Check(); err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", printable(name), err)
+		}
+	}
+	return special, types, nil
+}
+
+// accepts also requires each symbol to keep the length that it has had so far.
+func (in Input) accepts(t rdc.Type, lengths map[string]int) bool {
+	if t.DType != in.DType || in.Shape != nil && len(in.Shape) != t.Rank() {
+		return false
+	}
+	for axis, want := range in.Shape {
+		if symbol := in.Symbols[axis]; want < 0 && symbol != "" {
+			if _, met := lengths[symbol]; !met {
+				lengths[symbol] = t.Shape[axis]
+			}
+			want = lengths[symbol]
+		}
+		if want >= 0 && want != t.Shape[axis] {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,173 @@
+package onnx
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/rdcc/rdcc/models/onnx/internal/ops"
+	"github.com/rdcc/rdcc/models/onnx/internal/proto"
+	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/rdc/eval"
+	"github.com/rdcc/rdcc/rdc/prim"
+)
+
+// importer builds a model's graph with a variable for each input and each float
+// initialiser. So the part that a shape depends on can be cut out and computed.
+type importer struct {
+	ops.Context
+	model  *Model
+	values map[string]rdc.Value
+	given  map[string]rdc.Array // the inputs whose values are known
+	known  map[rdc.Value]rdc.Array
+}
+
+// keyName is the variable that stands for the key of random numbers. No ONNX value can have it.
+const keyName = ""
+
+// build returns a diagram without inputs, from the variables to the model's outputs.
+func (m *Model) build(types []rdc.Type, given map[string]rdc.Array, mode ops.Mode) (*rdc.Diagram, error) {
+	b, keys := rdc.NewBuilder(), 0
+	im := &importer{model: m, values: map[string]rdc.Value{}, given: given, known: map[rdc.Value]rdc.Array{}}
+	im.Context = ops.Context{Builder: b, Opset: m.opset, Mode: mode, Static: im.static, Key: func() rdc.Value {
+		keys++
+		return rdc.DeriveKey(b.Variable(keyName, rdc.I64.Of()), keys)
+	}}
+	for i, in := range m.inputs {
+		im.values[in.Name] = b.Variable(in.Name, types[i])
+	}
+	for i := range m.source.Graph.Nodes {
+		if n := &m.source.Graph.Nodes[i]; b.Err() == nil {
+			if err := im.node(n); err != nil {
+				return nil, fmt.Errorf("%s: %w", describe(n), err)
+			}
+		}
+	}
+	var outputs []rdc.Value
+	for _, info := range m.source.Graph.Outputs {
+		v, err := im.value(info.Name)
+		if err != nil {
+			return nil, fmt.Errorf("an output: %w", err)
+		}
+		outputs = append(outputs, v)
+	}
+	return b.Build(outputs...)
+}
+
+func describe(n *proto.Node) string {
+	if n.Name == "" && len(n.Outputs) > 0 {
+		return fmt.Sprintf("the %s that makes %s", n.OpType, printable(n.Outputs[0]))
+	}
+	return fmt.Sprintf("%s %s", n.OpType, printable(n.Name))
+}
+
+func (im *importer) value(name string) (rdc.Value, error) {
+	if v, ok := im.values[name]; ok {
+		return v, nil
+	}
+	switch a, ok := im.model.initializers[name]; {
+	case !ok || name == keyName:
+		return rdc.Value{}, fmt.Errorf("nothing before it makes %s", printable(name))
+	case a.Type.DType.IsFloat():
+		im.values[name] = im.Builder.Variable(name, a.Type)
+	default:
+		im.values[name] = im.Builder.ConstArray(a)
+	}
+	return im.values[name], nil
+}
+
+func (im *importer) node(n *proto.Node) (err error) {
+	inputs := make([]rdc.Value, len(n.Inputs))
+	for i, name := range n.Inputs {
+		if name != "" {
+			if inputs[i], err = im.value(name); err != nil {
+				return err
+			}
+		}
+	}
+	outputs, err := im.Build(n, inputs)
+	if err != nil {
+		return err
+	}
+	for i, name := range n.Outputs[:min(len(outputs), len(n.Outputs))] {
+		if name != "" {
+			im.values[name] = outputs[i]
+		}
+	}
+	if n.OpType == "BatchNormalization" && im.Mode == ops.Training && len(n.Outputs) > 2 {
+		for i, name := range n.Inputs[3:5] {
+			if _, ok := im.model.initializers[name]; ok {
+				im.Builder.Assign(name, outputs[1+i])
+			}
+		}
+	}
+	return nil
+}
+
+// maxStaticElements bounds the tensors that a shape may be computed from.
+const maxStaticElements = 1 << 22
+
+// static interprets just the operations that a value depends on, each once.
+func (im *importer) static(goal rdc.Value) (rdc.Array, error) {
+	for pending := []rdc.Value{goal}; len(pending) > 0; {
+		v := pending[len(pending)-1]
+		_, operands := v.Origin()
+		if _, done := im.known[v]; done {
+			pending = pending[:len(pending)-1]
+		} else if i := slices.IndexFunc(operands, func(o rdc.Value) bool { _, ok := im.known[o]; return !ok }); i >= 0 {
+			pending = append(pending, operands[i])
+		} else if a, err := im.interpret(v); err != nil {
+			return a, err
+		} else {
+			im.known[v] = a
+		}
+	}
+	return im.known[goal], nil
+}
+
+// interpret computes a value whose operands are known.
+func (im *importer) interpret(v rdc.Value) (rdc.Array, error) {
+	op, operands := v.Origin()
+	switch {
+	case op == nil || v.Type().Size() > maxStaticElements:
+		return rdc.Array{}, fmt.Errorf("a shape depends on %v, which is too large to compute in advance", v)
+	case op.Kind == prim.Const:
+		return *op.Value, nil
+	case op.Kind == prim.Variable:
+		for _, arrays := range []map[string]rdc.Array{im.given, im.model.initializers} {
+			if a, ok := arrays[op.Name]; ok {
+				return a, nil
+			}
+		}
+		return rdc.Array{}, fmt.Errorf("a shape depends on the value of the input %s, so only rdcc run can use this model", printable(op.Name))
+	}
+	b, arrays := rdc.NewBuilder(), make([]rdc.Array, len(operands))
+	for i, o := range operands {
+		arrays[i], operands[i] = im.known[o], b.Input("", o.Type())
+	}
+	d, err := b.Build(b.Apply(op, operands...)...)
+	if err == nil {
+		arrays, err = eval.Run(d, arrays...)
+	}
+	if err != nil {
+		return rdc.Array{}, err
+	}
+	return arrays[v.Position()], nil
+}
+
+// inline adds a built diagram to a builder, with other values in place of its variables.
+func inline(b *rdc.Builder, d *rdc.Diagram, read func(name string) rdc.Value, assign func(name string, v rdc.Value)) []rdc.Value {
+	outputs, err := rdc.Interpret(d, nil, func(op *rdc.Op, in []rdc.Value, _ []rdc.Type) ([]rdc.Value, error) {
+		switch op.Kind {
+		case prim.Variable:
+			return []rdc.Value{read(op.Name)}, b.Err()
+		case prim.Assign:
+			assign(op.Name, in[0])
+			return nil, b.Err()
+		}
+		return b.Apply(op, in...), b.Err()
+	})
+	if err != nil {
+		return slices.Repeat([]rdc.Value{b.Fail(err)}, len(d.Outputs()))
+	}
+	return outputs
+}

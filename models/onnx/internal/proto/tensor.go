@@ -1,0 +1,109 @@
+package proto
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/rdcc/rdcc/rdc"
+)
+
+var (
+	dataTypes = [...]int64{rdc.F32: 1, rdc.F64: 11, rdc.I32: 6, rdc.I64: 7, rdc.Bool: 9}
+	sizes     = [...]int{rdc.F32: 4, rdc.F64: 8, rdc.I32: 4, rdc.I64: 8, rdc.Bool: 1}
+	others    = map[int64]string{2: "uint8", 3: "int8", 4: "uint16", 5: "int16", 8: "string", 10: "float16", 12: "uint32", 13: "uint64", 16: "bfloat16"}
+)
+
+// DataType is ONNX's number for an element type.
+func DataType(d rdc.DType) int64 { return dataTypes[d] }
+
+// DType is the inverse of [DataType].
+func DType(dataType int64) (rdc.DType, error) {
+	if d := slices.Index(dataTypes[:], dataType); d >= 0 {
+		return rdc.DType(d), nil
+	}
+	name, ok := others[dataType]
+	if !ok {
+		name = fmt.Sprint("number ", dataType)
+	}
+	return 0, fmt.Errorf("the element type %s is not supported: rdcc has float32, float64, int32, int64 and bool", name)
+}
+
+// Type returns the tensor's type, and the number of bytes in its raw data.
+func (t *Tensor) Type() (rdc.Type, int, error) {
+	dtype, err := DType(t.DataType)
+	if err != nil {
+		return rdc.Type{}, 0, err
+	}
+	typ := dtype.Of()
+	for _, n := range t.Dims {
+		typ.Shape = append(typ.Shape, int(max(min(n, math.MaxInt), -1)))
+	}
+	return typ, typ.Size() * sizes[dtype], typ.Check()
+}
+
+// Array copies a tensor whose data is within the message.
+func (t *Tensor) Array() (rdc.Array, error) {
+	typ, bytes, err := t.Type()
+	if err != nil {
+		return rdc.Array{}, err
+	}
+	a := rdc.Array{Type: typ}
+	switch {
+	case len(t.Raw) > 0 && len(t.Raw) != bytes:
+		return a, fmt.Errorf("%v takes %d bytes, but it has %d", typ, bytes, len(t.Raw))
+	case len(t.Raw) > 0:
+		return fromRaw(typ, t.Raw), nil
+	}
+	a.Floats, a.Ints = slices.Clone(t.Doubles), slices.Concat(t.Int32s, t.Int64s)
+	for _, x := range t.Floats {
+		a.Floats = append(a.Floats, float64(x))
+	}
+	if len(a.Floats)+len(a.Ints) != typ.Size() {
+		return a, fmt.Errorf("%v has %d elements, but it holds %d", typ, typ.Size(), len(a.Floats)+len(a.Ints))
+	}
+	return a, a.Check()
+}
+
+func fromRaw(t rdc.Type, raw []byte) rdc.Array {
+	a, order := rdc.NewArray(t), binary.LittleEndian
+	for i := range t.Size() {
+		switch at := raw[i*sizes[t.DType]:]; t.DType {
+		case rdc.F32:
+			a.Floats[i] = float64(math.Float32frombits(order.Uint32(at)))
+		case rdc.F64:
+			a.Floats[i] = math.Float64frombits(order.Uint64(at))
+		case rdc.I32:
+			a.Ints[i] = int64(int32(order.Uint32(at)))
+		case rdc.I64:
+			a.Ints[i] = int64(order.Uint64(at))
+		case rdc.Bool:
+			a.Ints[i] = int64(min(at[0], 1))
+		}
+	}
+	return a
+}
+
+// TensorOf is the inverse of [Tensor.Array].
+func TensorOf(name string, a rdc.Array) Tensor {
+	t, order := Tensor{Name: name, DataType: DataType(a.Type.DType)}, binary.LittleEndian
+	for _, n := range a.Type.Shape {
+		t.Dims = append(t.Dims, int64(n))
+	}
+	for i := range a.Type.Size() {
+		switch a.Type.DType {
+		case rdc.F32:
+			t.Raw = order.AppendUint32(t.Raw, math.Float32bits(float32(a.Floats[i])))
+		case rdc.F64:
+			t.Raw = order.AppendUint64(t.Raw, math.Float64bits(a.Floats[i]))
+		case rdc.I32:
+			t.Raw = order.AppendUint32(t.Raw, uint32(a.Ints[i]))
+		case rdc.I64:
+			t.Raw = order.AppendUint64(t.Raw, uint64(a.Ints[i]))
+		case rdc.Bool:
+			t.Raw = append(t.Raw, byte(a.Ints[i]))
+		}
+	}
+	return t
+}
