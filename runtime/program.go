@@ -1,7 +1,6 @@
 package runtime
 
 import (
-	"fmt"
 	"slices"
 	"sync"
 	"unsafe"
@@ -12,24 +11,20 @@ import (
 
 	"github.com/rdcc/rdcc/runtime/internal/exec"
 	"github.com/rdcc/rdcc/runtime/internal/isa"
-	"github.com/rdcc/rdcc/runtime/internal/pool"
 )
 
 // Program is linked code. It is immutable and safe to share between goroutines.
 type Program struct {
+	linked
 	code    *Code
 	set     isa.Set
-	threads int
-	steps   []exec.Step
 	sources []int // the step of the code that each comes from
-	needs   exec.Needs
 
 	inputs, outputs []port
 	// The buffer table: each buffer's Storage, and its offset, in units of
 	// Alignment, into the arena or the constants.
 	storage, offsets *memory.Buffer
 	constants        *memory.Buffer
-	arenaBytes       int
 
 	idle sync.Pool // of *exec.Machine, for Run
 }
@@ -42,26 +37,11 @@ func newBuffer(bytes int) *memory.Buffer {
 func int32s(b *memory.Buffer) []int32 { return arrow.Int32Traits.CastFromBytes(b.Bytes()) }
 
 func (k *linker) program() (*Program, error) {
-	p := &Program{code: k.Code, set: k.set, threads: k.threads, steps: k.steps, sources: k.sources}
-	for _, s := range k.steps {
-		p.needs = p.needs.Union(s.Needs())
+	linked, buffers, constantBytes, err := k.finish()
+	if err != nil {
+		return nil, err
 	}
-	partials := roundUp(k.ArenaBytes, Alignment)
-	packed := partials + k.mostPartialBytes
-	p.arenaBytes = packed + k.packedBytes
-	buffers := append(slices.Clone(k.Buffers),
-		Buffer{Storage: Constant, Data: k.scalars},
-		Buffer{Storage: Temporary, Offset: partials, Len: k.mostPartialBytes},
-		Buffer{Storage: Temporary, Offset: packed, Len: k.packedBytes})
-	constantBytes := 0
-	for i, b := range buffers {
-		if b.Storage == Constant {
-			buffers[i].Offset, constantBytes = constantBytes, constantBytes+roundUp(len(b.Data), Alignment)
-		}
-	}
-	if bytes := max(p.workingBytes(), constantBytes); bytes > maxArenaBytes {
-		return nil, fmt.Errorf("link: the program needs %d bytes of working memory, and the limit is %d", bytes, maxArenaBytes)
-	}
+	p := &Program{linked: linked, code: k.Code, set: k.set, sources: k.sources}
 	p.fillTable(buffers, constantBytes)
 	p.inputs, p.outputs = k.linkPorts()
 	return p, nil
@@ -84,8 +64,6 @@ func (p *Program) fillTable(buffers []Buffer, constantBytes int) {
 	}
 }
 
-func (p *Program) workingBytes() int { return p.arenaBytes + p.needs.Bytes(p.threads) }
-
 // Kernels returns the name of the program's kernel set.
 func (p *Program) Kernels() string { return string(p.set) }
 
@@ -105,7 +83,7 @@ func (p *Program) newMachine() *exec.Machine {
 			buffers[i] = unsafe.Pointer(&p.constants.Bytes()[at])
 		}
 	}
-	return exec.NewMachine(p.steps, p.needs, buffers, pool.New(p.threads), arena[p.arenaBytes:])
+	return p.machine(buffers, arena)
 }
 
 // Run runs the program once and returns new tensors, except that an output

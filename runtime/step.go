@@ -42,6 +42,20 @@ func Describe(s Step) string {
 	return fmt.Sprintf("%s: %s", s.Name(), strings.Join(names, " "))
 }
 
+// Kernels names the vector kernels that a loop's nodes may call.
+func (l *Loop) Kernels() []string {
+	var names []string
+	for _, n := range l.Nodes {
+		if n.Op == Index {
+			n.Op = Cast
+		}
+		if names = append(names, kernelName(n, n.DType).Op); int(n.Op) < len(ops) && n.Op.reduces() {
+			names = append(names, ops[n.Op].fold.String())
+		}
+	}
+	return names
+}
+
 func views(list ...*View) []*View { return list }
 
 // Operands implements [Step].

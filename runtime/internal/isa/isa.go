@@ -7,8 +7,6 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-
-	"golang.org/x/sys/cpu"
 )
 
 // Set is a family of kernels written for one instruction set.
@@ -31,14 +29,7 @@ func Available() []Set {
 	if hasNEON {
 		sets = append(sets, NEON)
 	}
-	x := &cpu.X86
-	if x.HasAVX2 && x.HasFMA {
-		sets = append(sets, AVX2)
-		if x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512BW && x.HasAVX512VL {
-			sets = append(sets, AVX512)
-		}
-	}
-	return sets
+	return append(sets, x86Sets...)
 }
 
 // Choose returns the set of the given name. An empty name defers to

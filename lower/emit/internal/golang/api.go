@@ -1,0 +1,161 @@
+package golang
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rdcc/rdcc/lower/emit/internal/module"
+	"github.com/rdcc/rdcc/runtime"
+)
+
+var goTypes = [...]string{runtime.F32: "float32", runtime.F64: "float64", runtime.I32: "int32", runtime.I64: "int64", runtime.Bool: "bool"}
+
+const modelSource = `// Package %[1]s is a compiled model. It needs only the standard library.
+package %[1]s
+
+import (
+	_ "embed"
+	"fmt"
+	"sync"
+)
+
+//go:embed weights.bin
+var weights string
+
+// Model has weights of its own. It is safe for concurrent use.
+type Model struct {
+	mutex     sync.RWMutex
+	variables [][]byte
+}
+
+// New returns the model with the weights that it was compiled with.
+func New() *Model {
+	m, rest := new(Model), weights
+	for _, v := range variables {
+		data := runtime_allocate(v.bytes)[:v.bytes]
+		if v.stored {
+			rest = rest[copy(data, rest):]
+		}
+		m.variables = append(m.variables, data)
+	}
+	return m
+}
+
+// Variables returns the model's own memory for each of its float variables, by
+// name. It may be read or set between calls.
+func (m *Model) Variables() map[string][]%[2]s {
+	named := map[string][]%[2]s{}
+	for i, v := range variables {
+		if v.float {
+			named[v.name] = runtime_cast[%[2]s](m.variables[i])
+		}
+	}
+	return named
+}
+
+func checkLength(name string, length, want int) error {
+	if length != want {
+		return fmt.Errorf("%%s has %%d elements, but needs %%d", name, length, want)
+	}
+	return nil
+}
+
+var variables = []struct {
+	name          string
+	bytes         int
+	stored, float bool
+}{
+`
+
+// api writes the part of the package that its users see.
+func api(m *module.Module, variables []module.Variable) string {
+	float := runtime.F32
+	if slices.ContainsFunc(variables, func(v module.Variable) bool { return v.DType == runtime.F64 }) {
+		float = runtime.F64
+	}
+	var out strings.Builder
+	fmt.Fprintf(&out, modelSource, m.Name, goTypes[float])
+	for _, v := range variables {
+		fmt.Fprintf(&out, "{%+q, %d, %t, %t},\n", v.Name, v.Len*v.DType.Size(), v.Data != nil, v.DType == float)
+	}
+	out.WriteString("}\n")
+	for _, l := range m.Lists {
+		fmt.Fprintf(&out, "\n%svar %s = []string{\n", comment(l.Name+" "+l.Doc), l.Name)
+		for _, text := range l.Values {
+			fmt.Fprintf(&out, "%+q,\n", text)
+		}
+		out.WriteString("}\n")
+	}
+	for _, f := range m.Functions {
+		method(&out, &f)
+	}
+	return out.String()
+}
+
+func comment(text string) string { return "// " + strings.ReplaceAll(text, "\n", "\n// ") + "\n" }
+
+// parameter is an argument or a result.
+type parameter struct {
+	name, element string
+	size          int // of the whole, or of one row
+	isScalar      bool
+}
+
+func parametersOf(f *module.Function) (arguments, results []parameter) {
+	names := slices.Concat(f.Arguments, f.Results)
+	var all []parameter
+	for i, p := range f.CallerPorts(f.Last()) {
+		b := f.Last().Buffers[p.Buffer]
+		all = append(all, parameter{names[i], goTypes[b.DType], b.Len, len(p.Shape) == 0 && i >= len(f.Arguments)})
+	}
+	return all[:len(f.Arguments)], all[len(f.Arguments):]
+}
+
+func (p parameter) String() string {
+	if p.isScalar {
+		return p.name + " " + p.element
+	}
+	return p.name + " []" + p.element
+}
+
+func joined(parameters []parameter, each func(parameter) string) string {
+	var out strings.Builder
+	for _, p := range parameters {
+		out.WriteString(each(p) + ", ")
+	}
+	return out.String()
+}
+
+func method(out *strings.Builder, f *module.Function) {
+	arguments, results := parametersOf(f)
+	all, scope := slices.Concat(arguments, results), "in a call of"
+	if f.Rowwise {
+		scope = "for each row in a call of"
+	}
+	fmt.Fprintf(out, "\n// The numbers of elements %s [Model.%s].\nconst (\n", scope, f.Name)
+	for _, p := range all {
+		fmt.Fprintf(out, "%s%s%sSize = %d\n", f.Name, strings.ToUpper(p.name[:1]), p.name[1:], p.size)
+	}
+	fmt.Fprintf(out, ")\n\n%sfunc (m *Model) %s(%s) (%serr error) {\n", comment(f.Name+" "+f.Doc), f.Name,
+		joined(arguments, parameter.String), joined(results, parameter.String))
+	rows, call := "", fmt.Sprintf("routines%s[0].call(m.variables, 0, 1, ", f.Name)
+	if f.Rowwise {
+		fmt.Fprintf(out, "rows := (len(%s) + %d) / %d\n", arguments[0].name, arguments[0].size-1, arguments[0].size)
+		rows, call = "rows*", fmt.Sprintf("runtime_callRows(routines%s, m.variables, rows, ", f.Name)
+	}
+	for _, p := range arguments {
+		fmt.Fprintf(out, "if err = checkLength(%[1]q, len(%[1]s), %[2]s%[3]d); err != nil {\nreturn\n}\n", p.name, rows, p.size)
+	}
+	for _, p := range results {
+		fmt.Fprintf(out, "%s_ := make([]%s, %s%d)\n", p.name, p.element, rows, p.size)
+	}
+	lock := "R"
+	if len(f.Last().Outputs) > len(results) {
+		lock = ""
+	}
+	fmt.Fprintf(out, "m.mutex.%[1]sLock()\ndefer m.mutex.%[1]sUnlock()\nerr = %[2]s%s%s)\nreturn %serr\n}\n", lock, call,
+		joined(arguments, func(p parameter) string { return "runtime_cast[byte](" + p.name + ")" }),
+		joined(results, func(p parameter) string { return "runtime_cast[byte](" + p.name + "_)" }),
+		joined(results, func(p parameter) string { return p.name + map[bool]string{true: "_[0]", false: "_"}[p.isScalar] }))
+}

@@ -1,0 +1,130 @@
+package lower
+
+import (
+	"bytes"
+	"fmt"
+	"go/format"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/rdcc/rdcc/lower/emit"
+	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/runtime"
+)
+
+// randomModule has a function for each of some random diagrams, whose inputs and
+// outputs are all variables. It also returns the interpreter's value for each output.
+func randomModule(t *testing.T, diagrams int) (m emit.Module, outputs []string, want [][]float64, tolerances []float64) {
+	m = emit.Module{Name: "main", Variables: map[string][]byte{}}
+	for seed := uint64(0); len(m.Functions) < diagrams; seed++ {
+		c := newTrial(t, seed)
+		if c == nil || seed%3 == 0 { // the variables of a Go model have one float type
+			continue
+		}
+		b := rdc.NewBuilder()
+		b.Input("unused", rdc.F32.Of(1))
+		var in []rdc.Value
+		for i, a := range c.inputs {
+			name := fmt.Sprintf(`%d"*/ in%d\??/`, seed, i)
+			in = append(in, b.Input(name, a.Type))
+			if data, err := a.Tensor(); err == nil && a.Type.Size() > 0 {
+				m.Variables[name] = data.Raw
+			}
+		}
+		first := len(outputs)
+		for i, a := range c.want {
+			outputs, want, tolerances = append(outputs, fmt.Sprint(seed, "out", i)), append(want, a.Floats), append(tolerances, c.tolerance)
+		}
+		d, err := b.Build(b.Inline(c.diagram, in...)...)
+		require.NoError(t, err)
+		program, err := Compile(d.WithOutputNames(outputs[first:]...), Options{})
+		require.NoError(t, err)
+		name := string([]byte{'F', 'a' + byte(len(m.Functions)/26), 'a' + byte(len(m.Functions)%26)})
+		m.Functions = append(m.Functions, emit.Function{Name: name, Doc: "is random.", Arguments: []string{"x"}, Codes: []*runtime.Code{program.Code()}})
+	}
+	return m, outputs, want, tolerances
+}
+
+func runIn(t *testing.T, dir string, command ...string) string {
+	cmd := exec.Command(command[0], command[1:]...)
+	var stderr bytes.Buffer
+	cmd.Dir, cmd.Stderr = dir, &stderr
+	out, err := cmd.Output()
+	require.NoError(t, err, "%v: %.3000s", command, &stderr)
+	return string(out)
+}
+
+func folderOf(t *testing.T, files map[string][]byte) string {
+	dir := t.TempDir()
+	for name, content := range files {
+		require.NoError(t, os.WriteFile(filepath.Join(dir, name), content, 0o666))
+	}
+	return dir
+}
+
+// requirePrinted compares a line of numbers for each output.
+func requirePrinted(t *testing.T, printed string, outputs []string, want [][]float64, tolerances []float64) {
+	lines := strings.Split(printed, "\n")
+	for i, name := range outputs {
+		words := strings.Fields(strings.Trim(lines[i], "[]"))
+		require.Len(t, words, len(want[i]), name)
+		for j, word := range words {
+			if x, err := strconv.ParseFloat(word, 64); err != nil || x != want[i][j] && !(math.Abs(x-want[i][j]) <= tolerances[i]) {
+				t.Fatalf("%s[%d] is %s, not %v", name, j, word, want[i][j])
+			}
+		}
+	}
+}
+
+func TestEmittedGoMatchesTheInterpreter(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it runs the Go compiler")
+	}
+	m, outputs, want, tolerances := randomModule(t, 20)
+	files, err := emit.Go(m)
+	require.NoError(t, err)
+	for name, text := range files {
+		if filepath.Ext(name) == ".go" {
+			formatted, err := format.Source(text)
+			require.NoError(t, err)
+			require.True(t, bytes.Equal(formatted, text), "%s is not formatted", name)
+		}
+	}
+	calls := ""
+	for _, f := range m.Functions {
+		calls += fmt.Sprintf("if err := m.%s([]float32{0}); err != nil { panic(err) }\n", f.Name)
+	}
+	files["go.mod"] = []byte("module emitted\n\ngo 1.26\n")
+	files["main.go"] = fmt.Appendf(nil, "package main\nimport \"fmt\"\nfunc main() {\nm := New()\n%sfor _, name := range %#v { fmt.Println(m.Variables()[name]) }\n}", calls, outputs)
+	dir := folderOf(t, files)
+	requirePrinted(t, runIn(t, dir, "go", "run", "."), outputs, want, tolerances)
+	runIn(t, dir, "go", "vet", ".")
+}
+
+func TestEmittedCMatchesTheInterpreter(t *testing.T) {
+	if _, err := exec.LookPath("gcc"); err != nil || testing.Short() {
+		t.Skip("it needs gcc")
+	}
+	m, outputs, want, tolerances := randomModule(t, 60)
+	m.Name = "net"
+	files, err := emit.C(m)
+	require.NoError(t, err)
+	main := "#include <stdio.h>\n#include \"net.h\"\nint main(void) {\nfloat x = 0, *v; size_t n;\n"
+	for _, f := range m.Functions {
+		main += fmt.Sprintf("if (net_%s(&x)) return 1;\n", strings.ToLower(f.Name))
+	}
+	for _, name := range outputs {
+		main += fmt.Sprintf("v = net_variable(%q, &n); for (size_t i = 0; i < n; i++) printf(\"%%.9g \", v[i]); puts(\"\");\n", name)
+	}
+	files["main.c"] = []byte(main + "return 0;\n}\n")
+	dir := folderOf(t, files)
+	runIn(t, dir, "gcc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-o", "net", "net.c", "main.c", "-lm")
+	requirePrinted(t, runIn(t, dir, filepath.Join(dir, "net")), outputs, want, tolerances)
+}
