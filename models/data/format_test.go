@@ -171,6 +171,21 @@ func TestNumbersAreParsedExactly(t *testing.T) {
 	})
 }
 
+func TestLongFractionsAreRoundedCorrectly(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	cells := []string{"9007199254740.993", "562949953421312.0625", "562949953421312.1875", "9.999999999999999999"}
+	for len(cells) < 4000 {
+		digits := strconv.FormatUint(1e18+random.Uint64N(9e18), 10)[:16+random.IntN(4)]
+		at := 1 + random.IntN(12)
+		cells = append(cells, digits[:at]+"."+digits[at:])
+	}
+	got, err := readTable("t", strings.NewReader("x\n"+strings.Join(cells, "\n")), Format{})
+	require.NoError(t, err)
+	for row, cell := range cells {
+		require.Equal(t, parseNumber(cell), got.columns[0].cell(row), cell)
+	}
+}
+
 func FuzzReadTable(f *testing.F) {
 	for _, seed := range []string{
 		"x,y\n1.5,\"a\"\"\n\"\n-2e3,b\n", "sep=;\nT\n\nx;y;\n1.234,5;1 000\r\n#\n", "\xff\xfex\x00\n\x001\x00", "a b\n1 2\n",

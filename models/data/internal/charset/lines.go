@@ -13,11 +13,12 @@ import (
 )
 
 const (
-	// MaxLine is the most bytes in a line, and MaxText in a whole file.
+	// MaxLine is the most bytes in a line.
 	MaxLine = 64 << 20
+	// MaxText is the most bytes in a file.
 	MaxText = 64 << 30
 
-	blockSize = 512 << 10
+	blockSize = 192 << 10
 	plainUTF8 = "UTF-8"
 	western   = "Windows-1252"
 )

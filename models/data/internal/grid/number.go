@@ -25,59 +25,6 @@ const (
 	longestNumber = 400
 )
 
-var powersOfTen = [exactDigits + 1]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
-
-// AddPlain adds the cell at the start of text if it is a number as programs
-// write them, followed by the delimiter or a line feed. It returns the cell's
-// length, or 0 to leave it to [Cells.Add]. Text must end in a line feed.
-func (c *Cells) AddPlain(text []byte, delimiter byte) int {
-	start := 0
-	if text[0] == '-' {
-		start = 1
-	}
-	end, mantissa := addDigits(text, start, 0)
-	whole, decimals, kind := end-start, 0, unmarked
-	if whole == 0 || whole > exactDigits || whole > 1 && text[start] == '0' {
-		return 0
-	}
-	if text[end] == c.mark && c.mark != delimiter {
-		from := end + 1
-		end, mantissa = addDigits(text, from, mantissa)
-		decimals, kind = end-from, c.marked
-		if decimals == 3 && whole <= 3 && text[start] != '0' {
-			kind += eitherPoint - point
-		}
-	}
-	// Both operands are exact, so the quotient is rounded correctly.
-	number := float64(int64(mantissa)) / powersOfTen[decimals&exactDigits]
-	if exponent := text[end]|0x20 == 'e'; exponent || whole+decimals > exactDigits {
-		if exponent {
-			end, _ = addDigits(text, min(end+2, len(text)-1), 0)
-			kind = min(kind, c.marked)
-		}
-		var err error
-		if number, err = strconv.ParseFloat(string(text[start:end]), 64); err != nil {
-			return 0
-		}
-	}
-	if text[end] != delimiter && text[end] != '\n' || kind >= eitherPoint && c.example == "" {
-		return 0
-	}
-	if start == 1 {
-		number = 0 - number // -0 and 0 are one label
-	}
-	c.numbers = append(c.numbers, number)
-	c.count[kind]++
-	return end
-}
-
-func addDigits(text []byte, at int, value uint64) (int, uint64) {
-	for ; at < len(text) && text[at]-'0' <= 9; at++ {
-		value = value*10 + uint64(text[at]-'0')
-	}
-	return at, value
-}
-
 // classify reads a cell with either decimal mark. A reading that fails is NaN.
 func classify(cell []byte) (kind spelling, withPoint, withComma float64) {
 	withPoint, withComma = math.NaN(), math.NaN()
@@ -131,7 +78,7 @@ func parse(cell []byte, mark byte) float64 {
 	if err != nil {
 		return math.NaN()
 	}
-	return number + 0
+	return number
 }
 
 // appendWhole moves the digits before the decimal mark from cell to plain. It
