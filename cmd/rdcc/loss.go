@@ -62,7 +62,7 @@ func (f *lossFlags) build(run *train.Run, dataset *data.Dataset) (models.Loss, e
 		return loss, nil
 	case e.Classes == nil:
 		return nil, misusef("cross-entropy, --label-smoothing and --class-weights need classes, but the target is a quantity")
-	case f.name == "" && run.Program.Loss() != nil:
+	case f.name == "" && run.Program != nil && run.Program.Loss() != nil:
 		return nil, misusef("%s declares its own loss: add --loss cross-entropy to replace it with one that has smoothing or weights", run.Program.Name())
 	case !f.tunesCrossEntropy():
 		return models.CrossEntropy, nil

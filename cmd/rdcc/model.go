@@ -11,19 +11,22 @@ import (
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
 	"github.com/rdcc/rdcc/models/lang"
+	"github.com/rdcc/rdcc/models/onnx"
 	"github.com/rdcc/rdcc/models/train"
 	"github.com/rdcc/rdcc/models/zoo"
 )
 
 func modelHelp() string {
-	return "MODEL is a .rdc file, the folder of a trained run, or a name from the zoo:\n" + strings.Join(zoo.Names(), ", ") + "."
+	return "MODEL is a .rdc or .onnx file, the folder of a trained run, or a name from the zoo:\n" + strings.Join(zoo.Names(), ", ") + "."
 }
 
 // A model is what the argument MODEL names.
 type model struct {
-	program *lang.Program
-	trained *train.Run // nil unless it names a run
-	options models.Options
+	program  *lang.Program
+	imported *onnx.Model // nil unless it names an ONNX file
+	name     string      // of that file
+	trained  *train.Run  // nil unless it names a run
+	options  models.Options
 }
 
 // checkModelName makes a bare word that names nothing a usage error. A path
@@ -48,11 +51,14 @@ func openModel(name string, options models.Options) (*model, error) {
 			m.program = m.trained.Program
 		}
 	case missing != nil:
-		err = fmt.Errorf("there is no .rdc file or trained run at %s", name)
+		err = fmt.Errorf("there is no .rdc file, ONNX file or trained run at %s", name)
 	case strings.EqualFold(filepath.Ext(name), ".rdc"):
 		m.program, err = lang.ParseFile(name)
+	case strings.EqualFold(filepath.Ext(name), ".onnx"):
+		m.name = strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))
+		m.imported, err = onnx.Load(name)
 	default:
-		err = fmt.Errorf("%s is not a .rdc file or a trained run; data goes after --data", name)
+		err = fmt.Errorf("%s is not a .rdc file, an .onnx file or a trained run; data goes after --data", name)
 	}
 	return m, err
 }
@@ -65,6 +71,8 @@ func openRun(name string, options models.Options) (*train.Run, error) {
 		return nil, err
 	case m.trained != nil:
 		return m.trained, nil
+	case m.imported != nil:
+		return train.Import(m.name, m.imported, nil, options)
 	}
 	return train.Untrained(m.program, options)
 }
@@ -78,10 +86,19 @@ func (m *model) withData(path string, o data.Options) (*train.Run, *data.Dataset
 		dataset, err := data.Load(path, o)
 		return m.trained, dataset, err
 	}
-	o.Reconstruct = m.program.Reconstructs()
+	o.Reconstruct = m.program != nil && m.program.Reconstructs()
+	if m.imported != nil && o.Context == 0 {
+		if example, err := m.imported.Example(); err == nil && example.DType.IsInteger() && example.Rank() == 1 {
+			o.Context = example.Shape[0]
+		}
+	}
 	dataset, err := data.Load(path, o)
 	if err != nil {
 		return nil, nil, err
+	}
+	if m.imported != nil {
+		run, err := train.Import(m.name, m.imported, dataset, m.options)
+		return run, dataset, err
 	}
 	run, err := train.New(m.program.Network(dataset.Encoding.Outputs()), dataset, m.options)
 	if err != nil {

@@ -73,7 +73,7 @@ func (t *training) recall(out *console, options models.Options) (*model, error) 
 		return nil, err
 	}
 	plan, _ := run.Plan()
-	if len(plan.Settings[modelSetting]) != 1 || run.Program == nil {
+	if len(plan.Settings[modelSetting]) != 1 || run.Program == nil && !run.Imported() {
 		return nil, fmt.Errorf("%s was trained from Go, so resume it there, with train.Options.Resume", dir)
 	}
 	if err := t.checkModel(run, plan.Settings[modelSetting][0]); err != nil {
@@ -97,7 +97,7 @@ func (t *training) checkModel(run *train.Run, original string) error {
 		if err != nil {
 			return err
 		}
-		if m.program.Source() == run.Program.Source() {
+		if run.Program != nil && m.program.Source() == run.Program.Source() {
 			return nil
 		} else if same {
 			return fmt.Errorf("cannot resume %s: %s has changed since the run began; leave it out to use the stored model", t.options.Dir, t.model)

@@ -127,7 +127,7 @@ func (t *training) prepare(out *console) (*train.Run, *data.Dataset, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if run.Program == nil {
+	if run.Program == nil && !run.Imported() {
 		return nil, nil, fmt.Errorf("the network of %s was written in Go, so train it there", t.model)
 	}
 	steps, err := train.Steps(dataset, t.options)

@@ -11,14 +11,18 @@ import (
 
 // externalData reads tensors from files within one folder.
 type externalData struct {
-	folder string
-	total  int // bytes so far, since many tensors may name the same ones
+	folder  string
+	omitted map[string][]byte // the weights of an outline, which take the place of files
+	total   int               // bytes so far, since many tensors may name the same ones
 }
 
 // inline brings a tensor's data into the message, if it is outside.
 func (e *externalData) inline(t *proto.Tensor) error {
 	if t == nil || t.Location == 0 {
 		return nil
+	}
+	if e.omitted != nil {
+		return restore(t, e.omitted[t.Name])
 	}
 	fields := map[string]string{"offset": "0"}
 	for _, kv := range t.External {

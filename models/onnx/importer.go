@@ -28,7 +28,7 @@ const keyName = ""
 func (m *Model) build(types []rdc.Type, given map[string]rdc.Array, mode ops.Mode) (*rdc.Diagram, error) {
 	b, keys := rdc.NewBuilder(), 0
 	im := &importer{model: m, values: map[string]rdc.Value{}, given: given, known: map[rdc.Value]rdc.Array{}}
-	im.Context = ops.Context{Builder: b, Opset: m.opset, Mode: mode, Static: im.static, Key: func() rdc.Value {
+	im.Context = ops.Context{Builder: b, Opset: m.opset, Mode: mode, Wide: m.wide, Static: im.static, Key: func() rdc.Value {
 		keys++
 		return rdc.DeriveKey(b.Variable(keyName, rdc.I64.Of()), keys)
 	}}

@@ -17,7 +17,7 @@ import (
 // The versions of the standard operators that can be imported.
 const (
 	oldestOpset = 6
-	newestOpset = 25
+	newestOpset = 28
 )
 
 // maxFileBytes is the most that a protocol buffer can hold.
@@ -29,6 +29,8 @@ type Model struct {
 	opset        int
 	inputs       []Input
 	initializers map[string]rdc.Array
+	roles        map[string]role
+	wide         bool // float32 is computed as float64
 	batching     batching
 }
 
@@ -44,14 +46,16 @@ type Input struct {
 
 // Load reads a model. External data must lie within the model's folder.
 func Load(path string) (*Model, error) {
-	if info, err := os.Stat(path); err == nil && info.Size() > maxFileBytes {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return nil, fmt.Errorf("%s is a folder, not an ONNX file", path)
+	} else if err == nil && info.Size() > maxFileBytes {
 		return nil, fmt.Errorf("%s has %d bytes, and an ONNX file can have %d", path, info.Size(), maxFileBytes)
 	}
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	m, err := parse(data, filepath.Dir(path))
+	m, err := parse(data, &externalData{folder: filepath.Dir(path)})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -59,12 +63,12 @@ func Load(path string) (*Model, error) {
 }
 
 // Parse reads a model that has no external data.
-func Parse(data []byte) (*Model, error) { return parse(slices.Clone(data), "") }
+func Parse(data []byte) (*Model, error) { return parse(slices.Clone(data), &externalData{}) }
 
 // Bytes returns the model as one file that [Parse] reads.
 func (m *Model) Bytes() []byte { return proto.Marshal(&m.source) }
 
-func parse(data []byte, folder string) (*Model, error) {
+func parse(data []byte, external *externalData) (*Model, error) {
 	m := &Model{initializers: map[string]rdc.Array{}}
 	if err := proto.Unmarshal(data, &m.source); err != nil {
 		return nil, fmt.Errorf("it is damaged or is not an ONNX model: %w", err)
@@ -72,11 +76,15 @@ func parse(data []byte, folder string) (*Model, error) {
 	if m.source.Graph == nil {
 		return nil, errors.New("it is not an ONNX model: it has no graph")
 	}
-	for _, check := range []func() error{m.checkOperators, func() error { return m.readInitializers(folder) }, m.readInputs} {
+	for _, check := range []func() error{m.checkOperators, func() error { return m.readInitializers(external) }, m.readInputs, m.checkNames} {
 		if err := check(); err != nil {
 			return nil, err
 		}
 	}
+	if external.omitted == nil {
+		m.untie()
+	}
+	m.findRoles(external.omitted)
 	return m, nil
 }
 
@@ -118,12 +126,11 @@ func printable(name string) string {
 	return name
 }
 
-func (m *Model) readInitializers(folder string) error {
+func (m *Model) readInitializers(external *externalData) error {
 	g := m.source.Graph
 	if len(g.SparseInitializers) > 0 {
 		return errors.New("sparse initialisers are not supported")
 	}
-	external := externalData{folder: folder}
 	for _, n := range g.Nodes {
 		for _, a := range n.Attributes {
 			if err := external.inline(a.Tensor); err != nil {

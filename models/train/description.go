@@ -14,7 +14,7 @@ import (
 
 // Source is what a network was made from. A run stores it unchanged.
 type Source struct {
-	Kind    string `json:"kind"` // such as "rdc"
+	Kind    string `json:"kind"` // such as "rdc" or "onnx"
 	Name    string `json:"name"`
 	Content []byte `json:"-"`
 }
@@ -93,6 +93,9 @@ func (c *checkpoint) restore(network models.Layer, options models.Options) (*Run
 
 // network prefers a source that it can read to the diagram, which cannot train.
 func (c *checkpoint) network(r *Run) (models.Layer, error) {
+	if r.Imported() {
+		return c.importedNetwork(r.Source.Content)
+	}
 	if r.Source == nil || r.Source.Kind != rdcKind {
 		r.diagrams, r.predictsOnly = c.tensors.group(diagramGroup), true
 		return newReplica(r.diagrams, c.weights(), c.Untrained)

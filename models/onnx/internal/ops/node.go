@@ -173,6 +173,13 @@ func (n *Node) dtype(dataType int) rdc.DType {
 	if err != nil {
 		panic(refusal{err})
 	}
+	return n.widened(d)
+}
+
+func (n *Node) widened(d rdc.DType) rdc.DType {
+	if n.Wide && d == rdc.F32 {
+		return rdc.F64
+	}
 	return d
 }
 

@@ -29,6 +29,7 @@ type Context struct {
 	Builder *rdc.Builder
 	Opset   int
 	Mode    Mode
+	Wide    bool // float32 is computed as float64
 	// Static computes a value that decides a shape.
 	Static func(rdc.Value) (rdc.Array, error)
 	// Key gives a new key for random numbers, when training.
@@ -63,7 +64,7 @@ func (c *Context) Build(node *proto.Node, inputs []rdc.Value) (outputs []rdc.Val
 		case runtime.Error:
 			// Operators index shapes and attributes as the standard guarantees they can.
 			if err = c.Builder.Err(); err == nil {
-				err = fmt.Errorf("its inputs and attributes do not fit together (%w)", cause)
+				err = fmt.Errorf("its attributes do not fit inputs of %v", inputs)
 			}
 		default:
 			panic(cause)

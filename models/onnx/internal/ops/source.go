@@ -10,7 +10,7 @@ import (
 func init() {
 	define("Constant", constant)
 	define("ConstantOfShape", func(n *Node) value {
-		fill := n.Builder.Full(rdc.F32.Of(), 0)
+		fill := n.Builder.Full(n.widened(rdc.F32).Of(), 0)
 		if a := n.attribute("value"); a != nil {
 			fill = scalar(n.tensor(a.Tensor))
 		}
@@ -61,6 +61,7 @@ func (n *Node) tensor(t *proto.Tensor) value {
 	if err != nil {
 		panic(refusal{err})
 	}
+	a.Type.DType = n.widened(a.Type.DType)
 	return n.Builder.ConstArray(a)
 }
 
@@ -70,7 +71,7 @@ func constant(n *Node) value {
 	case "value":
 		return n.tensor(a.Tensor)
 	case "value_float":
-		return n.Builder.Full(rdc.F32.Of(), n.float(a.Name, 0))
+		return n.Builder.Full(n.widened(rdc.F32).Of(), n.float(a.Name, 0))
 	case "value_int":
 		return n.constInts([]int{n.int(a.Name, 0)})
 	case "value_floats":
@@ -82,6 +83,7 @@ func constant(n *Node) value {
 }
 
 func arange(n *Node) value {
+	n.ignore("stash_type") // it concerns only 16-bit floats
 	start, limit, delta := scalar(n.in(0)), scalar(n.in(1)), scalar(n.in(2))
 	steps := n.compute(rdc.Div(rdc.Cast(rdc.Sub(limit, start), rdc.F64), rdc.Cast(delta, rdc.F64))).Floats[0]
 	n.require(steps < math.MaxInt32, "it would have %v elements", steps)

@@ -1,0 +1,150 @@
+package onnx
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/rdcc/rdcc/models/onnx/internal/proto"
+)
+
+// A role is what training does to a float initialiser. ONNX does not record it,
+// so it is told from the initialiser's uses, of which the highest role wins.
+type role int
+
+const (
+	constant  role = iota
+	operand        // of arithmetic: a weight unless it looks like a scale or a mask
+	weight         // trained
+	statistic      // of a batch normalisation
+)
+
+// inputRoles has a letter for each input of an operator: c, o, w and s are the
+// roles, and = is that of the result. The last letter repeats. Any other operator
+// takes an operand and then constants.
+var inputRoles = func() map[string]string {
+	roles := map[string]string{}
+	for letters, names := range map[string]string{
+		"w":        "MatMul Gemm Einsum Conv ConvTranspose PRelu LayerNormalization RMSNormalization InstanceNormalization GroupNormalization",
+		"wwws":     "BatchNormalization",
+		"owwwc":    "RNN GRU",
+		"owwwcccw": "LSTM",
+		"o":        "Add Mul Sum Mean Max Min",
+		"co":       "Where",
+		"oooc":     "Attention",
+		"=":        "Concat",
+		"=c":       "Identity Cast CastLike Reshape Flatten Squeeze Unsqueeze Transpose Expand Tile Slice Split Pad Gather",
+		"c":        "Shape Size Range Equal Less LessOrEqual Greater GreaterOrEqual Trilu",
+	} {
+		for name := range strings.FieldsSeq(names) {
+			roles[name] = letters
+		}
+	}
+	return roles
+}()
+
+// findRoles goes from the outputs to the initialisers. One that was stored with a run stays a variable.
+func (m *Model) findRoles(stored map[string][]byte) {
+	m.roles = map[string]role{}
+	products := map[string]bool{}
+	for _, n := range m.source.Graph.Nodes {
+		if n.OpType == "MatMul" && len(n.Outputs) > 0 {
+			products[n.Outputs[0]] = true
+		}
+	}
+	for _, info := range m.source.Graph.Outputs {
+		m.roles[info.Name] = operand
+	}
+	for _, n := range slices.Backward(m.source.Graph.Nodes) {
+		letters, result := inputRoles[n.OpType], constant
+		for _, name := range n.Outputs {
+			result = max(result, m.roles[name])
+		}
+		if letters == "" {
+			letters = "oc"
+		}
+		// A bias may be a single number, unlike any other weight in arithmetic.
+		isBias := n.OpType == "Add" && slices.ContainsFunc(n.Inputs, func(name string) bool { return products[name] })
+		for i, name := range n.Inputs {
+			r := role(strings.IndexByte("cows", letters[min(i, len(letters)-1)]))
+			if r < 0 {
+				r = result
+			} else if isBias && slices.Equal(m.initializers[name].Type.Shape, []int{1}) {
+				r = weight
+			}
+			m.roles[name] = max(m.roles[name], r)
+		}
+	}
+	for name, a := range m.initializers {
+		switch r := m.roles[name]; {
+		case r == statistic:
+		case stored[name] != nil, r == operand && len(a.Floats) > 1 && !isMask(a.Floats):
+			m.roles[name] = weight
+		case r == operand, slices.ContainsFunc(a.Floats, func(x float64) bool { return math.IsInf(x, 0) }):
+			m.roles[name] = constant
+		}
+	}
+}
+
+// isMask recognises a mask to multiply by, and one to add to scores.
+func isMask(values []float64) bool {
+	const forbidding = -1e4
+	zerosAndOnes := !slices.ContainsFunc(values, func(x float64) bool { return x != 0 && x != 1 })
+	return zerosAndOnes && !isUniform(values) || slices.Min(values) <= forbidding
+}
+
+func isUniform(values []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return x != values[0] })
+}
+
+// maxUntied bounds the elements that untie adds, since a copy takes only a few bytes to ask for.
+const maxUntied = 1 << 27
+
+// untie undoes an exporter's sharing of weights that merely start out equal, such
+// as a new normalisation's scale and variance. PyTorch's older exporter leaves an
+// Identity with the lost name; its newer one leaves no trace.
+func (m *Model) untie() {
+	g, room := m.source.Graph, maxUntied
+	tensors, taken, used := map[string]proto.Tensor{}, map[string]bool{}, map[string]int{}
+	for _, t := range g.Initializers {
+		if m.initializers[t.Name].Floats != nil {
+			tensors[t.Name] = t
+		}
+	}
+	for _, info := range g.Inputs {
+		delete(tensors, info.Name) // the caller may replace it
+		taken[info.Name] = true
+	}
+	duplicate := func(from, to string) bool {
+		t, ok := tensors[from]
+		if _, exists := m.initializers[to]; !ok || exists || to == "" || len(m.initializers[from].Floats) > room {
+			return false
+		}
+		t.Name, room = to, room-len(m.initializers[from].Floats)
+		g.Initializers, m.initializers[to] = append(g.Initializers, t), m.initializers[from]
+		return true
+	}
+	g.Nodes = slices.DeleteFunc(g.Nodes, func(n proto.Node) bool {
+		return n.OpType == "Identity" && len(n.Inputs) == 1 && len(n.Outputs) == 1 && duplicate(n.Inputs[0], n.Outputs[0])
+	})
+	for _, n := range g.Nodes {
+		for _, name := range n.Outputs {
+			taken[name] = true
+		}
+		for _, name := range n.Inputs {
+			used[name]++
+		}
+	}
+	for _, n := range slices.Backward(g.Nodes) {
+		for i, name := range slices.Backward(n.Inputs) {
+			if !strings.HasSuffix(n.OpType, "Normalization") || i == 0 || used[name] < 2 || !isUniform(m.initializers[name].Floats) {
+				continue
+			}
+			if own := fmt.Sprintf("%s#%d", name, used[name]); !taken[own] && duplicate(name, own) {
+				n.Inputs[i] = own
+				used[name]--
+			}
+		}
+	}
+}
