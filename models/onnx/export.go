@@ -29,6 +29,9 @@ func Export(d *rdc.Diagram, o ExportOptions) ([]byte, error) {
 	return o.marshal(g)
 }
 
+// ErrFixedBatch says that [ExportAnyBatch] found no one graph for every batch size.
+var ErrFixedBatch = export.ErrBatchDependent
+
 // ExportAnyBatch is [Export] for a diagram that can be built at any batch size,
 // which is the length of the first axis of its first input. That length becomes
 // the symbol "batch".
