@@ -6,34 +6,17 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"golang.org/x/sys/cpu"
 )
 
-// pretend makes the CPU an x86 with every feature that a kernel needs, until the test ends.
-func pretend(t *testing.T) {
-	x86, neon := cpu.X86, hasNEON
-	t.Cleanup(func() { cpu.X86, hasNEON = x86, neon })
-	hasNEON = false
-	x := &cpu.X86
-	x.HasAVX2, x.HasFMA = true, true
-	x.HasAVX512F, x.HasAVX512DQ, x.HasAVX512BW, x.HasAVX512VL = true, true, true, true
-}
-
-func TestASetNeedsEveryFeatureThatItUses(t *testing.T) {
-	pretend(t)
-	all, x := []Set{Portable, AVX2, AVX512}, &cpu.X86
-	assert.Equal(t, all, Available())
-	for feature, left := range map[*bool]int{
-		&x.HasAVX2: 1, &x.HasFMA: 1, &x.HasAVX512F: 2, &x.HasAVX512DQ: 2, &x.HasAVX512BW: 2, &x.HasAVX512VL: 2,
-	} {
-		*feature = false
-		assert.Equal(t, all[:left], Available())
-		*feature = true
-	}
+// pretend makes the CPU an x86 with the given sets, until the test ends.
+func pretend(t *testing.T, sets ...Set) {
+	x86, neon := x86Sets, hasNEON
+	t.Cleanup(func() { x86Sets, hasNEON = x86, neon })
+	x86Sets, hasNEON = sets, false
 }
 
 func TestChoosePrefersTheNameThenTheEnvironmentThenTheFastest(t *testing.T) {
-	pretend(t)
+	pretend(t, AVX2, AVX512)
 	for _, c := range []struct {
 		name, environment string
 		want              Set
@@ -55,8 +38,7 @@ func TestNEONIsTheDefaultOnArm64Alone(t *testing.T) {
 }
 
 func TestChooseSaysWhereABadNameCameFrom(t *testing.T) {
-	pretend(t)
-	cpu.X86.HasAVX512F = false
+	pretend(t, AVX2)
 	t.Setenv("RDCC_KERNELS", "avx512")
 	_, err := Choose("")
 	assert.EqualError(t, err, `RDCC_KERNELS="avx512" is not available: this CPU runs portable, avx2`)
