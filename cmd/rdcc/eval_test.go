@@ -57,3 +57,28 @@ func TestPredictReadsStandardInputAndGivesEveryProbability(t *testing.T) {
 		assert.InDelta(t, 1, numbers[1]+numbers[2]+numbers[3], 1e-6)
 	}
 }
+
+func TestPredictionsLineUpWithTheirInput(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeTable(t, "train.csv", "x,y,kind", 30, func(i int) string { return fmt.Sprint(i%4, ",", i%5, ",", []string{"a", "b"}[i%2]) })
+	lastJSON(t, "train --data train.csv --steps 1 --out run")
+	require.NoError(t, os.WriteFile("new.csv", []byte("x,y,note\n\n1,2,\"two\nlines\"\n\nx,y,note\n# a remark\n3,4,\n\n"), 0o600))
+	var answered []bool
+	for _, row := range predictions(t, "predict run --data new.csv") {
+		answered = append(answered, row[0] != "")
+	}
+	assert.Equal(t, []bool{false, true, false, false, false, true}, answered)
+
+	writeTable(t, "header.csv", "x,y", 0, nil)
+	code, stdout, stderr := rdcc("predict run --data header.csv")
+	assert.Zero(t, code, stderr)
+	assert.Equal(t, "prediction,probability\n", stdout)
+}
+
+func TestCheckDoesNotBlameGradientsForAnUndefinedLoss(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("root.rdc", []byte("input = f32[3]\noutputs = 2\nmodel = dense(outputs)\nblock loss(y, t) { return mean(square(y - log(t - 2))) }"), 0o600))
+	code, _, stderr := rdcc("check root.rdc")
+	assert.Equal(t, 1, code)
+	assert.Contains(t, stderr, "the loss is NaN or infinite")
+}

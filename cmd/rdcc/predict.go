@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"strconv"
@@ -61,7 +62,9 @@ func (p *prediction) run(out *console, args []string) error {
 		return misusef("--probabilities needs a model of classes, but %s predicts quantities", dir)
 	}
 	set, err := run.Encoding.ReadInputs(p.path, p.format)
-	if err != nil {
+	if errors.Is(err, data.ErrNoRows) {
+		set.Notes = []string{"There are no rows below the header."}
+	} else if err != nil {
 		return err
 	}
 	out.notes(set.Notes)
@@ -70,7 +73,10 @@ func (p *prediction) run(out *console, args []string) error {
 
 func (p *prediction) write(stdout io.Writer, run *train.Run, set data.Set) error {
 	buffer := bufio.NewWriter(stdout)
-	fmt.Fprintln(buffer, strings.Join(p.header(run.Encoding), ","))
+	header, skipped := p.header(run.Encoding), set.Skipped
+	fmt.Fprintln(buffer, strings.Join(header, ","))
+	// Readers of CSV pass over an empty line, but not over an empty cell in quotes.
+	blank := `""` + strings.Repeat(",", len(header)-1)
 	size := max(1, batchValues/(run.Model.Input().Size()+run.Encoding.Outputs()))
 	var batch data.Set
 	var rows []int
@@ -88,7 +94,10 @@ func (p *prediction) write(stdout io.Writer, run *train.Run, set data.Set) error
 		} else if err != nil {
 			return err
 		}
-		for _, answer := range answers {
+		for i, answer := range answers {
+			for ; len(skipped) > 0 && skipped[0] == start+i; skipped = skipped[1:] {
+				fmt.Fprintln(buffer, blank)
+			}
 			_, _ = buffer.Write(p.appendRow(buffer.AvailableBuffer(), answer)) // Flush reports any error
 		}
 		if err := buffer.Flush(); err != nil {

@@ -40,9 +40,11 @@ type testFigures struct {
 
 // summary is the last JSON line.
 type summary struct {
-	Rows       int `json:"rows"`
-	TestRows   int `json:"test_rows"`
-	Parameters int `json:"parameters"`
+	Rows     int `json:"rows"`
+	TestRows int `json:"test_rows"`
+	// ValidationRows are those of Rows that only chose when to stop.
+	ValidationRows int `json:"validation_rows,omitempty"`
+	Parameters     int `json:"parameters"`
 	figures
 	Kernels       string `json:"kernels"`
 	WeightsSHA256 string `json:"weights_sha256"`
@@ -115,8 +117,10 @@ func (r *trainingReport) progress(p train.Progress) {
 }
 
 func (r *trainingReport) finish(result *train.Result, dataset *data.Dataset, dir string) {
+	plan, _ := result.Plan()
 	s := summary{
-		Rows: dataset.Train.Rows(), TestRows: dataset.Test.Rows(), Parameters: result.Model.ParameterCount(),
+		ValidationRows: plan.Validation,
+		Rows:           dataset.Train.Rows(), TestRows: dataset.Test.Rows(), Parameters: result.Model.ParameterCount(),
 		figures: figuresOf(result.Final), Kernels: result.Kernels, WeightsSHA256: result.WeightsSHA256(), Out: dir,
 	}
 	if r.asJSON {

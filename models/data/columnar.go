@@ -29,7 +29,10 @@ func readColumnar(file string, contents []byte, read func([]byte, func(string) c
 	if err != nil {
 		return nil, err
 	}
-	if found.Rows == 0 || len(t.columns) == 0 {
+	if found.Rows == 0 && len(t.columns) > 0 {
+		return nil, ErrNoRows
+	}
+	if len(t.columns) == 0 {
 		return nil, errors.New("no rows of data")
 	}
 	t.rows, t.mapped = found.Rows, found.Shared

@@ -16,6 +16,9 @@ import (
 	"github.com/rdcc/rdcc/models/data/internal/xlsx"
 )
 
+// ErrNoRows is the error of a table that has a header and nothing below it.
+var ErrNoRows = grid.ErrNoRows
+
 const byteOrderMark = "\ufeff"
 
 // otherFormats tells, by their first bytes, the files that are no table of text.
@@ -54,7 +57,7 @@ func readTable(file string, r io.Reader, format Format) (*table, error) {
 	if err != nil {
 		return nil, fileError(file, err)
 	}
-	t := &table{file: file, rows: len(cells.Lines), lines: cells.Lines, notes: cells.Notes}
+	t := &table{file: file, rows: len(cells.Lines), lines: cells.Lines, skipped: cells.Skipped, notes: cells.Notes}
 	for name, filled := range cells.Columns {
 		c := filled.(store).column
 		c.name, t.columns = name, append(t.columns, c)

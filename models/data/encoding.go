@@ -94,7 +94,13 @@ func (e *Encoding) ReadInputs(path string, format ...Format) (Set, error) {
 	if err != nil {
 		return Set{}, err
 	}
-	return e.encode(t, task{rows: t.allRows()})
+	set, err := e.encode(t, task{rows: t.allRows()})
+	for _, line := range t.skipped {
+		if next, _ := slices.BinarySearch(t.lines, line); next < t.rows {
+			set.Skipped = append(set.Skipped, next)
+		}
+	}
+	return set, err
 }
 
 func (e *Encoding) hasTargets(t *table) bool {

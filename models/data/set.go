@@ -21,6 +21,9 @@ type Set struct {
 	Y *tensor.Dense
 	// Notes says what [Encoding.Read] or [Encoding.ReadInputs] filled or skipped.
 	Notes []string
+	// Skipped says where [Encoding.ReadInputs] passed over a blank row, a comment or
+	// a repeated header: for each, in order, the row of the set that follows it.
+	Skipped []int
 
 	text    []int32  // what X and Y were cut from
 	lazy    *lazySet // stands in for X

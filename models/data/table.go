@@ -12,6 +12,7 @@ type table struct {
 	file    string
 	rows    int
 	lines   []int // each row's line, if the file has lines
+	skipped []int // the lines among those that hold no data
 	columns []*column
 	// array, if present, holds the inputs, and the only column, if any, the target.
 	array *array

@@ -13,9 +13,10 @@ type Options struct {
 	Epochs int
 	Steps  int // if not 0, it replaces Epochs
 	Batch  int
-	// Patience stops training once the test loss has not improved for so many
-	// epochs, and keeps the best weights. A negative one never stops. So does 0,
-	// unless Epochs and Steps are 0 too.
+	// Patience stops training once the validation loss has not improved for so
+	// many epochs, and keeps the best weights. That loss is of a tenth of the
+	// training rows, which are set aside; the test set has no say. A negative
+	// patience never stops. So does 0, unless Epochs and Steps are 0 too.
 	Patience int
 
 	Optimizer models.Optimizer // nil means Adam
@@ -41,6 +42,10 @@ type Options struct {
 
 	// Progress, if not nil, is called after every step.
 	Progress func(Progress)
+
+	// unvalidated resumes a checkpoint that has patience but no validation rows,
+	// which must go on judging by its test rows to end as it would have.
+	unvalidated bool
 }
 
 // Progress says how far training has come.

@@ -106,8 +106,14 @@ func (r *Run) matches(saved *checkpoint) error {
 }
 
 func (s *session) compile() (err error) {
-	s.perEpoch = divideUp(s.dataset.Train.Rows(), s.Batch)
-	s.batches = newBatches(s.run, s.dataset.Train, s.Plan)
+	rows, validation := s.dataset.Train, data.Set{}
+	if s.Validation > 0 {
+		if rows, validation, err = rows.Split(s.Validation, s.Seed); err != nil {
+			return err
+		}
+	}
+	s.perEpoch = divideUp(rows.Rows(), s.Batch)
+	s.batches = newBatches(s.run, rows, s.Plan)
 	first, err := s.batches.at(1)
 	if err != nil {
 		return err
@@ -120,6 +126,11 @@ func (s *session) compile() (err error) {
 	if s.dataset.Test.Rows() > 0 {
 		if s.examiner, err = s.run.newExaminer(s.dataset.Test, s.options.Loss); err != nil {
 			return fmt.Errorf("the test set: %w", err)
+		}
+	}
+	if s.Validation > 0 {
+		if s.validator, err = s.run.newExaminer(validation, s.options.Loss); err != nil {
+			return fmt.Errorf("the validation rows: %w", err)
 		}
 	}
 	return s.batches.lodge(first, s.stepper)
@@ -137,6 +148,9 @@ func (s *session) resume(saved *checkpoint) error {
 	}
 	if s.Plan = plan; !s.sound(len(s.run.History)) || s.Step/s.perEpoch > len(s.run.History) {
 		return errors.New("its history is malformed")
+	}
+	if s.options.unvalidated && s.Best > 0 {
+		s.BestLoss, s.LastLoss = s.run.History[s.Best-1].Test.rank(), s.last().Test.rank()
 	}
 	if s.Swapped {
 		return s.swap()

@@ -27,12 +27,21 @@ const (
 	patientSteps  = 300
 )
 
+// Early stopping judges by one training row in validationShare, which it does not
+// train on. With fewer than fewestToValidate rows it must be asked for.
+const (
+	validationShare  = 10
+	fewestToValidate = 50
+)
+
 // Plan is what a run was asked to do, with the defaults settled.
 type Plan struct {
 	Steps    int    `json:"steps"`
 	Batch    int    `json:"batch"`
 	Patience int    `json:"patience"` // 0 if it does not stop early
 	Seed     uint64 `json:"seed"`
+	// Validation is how many of the training rows are set aside to choose when to stop.
+	Validation int `json:"validation_rows,omitempty"`
 	// Optimizer is a description, and OwnLoss says whether [Options] had a loss.
 	Optimizer string `json:"optimizer"`
 	OwnLoss   bool   `json:"own_loss"`
@@ -64,12 +73,18 @@ func newPlan(dataset *data.Dataset, o Options) (Plan, error) {
 		return Plan{}, errNoRows
 	case o.Epochs < 0 || o.Steps < 0 || o.Batch < 0:
 		return Plan{}, errors.New("the epochs, steps and batch size cannot be negative")
-	case o.Patience > 0 && dataset.Test.Rows() == 0:
-		return Plan{}, errors.New("early stopping needs rows to test on: give --holdout or --test, or leave out --patience")
+	case o.Patience > 0 && dataset.Train.Rows() < 2:
+		return Plan{}, errors.New("early stopping needs a row to judge by besides one to train on: leave out --patience")
 	}
-	rows := dataset.Train.Rows()
+	rows, validation := dataset.Train.Rows(), 0
+	unasked := o.Steps == 0 && o.Epochs == 0 && o.Patience == 0 && dataset.Test.Rows() > 0 && rows >= fewestToValidate
+	if (unasked || o.Patience > 0) && !o.unvalidated {
+		validation = max(1, rows/validationShare)
+		rows -= validation
+	}
 	p := Plan{
-		Steps: o.Steps, Batch: min(cmp.Or(o.Batch, DefaultBatch), rows), Patience: max(0, o.Patience), Seed: o.Seed,
+		Validation: validation,
+		Steps:      o.Steps, Batch: min(cmp.Or(o.Batch, DefaultBatch), rows), Patience: max(0, o.Patience), Seed: o.Seed,
 		Optimizer: describeValue(reflect.ValueOf(o.optimizer()), describedDepth), OwnLoss: o.Loss != nil, Settings: o.Settings,
 	}
 	perEpoch := divideUp(rows, p.Batch)
@@ -80,7 +95,7 @@ func newPlan(dataset *data.Dataset, o Options) (Plan, error) {
 		}
 		p.Steps = epochs * perEpoch
 	}
-	if o.Steps == 0 && o.Epochs == 0 && o.Patience == 0 && dataset.Test.Rows() > 0 {
+	if unasked {
 		p.Patience = max(patientEpochs, divideUp(patientSteps, perEpoch))
 	}
 	return p, nil
@@ -103,6 +118,7 @@ func (o Options) inherit(p Plan) Options {
 	if o.Settings == nil {
 		o.Settings = p.Settings
 	}
+	o.unvalidated = p.Patience > 0 && p.Validation == 0
 	o.Batch, o.Patience, o.Seed = cmp.Or(o.Batch, p.Batch), cmp.Or(o.Patience, p.Patience), cmp.Or(o.Seed, p.Seed)
 	return o
 }
@@ -120,10 +136,10 @@ func (p Plan) extends(old Plan) error {
 		return changed("the seed", old.Seed, p.Seed)
 	case p.Data != old.Data:
 		return ErrDataChanged
-	case p.Batch != old.Batch:
-		return changed("the batch size", old.Batch, p.Batch)
 	case p.Patience != old.Patience:
 		return changed("the patience", old.Patience, p.Patience)
+	case p.Batch != old.Batch:
+		return changed("the batch size", old.Batch, p.Batch)
 	case p.Optimizer != old.Optimizer:
 		return changed("the optimiser", old.Optimizer, p.Optimizer)
 	case p.OwnLoss != old.OwnLoss:

@@ -91,9 +91,6 @@ func TestEarlyStoppingKeepsTheBestWeights(t *testing.T) {
 	result, err := Fit(stateful, dataset, Options{Epochs: 200, Patience: 4, Dir: dir, Optimizer: models.Adam{Rate: 0.02}})
 	require.NoError(t, err)
 	best := result.History[len(result.History)-1-4]
-	for _, e := range result.History {
-		assert.GreaterOrEqual(t, e.Test.Loss, best.Test.Loss)
-	}
 	assert.Contains(t, result.Notes[0], "Stopped early")
 	assert.Equal(t, best.Test, result.Final.Test)
 	run, err := Load(dir, stateful, models.Options{})
@@ -102,8 +99,23 @@ func TestEarlyStoppingKeepsTheBestWeights(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, best.Test, metrics)
 
-	_, err = Fit(stateful, &data.Dataset{Train: dataset.Train}, Options{Patience: 4})
-	assert.ErrorContains(t, err, "needs rows to test on")
+	_, validation, err := dataset.Train.Split(2, 0)
+	require.NoError(t, err)
+	metrics, err = run.Evaluate(validation, nil)
+	require.NoError(t, err)
+	assert.Equal(t, metrics.Loss, run.training.BestLoss)
+	assert.Greater(t, run.training.LastLoss, metrics.Loss)
+}
+
+func TestTheTestSetNeverSteersTraining(t *testing.T) {
+	rows, hashes := noisy(t, 60).Train, map[string]bool{}
+	for _, test := range []data.Set{{}, rows, noisy(t, 22).Test} {
+		result, err := Fit(stateful, &data.Dataset{Train: rows, Test: test}, Options{Epochs: 200, Patience: 4, Optimizer: models.Adam{Rate: 0.02}})
+		require.NoError(t, err)
+		assert.Contains(t, result.Notes[0], "Stopped early")
+		hashes[result.WeightsSHA256()] = true
+	}
+	assert.Len(t, hashes, 1)
 }
 
 func TestOnlyTheDefaultLengthStopsEarlyUnasked(t *testing.T) {
@@ -112,7 +124,7 @@ func TestOnlyTheDefaultLengthStopsEarlyUnasked(t *testing.T) {
 		steps, patience int
 	}{
 		{Options{}, 2000, 60},
-		{Options{Batch: 1}, 6000, 5},
+		{Options{Batch: 1}, 5400, 5},
 		{Options{Patience: -1}, 2000, 0},
 		{Options{Epochs: 3}, 15, 0},
 		{Options{Steps: 7, Patience: 2}, 7, 2},

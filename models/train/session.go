@@ -36,10 +36,11 @@ type session struct {
 	dataset *data.Dataset
 	options Options
 
-	stepper  stepper
-	batches  *batches
-	examiner *examiner // nil without a test set
-	perEpoch int       // steps
+	stepper   stepper
+	batches   *batches
+	examiner  *examiner // nil without a test set
+	validator *examiner // nil without validation rows
+	perEpoch  int       // steps
 
 	home               *folder.Folder    // nil if the run is not saved
 	savedStep          int               // of the checkpoint there
@@ -146,9 +147,15 @@ func (s *session) endEpoch() (err error) {
 			return fmt.Errorf("the test set: %w", err)
 		}
 	}
+	judged := p.Test
+	if s.validator != nil {
+		if judged, err = s.validator.measure(); err != nil {
+			return fmt.Errorf("the validation rows: %w", err)
+		}
+	}
 	epoch := Epoch{p.Epoch, p.Step, p.TrainLoss, p.Test, time.Since(s.began).Seconds()}
 	s.run.History = append(s.run.History, epoch)
-	s.noteBest(epoch)
+	s.noteBest(epoch, judged)
 	if s.home != nil && s.tabulating.due() {
 		// The last attempt, when the run ends, is the one whose failure is reported.
 		_ = s.tabulating.do(s.writeMetrics)

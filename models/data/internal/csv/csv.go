@@ -70,7 +70,7 @@ func (in *input) begin(t *grid.Table) (*shape, error) {
 		return nil, err
 	}
 	if layout.First == len(first.rows) {
-		return nil, cmp.Or(first.err, errors.New("no rows of data"))
+		return nil, cmp.Or(first.err, grid.ErrNoRows)
 	}
 	s, top := &shape{Layout: layout, delimiter: delimiter, keepEmpty: t.KeepEmpty, top: first.rows[layout.First].Line}, layout.First
 	if layout.Header {
@@ -141,6 +141,7 @@ func (in *input) readRows(t *grid.Table, s *shape) error {
 		}
 		t.Append(j.block)
 		skipped.Add(j.skipped)
+		t.Skipped = append(t.Skipped, j.skippedLines...)
 		if readErr == nil {
 			start(j)
 		}

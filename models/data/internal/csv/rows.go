@@ -23,13 +23,18 @@ type job struct {
 	block   *grid.Block
 	skipped grid.Skips
 	done    chan error
+
+	skippedLines []int
 }
 
 func (s *shape) parse(j *job) error {
-	j.skipped = grid.Skips{}
+	j.skipped, j.skippedLines = grid.Skips{}, j.skippedLines[:0]
 	in := &splitter{text: j.text, delimiter: s.delimiter, line: j.line}
 	for in.at < len(in.text) {
-		if s.skipRow(in, &j.skipped) {
+		if line := in.line; s.skipRow(in, &j.skipped) {
+			if s.keepEmpty {
+				j.skippedLines = append(j.skippedLines, line)
+			}
 			continue
 		}
 		j.block.Lines = append(j.block.Lines, in.line)

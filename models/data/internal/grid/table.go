@@ -20,6 +20,9 @@ const (
 	blockCells  = 1 << 16
 )
 
+// ErrNoRows is the error of a table that has columns and nothing in them.
+var ErrNoRows = errors.New("no rows of data below the header")
+
 // A Store receives one column's cells, in order.
 type Store interface {
 	// AddNumbers must not keep the slice.
@@ -33,7 +36,8 @@ type Settings struct {
 	Delimiter, Decimal byte
 	Header             int // a row's number, or NoHeader
 	Encoding, Sheet    string
-	// KeepEmpty keeps a row of text whose cells are all written out but empty.
+	// KeepEmpty keeps a row of text whose cells are all written out but empty, and
+	// lists the rows that are skipped.
 	KeepEmpty bool
 
 	NewStore func() Store
@@ -45,6 +49,8 @@ type Table struct {
 	Settings
 	// Lines holds each row's number in the file.
 	Lines []int
+	// Skipped holds, with KeepEmpty, the numbers of the rows below the header that hold no data.
+	Skipped []int
 	// Notes say what was decided or skipped.
 	Notes []string
 	// Order, if not nil, lists the columns in another order than they were added in.
@@ -83,7 +89,10 @@ func Read(s Settings, fill func(*Table) error) (*Table, error) {
 		if len(t.open.Lines) > 0 {
 			t.Append(&t.open)
 		}
-		if len(t.Lines) == 0 || len(t.columns) == 0 {
+		if len(t.Lines) == 0 && len(t.columns) > 0 {
+			return nil, ErrNoRows
+		}
+		if len(t.columns) == 0 {
 			return nil, errors.New("no rows of data")
 		}
 		settled, changed, err := t.settleMarks()

@@ -135,12 +135,22 @@ func (f *filler) begin() error {
 	return err
 }
 
+// listSkipped stops at as many rows as a sheet has, whatever numbers a damaged one claims.
+func (f *filler) listSkipped(from, before int) {
+	const sheetRows = 1 << 20
+	for t := f.table; t.KeepEmpty && from < before && len(t.Skipped) < sheetRows; from++ {
+		t.Skipped = append(t.Skipped, from)
+	}
+}
+
 func (f *filler) addData(line int, cells []cell) error {
 	if f.line > 0 {
 		f.skipped.Blank += max(0, line-f.line-1)
+		f.listSkipped(f.line+1, line)
 	}
 	if f.line = line; len(cells) > 1 && !cells[0].typed && slices.Equal(cells, f.header) {
 		f.skipped.Headers++
+		f.listSkipped(line, line+1)
 		return nil
 	}
 	for _, c := range cells {
