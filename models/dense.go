@@ -14,7 +14,11 @@ func Dense(width int, options ...Option) Layer {
 
 // affine is x @ weight + bias, with a prefix on both names.
 func (o settings) affine(s *Scope, prefix string, usual Initializer, x rdc.Value, width int) rdc.Value {
-	return o.addBias(s, prefix+"bias", usual, rdc.MatMul(x, o.weight(s, prefix+"weight", usual, x.Dim(-1), width)), -1)
+	weight := o.weight(s, prefix+"weight", usual, x.Dim(-1), width)
+	if v := s.variables.byName[s.qualify(prefix+"weight")]; v != nil && !s.variables.sealed {
+		v.Transposed = true
+	}
+	return o.addBias(s, prefix+"bias", usual, rdc.MatMul(x, weight), -1)
 }
 
 // Embedding replaces each integer, from 0 to count-1, by a learnt vector. The

@@ -21,6 +21,9 @@ type Variable struct {
 	// Value is the memory that compiled programs use. Its elements may be read
 	// or set while the model is idle.
 	Value *tensor.Dense
+	// Transposed marks the weight of a dense layer, which is [inputs, width]
+	// where PyTorch has [width, inputs].
+	Transposed bool
 
 	isState bool
 }
@@ -67,7 +70,7 @@ func (s *store) declare(name string, t rdc.Type, initial Initializer, r role) er
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
-	v := &Variable{name, t, r == parameter, value, r == state}
+	v := &Variable{name, t, r == parameter, value, false, r == state}
 	s.list, s.byName[name] = append(s.list, v), v
 	return nil
 }

@@ -15,6 +15,7 @@ const checkRows = 4
 func checkCommand() *cobra.Command {
 	var options models.Options
 	var asJSON bool
+	var weights weightFlags
 	command := &cobra.Command{
 		Use:   "check MODEL",
 		Short: "Compare a model's compiled gradients with finite differences",
@@ -26,7 +27,7 @@ random batch. The loss is the one that the model declares, or else the usual one
 		Args:    oneArgument("the model"),
 		PreRunE: func(_ *cobra.Command, args []string) error { return checkModelName(args[0]) },
 		RunE: work(func(out *console, args []string) error {
-			report, err := check(args[0], options)
+			report, err := check(args[0], &weights, options)
 			if err != nil {
 				return err
 			}
@@ -35,6 +36,9 @@ random batch. The loss is the one that the model declares, or else the usual one
 			} else {
 				out.resultf("%v", report)
 			}
+			if report.Undefined {
+				return errors.New("the loss is NaN or infinite, so its gradients cannot be checked")
+			}
 			if !report.OK {
 				return errors.New("the gradients do not match finite differences")
 			}
@@ -42,13 +46,14 @@ random batch. The loss is the one that the model declares, or else the usual one
 		}),
 	}
 	seedFlag(command, &options.Seed, "seed of the weights, the batch and the elements to check")
+	weights.register(command)
 	threadsFlag(command, &options.Threads)
 	jsonFlag(command, &asJSON)
 	return command
 }
 
-func check(name string, options models.Options) (*gradcheck.Report, error) {
-	run, err := openRun(name, options)
+func check(name string, weights *weightFlags, options models.Options) (*gradcheck.Report, error) {
+	run, err := weights.openRun(name, options)
 	if err != nil {
 		return nil, err
 	}

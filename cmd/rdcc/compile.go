@@ -14,6 +14,7 @@ import (
 
 // compilation is the settings of the compile command.
 type compilation struct {
+	weights           weightFlags
 	emit, entry, path string
 	batch             int
 }
@@ -43,6 +44,7 @@ with Adam).
 	suggest(command, "entry", "predict", "grad", "step")
 	command.Flags().StringVarP(&c.path, "out", "o", "", "the `PATH` to write (default standard output, for a program)")
 	countFlag(command, &c.batch, "batch", 64, "the batch size")
+	c.weights.register(command)
 	return command
 }
 
@@ -59,7 +61,7 @@ func (c *compilation) validate(model string) error {
 }
 
 func (c *compilation) run(out *console, args []string) error {
-	run, err := openRun(args[0], models.Options{})
+	run, err := c.weights.openRun(args[0], models.Options{})
 	if err != nil {
 		return err
 	}

@@ -45,6 +45,7 @@ func emitONNX(run *train.Run, entry string, batch int, batchGiven bool) ([]byte,
 
 func exportOptions(run *train.Run, entry string) (onnx.ExportOptions, error) {
 	o := onnx.ExportOptions{Values: map[string]rdc.Array{}, Metadata: map[string]string{"rdcc.entry": entry}}
+	o.Replaceable = entry != "predict"
 	if e := run.Encoding; e != nil {
 		properties := map[string]any{"rdcc.encoding": e}
 		if e.Classes != nil {

@@ -19,7 +19,7 @@ func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
 
 // run executes a command line and returns the exit code.
 func run(args []string, stdout, stderr io.Writer) int {
-	root := group("rdcc", "Compile and train neural networks", trainCommand(), evalCommand(), predictCommand(), generateCommand(), checkCommand(), compileCommand(), showCommand(), zooCommand(), benchCommand())
+	root := group("rdcc", "Compile and train neural networks", trainCommand(), evalCommand(), predictCommand(), generateCommand(), checkCommand(), runCommand(), compileCommand(), showCommand(), zooCommand(), benchCommand())
 	root.Example = `  rdcc train --data flowers.csv --target species --out runs/flowers
   rdcc eval runs/flowers --data more-flowers.csv
   rdcc predict runs/flowers --data new.csv > predictions.csv`

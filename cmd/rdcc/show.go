@@ -36,6 +36,7 @@ func (f showFlags) format() func(*draw.Picture) []byte {
 
 func showCommand() *cobra.Command {
 	var flags showFlags
+	var weights weightFlags
 	command := &cobra.Command{
 		Use:   "show MODEL -o FILE",
 		Short: "Draw a model, its gradient or its compiled training step",
@@ -59,7 +60,7 @@ func showCommand() *cobra.Command {
 			return checkModelName(args[0])
 		},
 		RunE: work(func(out *console, args []string) error {
-			run, err := openRun(args[0], models.Options{})
+			run, err := weights.openRun(args[0], models.Options{})
 			if err != nil {
 				return err
 			}
@@ -78,6 +79,7 @@ func showCommand() *cobra.Command {
 	command.Flags().StringVarP(&flags.path, "out", "o", "", "the `FILE` to write: .svg, .dot or .html")
 	countFlag(command, &flags.batch, "batch", 64, "the batch size in the wires' types")
 	countFlag(command, &flags.maxOperations, "max-operations", draw.DefaultMaxOperations, "fold a diagram with more operations")
+	weights.register(command)
 	return command
 }
 

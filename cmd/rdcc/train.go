@@ -30,6 +30,7 @@ type training struct {
 	options   train.Options
 	optimizer optimizerFlags
 	loss      lossFlags
+	weights   weightFlags
 	asJSON    bool
 }
 
@@ -67,10 +68,11 @@ A file of data is text if its name ends in .txt, .text or .md and there is no
 	countFlag(command, &t.data.Context, "context", 0, fmt.Sprintf("characters that a text model sees at once (default %d)", data.DefaultContext))
 	countFlag(command, &t.options.Epochs, "epochs", 0, fmt.Sprintf("passes over the data (default %d, or as many as make %d steps, stopping early)", train.DefaultEpochs, train.DefaultSteps))
 	countFlag(command, &t.options.Steps, "steps", 0, "steps to take, in place of --epochs")
-	wholeFlag(command, &t.options.Patience, "patience", 0, "stop after so many epochs without a better test loss, and keep the best weights; 0 never stops (default 0 with --epochs or --steps)")
+	wholeFlag(command, &t.options.Patience, "patience", 0, "stop after so many epochs without a better validation loss, and keep the best weights; 0 never stops (default 0 with --epochs or --steps)")
 	countFlag(command, &t.options.Batch, "batch", train.DefaultBatch, "rows in each step")
 	t.optimizer.register(command)
 	t.loss.register(command)
+	t.weights.register(command)
 	seedFlag(command, &t.options.Seed, "seed of the weights, the hold-out and the order of rows")
 	threadsFlag(command, &t.options.Threads)
 	flags.StringVar(&t.options.Dir, "out", "", "`DIR` to save the run in (default a new folder under runs/)")
@@ -129,6 +131,12 @@ func (t *training) prepare(out *console) (*train.Run, *data.Dataset, error) {
 	}
 	if run.Program == nil && !run.Imported() {
 		return nil, nil, fmt.Errorf("the network of %s was written in Go, so train it there", t.model)
+	}
+	// A checkpoint has later weights than the file, which may be gone by now.
+	if _, absent := os.Stat(filepath.Join(t.options.Dir, train.FileName)); !t.options.Resume || absent != nil {
+		if err := t.weights.load(run); err != nil {
+			return nil, nil, err
+		}
 	}
 	steps, err := train.Steps(dataset, t.options)
 	if err != nil {

@@ -18,20 +18,34 @@ type batching struct {
 	general bool
 }
 
+// maxFixedBatch bounds the rows that must be computed to answer for one.
+const maxFixedBatch = 1 << 12
+
 // atBatch builds a model of one input. If it was exported for another batch
-// size, and depends on that, it is applied to that many rows at a time.
+// size, and cannot be shown to stretch, it is applied to that many rows at a time.
 func (m *Model) atBatch(t rdc.Type, mode ops.Mode) (*rdc.Diagram, error) {
 	declared := m.inputs[0].Shape
 	if declared == nil || declared[0] <= 0 || declared[0] == t.Shape[0] {
 		return m.build([]rdc.Type{t}, nil, mode)
 	}
-	m.batching.once.Do(func() { m.batching.general = m.isGeneral(withRows(t, 2*declared[0]+1)) })
+	if declared[0] > maxFixedBatch {
+		return nil, fmt.Errorf("the model takes %v, and a fixed batch may have %d rows: export it with a dynamic one", m.inputs[0], maxFixedBatch)
+	}
+	m.batching.once.Do(func() { m.batching.general = m.isGeneral(withRows(t, declared[0]+4)) })
 	if m.batching.general {
-		if d, err := m.build([]rdc.Type{t}, nil, mode); err == nil {
+		if d, err := m.stretched(t, mode); err == nil {
 			return d, nil
 		}
 	}
 	return m.inChunks(t, mode)
+}
+
+func (m *Model) stretched(t rdc.Type, mode ops.Mode) (*rdc.Diagram, error) {
+	rebatching := &ops.Rebatching{Declared: m.inputs[0].Shape[0], Rows: t.Shape[0]}
+	if _, err := m.buildWith([]rdc.Type{withRows(t, rebatching.Declared)}, nil, mode, rebatching); err != nil {
+		return nil, err
+	}
+	return m.buildWith([]rdc.Type{t}, nil, mode, rebatching)
 }
 
 func withRows(t rdc.Type, rows int) rdc.Type {
@@ -74,7 +88,7 @@ func (m *Model) isGeneral(t rdc.Type) bool {
 	for i := range x.Ints {
 		x.Ints[i] = random.Int64N(2)
 	}
-	whole, err := m.build([]rdc.Type{t}, nil, ops.Evaluating)
+	whole, err := m.stretched(t, ops.Evaluating)
 	if err != nil {
 		return false
 	}
@@ -87,21 +101,33 @@ func (m *Model) isGeneral(t rdc.Type) bool {
 		slices.EqualFunc(got.Floats, want.Floats, func(a, b float64) bool { return math.Abs(a-b) <= 1e-9*(1+math.Abs(b)) })
 }
 
+// telling replaces weights that start out all alike, such as zeros, which would hide a difference.
+func (m *Model) telling(name string, a rdc.Array) rdc.Array {
+	if m.roles[name] != weight || !isUniform(a.Floats) {
+		return a
+	}
+	varied, random := rdc.NewArray(a.Type), rand.New(rand.NewPCG(3, 4))
+	for i, x := range a.Floats {
+		varied.Floats[i] = float64(float32(x + 0.1*random.NormFloat64()))
+	}
+	return varied
+}
+
 // firstOutput interprets a built diagram, or returns nil.
 func (m *Model) firstOutput(d *rdc.Diagram, x rdc.Array) *rdc.Array {
 	d, err := d.Open()
+	if err != nil {
+		return nil
+	}
 	var arrays []rdc.Array
 	for _, p := range d.Inputs() {
 		if a, ok := m.initializers[p.Name]; ok {
-			arrays = append(arrays, a)
+			arrays = append(arrays, m.telling(p.Name, a))
 		} else {
 			arrays = append(arrays, x)
 		}
 	}
-	if err == nil {
-		arrays, err = eval.Run(d, arrays...)
-	}
-	if err != nil {
+	if arrays, err = eval.Run(d, arrays...); err != nil {
 		return nil
 	}
 	return &arrays[0]

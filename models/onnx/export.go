@@ -15,6 +15,8 @@ type ExportOptions struct {
 	// Values turns the inputs of these names into initialisers. One that an output
 	// of the same name replaces stays an input too, and that output is NAME.next.
 	Values map[string]rdc.Array
+	// Replaceable keeps them all as inputs, whose defaults are the values.
+	Replaceable bool
 	// Metadata is stored as the model's properties.
 	Metadata map[string]string
 }
@@ -22,7 +24,7 @@ type ExportOptions struct {
 // Export returns a diagram without variables as an ONNX model of opset 18. ONNX
 // has no check of indices, so that is left out.
 func Export(d *rdc.Diagram, o ExportOptions) ([]byte, error) {
-	g, err := export.Graph(d, o.Values)
+	g, err := export.Graph(d, o.Values, o.Replaceable)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +46,7 @@ func ExportAnyBatch(build func(batch int) (*rdc.Diagram, error), o ExportOptions
 		if err != nil {
 			return nil, err
 		}
-		return export.Graph(d, o.Values)
+		return export.Graph(d, o.Values, o.Replaceable)
 	})
 	if err != nil {
 		return nil, err

@@ -26,9 +26,13 @@ const keyName = ""
 
 // build returns a diagram without inputs, from the variables to the model's outputs.
 func (m *Model) build(types []rdc.Type, given map[string]rdc.Array, mode ops.Mode) (*rdc.Diagram, error) {
+	return m.buildWith(types, given, mode, nil)
+}
+
+func (m *Model) buildWith(types []rdc.Type, given map[string]rdc.Array, mode ops.Mode, rebatching *ops.Rebatching) (*rdc.Diagram, error) {
 	b, keys := rdc.NewBuilder(), 0
 	im := &importer{model: m, values: map[string]rdc.Value{}, given: given, known: map[rdc.Value]rdc.Array{}}
-	im.Context = ops.Context{Builder: b, Opset: m.opset, Mode: mode, Wide: m.wide, Static: im.static, Key: func() rdc.Value {
+	im.Context = ops.Context{Builder: b, Opset: m.opset, Mode: mode, Wide: m.wide, Rebatching: rebatching, Static: im.static, Key: func() rdc.Value {
 		keys++
 		return rdc.DeriveKey(b.Variable(keyName, rdc.I64.Of()), keys)
 	}}

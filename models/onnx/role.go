@@ -1,12 +1,9 @@
 package onnx
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
-
-	"github.com/rdcc/rdcc/models/onnx/internal/proto"
 )
 
 // A role is what training does to a float initialiser. ONNX does not record it,
@@ -96,55 +93,4 @@ func isMask(values []float64) bool {
 
 func isUniform(values []float64) bool {
 	return !slices.ContainsFunc(values, func(x float64) bool { return x != values[0] })
-}
-
-// maxUntied bounds the elements that untie adds, since a copy takes only a few bytes to ask for.
-const maxUntied = 1 << 27
-
-// untie undoes an exporter's sharing of weights that merely start out equal, such
-// as a new normalisation's scale and variance. PyTorch's older exporter leaves an
-// Identity with the lost name; its newer one leaves no trace.
-func (m *Model) untie() {
-	g, room := m.source.Graph, maxUntied
-	tensors, taken, used := map[string]proto.Tensor{}, map[string]bool{}, map[string]int{}
-	for _, t := range g.Initializers {
-		if m.initializers[t.Name].Floats != nil {
-			tensors[t.Name] = t
-		}
-	}
-	for _, info := range g.Inputs {
-		delete(tensors, info.Name) // the caller may replace it
-		taken[info.Name] = true
-	}
-	duplicate := func(from, to string) bool {
-		t, ok := tensors[from]
-		if _, exists := m.initializers[to]; !ok || exists || to == "" || len(m.initializers[from].Floats) > room {
-			return false
-		}
-		t.Name, room = to, room-len(m.initializers[from].Floats)
-		g.Initializers, m.initializers[to] = append(g.Initializers, t), m.initializers[from]
-		return true
-	}
-	g.Nodes = slices.DeleteFunc(g.Nodes, func(n proto.Node) bool {
-		return n.OpType == "Identity" && len(n.Inputs) == 1 && len(n.Outputs) == 1 && duplicate(n.Inputs[0], n.Outputs[0])
-	})
-	for _, n := range g.Nodes {
-		for _, name := range n.Outputs {
-			taken[name] = true
-		}
-		for _, name := range n.Inputs {
-			used[name]++
-		}
-	}
-	for _, n := range slices.Backward(g.Nodes) {
-		for i, name := range slices.Backward(n.Inputs) {
-			if !strings.HasSuffix(n.OpType, "Normalization") || i == 0 || used[name] < 2 || !isUniform(m.initializers[name].Floats) {
-				continue
-			}
-			if own := fmt.Sprintf("%s#%d", name, used[name]); !taken[own] && duplicate(name, own) {
-				n.Inputs[i] = own
-				used[name]--
-			}
-		}
-	}
 }

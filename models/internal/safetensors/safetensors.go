@@ -21,7 +21,7 @@ type File struct {
 
 // Tensor is an array in row-major order.
 type Tensor struct {
-	DType string // F32, F64, I32, I64, U8 or BOOL
+	DType string // F16, BF16, F32, F64, I32, I64, U8 or BOOL
 	Shape []int
 	Data  []byte // little-endian
 }
@@ -39,7 +39,7 @@ const (
 	maxHeader   = 100_000_000 // the format's own limit
 )
 
-var elementBytes = map[string]int{"F32": 4, "F64": 8, "I32": 4, "I64": 8, "U8": 1, "BOOL": 1}
+var elementBytes = map[string]int{"F16": 2, "BF16": 2, "F32": 4, "F64": 8, "I32": 4, "I64": 8, "U8": 1, "BOOL": 1}
 
 // check reports whether so many bytes are what the type needs.
 func (t Tensor) check(length int) error {

@@ -46,7 +46,7 @@ func TestMalformedHeaders(t *testing.T) {
 		`{"a":7}`:                  "malformed entry",
 		`{}`:                       "leave a gap",
 		`{"a":{"dtype":"F32","shape":[1],"data_offsets":[0,8]}}`:                              "the data ends at 4",
-		`{"a":{"dtype":"F16","shape":[2],"data_offsets":[0,4]}}`:                              "not supported",
+		`{"a":{"dtype":"I16","shape":[2],"data_offsets":[0,4]}}`:                              "not supported",
 		`{"a":{"dtype":"F32","shape":[-1,-1],"data_offsets":[0,4]}}`:                          "negative",
 		`{"a":{"dtype":"F32","shape":[4611686018427387905],"data_offsets":[0,4]}}`:            "4 bytes are not",
 		`{"a":{"dtype":"F32","data_offsets":[0,4]},"b":{"dtype":"F32","data_offsets":[0,4]}}`: "overlap",

@@ -25,16 +25,28 @@ type writer struct {
 	proto.Graph
 	taken map[string]bool
 	count int
+
+	transposed         map[string]permutation
+	reshaped, expanded map[string]tensor
+	zeros              map[string]bool // the float scalars that are 0
 }
 
-// Graph writes a diagram. The inputs that have values become initialisers.
-func Graph(d *rdc.Diagram, values map[string]rdc.Array) (*proto.Graph, error) {
+func newWriter() *writer {
+	return &writer{
+		Graph: proto.Graph{Name: "rdcc"}, taken: map[string]bool{}, zeros: map[string]bool{},
+		transposed: map[string]permutation{}, reshaped: map[string]tensor{}, expanded: map[string]tensor{},
+	}
+}
+
+// Graph writes a diagram. The inputs that have values become initialisers. They
+// stay inputs too if they are replaceable, or if an output has their name.
+func Graph(d *rdc.Diagram, values map[string]rdc.Array, replaceable bool) (*proto.Graph, error) {
 	d, err := respell(d)
 	if err != nil {
 		return nil, err
 	}
-	w := &writer{Graph: proto.Graph{Name: "rdcc"}, taken: map[string]bool{}}
-	inputs, err := w.inputs(d, values)
+	w := newWriter()
+	inputs, err := w.inputs(d, values, replaceable)
 	if err != nil {
 		return nil, err
 	}
@@ -46,20 +58,20 @@ func Graph(d *rdc.Diagram, values map[string]rdc.Array) (*proto.Graph, error) {
 		w.taken[ports[i].Name] = true
 	}
 	outputs, err := rdc.Interpret(d, inputs, func(op *rdc.Op, in []tensor, types []rdc.Type) ([]tensor, error) {
-		name, err := w.operation(op, in, append(types, rdc.Type{})[0])
-		if err != nil {
-			return nil, err
+		if len(types) != 1 {
+			return nil, unsupported(op)
 		}
-		return []tensor{{name, types[0]}}, nil
+		name, err := w.operation(op, in, types[0])
+		return []tensor{{name, types[0]}}, err
 	})
-	for i, t := range outputs {
-		w.Nodes = append(w.Nodes, proto.Node{OpType: "Identity", Inputs: []string{t.name}, Outputs: []string{ports[i].Name}})
-		w.Outputs = append(w.Outputs, valueInfo(ports[i]))
+	if err != nil {
+		return nil, err
 	}
-	return &w.Graph, err
+	w.outputs(outputs, ports)
+	return prune(&w.Graph), nil
 }
 
-func (w *writer) inputs(d *rdc.Diagram, values map[string]rdc.Array) ([]tensor, error) {
+func (w *writer) inputs(d *rdc.Diagram, values map[string]rdc.Array, replaceable bool) ([]tensor, error) {
 	replaced := map[string]bool{}
 	for _, p := range d.Outputs() {
 		replaced[p.Name] = true
@@ -75,7 +87,7 @@ func (w *writer) inputs(d *rdc.Diagram, values map[string]rdc.Array) ([]tensor, 
 		case initialized:
 			w.Initializers = append(w.Initializers, proto.TensorOf(p.Name, a))
 		}
-		if !initialized || replaced[p.Name] {
+		if !initialized || replaceable || replaced[p.Name] {
 			w.Inputs = append(w.Inputs, valueInfo(p))
 		}
 		w.taken[p.Name], inputs = true, append(inputs, tensor{p.Name, p.Type})
@@ -114,7 +126,9 @@ func (w *writer) nodeWith(opType string, list attributes, inputs ...string) stri
 func (w *writer) constant(a rdc.Array) string {
 	if a.Type.DType.IsFloat() {
 		// As an initialiser it would be taken for a weight.
-		return w.nodeWith("Constant", attributes{{Name: "value", Type: proto.TensorAttribute, Tensor: new(proto.TensorOf("", a))}})
+		name := w.nodeWith("Constant", attributes{{Name: "value", Type: proto.TensorAttribute, Tensor: new(proto.TensorOf("", a))}})
+		w.zeros[name] = a.Type.Rank() == 0 && a.Floats[0] == 0
+		return name
 	}
 	w.Initializers = append(w.Initializers, proto.TensorOf(w.fresh(), a))
 	return w.Initializers[len(w.Initializers)-1].Name
@@ -150,12 +164,4 @@ func stringAttribute(name, text string) proto.Attribute {
 
 func (w *writer) cast(x string, dataType int64) string {
 	return w.nodeWith("Cast", attributes{intAttribute("to", dataType)}, x)
-}
-
-func (w *writer) reshape(x string, shape ...int) string {
-	return w.nodeWith("Reshape", attributes{intAttribute("allowzero", 1)}, x, w.list(shape...))
-}
-
-func (w *writer) transpose(x string, order []int) string {
-	return w.nodeWith("Transpose", attributes{intsAttribute("perm", order)}, x)
 }

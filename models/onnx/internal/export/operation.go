@@ -14,7 +14,6 @@ var direct = map[prim.Kind]string{
 	prim.Sigmoid: "Sigmoid", prim.Erf: "Erf", prim.Sin: "Sin", prim.Cos: "Cos", prim.Floor: "Floor", prim.Round: "Round", prim.Not: "Not",
 	prim.Add: "Add", prim.Sub: "Sub", prim.Mul: "Mul", prim.Div: "Div", prim.Pow: "Pow", prim.Maximum: "Max", prim.Minimum: "Min",
 	prim.And: "And", prim.Or: "Or", prim.Equal: "Equal", prim.Less: "Less", prim.LessEqual: "LessOrEqual", prim.Select: "Where",
-	prim.MatMul: "MatMul",
 }
 
 var reductions = map[prim.Kind]string{prim.Sum: "ReduceSum", prim.Max: "ReduceMax", prim.Min: "ReduceMin"}
@@ -25,7 +24,7 @@ func (w *writer) operation(op *rdc.Op, operands []tensor, t rdc.Type) (string, e
 		in[i] = x.name
 	}
 	if opType, ok := direct[op.Kind]; ok {
-		return w.node(opType, in...), nil
+		return w.elementwise(opType, nil, operands, t), nil
 	}
 	switch op.Kind {
 	case prim.StopGradient, prim.Barrier, prim.Flush, prim.InRange:
@@ -33,19 +32,22 @@ func (w *writer) operation(op *rdc.Op, operands []tensor, t rdc.Type) (string, e
 	case prim.Const:
 		return w.constant(*op.Value), nil
 	case prim.Iota:
-		return w.cast(w.reshape(w.node("Range", w.integer(0), w.integer(int64(t.Size())), w.integer(1)), t.Shape...), proto.DataType(t.DType)), nil
+		positions := tensor{w.node("Range", w.integer(0), w.integer(int64(t.Size())), w.integer(1)), rdc.I64.Of(t.Size())}
+		return w.cast(w.reshape(positions, t.Shape...), proto.DataType(t.DType)), nil
+	case prim.MatMul:
+		return w.node("MatMul", in...), nil
 	case prim.Cast:
-		return w.cast(in[0], proto.DataType(t.DType)), nil
+		return w.elementwise("Cast", attributes{intAttribute("to", proto.DataType(t.DType))}, operands, t), nil
 	case prim.Rem:
-		return w.nodeWith("Mod", attributes{intAttribute("fmod", 1)}, in...), nil
+		return w.elementwise("Mod", attributes{intAttribute("fmod", 1)}, operands, t), nil
 	case prim.Atan2: // respell has left only those whose x is 1
 		return w.node("Atan", in[0]), nil
 	case prim.Random:
 		return w.random(in[0], in[1], t.DType), nil
 	case prim.Reshape:
-		return w.reshape(in[0], t.Shape...), nil
+		return w.reshape(operands[0], t.Shape...), nil
 	case prim.Broadcast:
-		return w.node("Expand", in[0], w.list(t.Shape...)), nil
+		return w.expand(operands[0], t.Shape...), nil
 	case prim.Transpose:
 		return w.transpose(in[0], op.Axes), nil
 	case prim.Slice:
@@ -57,6 +59,9 @@ func (w *writer) operation(op *rdc.Op, operands []tensor, t rdc.Type) (string, e
 	case prim.Concat:
 		return w.nodeWith("Concat", attributes{intAttribute("axis", op.Axes[0])}, in...), nil
 	case prim.Sum, prim.Max, prim.Min:
+		if len(op.Axes) == 0 { // which ONNX would take to mean all
+			return in[0], nil
+		}
 		return w.node(reductions[op.Kind], in[0], w.list(op.Axes...)), nil
 	case prim.CumSum:
 		return w.node("CumSum", in[0], w.integer(1)), nil
@@ -64,12 +69,16 @@ func (w *writer) operation(op *rdc.Op, operands []tensor, t rdc.Type) (string, e
 		return w.nodeWith("Gather", attributes{intAttribute("axis", 1)}, in...), nil
 	case prim.ScatterAdd:
 		zeros := w.node("Expand", w.constant(rdc.NewArray(t.DType.Of())), w.list(t.Shape...))
-		at := w.node("Expand", w.reshape(in[1], operands[1].Size(), 1), w.list(operands[0].Shape...))
+		at := w.node("Expand", w.reshape(operands[1], operands[1].Size(), 1), w.list(operands[0].Shape...))
 		return w.nodeWith("ScatterElements", attributes{intAttribute("axis", 1), stringAttribute("reduction", "add")}, zeros, at, in[0]), nil
 	case prim.Conv, prim.ConvInput, prim.Pool:
 		return w.window(op, operands, t), nil
 	}
-	return "", fmt.Errorf("%v cannot be written as ONNX; a diagram with variables must be opened first", op)
+	return "", unsupported(op)
+}
+
+func unsupported(op *rdc.Op) error {
+	return fmt.Errorf("%v cannot be written as ONNX; a diagram with variables must be opened first", op)
 }
 
 // random is SplitMix64. ONNX shifts only unsigned numbers, and runtimes multiply only signed ones.

@@ -46,6 +46,10 @@ func elementwise(op *rdc.Op, in []rdc.Value) rdc.Value {
 	case op.Kind == prim.Atan2:
 		angle := rdc.Atan(rdc.Select(rdc.Equal(x, 0), x, rdc.Div(x, y)))
 		return rdc.Select(rdc.Less(y, 0), rdc.Select(rdc.Less(x, 0), rdc.Sub(angle, math.Pi), rdc.Add(angle, math.Pi)), angle)
+	case op.Kind == prim.Div && !x.DType().IsFloat(): // runtimes fail on a division by 0
+		return rdc.Select(rdc.Equal(y, 0), y, rdc.Div(x, rdc.Select(rdc.Equal(y, 0), 1, y)))
+	case op.Kind == prim.Rem && !x.DType().IsFloat(): // and take a remainder in floats, which loses digits
+		return rdc.Select(rdc.Equal(y, 0), y, rdc.Sub(x, rdc.Mul(y, rdc.Div(x, rdc.Select(rdc.Equal(y, 0), 1, y)))))
 	case op.Kind == prim.Select && y.DType() == rdc.Bool:
 		return rdc.Or(rdc.And(x, in[1]), rdc.And(rdc.Not(x), y))
 	}

@@ -30,6 +30,8 @@ type Context struct {
 	Opset   int
 	Mode    Mode
 	Wide    bool // float32 is computed as float64
+	// Rebatching is nil unless a fixed batch size is being changed.
+	Rebatching *Rebatching
 	// Static computes a value that decides a shape.
 	Static func(rdc.Value) (rdc.Array, error)
 	// Key gives a new key for random numbers, when training.

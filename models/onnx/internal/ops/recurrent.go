@@ -90,6 +90,7 @@ func (n *Node) recurrent(states int, usual []string, step cell) []value {
 			if n.has(5 + k) {
 				state[k] = rdc.Index(batchSecond(n.in(5+k)), 0, i)
 			}
+			state[k] = rdc.Broadcast(n.Rebatching.firstRow(state[k], []int{x.Dim(1), width}), x.Dim(1), width)
 		}
 		inputs := rdc.Unstack(rdc.Add(rdc.MatMul(x, rdc.Transpose(of(1))), biases[0]), 0)
 		n.check()
@@ -124,6 +125,12 @@ func (n *Node) unroll(step cell, d direction, inputs, state []value, backward bo
 			}
 		}
 		state = next
+	}
+	if n.has(4) {
+		// An empty sequence ends in zeros, as it does in ONNX Runtime.
+		for k := range state {
+			state[k] = rdc.Select(rdc.Unsqueeze(rdc.Less(0, n.in(4)), 1), state[k], 0)
+		}
 	}
 	return append([]value{rdc.Stack(0, outputs...)}, state...)
 }

@@ -74,7 +74,7 @@ func sourcePosition(transform string, i, length, size, scale float64) float64 {
 	case transform == "align_corners":
 		return i * (length - 1) / (size - 1)
 	}
-	return (i+0.5)/scale - 0.5
+	return float64(float32((i+0.5)/scale)) - 0.5 // the scale has no more digits than that
 }
 
 func nearest(rounding string, at float64) float64 {

@@ -10,12 +10,17 @@ func init() {
 	define("Reshape", func(n *Node) value {
 		n.in(1)
 		shape, literal := n.staticInts(1), n.flag("allowzero", 0)
+		if stretched := n.Rebatching.stretch(n.source, n.in(0).Shape()); stretched != nil {
+			return rdc.Reshape(n.in(0), stretched...)
+		}
 		for axis, length := range shape {
 			if length == 0 && !literal {
 				shape[axis] = n.in(0).Dim(axis)
 			}
 		}
-		return rdc.Reshape(n.in(0), shape...)
+		y := rdc.Reshape(n.in(0), shape...)
+		n.Rebatching.record(n.source, n.in(0).Shape(), y.Shape())
+		return y
 	})
 	define("Flatten", func(n *Node) value {
 		x, axis := n.in(0), n.int("axis", 1)
@@ -41,9 +46,11 @@ func init() {
 	define("Transpose", func(n *Node) value { return rdc.Transpose(n.in(0), n.ints("perm")...) })
 	define("Expand", func(n *Node) value {
 		n.in(1)
+		shape := n.staticInts(1)
+		x := n.Rebatching.firstRow(n.in(0), shape)
 		// The two shapes stretch each other, as those of any two operands do.
-		both := rdc.Select(n.Builder.Full(rdc.Bool.Of(n.staticInts(1)...), 1), n.in(0), n.in(0))
-		return rdc.Broadcast(n.in(0), both.Shape()...)
+		both := rdc.Select(n.Builder.Full(rdc.Bool.Of(shape...), 1), x, x)
+		return rdc.Broadcast(x, both.Shape()...)
 	})
 	define("Tile", func(n *Node) value {
 		x, repeats := n.in(0), n.staticInts(1)

@@ -1,0 +1,99 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rdcc/rdcc/lower"
+	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/call"
+	"github.com/rdcc/rdcc/models/onnx"
+)
+
+// invocation is the settings of the run command.
+type invocation struct {
+	inputs, cotangents, out string
+	weights                 weightFlags
+	options                 models.Options
+}
+
+func runCommand() *cobra.Command {
+	v := &invocation{}
+	command := &cobra.Command{
+		Use:   "run MODEL --inputs IN.npz --out OUT.npz",
+		Short: "Apply a model to NumPy arrays, and differentiate it",
+		Long: `Apply a model to arrays named after its inputs, and write its outputs. A model
+that is not ONNX takes a batch x to y, without the scaling of a run's data.
+
+With cotangents, named after outputs, it adds grad.NAME for every float input and
+parameter. An output without a cotangent counts as zero.
+
+` + modelHelp(),
+		Example: `  rdcc run model.onnx --inputs in.npz --out out.npz
+  rdcc run net.rdc --weights torch.safetensors --inputs in.npz --cotangents ct.npz --out out.npz`,
+		Args: oneArgument("the model"),
+		PreRunE: func(_ *cobra.Command, args []string) error {
+			if v.inputs == "" || v.out == "" {
+				return errors.New("run needs --inputs IN.npz and --out OUT.npz")
+			}
+			return checkModelName(args[0])
+		},
+		RunE: work(v.run),
+	}
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&v.inputs, "inputs", "", "an .npz `FILE` with an array for each input")
+	flags.StringVarP(&v.out, "out", "o", "", "the .npz `FILE` to write")
+	flags.StringVar(&v.cotangents, "cotangents", "", "an .npz `FILE` with arrays named after outputs")
+	v.weights.register(command)
+	seedFlag(command, &v.options.Seed, "seed of an untrained model's weights")
+	threadsFlag(command, &v.options.Threads)
+	return command
+}
+
+func (v *invocation) run(_ *console, args []string) error {
+	function, err := v.open(args[0])
+	if err != nil {
+		return err
+	}
+	inputs, err := call.ReadFile(v.inputs)
+	var cotangents call.Arrays
+	if err == nil && v.cotangents != "" {
+		cotangents, err = call.ReadFile(v.cotangents)
+	}
+	if err != nil {
+		return err
+	}
+	results, err := function.Run(inputs, cotangents, lower.Options{Threads: v.options.Threads})
+	if err != nil {
+		return err
+	}
+	return results.WriteFile(v.out)
+}
+
+// open keeps an ONNX model as it is, since it need not be a network of one input.
+func (v *invocation) open(name string) (*call.Function, error) {
+	if info, err := os.Stat(name); err == nil && info.IsDir() || !strings.EqualFold(filepath.Ext(name), ".onnx") {
+		run, err := v.weights.openRun(name, v.options)
+		if err != nil {
+			return nil, err
+		}
+		return call.Native(run.Model), nil
+	}
+	m, err := onnx.Load(name)
+	if err != nil {
+		return nil, err
+	}
+	file, err := v.weights.read()
+	if file != nil {
+		m, err = m.WithWeights(file)
+	}
+	if err != nil {
+		return nil, withRenameHint(err)
+	}
+	return call.ONNX(m), nil
+}

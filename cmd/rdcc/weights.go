@@ -1,0 +1,71 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/train"
+	"github.com/rdcc/rdcc/models/weights"
+)
+
+// weightFlags gives MODEL the weights in a file.
+type weightFlags struct {
+	path    string
+	renames []string
+}
+
+func (w *weightFlags) register(command *cobra.Command) {
+	command.Flags().StringVar(&w.path, "weights", "", "a safetensors `FILE`, from PyTorch or rdcc, to load weights from by name")
+	command.Flags().StringSliceVar(&w.renames, "rename", nil, "`OLD=NEW` replaces the start of names in --weights; may be repeated")
+}
+
+// read returns nil if there is no file to load.
+func (w *weightFlags) read() (*weights.File, error) {
+	renames := map[string]string{}
+	for _, pair := range w.renames {
+		from, to, ok := strings.Cut(pair, "=")
+		from = strings.TrimSuffix(from, ".")
+		if _, repeated := renames[from]; !ok || repeated {
+			return nil, misusef("--rename takes OLD=NEW, once for each OLD, not %q", pair)
+		}
+		renames[from] = to
+	}
+	if w.path == "" && len(renames) > 0 {
+		return nil, misusef("--rename needs --weights FILE")
+	} else if w.path == "" {
+		return nil, nil
+	}
+	file, err := weights.Read(w.path)
+	if err == nil {
+		file.Rename = renames
+	}
+	return file, err
+}
+
+func (w *weightFlags) load(run *train.Run) error {
+	file, err := w.read()
+	if file == nil {
+		return err
+	}
+	return withRenameHint(run.LoadWeights(file))
+}
+
+// openRun is [openRun] with these weights.
+func (w *weightFlags) openRun(name string, options models.Options) (*train.Run, error) {
+	run, err := openRun(name, options)
+	if err != nil {
+		return nil, err
+	}
+	return run, w.load(run)
+}
+
+func withRenameHint(err error) error {
+	if misfit, ok := errors.AsType[*weights.Misfit](err); ok && len(misfit.Missing) > 0 && len(misfit.Unexpected) > 0 {
+		return fmt.Errorf("%w (--rename OLD=NEW changes the start of the file's names)", err)
+	}
+	return err
+}

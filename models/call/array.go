@@ -1,0 +1,56 @@
+package call
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/rdcc/rdcc/models/data/npy"
+	"github.com/rdcc/rdcc/rdc"
+)
+
+// NumPy copies an array into NumPy's layout.
+func NumPy(a rdc.Array) (*npy.Array, error) {
+	switch shape := a.Type.Shape; a.Type.DType {
+	case rdc.F32:
+		return npy.New(each(a.Floats, func(x float64) float32 { return float32(x) }), shape...)
+	case rdc.F64:
+		return npy.New(a.Floats, shape...)
+	case rdc.I32:
+		return npy.New(each(a.Ints, func(i int64) int32 { return int32(i) }), shape...)
+	case rdc.I64:
+		return npy.New(a.Ints, shape...)
+	default:
+		return npy.New(each(a.Ints, func(i int64) bool { return i != 0 }), shape...)
+	}
+}
+
+func each[From, To any](values []From, convert func(From) To) []To {
+	converted := make([]To, len(values))
+	for i, v := range values {
+		converted[i] = convert(v)
+	}
+	return converted
+}
+
+func fromNumPy(from *npy.Array, dtype rdc.DType) (a rdc.Array, err error) {
+	if from == nil {
+		return a, errors.New("the array is nil")
+	}
+	if a.Type = dtype.Of(from.Shape...); dtype.IsFloat() {
+		a.Floats, err = npy.Values[float64](from)
+	} else {
+		a.Ints, err = npy.Values[int64](from)
+	}
+	if err != nil {
+		return a, err
+	}
+	if dtype == rdc.F32 {
+		for i, x := range a.Floats {
+			if a.Floats[i] = float64(float32(x)); math.IsInf(a.Floats[i], 0) && !math.IsInf(x, 0) {
+				return a, fmt.Errorf("element %d is %v, which does not fit float32", i, x)
+			}
+		}
+	}
+	return a, a.Check()
+}

@@ -1,0 +1,133 @@
+package onnx
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/onnx/internal/ops"
+	"github.com/rdcc/rdcc/models/onnx/internal/proto"
+	"github.com/rdcc/rdcc/rdc"
+)
+
+// small writes a model from x, which is f32[2,2], to y. A node reads "Operator inputs output".
+func small(initializers []proto.Tensor, nodes ...string) []byte {
+	two := int64(2)
+	x := &proto.TensorType{DataType: proto.DataType(rdc.F32), Shape: &proto.Shape{Dims: []proto.Dim{{Value: &two}, {Value: &two}}}}
+	g := &proto.Graph{Initializers: initializers, Inputs: []proto.ValueInfo{{Name: "x", Type: &proto.Type{Tensor: x}}}, Outputs: []proto.ValueInfo{{Name: "y"}}}
+	for _, node := range nodes {
+		words := strings.Fields(node)
+		g.Nodes = append(g.Nodes, proto.Node{OpType: words[0], Inputs: words[1 : len(words)-1], Outputs: words[len(words)-1:]})
+	}
+	return proto.Marshal(&proto.Model{Graph: g, Opsets: []proto.Opset{{Version: 20}}})
+}
+
+func floatTensor(name string, values []float32, dims ...int64) proto.Tensor {
+	return proto.Tensor{Name: name, DataType: proto.DataType(rdc.F32), Dims: dims, Floats: values}
+}
+
+func TestBadFilesAreRefused(t *testing.T) {
+	root := t.TempDir()
+	path := filepath.Join(root, "inner", "m.onnx")
+	require.NoError(t, os.Mkdir(filepath.Dir(path), 0o700))
+	require.NoError(t, os.WriteFile(filepath.Join(root, "outside"), make([]byte, 8), 0o600))
+	at := func(location string, length int64) []byte {
+		w := floatTensor("w", nil, length)
+		w.Location, w.External = 1, []proto.KeyValue{{Key: "location", Value: location}}
+		return small([]proto.Tensor{w}, "Add x w y")
+	}
+	w, sound := floatTensor("w", []float32{1, 2}, 2), small(nil, "Relu x y")
+	for _, c := range []struct {
+		file []byte
+		want string
+	}{
+		{nil, "no graph"},
+		{sound[:len(sound)/2], "damaged"},
+		{at("../outside", 2), "within the model's folder"},
+		{at(filepath.Join(root, "outside"), 2), "within the model's folder"},
+		{at("m.onnx", 1<<20), "too short"},
+		{small([]proto.Tensor{floatTensor("w", nil, 1<<28)}, "Add x w y"), "holds 0"},
+		{small([]proto.Tensor{w, w}, "Add x w y"), "two values are named w"},
+		{small(nil, "Relu x y", "Relu y x"), "two values are named x"},
+		{small(nil, "Relu y z", "Relu z y"), "needs y, which nothing before it makes"},
+		{small(nil, "Loop x z", "Det z y"), "not supported: Det, Loop"},
+	} {
+		require.NoError(t, os.WriteFile(path, c.file, 0o600))
+		_, err := Load(path)
+		require.ErrorContains(t, err, c.want)
+	}
+}
+
+func TestOnlyWeightsAreTrained(t *testing.T) {
+	m, err := Parse(small([]proto.Tensor{
+		floatTensor("w", []float32{1, 2, 3, 4}, 2, 2), floatTensor("ones", []float32{1, 1}, 2), floatTensor("zeros", []float32{0, 0}, 2),
+		floatTensor("scale", []float32{3}, 1), floatTensor("keep", []float32{1, 0}, 2), floatTensor("forbid", []float32{0, -1e9}, 2),
+		floatTensor("spread", []float32{2, 3}, 2), floatTensor("shift", []float32{2, 3}, 2),
+	}, "Identity w twin", "Div x spread a", "MatMul a w b", "MatMul b twin c", "BatchNormalization c ones zeros zeros ones d",
+		"Mul d scale e", "Mul e keep f", "Add f forbid g", "Add g shift y"))
+	require.NoError(t, err)
+	model, err := models.New(m.Network(), rdc.F32.Of(2), models.Options{})
+	require.NoError(t, err)
+	trained := map[string]bool{}
+	for _, v := range model.Variables() {
+		trained[v.Name] = v.Trainable
+	}
+	require.Equal(t, map[string]bool{"w": true, "twin": true, "ones": true, "zeros": true, "shift": true, "ones#2": false, "zeros#2": false}, trained)
+}
+
+func TestAFixedBatchStretchesOnlyIfRowsAreIndependent(t *testing.T) {
+	stretches := func(m *Model, err error) bool {
+		require.NoError(t, err)
+		_, err = m.atBatch(withRows(m.inputs[0].DType.Of(m.inputs[0].Shape...), 7), ops.Evaluating)
+		require.NoError(t, err)
+		return m.batching.general
+	}
+	paths, _ := filepath.Glob("testdata/*-fixed*.onnx")
+	require.NotEmpty(t, paths)
+	for _, path := range paths {
+		require.True(t, stretches(Load(path)), path)
+	}
+	zeros := []proto.Tensor{floatTensor("w", make([]float32, 4), 2, 2)}
+	require.False(t, stretches(Parse(small(zeros, "ReduceMean x mean", "Sub x mean a", "MatMul a w y"))))
+}
+
+func TestTheManualListsEveryOperator(t *testing.T) {
+	const path, header = "../../docs/onnx.md", "| | operators |\n| --- | --- |\n"
+	table, names := header, ops.Names()
+	for len(names) > 0 {
+		letter := names[0][:1]
+		rest := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name[:1] == letter })
+		table += "| " + letter + " | " + strings.Join(names[:len(names)-len(rest)], ", ") + " |\n"
+		names = rest
+	}
+	manual, err := os.ReadFile(path)
+	require.NoError(t, err)
+	require.True(t, strings.Contains(string(manual), table+"\n"), "the table in %s should be:\n%s", path, table)
+}
+
+func FuzzImport(f *testing.F) {
+	paths, _ := filepath.Glob("testdata/*-script-dynamic.onnx")
+	for _, path := range paths {
+		data, err := os.ReadFile(path)
+		require.NoError(f, err)
+		f.Add(data)
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		m, err := Parse(data)
+		if err != nil {
+			return
+		}
+		_, err = Parse(m.Bytes())
+		require.NoError(t, err)
+		if example, err := m.Example(); err == nil {
+			if _, err = models.New(m.Network(), example, models.Options{}); err != nil {
+				require.NotContains(t, err.Error(), "runtime error")
+			}
+		}
+	})
+}
