@@ -36,6 +36,7 @@ func (k *linker) compile(l *Loop, plan *exec.Loop) *exec.Loop {
 		}
 	}
 	c.allocate()
+	c.joinChains()
 	return plan
 }
 

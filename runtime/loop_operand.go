@@ -134,7 +134,7 @@ func (c *compiler) walk(direction exec.Direction, a access, register operand) ex
 
 // call returns the instruction that applies a kernel over a span.
 func (c *compiler) call(name kernel.Name, span exec.Span, operands ...operand) exec.Instruction {
-	in := exec.Instruction{Span: span, Flat: true}
+	in := exec.Instruction{Name: name, Span: span, Flat: true}
 	for i, o := range operands {
 		in.Places[i], in.Layout[i] = int32(o.place), o.seenBy(span)
 		in.Flat = in.Flat && o.stride.Row == o.stride.Col*c.plan.TileCols

@@ -5,7 +5,7 @@ import (
 	"io/fs"
 )
 
-//go:embed *.go internal/exec internal/gemm internal/isa internal/kernel internal/pool internal/window
+//go:embed *.go internal/chain internal/exec internal/gemm internal/isa internal/kernel internal/pool internal/window
 var source embed.FS
 
 // Source returns this package's own files, from which lower/emit makes

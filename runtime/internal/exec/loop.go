@@ -49,6 +49,7 @@ const (
 // Instruction is one kernel call. Unless its span is Whole, the kernel sees the
 // values as a single row.
 type Instruction struct {
+	Name   kernel.Name
 	Kernel kernel.Func
 	Places [4]int32
 	Span   Span

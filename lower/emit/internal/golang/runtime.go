@@ -85,7 +85,7 @@ func (u usage) wants(name string) bool {
 // packages returns the needed part of the runtime, with each package after those it imports.
 func (u usage) packages() ([]flatten.Package, error) {
 	var packages []flatten.Package
-	for _, dir := range []string{"internal/isa", "internal/pool", "internal/kernel", "internal/gemm", "internal/window", "internal/exec", "."} {
+	for _, dir := range []string{"internal/isa", "internal/chain", "internal/pool", "internal/kernel", "internal/gemm", "internal/window", "internal/exec", "."} {
 		entries, err := fs.ReadDir(runtime.Source(), dir)
 		if err != nil {
 			return nil, err
