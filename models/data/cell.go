@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/rdcc/rdcc/models/internal/gaps"
 )
 
 // A cell is one float. Text hides in the spare bits of a NaN, as the number of a
@@ -107,16 +109,10 @@ func isCode(cell string) bool {
 	return len(cell) > 1 && (cell[0] == '0' || len(cell) > exactDigits) && strings.Trim(cell, "0123456789") == ""
 }
 
-// missingSpellings are in lower case.
-var missingSpellings = []string{
-	"", "?", "-", "--", "–", "—", ".", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat",
-	"null", "(null)", `\n`, "none", "nil", "missing",
-}
-
 // spellsMissing reports whether text is one of the usual ways to leave a gap.
 func spellsMissing(text string) bool {
 	const longest = len("missing")
-	return len(text) <= longest && slices.Contains(missingSpellings, strings.ToLower(text))
+	return len(text) <= longest && slices.Contains(gaps.Spellings, strings.ToLower(text))
 }
 
 func (c *column) word(cell float64) word {

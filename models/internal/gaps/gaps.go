@@ -1,0 +1,9 @@
+// Package gaps lists how tables leave a value out, for rdcc's readers and for
+// the code that it generates.
+package gaps
+
+// Spellings are in lower case.
+var Spellings = []string{
+	"", "?", "-", "--", "–", "—", ".", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat",
+	"null", "(null)", `\n`, "none", "nil", "missing",
+}
