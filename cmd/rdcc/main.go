@@ -19,7 +19,25 @@ func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
 
 // run executes a command line and returns the exit code.
 func run(args []string, stdout, stderr io.Writer) int {
-	root := group("rdcc", "Compile and train neural networks", trainCommand(), evalCommand(), predictCommand(), generateCommand(), checkCommand(), runCommand(), compileCommand(), showCommand(), zooCommand(), benchCommand())
+	job, err := joinJob(args)
+	defer job.close()
+	if !job.leads() {
+		stdout, stderr = io.Discard, io.Discard
+	}
+	command := rootCommand(job, args, stdout, stderr)
+	if err != nil {
+		err = failure{err}
+	} else {
+		command, err = command.ExecuteC()
+	}
+	if err = job.agree(err); err == nil || !job.leads() {
+		return 0
+	}
+	return complain(stderr, command, err)
+}
+
+func rootCommand(job *job, args []string, stdout, stderr io.Writer) *cobra.Command {
+	root := group("rdcc", "Compile and train neural networks", trainCommand(job), evalCommand(), predictCommand(), generateCommand(), checkCommand(), runCommand(), compileCommand(), showCommand(), zooCommand(), benchCommand())
 	root.Example = `  rdcc train --data flowers.csv --target species --out runs/flowers
   rdcc eval runs/flowers --data more-flowers.csv
   rdcc predict runs/flowers --data new.csv > predictions.csv`
@@ -28,12 +46,13 @@ func run(args []string, stdout, stderr io.Writer) int {
 	root.SetFlagErrorFunc(plainFlagError)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+	addVersion(root)
 	addCompletion(root)
+	return root
+}
 
-	command, err := root.ExecuteC()
-	if err == nil {
-		return 0
-	}
+// complain prints an error and returns its exit code.
+func complain(stderr io.Writer, command *cobra.Command, err error) int {
 	message, excerpt, _ := strings.Cut(printable(err.Error()), "\n")
 	code := 1
 	if _, ok := errors.AsType[failure](err); !ok {
