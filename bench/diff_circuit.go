@@ -7,9 +7,9 @@ import (
 	"github.com/rdcc/rdcc/graph/array"
 )
 
-// MaxCircuitOps is the largest circuit whose derivative is sure to fit 32-bit
+// maxCircuitOps is the largest circuit whose derivative is sure to fit 32-bit
 // indices: no gate becomes more than 16 wires, operations or ports on a side.
-const MaxCircuitOps = array.MaxLength / 16
+const maxCircuitOps = array.MaxLength / 16
 
 var shapes = map[string]func(c *circuit, ops int) (source, target []int32){
 	"chain": (*circuit).chain, "tree": (*circuit).tree, "random": (*circuit).random,
@@ -22,8 +22,8 @@ func CheckCircuit(shape string, ops int) error {
 		return fmt.Errorf("there is no shape %q: the shapes are chain, tree and random", shape)
 	case ops < 1:
 		return fmt.Errorf("a circuit needs at least 1 operation, not %d", ops)
-	case ops > MaxCircuitOps:
-		return fmt.Errorf("%d operations are %w once differentiated: the most is %d", ops, array.ErrOverflow, MaxCircuitOps)
+	case ops > maxCircuitOps:
+		return fmt.Errorf("%d operations are %w once differentiated: the most is %d", ops, array.ErrOverflow, maxCircuitOps)
 	}
 	return nil
 }

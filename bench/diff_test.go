@@ -48,7 +48,7 @@ func TestTheChainHasTheRightDerivative(t *testing.T) {
 func TestDiffRefusesWhatItCannotRun(t *testing.T) {
 	require.ErrorContains(t, CheckCircuit("ring", 1), `no shape "ring"`)
 	require.ErrorContains(t, CheckCircuit("tree", 0), "at least 1")
-	require.ErrorIs(t, CheckCircuit("tree", MaxCircuitOps+1), array.ErrOverflow)
+	require.ErrorIs(t, CheckCircuit("tree", maxCircuitOps+1), array.ErrOverflow)
 	_, err := Diff("tree", 1, MaxDiffThreads+1)
 	require.ErrorContains(t, err, "threads")
 }

@@ -26,13 +26,26 @@ type Workload struct {
 // Workloads lists the standard workloads.
 func Workloads() []Workload {
 	return []Workload{
-		{"tiny", zoo.MLP(32, 10), rdc.F32.Of(64), 10, 32},
-		{"mlp", zoo.MLP(256, 128, 10), rdc.F32.Of(784), 10, 128},
-		{"wide", zoo.MLP(1024, 1024, 10), rdc.F32.Of(1024), 10, 256},
+		{"tiny", mlp(32, 10), rdc.F32.Of(64), 10, 32},
+		{"mlp", mlp(256, 128, 10), rdc.F32.Of(784), 10, 128},
+		{"wide", mlp(1024, 1024, 10), rdc.F32.Of(1024), 10, 256},
 		{"cnn", nil, rdc.F32.Of(1, 28, 28), 10, 64},
 		{"gpt", nil, rdc.I32.Of(64), 96, 16},
 		{"gru", nil, rdc.F32.Of(28, 28), 10, 64},
 	}
+}
+
+// mlp flattens its input and applies dense layers of the given widths, with
+// ReLU between them.
+func mlp(widths ...int) models.Layer {
+	layers := []models.Layer{models.Flatten()}
+	for i, width := range widths {
+		if i > 0 {
+			layers = append(layers, models.ReLU())
+		}
+		layers = append(layers, models.Dense(width))
+	}
+	return models.Sequential(layers...)
 }
 
 // Find returns the standard workload of the given name.

@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"github.com/rdcc/rdcc/graph/array"
 	"github.com/rdcc/rdcc/graph/finfun"
 	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
@@ -74,7 +73,7 @@ type assembly struct {
 }
 
 func newAssembly(size extent) (*assembly, error) {
-	if err := array.CheckLength(max(size.wires, size.operations, size.inputs, size.outputs, size.pairs)); err != nil {
+	if err := bulk.CheckLength(max(size.wires, size.operations, size.inputs, size.outputs, size.pairs)); err != nil {
 		return nil, err
 	}
 	room := func(n int64) []int32 { return bulk.Unset[int32](int(n)) }

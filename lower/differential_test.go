@@ -58,7 +58,8 @@ func newTrial(t *testing.T, seed uint64) *trial {
 	}
 
 	largest, closest := 1.0, 1.0
-	c.want, err = eval.Watch(d, c.inputs, func(op *rdc.Op, in []rdc.Array, out rdc.Array) {
+	c.want, err = eval.Intercept(d, c.inputs, func(op *rdc.Op, in []rdc.Array, compute eval.Computation) (rdc.Array, error) {
+		out, err := compute()
 		for _, x := range out.Floats {
 			if !math.IsInf(x, 0) && op.Kind != prim.Iota && op.Kind != prim.Const && op.Kind != prim.Broadcast {
 				largest = max(largest, math.Abs(x))
@@ -74,6 +75,7 @@ func newTrial(t *testing.T, seed uint64) *trial {
 				}
 			}
 		}
+		return out, err
 	})
 	require.NoError(t, err)
 	if c.tolerance = precision * largest; closest < precision/10 {

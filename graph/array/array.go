@@ -34,7 +34,7 @@ func CheckRange(values []int32, bound int) error {
 // Arange returns start, start+1, …, stop-1, for 0 ≤ start ≤ stop.
 func Arange(start, stop int) ([]int32, error) {
 	for _, n := range [...]int{start, stop, stop - start} {
-		if err := CheckLength(int64(n)); err != nil {
+		if err := bulk.CheckLength(int64(n)); err != nil {
 			return nil, err
 		}
 	}
@@ -66,7 +66,7 @@ func ConcatenateShifted(parts [][]int32, shifts []int32) ([]int32, error) {
 		total += int64(len(part))
 		offsets[i+1] = int32(total)
 	}
-	if err := CheckLength(total); err != nil {
+	if err := bulk.CheckLength(total); err != nil {
 		return nil, err
 	}
 	var overflowed atomic.Bool
@@ -147,10 +147,10 @@ func Scatter(values, index []int32, length int) ([]int32, error) {
 
 // checkIndex checks that index is an array of places in an array of that length.
 func checkIndex(index []int32, length int) error {
-	if err := CheckLength(int64(length)); err != nil {
+	if err := bulk.CheckLength(int64(length)); err != nil {
 		return err
 	}
-	if err := CheckLength(int64(len(index))); err != nil {
+	if err := bulk.CheckLength(int64(len(index))); err != nil {
 		return err
 	}
 	return CheckRange(index, length)

@@ -16,25 +16,14 @@ import (
 const MaxLength = math.MaxInt32
 
 // ErrOverflow is wrapped by every error that reports a length above [MaxLength].
-var ErrOverflow = errors.New("too many for 32-bit indices")
+var ErrOverflow = bulk.ErrOverflow
 
 // allocate returns an array that the caller must fill.
 func allocate(n int) []int32 { return bulk.Unset[int32](n) }
 
-// CheckLength reports whether an array can have n elements.
-func CheckLength(n int64) error {
-	switch {
-	case n < 0:
-		return fmt.Errorf("size %d is negative", n)
-	case n > MaxLength:
-		return fmt.Errorf("%d elements are %w", n, ErrOverflow)
-	}
-	return nil
-}
-
 // Zeros returns an array of n zeros.
 func Zeros(n int) ([]int32, error) {
-	if err := CheckLength(int64(n)); err != nil {
+	if err := bulk.CheckLength(int64(n)); err != nil {
 		return nil, err
 	}
 	return bulk.Zeros(n), nil

@@ -16,7 +16,7 @@ func Distinct(heads []int32, tails ...List) (Classes, error) {
 			return Classes{}, fmt.Errorf("a column has %d rows, not %d", tail.Len(), len(heads))
 		}
 	}
-	if err := CheckLength(int64(len(heads))); err != nil {
+	if err := bulk.CheckLength(int64(len(heads))); err != nil {
 		return Classes{}, err
 	}
 	// The seed decides only where rows land in a hash table, never their class.

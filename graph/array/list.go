@@ -101,7 +101,7 @@ func Zip(parts ...List) (List, error) {
 		}
 		total += int64(len(part.values))
 	}
-	if err := CheckLength(total); err != nil {
+	if err := bulk.CheckLength(total); err != nil {
 		return List{}, err
 	}
 	shape := Segments{bulk.Zeros(parts[0].Len() + 1)}

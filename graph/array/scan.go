@@ -50,7 +50,7 @@ func PrefixSum(sizes []int32) ([]int32, error) {
 // scan is a prefix sum of n sizes that need not exist as an array. The function
 // accumulate stores the running totals of the sizes from low on, and returns the last.
 func scan(n int, accumulate func(into []int32, low int) (int64, error)) ([]int32, error) {
-	if err := CheckLength(int64(n)); err != nil {
+	if err := bulk.CheckLength(int64(n)); err != nil {
 		return nil, err
 	}
 	sums, s := allocate(n+1), bulk.SplitOf(n)
@@ -71,7 +71,7 @@ func scan(n int, accumulate func(into []int32, low int) (int64, error)) ([]int32
 		chunks[i].before = total
 		total += chunk.total
 	}
-	if err := CheckLength(total); err != nil {
+	if err := bulk.CheckLength(total); err != nil {
 		return nil, err
 	}
 	if s.Chunks > 1 {

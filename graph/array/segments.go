@@ -27,7 +27,7 @@ func SegmentsOfOffsets(offsets []int32) (Segments, error) {
 	if len(offsets) == 0 || offsets[0] != 0 {
 		return Segments{}, errors.New("the offsets do not start with zero")
 	}
-	err := cmp.Or(CheckLength(int64(len(offsets)-1)), bulk.Try(len(offsets)-1, func(low, high int) error {
+	err := cmp.Or(bulk.CheckLength(int64(len(offsets)-1)), bulk.Try(len(offsets)-1, func(low, high int) error {
 		previous := offsets[low]
 		for i, offset := range offsets[low+1 : high+1] {
 			if offset < previous {
@@ -92,7 +92,7 @@ func ConcatenateSegments(parts ...Segments) (Segments, error) {
 		ends[i+1], shifts[i+1] = part.Offsets()[1:], int32(total)
 		total += int64(part.Total())
 	}
-	if err := CheckLength(total); err != nil {
+	if err := bulk.CheckLength(total); err != nil {
 		return Segments{}, err
 	}
 	offsets, err := ConcatenateShifted(ends, shifts)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/rdcc/rdcc/graph/array"
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // A Function maps the numbers below its source to numbers below its target.
@@ -18,7 +19,7 @@ type Function struct {
 
 // result wraps a primitive's table, whose values are known to be below target.
 func result(table []int32, target int, err error) Function {
-	if err = cmp.Or(err, array.CheckLength(int64(target))); err != nil {
+	if err = cmp.Or(err, bulk.CheckLength(int64(target))); err != nil {
 		return Function{err: err}
 	}
 	return Function{table: table, target: target}
@@ -40,7 +41,7 @@ func New(table []int32, target int) Function {
 
 // Adopt is [New] without the copy. The table must not change afterwards.
 func Adopt(table []int32, target int) Function {
-	return result(table, target, cmp.Or(array.CheckLength(int64(len(table))), array.CheckRange(table, target)))
+	return result(table, target, cmp.Or(bulk.CheckLength(int64(len(table))), array.CheckRange(table, target)))
 }
 
 // Identity returns the identity on n.
@@ -58,7 +59,7 @@ func Terminal(source int) Function {
 // Injection includes n in the coproduct before + n + after.
 func Injection(before, n, after int) Function {
 	table, err := array.Arange(before, before+n)
-	return result(table, before+n+after, cmp.Or(err, array.CheckLength(int64(after))))
+	return result(table, before+n+after, cmp.Or(err, bulk.CheckLength(int64(after))))
 }
 
 // Twist returns the symmetry a + b → b + a.
@@ -130,7 +131,7 @@ func Tensor(functions ...Function) Function {
 	for i, f := range functions {
 		tables[i], shifts[i] = f.table, int32(target)
 		target += int64(f.target)
-		if err := cmp.Or(f.err, array.CheckLength(target)); err != nil {
+		if err := cmp.Or(f.err, bulk.CheckLength(target)); err != nil {
 			return Function{err: err}
 		}
 	}

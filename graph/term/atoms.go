@@ -2,7 +2,7 @@ package term
 
 import (
 	"github.com/rdcc/rdcc/graph"
-	"github.com/rdcc/rdcc/graph/array"
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // atoms is the table of what leaves stand for. It only grows, so a term shares
@@ -30,7 +30,7 @@ type atom struct {
 }
 
 func (table *atoms) add(a atom) (row int32, err error) {
-	if err := array.CheckLength(int64(len(table.lists)) + a.size()); err != nil {
+	if err := bulk.CheckLength(int64(len(table.lists)) + a.size()); err != nil {
 		return 0, err
 	}
 	if a.kind == Embedded {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/rdcc/rdcc/graph"
 	"github.com/rdcc/rdcc/graph/array"
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // A Builder makes terms in linear time. The zero value is ready, and must not be
@@ -157,7 +158,7 @@ func (b *Builder) chain(operator Kind, nodes []Node) Node {
 // add refuses an oversized term at once, since a few nodes that are used twice
 // can stand for billions.
 func (b *Builder) add(d draft, size int64) Node {
-	if err := cmp.Or(array.CheckLength(size), array.CheckLength(int64(len(b.drafts))+1)); err != nil {
+	if err := cmp.Or(bulk.CheckLength(size), bulk.CheckLength(int64(len(b.drafts))+1)); err != nil {
 		return b.fail(tooLarge(err))
 	}
 	d.size = int32(size)

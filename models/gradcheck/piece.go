@@ -38,7 +38,7 @@ func pieceAt(d *rdc.Diagram, inputs []rdc.Array) (*piece, error) {
 	p := &piece{diagram: d}
 	var err error
 	elements := 0
-	p.outputs, err = eval.Watch(d, inputs, func(op *rdc.Op, in []rdc.Array, out rdc.Array) {
+	p.outputs, err = alter(d, inputs, func(op *rdc.Op, in []rdc.Array, out rdc.Array) rdc.Array {
 		p.work += workOf(op, in, out)
 		p.single = p.single || out.Type.DType == rdc.F32
 		if elements += out.Type.Size(); elements <= remembered {
@@ -47,8 +47,20 @@ func pieceAt(d *rdc.Diagram, inputs []rdc.Array) (*piece, error) {
 		if isPinned(op, in, out) {
 			p.pins = append(p.pins, pin{out, ties(op, in, out)})
 		}
+		return out
 	})
 	return p, err
+}
+
+// alter interprets a diagram, going on from each primitive with what replace makes of its result.
+func alter(d *rdc.Diagram, inputs []rdc.Array, replace func(op *rdc.Op, in []rdc.Array, out rdc.Array) rdc.Array) ([]rdc.Array, error) {
+	return eval.Intercept(d, inputs, func(op *rdc.Op, in []rdc.Array, compute eval.Computation) (rdc.Array, error) {
+		out, err := compute()
+		if err != nil {
+			return out, err
+		}
+		return replace(op, in, out), nil
+	})
 }
 
 func workOf(op *rdc.Op, in []rdc.Array, out rdc.Array) int {
@@ -122,7 +134,7 @@ func sharesMemory(a, b rdc.Array) bool {
 // pinned. Unless it is nil, overruled sees what each decision would have been.
 func (p *piece) runDisturbed(inputs []rdc.Array, disturb func(*rdc.Op, rdc.Array) rdc.Array, overruled func(pin, rdc.Array)) ([]rdc.Array, error) {
 	next := 0
-	return eval.Alter(p.diagram, inputs, func(op *rdc.Op, in []rdc.Array, out rdc.Array) rdc.Array {
+	return alter(p.diagram, inputs, func(op *rdc.Op, in []rdc.Array, out rdc.Array) rdc.Array {
 		if !isPinned(op, in, out) {
 			return disturb(op, out)
 		}

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/lang"
 )
 
@@ -33,17 +32,4 @@ func Find(name string) (*lang.Program, error) {
 		return nil, err
 	}
 	return lang.Parse(name+".rdc", source)
-}
-
-// MLP flattens its input and applies dense layers of the given widths, with
-// ReLU between them.
-func MLP(widths ...int) models.Layer {
-	layers := []models.Layer{models.Flatten()}
-	for i, width := range widths {
-		if i > 0 {
-			layers = append(layers, models.ReLU())
-		}
-		layers = append(layers, models.Dense(width))
-	}
-	return models.Sequential(layers...)
 }

@@ -10,37 +10,16 @@ import (
 
 // Run returns a diagram's outputs. It does not modify the inputs.
 func Run(d *rdc.Diagram, inputs ...rdc.Array) ([]rdc.Array, error) {
-	return Watch(d, inputs, nil)
-}
-
-// Watch is [Run], and also shows an observer every primitive as it finishes,
-// those within definitions too. The observer must not modify the arrays.
-func Watch(d *rdc.Diagram, inputs []rdc.Array, observe func(op *rdc.Op, operands []rdc.Array, result rdc.Array)) ([]rdc.Array, error) {
-	return Alter(d, inputs, func(op *rdc.Op, operands []rdc.Array, result rdc.Array) rdc.Array {
-		if observe != nil {
-			observe(op, operands, result)
-		}
-		return result
-	})
-}
-
-// Alter is [Watch], but goes on with whatever replace returns, which must have
-// the result's type. Primitives come in the same order on every run.
-func Alter(d *rdc.Diagram, inputs []rdc.Array, replace func(op *rdc.Op, operands []rdc.Array, result rdc.Array) rdc.Array) ([]rdc.Array, error) {
-	return Intercept(d, inputs, func(op *rdc.Op, operands []rdc.Array, compute Computation) (rdc.Array, error) {
-		result, err := compute()
-		if err == nil && replace != nil {
-			result = replace(op, operands, result)
-		}
-		return result, err
-	})
+	return Intercept(d, inputs, func(_ *rdc.Op, _ []rdc.Array, compute Computation) (rdc.Array, error) { return compute() })
 }
 
 // A Computation works out one primitive.
 type Computation func() (rdc.Array, error)
 
-// Intercept is [Alter], but asks for each result before it is computed, so that
-// a caller who knows it can skip the work.
+// Intercept is [Run], but asks a function for the result of every primitive, those
+// within definitions too. It may compute the result and observe it, or give another
+// of the same type, but must not modify any array. Primitives come in the same order
+// on every run.
 func Intercept(d *rdc.Diagram, inputs []rdc.Array, result func(op *rdc.Op, operands []rdc.Array, compute Computation) (rdc.Array, error)) ([]rdc.Array, error) {
 	if result == nil {
 		return Run(d, inputs...)

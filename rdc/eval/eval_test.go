@@ -70,19 +70,16 @@ func TestIndexOutOfRangeIsAnError(t *testing.T) {
 	}
 }
 
-func TestWatchAndAlterSeeIntoDefinitions(t *testing.T) {
+func TestInterceptSeesIntoDefinitions(t *testing.T) {
 	d := diagram(t, func(x rdc.Value) []rdc.Value { return []rdc.Value{rdc.Neg(rdc.ReLU(x))} })
-	inputs, seen := []rdc.Array{pair(-1, 2)}, map[prim.Kind]rdc.Array{}
-	_, err := eval.Watch(d, inputs, func(op *rdc.Op, _ []rdc.Array, result rdc.Array) { seen[op.Kind] = result })
-	require.NoError(t, err)
-	assert.Equal(t, pair(0, 2), seen[prim.Maximum])
-
 	replaceBy := func(a rdc.Array) ([]rdc.Array, error) {
-		return eval.Alter(d, inputs, func(op *rdc.Op, _ []rdc.Array, result rdc.Array) rdc.Array {
+		return eval.Intercept(d, []rdc.Array{pair(-1, 2)}, func(op *rdc.Op, _ []rdc.Array, compute eval.Computation) (rdc.Array, error) {
+			result, err := compute()
 			if op.Kind == prim.Maximum {
-				return a
+				assert.Equal(t, pair(0, 2), result)
+				result = a
 			}
-			return result
+			return result, err
 		})
 	}
 	out, err := replaceBy(pair(5, 6))

@@ -22,7 +22,8 @@ func find(name string) (bench.Workload, error) {
 	}
 	switch name {
 	case "odd-mlp":
-		return bench.Workload{Network: zoo.MLP(203, 77, 13), Input: rdc.F32.Of(301), Classes: 13, Batch: 100}, nil
+		network := models.Sequential(models.Flatten(), models.Dense(203), models.ReLU(), models.Dense(77), models.ReLU(), models.Dense(13))
+		return bench.Workload{Network: network, Input: rdc.F32.Of(301), Classes: 13, Batch: 100}, nil
 	case "odd-cnn":
 		network := models.Sequential(block(13), block(27), models.Flatten(), models.Dense(11))
 		return bench.Workload{Network: network, Input: rdc.F32.Of(3, 30, 30), Classes: 11, Batch: 50}, nil
