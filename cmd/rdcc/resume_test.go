@@ -4,6 +4,7 @@ package main
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -30,11 +31,15 @@ func TestChildProcess(t *testing.T) {
 	os.Exit(run(strings.Fields(line), os.Stdout, os.Stderr))
 }
 
-// child prepares a process, after a shell has run a preamble.
+// child prepares a process, after a shell has run a preamble. Under
+// `go test -exec EMULATOR`, RDCC_TEST_EXEC should name the emulator too.
 func child(t *testing.T, preamble, line string) *exec.Cmd {
 	self, err := os.Executable()
 	require.NoError(t, err)
-	process := exec.CommandContext(t.Context(), "sh", "-c", preamble+` exec "$0" -test.run=TestChildProcess`, self)
+	if os.Getenv("RDCC_TEST_EXEC") == "" && errors.Is(exec.Command(self, "-test.list=^$").Run(), syscall.ENOEXEC) {
+		t.Skip("this machine cannot start the test binary: name its emulator in RDCC_TEST_EXEC")
+	}
+	process := exec.CommandContext(t.Context(), "sh", "-c", preamble+` exec $RDCC_TEST_EXEC "$0" -test.run=TestChildProcess`, self)
 	process.Env = append(os.Environ(), childCommand+"="+line)
 	return process
 }
