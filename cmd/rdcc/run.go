@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rdcc/rdcc/cmd/rdcc/internal/call"
 	"github.com/rdcc/rdcc/lower"
 	"github.com/rdcc/rdcc/models"
-	"github.com/rdcc/rdcc/models/call"
 	"github.com/rdcc/rdcc/models/onnx"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/rdcc/rdcc/models/call"
+	"github.com/rdcc/rdcc/cmd/rdcc/internal/call"
 	"github.com/rdcc/rdcc/models/data/npy"
 	"github.com/rdcc/rdcc/models/onnx"
 	"github.com/rdcc/rdcc/rdc"

@@ -36,7 +36,7 @@ func (m *Model) WithWeights(f *weights.File) (*Model, error) {
 	for _, t := range m.source.Graph.Initializers {
 		a := m.initializers[t.Name]
 		isMask := slices.ContainsFunc(a.Floats, func(x float64) bool { return math.Abs(x) > 1e30 })
-		slots = append(slots, weights.Slot{Name: t.Name, Type: a.Type, Optional: isMask || weights.IsIncidental(a.Type)})
+		slots = append(slots, weights.Slot{Name: t.Name, Type: a.Type, Optional: isMask || a.Type.Rank() == 0 || !a.Type.DType.IsFloat()})
 	}
 	arrays, err := f.Match(slots)
 	if err != nil {

@@ -48,7 +48,8 @@ func Read(path string) (*File, error) {
 func (f *File) Into(m *models.Model) error {
 	var slots []Slot
 	for _, v := range m.Variables() {
-		slots = append(slots, Slot{v.Name, v.Type, v.Transposed, !v.Trainable && IsIncidental(v.Type)})
+		isCounter := !v.Trainable && (v.Type.Rank() == 0 || !v.Type.DType.IsFloat())
+		slots = append(slots, Slot{v.Name, v.Type, v.Transposed, isCounter})
 	}
 	arrays, err := f.Match(slots)
 	if err != nil {

@@ -14,12 +14,8 @@ type Slot struct {
 	Name       string
 	Type       rdc.Type
 	Transposed bool // PyTorch holds this matrix the other way round
-	Optional   bool
+	Optional   bool // the file need not have it
 }
-
-// IsIncidental reports whether a type is that of a constant or a counter rather
-// than of a weight: a scalar, or anything but floats.
-func IsIncidental(t rdc.Type) bool { return t.Rank() == 0 || !t.DType.IsFloat() }
 
 // Misfit is the error for a file that does not fit a model. Each list has a phrase for each tensor.
 type Misfit struct {

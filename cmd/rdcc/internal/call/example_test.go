@@ -3,9 +3,9 @@ package call_test
 import (
 	"fmt"
 
+	"github.com/rdcc/rdcc/cmd/rdcc/internal/call"
 	"github.com/rdcc/rdcc/lower"
 	"github.com/rdcc/rdcc/models"
-	"github.com/rdcc/rdcc/models/call"
 	"github.com/rdcc/rdcc/models/data/npy"
 	"github.com/rdcc/rdcc/rdc"
 )
