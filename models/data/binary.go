@@ -2,6 +2,7 @@ package data
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -59,9 +60,9 @@ func peek(path string) []byte {
 
 // readBinary reads a folder, an image, or a file that it can map. For any other
 // path it returns nil and no error.
-func readBinary(path string, want part) (*table, error) {
+func readBinary(path string, want part, everyRow bool) (*table, error) {
 	if isFolder(path) {
-		return readFolder(path, want)
+		return readFolder(path, want, everyRow)
 	}
 	start := peek(path)
 	if bytes.HasPrefix(start, []byte("\x89PNG")) || bytes.HasPrefix(start, []byte("\xff\xd8\xff")) {
@@ -86,8 +87,39 @@ func readBinary(path string, want part) (*table, error) {
 	return t, nil
 }
 
+// maxPiped bounds a file that is held in memory because it cannot be mapped.
+const maxPiped = 1<<31 - 1
+
+// readPiped reads Parquet, Arrow or one array that came through a pipe. For
+// anything else it returns nil and no error.
+func readPiped(file string, source *io.SectionReader) (*table, error) {
+	start := make([]byte, min(source.Size(), binaryStart))
+	if _, err := source.ReadAt(start, 0); err != nil && !errors.Is(err, io.EOF) {
+		return nil, fileError(file, err)
+	}
+	read := findBinaryReader("", start)
+	switch {
+	case read == nil:
+		return nil, nil
+	case isNPZ(start):
+		return nil, fmt.Errorf("%s: this is an npz file; give it by name", file)
+	case source.Size() > maxPiped:
+		return nil, fmt.Errorf("%s: the limit for such a file in a pipe is 2 GiB; give it by name", file)
+	}
+	contents := make([]byte, source.Size())
+	if _, err := io.ReadFull(source, contents); err != nil {
+		return nil, fileError(file, err)
+	}
+	t, err := read(file, contents, trainPart)
+	if err != nil {
+		return nil, fileError(file, err)
+	}
+	t.mapped = false
+	return t, nil
+}
+
 // readFolder reads IDX files, arrays or images: the first kind that it finds.
-func readFolder(folder string, want part) (*table, error) {
+func readFolder(folder string, want part, everyRow bool) (*table, error) {
 	pairs, err := findIDX(folder)
 	switch arrays := arrayFolder(folder); {
 	case err != nil:
@@ -101,7 +133,7 @@ func readFolder(folder string, want part) (*table, error) {
 		}
 		return t, nil
 	}
-	return readPictureFolder(folder, want)
+	return readPictureFolder(folder, want, everyRow)
 }
 
 // hasBothParts reports whether a source holds a test set beside its training set.
@@ -114,7 +146,7 @@ func hasBothParts(path string) bool {
 		if arrays := arrayFolder(path); arrays.inputs(trainPart) != "" {
 			return arrays.hasBothParts()
 		}
-		return partFolder(path, trainPart) != partFolder(path, testPart)
+		return partFolder(path, trainPart, false) != partFolder(path, testPart, false)
 	}
 	if !isNPZ(peek(path)) {
 		return false

@@ -73,6 +73,25 @@ func TestLoneMatrixIsATable(t *testing.T) {
 	assert.Equal(t, []float32{-1, 2}, gathered(t, inputs, 0, 1).X.Data())
 }
 
+func TestBinaryTablesComeThroughAPipe(t *testing.T) {
+	for _, path := range []string{"testdata/arrays/v2.parquet", saveArray(t, t.TempDir()+"/table.npy", []float32{1, 2, 3, 4}, 2, 2)} {
+		named, err := read(path, trainPart, Format{})
+		require.NoError(t, err)
+		contents, err := os.ReadFile(path)
+		require.NoError(t, err)
+		piped, err := readTable("pipe", bytes.NewBuffer(contents), Format{})
+		require.NoError(t, err)
+		assert.Equal(t, spelled(named), spelled(piped))
+	}
+}
+
+func TestEmptyArraysHaveNoRows(t *testing.T) {
+	for _, shape := range [][]int{{0, 3}, {0, 8, 8}} {
+		_, err := Load(saveArray(t, t.TempDir()+"/x.npy", []float32{}, shape...), Options{})
+		assert.ErrorIs(t, err, ErrNoRows)
+	}
+}
+
 func TestFolderOfImages(t *testing.T) {
 	folder := t.TempDir()
 	for path, name := range map[string]string{

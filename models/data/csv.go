@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"regexp"
+	"strings"
 
 	"github.com/rdcc/rdcc/models/data/internal/charset"
 	"github.com/rdcc/rdcc/models/data/internal/csv"
@@ -16,10 +18,13 @@ import (
 	"github.com/rdcc/rdcc/models/data/internal/xlsx"
 )
 
-// ErrNoRows is the error of a table that has a header and nothing below it.
+// ErrNoRows is the error of a source that is well formed but has no rows: a
+// header with nothing below it, an empty array, or an empty file of JSON Lines.
 var ErrNoRows = grid.ErrNoRows
 
 const byteOrderMark = "\ufeff"
+
+const pickleAdvice = "a Python pickle, which can run code when loaded; save it as Parquet, npz or CSV"
 
 // otherFormats tells, by their first bytes, the files that are no table of text.
 var otherFormats = []struct{ magic, advice string }{
@@ -28,9 +33,13 @@ var otherFormats = []struct{ magic, advice string }{
 	{"BZh91AY", "packed with bzip2; unpack it, or pack it with gzip"},
 	{"\xfd7zXZ", "packed with xz; unpack it, or pack it with gzip"},
 	{"\x28\xb5\x2f\xfd", "packed with zstd; unpack it, or pack it with gzip"},
-	{"PAR1\x15", "a Parquet file; give it by name, and not gzipped"},
-	{"ARROW1\x00", "an Arrow file; give it by name, and not gzipped"},
-	{"\x93NUMPY", "an npy file; give it by name, and not gzipped"},
+	{"PAR1\x15", "a Parquet file inside a gzip file; unpack it"},
+	{"ARROW1\x00", "an Arrow file inside a gzip file; unpack it"},
+	{"\x93NUMPY", "an npy file inside a gzip file; unpack it"},
+	{"\x80\x04\x95", pickleAdvice},
+	{"\x80\x05\x95", pickleAdvice},
+	{"\x89HDF\r\n", "an HDF5 file; save it as Parquet, npz or CSV"},
+	{"SQLite format 3\x00", "a SQLite database; export a table as CSV"},
 	{"\x00\x00\x08", "a lone IDX file; give its folder"},
 	{"%PDF-", "a PDF file, not a table"},
 	{"<!DOCTYPE", "a web page, not a table"},
@@ -38,7 +47,9 @@ var otherFormats = []struct{ magic, advice string }{
 	{"<?xml", "XML; save it as .xlsx or CSV"},
 }
 
-var startsJSON = regexp.MustCompile(`^[\s\x1e]*(\[\s*)?\{\s*["}]`)
+// startsJSON looks past comments and Markdown's fences, so that those are
+// reported and the objects are not cut at their commas.
+var startsJSON = regexp.MustCompile(`^(\s*(#|//|\x60{3}).*\n)*[\s\x1e]*((\[\s*)?\{\s*["}]|\[\s*\]\s*$)`)
 
 // readTable reads an xlsx workbook, or CSV or JSON Lines that may be gzipped.
 // The content tells which, whatever the file is called.
@@ -52,7 +63,13 @@ func readTable(file string, r io.Reader, format Format) (*table, error) {
 		return nil, fileError(file, err)
 	}
 	defer source.Release()
+	if t, err := readPiped(file, io.NewSectionReader(source, 0, source.Size())); t != nil || err != nil {
+		return t, err
+	}
 	settings.NewStore, settings.IsGap = func() grid.Store { return store{&column{}} }, spellsMissing
+	if hasNoJSONLines(file, source, source.Size()) {
+		return nil, fileError(file, ErrNoRows)
+	}
 	cells, err := grid.Read(settings, func(t *grid.Table) error { return fillGrid(source, source.Size(), t) })
 	if err != nil {
 		return nil, fileError(file, err)
@@ -63,6 +80,16 @@ func readTable(file string, r io.Reader, format Format) (*table, error) {
 		c.name, t.columns = name, append(t.columns, c)
 	}
 	return t, nil
+}
+
+// hasNoJSONLines goes by the name, since JSON Lines have no header to tell a
+// table without rows from a file that was never written.
+func hasNoJSONLines(file string, source io.ReaderAt, size int64) bool {
+	if extension := strings.ToLower(filepath.Ext(file)); extension != ".jsonl" && extension != ".ndjson" || size > int64(len("\r\n")) {
+		return false
+	}
+	text, err := io.ReadAll(io.NewSectionReader(source, 0, size))
+	return err == nil && strings.TrimSpace(string(text)) == ""
 }
 
 // A store is a column as the readers of tables see it.

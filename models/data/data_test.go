@@ -54,7 +54,7 @@ func TestClassification(t *testing.T) {
 	d := load(t, pets, data.Options{})
 	assert.Equal(t, []float32{-1, -1, 1, -1, -1, 1, 1, 1}, d.Train.X.Data())
 	assert.Equal(t, []int32{1, 0, 0, 1}, d.Train.Y.Data())
-	assert.Equal(t, []int{2}, d.Encoding.InputShape())
+	assert.Equal(t, []int{2}, d.Encoding.Shape)
 	assert.Equal(t, 2, d.Encoding.Outputs())
 	assert.Equal(t, "dog", d.Encoding.Label(1))
 	assert.Zero(t, d.Test.Rows())

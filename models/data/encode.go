@@ -32,7 +32,7 @@ func (e *Encoding) newEncoder(t *table, goal task) (coder *encoder, err error) {
 	case t.array == nil:
 		err = fmt.Errorf("%s: holds a table, but the training data was images or arrays", t.file)
 	case !slices.Equal(t.array.shape, e.Shape):
-		err = fmt.Errorf("%s: images have shape %v, but the training data had %v", t.file, t.array.shape, e.Shape)
+		err = fmt.Errorf("%s: each example, counted along the first axis, has shape %v, but the training data had %v", t.file, t.array.shape, e.Shape)
 	}
 	return coder, err
 }

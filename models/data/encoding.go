@@ -27,9 +27,6 @@ type Encoding struct {
 	Reconstruct bool `json:"reconstruct,omitempty"`
 }
 
-// InputShape returns the shape of one example, without the axis of rows.
-func (e *Encoding) InputShape() []int { return slices.Clone(e.Shape) }
-
 // Outputs returns how many numbers a model must give for each example: one for
 // each class, one for regression, or one for each input to reconstruct. A text
 // model gives that many at each position.
@@ -89,12 +86,13 @@ func (e *Encoding) ReadInputs(path string, format ...Format) (Set, error) {
 		return Set{X: set.X}, err
 	}
 	settled := cmp.Or(format...)
-	settled.keepEmpty = true
+	settled.everyRow = true
 	t, err := e.readSettled(path, settled)
 	if err != nil {
 		return Set{}, err
 	}
 	set, err := e.encode(t, task{rows: t.allRows()})
+	set.Files = t.files
 	for _, line := range t.skipped {
 		if next, _ := slices.BinarySearch(t.lines, line); next < t.rows {
 			set.Skipped = append(set.Skipped, next)

@@ -40,6 +40,9 @@ func (e *Encoding) bind(t *table, rows []int) ([]field, error) {
 		f := &fields[i]
 		s := t.surveys[f.source]
 		if s == nil {
+			if unit := f.inputs[0].Unit; unit != "" {
+				f.source.dropUnit(unit)
+			}
 			s = surveyOf(f.source, rows)
 		}
 		if kind := f.inputs[0].Kind; kind == Category || kind == Other {

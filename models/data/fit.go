@@ -96,11 +96,11 @@ func (p *plan) fit(t *table, train []int) (err error) {
 	if !forced {
 		p.role = t.inferRole(p.survey)
 	}
-	varies := true
+	unit, varies := p.readUnit(forced), true
 	switch p.role {
 	case asNumber:
 		if err = t.requireNumbers(p.survey, "correct it, or name the column in --categorical or --ignore"); err == nil {
-			varies = p.fitMeasure(train, Column{})
+			varies = p.fitMeasure(train, Column{Unit: unit})
 		}
 	case asBoolean:
 		varies = p.fitMeasure(train, Column{Kind: Boolean})

@@ -24,7 +24,7 @@ type Format struct {
 	// Sheet is a workbook's sheet, by name or by number from 1.
 	Sheet string `json:"sheet,omitempty"`
 
-	keepEmpty bool // a row such as ",,", since predictions must line up with their rows
+	everyRow bool // keeps a row such as ",," and an image without a class, since each needs a prediction
 }
 
 var markNames = map[string]string{
@@ -49,7 +49,7 @@ func (f Format) Validate() error {
 }
 
 func (f Format) settings() (grid.Settings, error) {
-	s := grid.Settings{Delimiter: markOf(f.Delimiter), Decimal: markOf(f.Decimal), Encoding: f.Encoding, Sheet: f.Sheet, KeepEmpty: f.keepEmpty}
+	s := grid.Settings{Delimiter: markOf(f.Delimiter), Decimal: markOf(f.Decimal), Encoding: f.Encoding, Sheet: f.Sheet, KeepEmpty: f.everyRow}
 	if f.Delimiter != "" && !grid.CanDelimit(s.Delimiter) {
 		return s, fmt.Errorf("--delimiter %s: want tab, space or one mark such as ';'", quote(f.Delimiter))
 	}

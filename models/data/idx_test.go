@@ -106,7 +106,7 @@ func TestBadIDXIsRefused(t *testing.T) {
 		{trainLabels, idx([]uint32{4}, 1, 2, 3), "more than the file holds"},
 		{trainLabels, idx([]uint32{1}, 1, 2), "less than the file holds"},
 		{trainLabels, idx([]uint32{2}, 1, 2), "2 labels for 4 images"},
-		{testImages, idx([]uint32{1, 2, 1}, 0, 0), "images have shape [1 2 1]"},
+		{testImages, idx([]uint32{1, 2, 1}, 0, 0), "has shape [1 2 1]"},
 		{testLabels, badChecksum, "damaged"},
 	} {
 		folder := idxFolder(t, map[string][]byte{c.file: c.content})

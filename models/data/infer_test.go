@@ -41,6 +41,21 @@ func titles(e *Encoding) string {
 	return strings.Join(all, " ")
 }
 
+func TestAUnitChangesNoInput(t *testing.T) {
+	plain, err := Load(withColumn(t, "c", printed("%d.5", 3)), Options{})
+	require.NoError(t, err)
+	d, err := Load(withColumn(t, "c", printed("%d.5 km/h", 3)), Options{})
+	require.NoError(t, err)
+	assert.Equal(t, plain.Train.X.Data(), d.Train.X.Data())
+	for _, format := range []string{"%d.5", "%d.5km/h"} {
+		set, err := d.Encoding.ReadInputs(withColumn(t, "c", printed(format, 3)))
+		require.NoError(t, err)
+		assert.Equal(t, plain.Train.X.Data(), set.X.Data())
+	}
+	_, err = d.Encoding.ReadInputs(withColumn(t, "c", printed("%d.5 mph", 3)))
+	assert.ErrorContains(t, err, `row 2, column "c": "0.5 mph"`)
+}
+
 func TestColumnsGetRoles(t *testing.T) {
 	day := func(row int) string { return time.Date(2020, 1, 1+row, 0, 0, 0, 0, time.UTC).Format("02/01/2006") }
 	for _, c := range []struct {
@@ -54,6 +69,10 @@ func TestColumnsGetRoles(t *testing.T) {
 		{"c", cycle("1", "2", "N/A"), "c c (gap) x", `training mean: "c" (20 rows, with "N/A")`},
 		{"c", cycle("TRUE", "false"), "c x", "true or false"},
 		{"c", cycle("$5", "$7.50"), "c x", "without currency signs"},
+		{"c", printed("%d.5 mm", 3), "c x", `numbers: "c" (in mm)`},
+		{"c", cycle("8GB", "16GB"), "c=16GB c=8GB x", "categories"},
+		{"c", printed("%d.000 km", 1), "x", "identifiers"},
+		{"seat_id", printed("%dA", 1), "x", "identifiers"},
 		{"c", day, "c c (sine of week) c (cosine of week) x", `dates: "c" (day first)`},
 		{"c", cycle("1/2/2020", "2/2/2020"), "c x", "is a guess"},
 		{"c", cycle("7"), "x", "constant"},

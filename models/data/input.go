@@ -17,6 +17,8 @@ type Column struct {
 	// Exact says that values lie too close together to be rounded to float32
 	// before they are standardised.
 	Exact bool `json:"exact,omitempty"`
+	// Unit is the text, such as "mm", that may follow the number in a cell.
+	Unit string `json:"unit,omitempty"`
 	// Category is the one that an input of that kind stands for.
 	Category string `json:"category,omitempty"`
 	// DayFirst says that the date 1/2/2024 is in February.

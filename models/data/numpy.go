@@ -174,8 +174,11 @@ func loneArray(file string, a *npy.Array) (*table, error) {
 	if len(a.Shape) != 2 {
 		return t, t.setInputs(a)
 	}
-	if a.Len() == 0 {
-		return nil, errors.New("no rows of data")
+	if a.Shape[0] == 0 {
+		return nil, ErrNoRows
+	}
+	if a.Shape[1] == 0 {
+		return nil, errors.New("has no columns")
 	}
 	if a.Shape[1] > maxTableColumns {
 		return nil, fmt.Errorf("has %d columns; the limit is %d", a.Shape[1], maxTableColumns)

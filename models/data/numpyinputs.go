@@ -22,6 +22,8 @@ func (t *table) setInputs(x *npy.Array) error {
 	switch {
 	case x.Type.IsText():
 		return errors.New("holds text, but inputs must be numbers")
+	case len(x.Shape) > 0 && x.Shape[0] == 0:
+		return ErrNoRows
 	case len(x.Shape) == 0 || x.Len() == 0:
 		return fmt.Errorf("has shape %v, so it holds no examples", x.Shape)
 	case x.Len()/x.Shape[0] > maxExample:

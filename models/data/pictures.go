@@ -16,7 +16,7 @@ import (
 var partNames = [...][]string{trainPart: {"train", "training"}, testPart: {"test", "testing", "val", "valid", "validation"}}
 
 // partFolder returns the folder that holds the wanted part, or the only one.
-func partFolder(folder string, want part) string {
+func partFolder(folder string, want part, everyRow bool) string {
 	entries, _ := os.ReadDir(folder) // Whoever reads the folder next reports a failure.
 	var found [2][]string
 	others := 0
@@ -38,7 +38,7 @@ func partFolder(folder string, want part) string {
 	}
 	// A test folder without classes is for predictions, and cannot score a model.
 	for _, path := range found[want] {
-		if want == trainPart || hasSubfolder(path) || !hasSubfolder(found[trainPart][0]) {
+		if want == trainPart || everyRow || hasSubfolder(path) || !hasSubfolder(found[trainPart][0]) {
 			return path
 		}
 	}
@@ -55,7 +55,7 @@ func hasSubfolder(folder string) bool {
 // besideParts returns what a folder holds besides the parts that are read.
 func besideParts(folder string) (paths []string) {
 	entries, _ := os.ReadDir(folder)
-	parts := []string{partFolder(folder, trainPart), partFolder(folder, testPart)}
+	parts := []string{partFolder(folder, trainPart, false), partFolder(folder, testPart, false)}
 	for _, entry := range entries {
 		if path := filepath.Join(folder, entry.Name()); !slices.Contains(parts, path) {
 			paths = append(paths, path)
@@ -64,13 +64,20 @@ func besideParts(folder string) (paths []string) {
 	return paths
 }
 
-func readPictureFolder(top string, want part) (*table, error) {
-	folder := partFolder(top, want)
+func readPictureFolder(top string, want part, everyRow bool) (*table, error) {
+	folder := partFolder(top, want, everyRow)
 	listing, err := pictures.List(folder)
 	if err != nil {
 		return nil, err
 	}
+	if everyRow {
+		listing = listing.WithoutClasses()
+	}
+	listing.Skipped = append(listing.Skipped, listing.Loose...)
 	if len(listing.Paths) == 0 {
+		if slices.ContainsFunc(listing.Skipped, func(path string) bool { return strings.EqualFold(filepath.Ext(path), ".parquet") }) {
+			return nil, fmt.Errorf("%s: a folder of Parquet parts is not read; give one file, such as pandas.read_parquet(folder).to_parquet(file) makes", folder)
+		}
 		return nil, fmt.Errorf("%s: the folder has no IDX images such as train-images-idx3-ubyte.gz, no x.npy, and no PNG or JPEG images", folder)
 	}
 	t, err := readPictures(folder, listing)
@@ -83,9 +90,6 @@ func readPictureFolder(top string, want part) (*table, error) {
 			listing.Skipped = append(listing.Skipped, besideParts(top)...)
 		}
 	}
-	if listing.Classes == nil {
-		t.notef("The rows are the images in the order of their names, from %s.", quote(filepath.Base(listing.Paths[0])))
-	}
 	for i, path := range listing.Skipped {
 		listing.Skipped[i], _ = filepath.Rel(top, path)
 	}
@@ -96,7 +100,7 @@ func readPictureFolder(top string, want part) (*table, error) {
 }
 
 func readPictures(source string, listing pictures.Listing) (*table, error) {
-	t := &table{file: source, rows: len(listing.Paths), labelled: true}
+	t := &table{file: source, rows: len(listing.Paths), files: listing.Paths, labelled: true}
 	if listing.Classes != nil {
 		c := &column{name: "label"}
 		for _, class := range listing.Classes {

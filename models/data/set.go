@@ -24,6 +24,8 @@ type Set struct {
 	// Skipped says where [Encoding.ReadInputs] passed over a blank row, a comment or
 	// a repeated header: for each, in order, the row of the set that follows it.
 	Skipped []int
+	// Files holds the path of each row's image, if [Encoding.ReadInputs] read images.
+	Files []string
 
 	text    []int32  // what X and Y were cut from
 	lazy    *lazySet // stands in for X

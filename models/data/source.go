@@ -34,7 +34,7 @@ func read(path string, want part, format Format) (*table, error) {
 	if path == standardInput {
 		return readTable("standard input", os.Stdin, format)
 	}
-	if t, err := readBinary(path, want); t != nil || err != nil {
+	if t, err := readBinary(path, want, format.everyRow); t != nil || err != nil {
 		return t, err
 	}
 	file, err := os.Open(path)

@@ -14,6 +14,8 @@ type table struct {
 	lines   []int // each row's line, if the file has lines
 	skipped []int // the lines among those that hold no data
 	columns []*column
+	// files holds each row's path, if each is a file of its own.
+	files []string
 	// array, if present, holds the inputs, and the only column, if any, the target.
 	array *array
 	// labelled says that the array's target holds classes, however it looks.

@@ -49,15 +49,15 @@ func Write(dir string, r Report) error {
 		return err
 	}
 	var text bytes.Buffer
-	if err := WriteHTML(&text, r); err != nil {
+	if err := writePage(&text, r); err != nil {
 		return err
 	}
 	return replace(dir, PageFile, text.Bytes())
 }
 
-// WriteHTML writes the page alone. Its size is bounded, however many epochs,
+// writePage writes report.html. Its size is bounded, however many epochs,
 // classes and examples there are.
-func WriteHTML(w io.Writer, r Report) error {
+func writePage(w io.Writer, r Report) error {
 	if len(r.Actual) != len(r.Predicted) {
 		return fmt.Errorf("the report has %d actual values but %d predicted ones", len(r.Actual), len(r.Predicted))
 	}

@@ -17,7 +17,7 @@ import (
 
 func html(t require.TestingT, r Report) string {
 	var text strings.Builder
-	require.NoError(t, WriteHTML(&text, r))
+	require.NoError(t, writePage(&text, r))
 	return text.String()
 }
 

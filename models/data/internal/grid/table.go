@@ -20,8 +20,8 @@ const (
 	blockCells  = 1 << 16
 )
 
-// ErrNoRows is the error of a table that has columns and nothing in them.
-var ErrNoRows = errors.New("no rows of data below the header")
+// ErrNoRows is the error of a table that is well formed but has nothing in it.
+var ErrNoRows = errors.New("no rows of data")
 
 // A Store receives one column's cells, in order.
 type Store interface {
@@ -90,7 +90,7 @@ func Read(s Settings, fill func(*Table) error) (*Table, error) {
 			t.Append(&t.open)
 		}
 		if len(t.Lines) == 0 && len(t.columns) > 0 {
-			return nil, ErrNoRows
+			return nil, fmt.Errorf("%w below the header", ErrNoRows)
 		}
 		if len(t.columns) == 0 {
 			return nil, errors.New("no rows of data")

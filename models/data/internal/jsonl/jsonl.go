@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 
 	"github.com/rdcc/rdcc/models/data/internal/charset"
 	"github.com/rdcc/rdcc/models/data/internal/grid"
@@ -22,6 +23,8 @@ func Read(lines *charset.Lines, t *grid.Table) error {
 		switch {
 		case errors.Is(err, io.EOF) && inArray:
 			return errors.New("the array of rows is never closed, so the file is cut short")
+		case errors.Is(err, io.EOF) && count == 0:
+			return grid.ErrNoRows
 		case errors.Is(err, io.EOF):
 			rows.finish()
 			return nil
@@ -45,6 +48,10 @@ func Read(lines *charset.Lines, t *grid.Table) error {
 		}
 	}
 }
+
+// wholeFrame matches the start of what pandas writes by default, and with the
+// orients "split" and "table". Each would read as one row of many columns.
+var wholeFrame = regexp.MustCompile(`^\{\s*("[^"]*"\s*:\s*\{\s*"\d+"\s*:|"columns"\s*:\s*\[|"schema"\s*:\s*\{\s*"fields")`)
 
 type input struct {
 	lines *charset.Lines
@@ -87,6 +94,11 @@ func (in *input) readObject(rows *flattener, row int) error {
 		object = quoteConstants(object)
 		if err := json.Unmarshal(object, new(json.RawMessage)); err != nil {
 			return fmt.Errorf("not valid JSON: %w", err)
+		}
+	}
+	if row == 1 && wholeFrame.Match(object) {
+		if _, err := in.peek(); errors.Is(err, io.EOF) {
+			return errors.New(`this one object holds a whole table; write an object for each row, as pandas does with orient="records"`)
 		}
 	}
 	return rows.add(object, row)

@@ -18,6 +18,8 @@ type Listing struct {
 	Paths []string
 	// Classes holds each image's subfolder. It is nil if there are no subfolders of images.
 	Classes []string
+	// Loose holds the images that lie beside the classes' subfolders.
+	Loose []string
 	// Skipped holds the other files, and folders without images.
 	Skipped []string
 }
@@ -47,10 +49,20 @@ func List(folder string) (Listing, error) {
 	if len(l.Paths) == 0 {
 		l.Paths, l.Classes = loose, nil
 	} else {
-		l.Skipped = append(l.Skipped, loose...)
+		l.Loose = loose
 	}
 	return l, nil
 }
+
+// WithoutClasses returns a listing of all the images, loose ones too.
+func (l Listing) WithoutClasses() Listing {
+	paths := slices.Concat(l.Paths, l.Loose)
+	slices.SortFunc(paths, comparePaths)
+	return Listing{Paths: paths, Skipped: l.Skipped}
+}
+
+// comparePaths gives one order on every system.
+func comparePaths(a, b string) int { return cmp.Compare(filepath.ToSlash(a), filepath.ToSlash(b)) }
 
 // search returns the images in and below a folder.
 func (l *Listing) search(top string) (paths []string, err error) {
@@ -69,7 +81,7 @@ func (l *Listing) search(top string) (paths []string, err error) {
 		}
 		level = below
 	}
-	slices.SortFunc(paths, func(a, b string) int { return cmp.Compare(filepath.ToSlash(a), filepath.ToSlash(b)) })
+	slices.SortFunc(paths, comparePaths)
 	return paths, nil
 }
 
