@@ -23,7 +23,7 @@ func checkCommand() *cobra.Command {
 random batch. The loss is the one that the model declares, or else the usual one.
 
 ` + modelHelp(),
-		Example: "  rdcc check mlp",
+		Example: "  rdcc check mlp\n  rdcc check net.rdc --json",
 		Args:    oneArgument("the model"),
 		PreRunE: func(_ *cobra.Command, args []string) error { return checkModelName(args[0]) },
 		RunE: work(func(out *console, args []string) error {
@@ -33,11 +33,12 @@ random batch. The loss is the one that the model declares, or else the usual one
 			}
 			if asJSON {
 				out.json(report)
-			} else {
+			} else if !report.Undefined { // or else every gradient would be listed as a fault
 				out.resultf("%v", report)
 			}
 			if report.Undefined {
-				return errors.New("the loss is NaN or infinite, so its gradients cannot be checked")
+				return errors.New("the loss is NaN or infinite on a random batch, so its gradients cannot be checked; " +
+					"look for a log or root of a negative number, a division by 0, or an overflow")
 			}
 			if !report.OK {
 				return errors.New("the gradients do not match finite differences")

@@ -34,6 +34,10 @@ func addCompletion(root *cobra.Command) {
 		command.Example = `  source <(rdcc completion bash)
   rdcc completion zsh > "${fpath[1]}/_rdcc"
   rdcc completion fish > ~/.config/fish/completions/rdcc.fish`
+		for _, shell := range command.Commands() {
+			writeScript := shell.RunE // whose error would otherwise count as wrong usage
+			shell.RunE = work(func(_ *console, args []string) error { return writeScript(shell, args) })
+		}
 	}
 }
 
@@ -56,7 +60,7 @@ func offer(args []string, typed string, words []string) ([]string, cobra.ShellCo
 }
 
 // paths lists the runs in the folder being typed, the folders that may lead to
-// others, and if asked the .rdc files.
+// others, and if asked the .rdc and .onnx files.
 func paths(typed string, sources bool) (found []string) {
 	dir, start := filepath.Split(typed)
 	actual := func(path string) string {
@@ -77,7 +81,7 @@ func paths(typed string, sources bool) (found []string) {
 			found = append(found, path)
 		case info.IsDir():
 			found = append(found, path+string(filepath.Separator))
-		case sources && strings.EqualFold(filepath.Ext(path), ".rdc"):
+		case sources && slices.Contains([]string{".rdc", ".onnx"}, strings.ToLower(filepath.Ext(path))):
 			found = append(found, path)
 		}
 	}

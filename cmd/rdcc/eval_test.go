@@ -1,8 +1,12 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
+	"image"
+	"image/png"
 	"os"
+	"path/filepath"
 	"strconv"
 	"testing"
 
@@ -69,16 +73,46 @@ func TestPredictionsLineUpWithTheirInput(t *testing.T) {
 	}
 	assert.Equal(t, []bool{false, true, false, false, false, true}, answered)
 
-	writeTable(t, "header.csv", "x,y", 0, nil)
-	code, stdout, stderr := rdcc("predict run --data header.csv")
-	assert.Zero(t, code, stderr)
-	assert.Equal(t, "prediction,probability\n", stdout)
+	for name, text := range map[string]string{"header.csv": "x,y\n", "empty.json": "[\n\n]", "empty.jsonl": "\n"} {
+		require.NoError(t, os.WriteFile(name, []byte(text), 0o600))
+		code, stdout, stderr := rdcc("predict run --data " + name)
+		assert.Zero(t, code, stderr)
+		assert.Equal(t, "prediction,probability\n", stdout, name)
+	}
+}
+
+func TestPredictNamesEachImage(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for path, shade := range map[string]uint8{
+		"pets/train/dark/1.png": 0, "pets/train/light/1.png": 255, "pets/test/b,c.png": 255,
+		"new/z.png": 255, "new/old/1.png": 0, "new/a.png": 0,
+	} {
+		var encoded bytes.Buffer
+		require.NoError(t, png.Encode(&encoded, &image.Gray{Pix: []uint8{shade, 255 - shade}, Stride: 2, Rect: image.Rect(0, 0, 2, 1)}))
+		require.NoError(t, os.MkdirAll(filepath.Dir(path), 0o700))
+		require.NoError(t, os.WriteFile(path, encoded.Bytes(), 0o600))
+	}
+	lastJSON(t, "train --data pets --holdout 0 --steps 20 --out run")
+	for source, want := range map[string][]string{
+		"new":       {"dark new/a.png", "dark new/old/1.png", "light new/z.png"},
+		"new/z.png": {"light new/z.png"},
+		"pets":      {"light pets/test/b,c.png"},
+	} {
+		var got []string
+		for _, row := range predictions(t, "predict run --probabilities --data "+source) {
+			got = append(got, row[0]+" "+filepath.ToSlash(row[2]))
+		}
+		assert.Equal(t, want, got)
+	}
+	_, stdout, _ := rdcc("predict run --probabilities --data new")
+	assert.Contains(t, stdout, "prediction,probability,file,probability_dark,probability_light\n")
 }
 
 func TestCheckDoesNotBlameGradientsForAnUndefinedLoss(t *testing.T) {
 	t.Chdir(t.TempDir())
 	require.NoError(t, os.WriteFile("root.rdc", []byte("input = f32[3]\noutputs = 2\nmodel = dense(outputs)\nblock loss(y, t) { return mean(square(y - log(t - 2))) }"), 0o600))
-	code, _, stderr := rdcc("check root.rdc")
+	code, stdout, stderr := rdcc("check root.rdc")
+	assert.Empty(t, stdout)
 	assert.Equal(t, 1, code)
 	assert.Contains(t, stderr, "the loss is NaN or infinite")
 }

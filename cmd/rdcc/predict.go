@@ -32,11 +32,12 @@ func predictCommand() *cobra.Command {
 		Long: `Apply a trained model to data, and print CSV with a row for each input row.
 Columns are matched by name, and the target may be absent.
 
-The first column is the prediction; a classifier adds its probability. A label
-that a spreadsheet would run as a formula gets an apostrophe in front.
+The first column is the prediction; a classifier adds its probability, and an
+image its file. A label that a spreadsheet would run as a formula gets an
+apostrophe in front.
 
 For an autoencoder the prediction is the row's root mean squared error, and the
-columns after it are the reconstruction.`,
+last columns are the reconstruction.`,
 		Example: `  rdcc predict runs/flowers --data new.csv > predictions.csv
   rdcc predict runs/flowers --data new.xlsx --sheet June --probabilities
   head new.csv | rdcc predict runs/flowers --data -`,
@@ -63,7 +64,7 @@ func (p *prediction) run(out *console, args []string) error {
 	}
 	set, err := run.Encoding.ReadInputs(p.path, p.format)
 	if errors.Is(err, data.ErrNoRows) {
-		set.Notes = []string{"There are no rows below the header."}
+		set.Notes = []string{"There are no rows to predict."}
 	} else if err != nil {
 		return err
 	}
@@ -73,7 +74,7 @@ func (p *prediction) run(out *console, args []string) error {
 
 func (p *prediction) write(stdout io.Writer, run *train.Run, set data.Set) error {
 	buffer := bufio.NewWriter(stdout)
-	header, skipped := p.header(run.Encoding), set.Skipped
+	header, skipped := p.header(run.Encoding, set.Files != nil), set.Skipped
 	fmt.Fprintln(buffer, strings.Join(header, ","))
 	// Readers of CSV pass over an empty line, but not over an empty cell in quotes.
 	blank := `""` + strings.Repeat(",", len(header)-1)
@@ -98,7 +99,11 @@ func (p *prediction) write(stdout io.Writer, run *train.Run, set data.Set) error
 			for ; len(skipped) > 0 && skipped[0] == start+i; skipped = skipped[1:] {
 				fmt.Fprintln(buffer, blank)
 			}
-			_, _ = buffer.Write(p.appendRow(buffer.AvailableBuffer(), answer)) // Flush reports any error
+			file := ""
+			if set.Files != nil {
+				file = set.Files[start+i]
+			}
+			_, _ = buffer.Write(p.appendRow(buffer.AvailableBuffer(), answer, file)) // Flush reports any error
 		}
 		if err := buffer.Flush(); err != nil {
 			return err
@@ -107,10 +112,13 @@ func (p *prediction) write(stdout io.Writer, run *train.Run, set data.Set) error
 	return buffer.Flush()
 }
 
-func (p *prediction) appendRow(line []byte, answer train.Prediction) []byte {
+func (p *prediction) appendRow(line []byte, answer train.Prediction, file string) []byte {
 	line = append(line, report.Cell(answer.Text)...)
 	if answer.Probabilities != nil {
 		line = fmt.Appendf(line, ",%.4f", answer.Probability)
+	}
+	if file != "" {
+		line = append(append(line, ','), report.Cell(file)...)
 	}
 	values := answer.Reconstruction
 	if p.probabilities {
@@ -122,15 +130,18 @@ func (p *prediction) appendRow(line []byte, answer train.Prediction) []byte {
 	return append(line, '\n')
 }
 
-func (p *prediction) header(e *data.Encoding) []string {
+func (p *prediction) header(e *data.Encoding, hasFiles bool) []string {
 	header := []string{"prediction"}
-	switch {
-	case e.Classes != nil:
+	if e.Classes != nil {
 		header = append(header, "probability")
-		if p.probabilities {
-			for _, class := range e.Classes {
-				header = append(header, report.Cell("probability_"+class))
-			}
+	}
+	if hasFiles {
+		header = append(header, "file")
+	}
+	switch {
+	case p.probabilities:
+		for _, class := range e.Classes {
+			header = append(header, report.Cell("probability_"+class))
 		}
 	case e.Reconstruct && len(e.Columns) > 0:
 		for _, column := range e.Columns {
