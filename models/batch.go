@@ -125,10 +125,11 @@ func bind(p *runtime.Program, batch []rdc.Port, variables []*tensor.Dense) (*bin
 }
 
 // scalar reads an output that is a float scalar.
-func (b *binding) scalar(output int) float64 {
-	t := b.outputs[output]
+func (b *binding) scalar(output int) float64 { return floatAt(b.outputs[output], 0) }
+
+func floatAt(t *tensor.Dense, i int) float64 {
 	if t.Dtype() == tensor.Float64 {
-		return t.Float64s()[0]
+		return t.Float64s()[i]
 	}
-	return float64(t.Float32s()[0])
+	return float64(t.Float32s()[i])
 }

@@ -25,11 +25,18 @@ type Evaluator struct {
 	model   *Model
 	losses  []Loss
 	scorers []*binding
+	ranks   Ranks // nil if it works alone
 }
 
 // Evaluator returns an evaluator of the model, whatever weights it comes to have.
 func (m *Model) Evaluator(losses ...Loss) *Evaluator {
 	return &Evaluator{model: m, losses: slices.Clone(losses)}
+}
+
+// Among returns an evaluator that divides the predictions among ranks. Each
+// passes the same examples, and gets the same means.
+func (e *Evaluator) Among(ranks Ranks) *Evaluator {
+	return &Evaluator{model: e.model, losses: e.losses, ranks: ranks}
 }
 
 // Evaluate returns the mean of each loss.
@@ -49,7 +56,7 @@ func (e *Evaluator) Evaluate(x, y *tensor.Dense) ([]float64, error) {
 		if err != nil {
 			return nil, err
 		}
-		if err := m.predictRows(run.buffers[0].Raw, examples, first, count); err != nil {
+		if err := e.predict(run.buffers[0], examples, first, count); err != nil {
 			return nil, err
 		}
 		copy(run.buffers[1].Raw, targets.span(first, count))
@@ -61,6 +68,14 @@ func (e *Evaluator) Evaluate(x, y *tensor.Dense) ([]float64, error) {
 		}
 	}
 	return means, nil
+}
+
+func (e *Evaluator) predict(outputs *tensor.Dense, examples table, first, count int) error {
+	if e.ranks == nil {
+		return e.model.predictRows(outputs.Raw, examples, first, count)
+	}
+	s := shardOf(count, e.ranks)
+	return s.pool(outputs, e.ranks, func(own []byte) error { return e.model.predictRows(own, examples, first+s.first, s.count) })
 }
 
 func (e *Evaluator) scorer(batch int, target rdc.Type) (*binding, error) {

@@ -24,6 +24,7 @@ type construction struct {
 	training  bool
 	keys      int    // how many have been handed out
 	keyOwner  string // the path of their state; the optimiser's is apart from the layers'
+	rank      int    // of this process, if the batch is divided
 	culprit   string // the path of the layer that failed first
 	restated  bool   // the error says where it is, so it needs no culprit
 }
@@ -39,7 +40,8 @@ func (s *Scope) Training() bool { return s.training }
 func (s *Scope) DType() rdc.DType { return s.dtype }
 
 // Key returns a key for random numbers. It differs from call to call and from
-// one training step to the next, and depends on the model's seed alone.
+// one training step to the next, and depends on the model's seed alone. In a
+// [ParallelTrainer] the layers' keys also differ from rank to rank.
 func (s *Scope) Key() rdc.Value {
 	const name = "random_key"
 	root := Scope{construction: s.construction, builder: s.builder, path: s.keyOwner}
@@ -48,6 +50,9 @@ func (s *Scope) Key() rdc.Value {
 	}, rdc.I64.Of())
 	if s.keys++; s.keys == 1 {
 		root.Assign(name, rdc.DeriveKey(key, 0))
+	}
+	if s.rank > 0 {
+		key = rdc.DeriveKey(key, -s.rank)
 	}
 	return rdc.DeriveKey(key, s.keys)
 }

@@ -17,23 +17,16 @@ func (t *Trainer) Diagram(batch int, target rdc.Type) (*rdc.Diagram, error) {
 	if err != nil {
 		return nil, err
 	}
-	ports := objective.Inputs()
-	var trained []int
-	for i := batchPorts; i < len(ports); i++ {
-		if t.model.variables.byName[ports[i].Name].Trainable {
-			trained = append(trained, i)
-		}
-	}
+	ports, trained := objective.Inputs(), t.model.trainedInputs(objective, batchPorts)
 	if len(trained) == 0 {
-		return nil, errors.New("there is nothing to train: the loss depends on no parameter")
+		return nil, errNothingToTrain
 	}
 	gradient, err := rdc.Gradient(objective, trained...)
 	if err != nil {
 		return nil, err
 	}
 
-	s := t.model.scope(t.variables, true)
-	s.keyOwner = optimizerPath
+	s := t.scope()
 	b := s.builder
 	in := b.Inputs(ports[:batchPorts]...)
 	for _, p := range ports[batchPorts:] {
@@ -47,13 +40,37 @@ func (t *Trainer) Diagram(batch int, target rdc.Type) (*rdc.Diagram, error) {
 	for k, i := range trained {
 		parameters[k] = Parameter{ports[i].Name, in[i], out[len(results)+k]}
 	}
-	t.update(s.child(optimizerPath), parameters)
+	return t.finish(s, batchPorts, out[0], parameters)
+}
 
-	step, err := s.finish(out[0])
+var errNothingToTrain = errors.New("there is nothing to train: the loss depends on no parameter")
+
+// trainedInputs finds the parameters among the variables that follow so many given inputs.
+func (m *Model) trainedInputs(d *rdc.Diagram, given int) []int {
+	var trained []int
+	for i, p := range d.Inputs()[given:] {
+		if m.variables.byName[p.Name].Trainable {
+			trained = append(trained, given+i)
+		}
+	}
+	return trained
+}
+
+// scope starts a diagram that ends with the optimiser.
+func (t *Trainer) scope() *Scope {
+	s := t.model.scope(t.variables, true)
+	s.keyOwner = optimizerPath
+	return s
+}
+
+// finish adds the optimiser to a diagram that has so many inputs besides its variables.
+func (t *Trainer) finish(s *Scope, given int, loss rdc.Value, parameters []Parameter) (*rdc.Diagram, error) {
+	t.update(s.child(optimizerPath), parameters)
+	step, err := s.finish(loss)
 	if err != nil {
 		return nil, err
 	}
-	return withEveryStateRead(step.WithOutputNames("loss"))
+	return withEveryStateRead(step.WithOutputNames("loss"), given)
 }
 
 // batchPorts is how many inputs come before the variables: x and y.
@@ -80,8 +97,8 @@ func (t *Trainer) update(s *Scope, parameters []Parameter) {
 
 // withEveryStateRead adds an input for each state that the step only writes, so
 // that it too can be updated in place.
-func withEveryStateRead(step *rdc.Diagram) (*rdc.Diagram, error) {
-	inputs, outputs := variableInputs(step), step.Outputs()
+func withEveryStateRead(step *rdc.Diagram, given int) (*rdc.Diagram, error) {
+	inputs, outputs := variableInputs(step, given), step.Outputs()
 	unread := slices.DeleteFunc(slices.Clone(outputs[1:]), func(p rdc.Port) bool { return inputs[p.Name] != 0 })
 	if len(unread) == 0 {
 		return step, nil
@@ -98,17 +115,17 @@ func withEveryStateRead(step *rdc.Diagram) (*rdc.Diagram, error) {
 }
 
 // variableInputs finds a step's inputs by the name of their variable.
-func variableInputs(step *rdc.Diagram) map[string]int {
+func variableInputs(step *rdc.Diagram, given int) map[string]int {
 	inputs := map[string]int{}
-	for i, p := range step.Inputs()[batchPorts:] {
-		inputs[p.Name] = batchPorts + i
+	for i, p := range step.Inputs()[given:] {
+		inputs[p.Name] = given + i
 	}
 	return inputs
 }
 
 // overwrites maps each of a step's outputs to the input whose variable it replaces.
-func overwrites(step *rdc.Diagram) map[int]int {
-	inputs, inPlace := variableInputs(step), map[int]int{}
+func overwrites(step *rdc.Diagram, given int) map[int]int {
+	inputs, inPlace := variableInputs(step, given), map[int]int{}
 	for i, p := range step.Outputs()[1:] {
 		inPlace[1+i] = inputs[p.Name]
 	}

@@ -183,6 +183,6 @@ func (t *Trainer) program(batch int, target rdc.Type) (*runtime.Program, []rdc.P
 	if err != nil {
 		return nil, nil, err
 	}
-	program, err := t.model.compile(d, overwrites(d))
+	program, err := t.model.compile(d, overwrites(d, batchPorts))
 	return program, d.Inputs(), err
 }

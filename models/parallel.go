@@ -1,0 +1,135 @@
+package models
+
+import (
+	"errors"
+	"slices"
+
+	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/rdc"
+)
+
+// ParallelTrainer is one rank's part of a [Trainer] whose batches are divided
+// among several processes. Each starts with the same weights, passes the same
+// batches, and ends with the same weights.
+//
+// The gradient is that of the whole batch, up to rounding, whatever the loss.
+// The network, though, sees only its rank's rows: each rank draws its own random
+// numbers, and [BatchNorm] uses its statistics. A state of the model's float type
+// becomes the mean of the ranks', weighted by rows, and any other becomes rank 0's.
+type ParallelTrainer struct {
+	whole    *Trainer
+	ranks    Ranks
+	compiled []*parallelStep // the latest first
+}
+
+// parallelStep is a step split at the gradients.
+type parallelStep struct {
+	shard
+	target rdc.Type
+	*exchange
+	// outputs are the network's on the whole batch, if the loss needs other rows
+	// than this rank's. The forward program then runs first, to fill them in.
+	outputs           *tensor.Dense
+	forward, gradient *binding // nil on a rank without rows
+	update            *binding
+}
+
+// Among returns a trainer that divides each batch among ranks. It shares the
+// optimiser's state with t.
+func (t *Trainer) Among(ranks Ranks) (*ParallelTrainer, error) {
+	if ranks == nil || ranks.Rank() < 0 || ranks.Rank() >= ranks.Size() {
+		return nil, errors.New("a rank must be at least 0, and less than the number of ranks")
+	}
+	return &ParallelTrainer{whole: t, ranks: ranks}, nil
+}
+
+// Prepare compiles the step for a batch without taking it. It says which rows of
+// such a batch this rank reads, so that the others need not be filled in.
+func (t *ParallelTrainer) Prepare(x, y *tensor.Dense) (first, count int, err error) {
+	examples, targets, err := t.whole.model.labelled(x, y)
+	if err != nil {
+		return 0, 0, err
+	}
+	step, err := t.specialize(examples.count, targets.example)
+	if err != nil {
+		return 0, 0, err
+	}
+	first, count = step.scored()
+	return first, count, nil
+}
+
+// Step is [Trainer.Step] on a whole batch, of which this rank computes its part.
+// If it fails on one rank the others may wait for ever, so end them all.
+func (t *ParallelTrainer) Step(x, y *tensor.Dense) (float64, error) {
+	m := t.whole.model
+	examples, targets, err := m.labelled(x, y)
+	if err != nil {
+		return 0, err
+	}
+	step, err := t.specialize(examples.count, targets.example)
+	if err != nil {
+		return 0, err
+	}
+	m.weights.Lock()
+	defer m.weights.Unlock()
+	if err := step.contribute(examples, targets, t.ranks); err != nil {
+		return 0, err
+	}
+	if err := t.ranks.Sum(step.buffer); err != nil {
+		return 0, err
+	}
+	if err := step.update.Run(); err != nil {
+		return 0, err
+	}
+	step.receive(m.variables)
+	return step.update.scalar(0), nil
+}
+
+// scored returns the rows that this rank's loss is of.
+func (s *parallelStep) scored() (first, count int) {
+	if s.outputs != nil {
+		return 0, s.batch
+	}
+	return s.first, s.count
+}
+
+// contribute fills the buffer with this rank's terms of its sums.
+func (s *parallelStep) contribute(examples, targets table, ranks Ranks) error {
+	x := examples.span(s.first, s.count)
+	if s.outputs != nil {
+		err := s.pool(s.outputs, ranks, func(own []byte) error {
+			copy(s.forward.buffers[0].Raw, x)
+			err := s.forward.Run()
+			copy(own, s.forward.outputs[0].Raw)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	if s.count == 0 {
+		clear(s.buffer.Raw)
+		return nil
+	}
+	copy(s.gradient.buffers[0].Raw, x)
+	copy(s.gradient.buffers[1].Raw, targets.span(s.scored()))
+	err := s.gradient.Run()
+	if ranks.Rank() == 0 {
+		s.send(s.gradient.outputs[1:])
+	}
+	return err
+}
+
+func (t *ParallelTrainer) specialize(batch int, target rdc.Type) (*parallelStep, error) {
+	for _, step := range t.compiled {
+		if step.batch == batch && step.target.Equal(target) {
+			return step, nil
+		}
+	}
+	step, err := t.compile(batch, target)
+	if err == nil {
+		t.compiled = slices.Insert(t.compiled[:min(len(t.compiled), maxCompiledSteps-1)], 0, step)
+	}
+	return step, err
+}
