@@ -21,7 +21,28 @@ type batches struct {
 // slot holds the batches of one size.
 type slot struct {
 	data.Set
-	lodged bool // its tensors are the stepper's
+	lodged bool // the stepper has seen it
+	// The stepper reads only these rows, which go by way of part if they are not all.
+	first, count int
+	part         data.Set
+}
+
+// gather fills in the rows that the stepper reads.
+func (s *slot) gather(from data.Set, rows []int) error {
+	switch {
+	case !s.lodged || s.count == len(rows):
+		return from.Gather(rows, &s.Set)
+	case s.count == 0:
+		return nil
+	}
+	if err := from.Gather(rows[s.first:][:s.count], &s.part); err != nil {
+		return err
+	}
+	copy(s.X.Raw[len(s.X.Raw)/len(rows)*s.first:], s.part.X.Raw)
+	if s.Y != s.X {
+		copy(s.Y.Raw[len(s.Y.Raw)/len(rows)*s.first:], s.part.Y.Raw)
+	}
+	return nil
 }
 
 func newBatches(r *Run, set data.Set, p Plan) *batches {
@@ -43,25 +64,26 @@ func (b *batches) at(step int) (data.Set, error) {
 		b.epoch = epoch
 		shuffle(b.order, b.seed, epoch)
 	}
-	rows, batch := b.order[(step-1)%perEpoch*b.size:], &b.short.Set
+	rows, batch := b.order[(step-1)%perEpoch*b.size:], &b.short
 	if len(rows) >= b.size {
-		rows, batch = rows[:b.size], &b.full.Set
+		rows, batch = rows[:b.size], &b.full
 	}
-	err := b.set.Gather(rows, batch)
+	err := batch.gather(b.set, rows)
 	if b.reconstructs {
 		return data.Set{X: batch.X, Y: batch.X}, err
 	}
-	return *batch, err
+	return batch.Set, err
 }
 
-// lodge has later batches of the same size gathered straight into the stepper's memory.
+// lodge has later batches of the same size gathered as suits the stepper.
 func (b *batches) lodge(batch data.Set, s stepper) (err error) {
 	home := &b.full
 	if batch.Rows() < b.size {
 		home = &b.short
 	}
 	if !home.lodged {
-		home.X, home.Y, err = s.Prepare(batch.X, batch.Y)
+		home.Set, home.count = batch, batch.Rows()
+		err = s.lodge(home)
 		home.lodged = err == nil
 	}
 	return err

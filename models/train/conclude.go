@@ -1,6 +1,7 @@
 package train
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,7 +40,8 @@ func (s *session) conclude(ctx context.Context, err error) (*Result, error) {
 	if s.home != nil {
 		stopped += ", and saved in " + s.options.Dir
 	}
-	return s.result(), fmt.Errorf("%s: %w", stopped, ctx.Err())
+	// It may have been another rank's context that ended.
+	return s.result(), fmt.Errorf("%s: %w", stopped, cmp.Or(ctx.Err(), context.Canceled))
 }
 
 // settle writes the last checkpoint.

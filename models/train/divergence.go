@@ -19,7 +19,8 @@ type Divergence struct {
 	Variable string
 	Loss     float64
 	// Cause names the first operation to blame, with its types and its layer. It
-	// is empty if the interpreter, whose rounding differs, finds none.
+	// is empty if the interpreter, whose rounding differs, finds none, and on ranks
+	// other than 0.
 	Cause string
 
 	saved string // a clause on the checkpoint
@@ -49,14 +50,16 @@ func (s *session) diverged(ctx context.Context) error {
 	if d == nil {
 		return fmt.Errorf("at step %d: %w", noticed, cmp.Or(err, errNotFinite))
 	}
-	if s.home != nil {
-		d.saved = s.salvage(d.Step)
+	if saved := s.salvage(d.Step); s.home != nil {
+		d.saved = saved
 	}
 	if err := s.rewind(d.Step - 1); err != nil {
 		return err
 	}
-	// Without a cause the error is still worth having.
-	d.Cause, _ = s.blame(ctx, d)
+	if s.team.leads() {
+		// Without a cause the error is still worth having.
+		d.Cause, _ = s.blame(ctx, d)
+	}
 	s.writeReports("Stopped because " + d.Error() + ".")
 	return d
 }
@@ -64,14 +67,14 @@ func (s *session) diverged(ctx context.Context) error {
 // salvage gives a run that has saved no training yet the last weights whose
 // loss was finite, and says what the folder holds.
 func (s *session) salvage(bad int) string {
-	if s.savedStep == 0 && bad-2 > s.good.Step {
-		err := s.rewind(bad - 2)
-		if err == nil {
+	needed, err := s.team.follow(s.home != nil && s.savedStep == 0 && bad-2 > s.good.Step)
+	if needed {
+		if err = s.rewind(bad - 2); err == nil {
 			err = s.save()
 		}
-		if err != nil {
-			return err.Error()
-		}
+	}
+	if err != nil {
+		return err.Error()
 	}
 	return s.whatIsSaved()
 }
@@ -86,9 +89,9 @@ func (s *session) rewind(step int) error {
 	return err
 }
 
-// blame interprets the next step.
+// blame interprets the next step, on the whole batch even if ranks divided it.
 func (s *session) blame(ctx context.Context, d *Divergence) (string, error) {
-	batch, err := s.batches.at(d.Step)
+	batch, err := newBatches(s.run, s.batches.set, s.Plan).at(d.Step)
 	if err != nil {
 		return "", err
 	}

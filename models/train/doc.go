@@ -10,4 +10,7 @@
 // [Options.Resume] goes on from it to the very weights that an undisturbed run
 // would have had. That one file is enough for [Load]. Its format is described
 // in docs/checkpoints.md.
+//
+// [Options.Ranks] divides training among several processes, such as those that
+// package mpi joins.
 package train

@@ -27,6 +27,12 @@ type Options struct {
 	Seed    uint64
 	Threads int // 0 means every core
 
+	// Ranks, if not nil, divides each batch and each evaluation among processes, as
+	// [models.ParallelTrainer] describes. Each passes the same network, data and
+	// options, and gets the same result. Only rank 0 uses Dir. If one is stopped by
+	// its context or by an error, all are. See docs/mpi.md.
+	Ranks models.Ranks
+
 	// Dir, if not empty, is the folder for the checkpoint, metrics.csv and
 	// report.html. One that holds a run already is refused before training starts.
 	Dir string
@@ -40,12 +46,8 @@ type Options struct {
 	// Settings are the caller's own, such as a command's flags. [Run.Plan] returns them.
 	Settings map[string][]string
 
-	// Progress, if not nil, is called after every step.
+	// Progress, if not nil, is called after every step, on every rank.
 	Progress func(Progress)
-
-	// unvalidated resumes a checkpoint that has patience but no validation rows,
-	// which must go on judging by its test rows to end as it would have.
-	unvalidated bool
 }
 
 // Progress says how far training has come.
@@ -83,7 +85,8 @@ func Fit(network models.Layer, dataset *data.Dataset, options Options) (*Result,
 func FitContext(ctx context.Context, network models.Layer, dataset *data.Dataset, options Options) (*Result, error) {
 	run, err := New(network, dataset, models.Options{Seed: options.Seed, Threads: options.Threads})
 	if err != nil {
-		return nil, err
+		team, _ := newTeam(options.Ranks)
+		return nil, team.leave(err)
 	}
 	return run.ContinueContext(ctx, dataset, options)
 }
@@ -101,10 +104,15 @@ func (r *Run) Continue(dataset *data.Dataset, options Options) (*Result, error) 
 // cannot be written, it also returns the result so far, which [Run.Save] can
 // put elsewhere. A run that stops being finite returns a [*Divergence].
 func (r *Run) ContinueContext(ctx context.Context, dataset *data.Dataset, options Options) (*Result, error) {
-	s := &session{run: r, dataset: dataset, options: options}
-	defer s.close()
-	if err := s.open(); err != nil {
+	team, err := newTeam(options.Ranks)
+	if err != nil {
 		return nil, err
 	}
-	return s.conclude(ctx, s.loop(ctx))
+	s := &session{run: r, dataset: dataset, options: options, team: team}
+	defer s.close()
+	if err := s.open(); err != nil {
+		return nil, team.leave(err)
+	}
+	result, err := s.conclude(ctx, s.loop(ctx))
+	return result, team.leave(err)
 }

@@ -18,6 +18,9 @@ func (s *session) open() error {
 		return err
 	}
 	saved, err := s.claimFolder()
+	if err == nil && s.team != nil {
+		saved, err = s.shareCheckpoint(saved)
+	}
 	if err != nil {
 		return err
 	}
@@ -42,6 +45,11 @@ func (s *session) open() error {
 	if saved != nil {
 		if err := s.resume(saved); err != nil {
 			return fmt.Errorf("cannot resume %s: %w", s.options.Dir, err)
+		}
+	}
+	if s.team != nil {
+		if err := s.compareRanks(); err != nil {
+			return err
 		}
 	}
 	s.state, s.live, s.run.training = nil, s.stepper.State(), s.training
@@ -76,7 +84,7 @@ func (r *Run) agreesWith(e *data.Encoding) bool {
 
 // claimFolder returns the checkpoint to resume, if there is one.
 func (s *session) claimFolder() (saved *checkpoint, err error) {
-	if s.options.Dir == "" {
+	if s.options.Dir == "" || !s.team.leads() {
 		return nil, nil
 	}
 	// A network that cannot be stored should fail now, not after training.
@@ -120,20 +128,37 @@ func (s *session) compile() (err error) {
 	} else if first.Y == nil {
 		return errNoRows
 	}
-	if s.stepper, err = models.NewTrainer(s.run.Model, s.run.loss(first, s.options.Loss), s.options.optimizer()); err != nil {
+	if s.stepper, err = s.newStepper(s.run.loss(first, s.options.Loss)); err != nil {
 		return err
 	}
 	if s.dataset.Test.Rows() > 0 {
-		if s.examiner, err = s.run.newExaminer(s.dataset.Test, s.options.Loss); err != nil {
+		if s.examiner, err = s.newExaminer(s.dataset.Test); err != nil {
 			return fmt.Errorf("the test set: %w", err)
 		}
 	}
 	if s.Validation > 0 {
-		if s.validator, err = s.run.newExaminer(validation, s.options.Loss); err != nil {
+		if s.validator, err = s.newExaminer(validation); err != nil {
 			return fmt.Errorf("the validation rows: %w", err)
 		}
 	}
 	return s.batches.lodge(first, s.stepper)
+}
+
+func (s *session) newStepper(loss models.Loss) (stepper, error) {
+	trainer, err := models.NewTrainer(s.run.Model, loss, s.options.optimizer())
+	if err != nil || s.team == nil {
+		return soleStepper{trainer}, err
+	}
+	part, err := trainer.Among(s.team)
+	return parallelStepper{trainer, part}, err
+}
+
+func (s *session) newExaminer(set data.Set) (*examiner, error) {
+	e, err := s.run.newExaminer(set, s.options.Loss)
+	if err == nil && s.team != nil {
+		e.evaluator = e.evaluator.Among(s.team)
+	}
+	return e, err
 }
 
 func (s *session) resume(saved *checkpoint) error {
@@ -148,9 +173,6 @@ func (s *session) resume(saved *checkpoint) error {
 	}
 	if s.Plan = plan; !s.sound(len(s.run.History)) || s.Step/s.perEpoch > len(s.run.History) {
 		return errors.New("its history is malformed")
-	}
-	if s.options.unvalidated && s.Best > 0 {
-		s.BestLoss, s.LastLoss = s.run.History[s.Best-1].Test.rank(), s.last().Test.rank()
 	}
 	if s.Swapped {
 		return s.swap()

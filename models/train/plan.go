@@ -78,7 +78,7 @@ func newPlan(dataset *data.Dataset, o Options) (Plan, error) {
 	}
 	rows, validation := dataset.Train.Rows(), 0
 	unasked := o.Steps == 0 && o.Epochs == 0 && o.Patience == 0 && dataset.Test.Rows() > 0 && rows >= fewestToValidate
-	if (unasked || o.Patience > 0) && !o.unvalidated {
+	if unasked || o.Patience > 0 {
 		validation = max(1, rows/validationShare)
 		rows -= validation
 	}
@@ -118,7 +118,6 @@ func (o Options) inherit(p Plan) Options {
 	if o.Settings == nil {
 		o.Settings = p.Settings
 	}
-	o.unvalidated = p.Patience > 0 && p.Validation == 0
 	o.Batch, o.Patience, o.Seed = cmp.Or(o.Batch, p.Batch), cmp.Or(o.Patience, p.Patience), cmp.Or(o.Seed, p.Seed)
 	return o
 }

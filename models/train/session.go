@@ -16,17 +16,25 @@ import (
 	"github.com/rdcc/rdcc/rdc"
 )
 
-// stepper is all that the loop knows of a training step. [models.Trainer] is one.
+// stepper is all that the loop knows of a training step.
 type stepper interface {
-	// Prepare makes the State exist, and returns a copy of the batch in the
-	// tensors that Step reads fastest.
-	Prepare(x, y *tensor.Dense) (ownX, ownY *tensor.Dense, err error)
+	// lodge makes the State exist, and arranges for batches like the one in a slot
+	// to reach Step with the least copying.
+	lodge(batch *slot) error
 	// Step updates the model and the State, and returns the loss before that.
 	Step(x, y *tensor.Dense) (float64, error)
 	State() []models.Variable
 	// Diagram says what a step means, for finding the source of a NaN.
 	Diagram(batch int, target rdc.Type) (*rdc.Diagram, error)
 	Kernels() string
+}
+
+// soleStepper takes whole steps.
+type soleStepper struct{ *models.Trainer }
+
+func (s soleStepper) lodge(batch *slot) (err error) {
+	batch.X, batch.Y, err = s.Prepare(batch.X, batch.Y)
+	return err
 }
 
 // session is a run in progress.
@@ -36,13 +44,14 @@ type session struct {
 	dataset *data.Dataset
 	options Options
 
+	team      *team
 	stepper   stepper
 	batches   *batches
 	examiner  *examiner // nil without a test set
 	validator *examiner // nil without validation rows
 	perEpoch  int       // steps
 
-	home               *folder.Folder    // nil if the run is not saved
+	home               *folder.Folder    // nil if this process does not save the run
 	savedStep          int               // of the checkpoint there
 	staged             *safetensors.File // the next one
 	good               snapshot
@@ -82,10 +91,11 @@ func (s *session) loop(ctx context.Context) error {
 	s.saving, s.tabulating = newPace(s.options.Interval, checkpointInterval), newPace(0, metricsInterval)
 	s.remember()
 	for !s.finished() {
-		if ctx.Err() != nil {
+		next := s.team.decide(wishes{stop: ctx.Err() != nil, checkpoint: s.saving.due()})
+		if next.stop {
 			return errInterrupted
 		}
-		if s.saving.due() && s.Step > s.good.Step {
+		if next.checkpoint && s.Step > s.good.Step {
 			if err := s.saving.do(s.stage); err != nil {
 				return err
 			}
