@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	goruntime "runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -61,6 +62,16 @@ func runIn(t *testing.T, dir string, command ...string) string {
 	return string(out)
 }
 
+// needCompiler skips under emulation, where the compiler is for another CPU than the test.
+func needCompiler(t *testing.T, name string) {
+	if _, err := exec.LookPath(name); err != nil || testing.Short() {
+		t.Skip("it runs", name)
+	}
+	if host, err := exec.Command("go", "env", "GOHOSTARCH").Output(); err != nil || strings.TrimSpace(string(host)) != goruntime.GOARCH {
+		t.Skip("it cannot run under emulation")
+	}
+}
+
 func folderOf(t *testing.T, files map[string][]byte) string {
 	dir := t.TempDir()
 	for name, content := range files {
@@ -84,9 +95,7 @@ func requirePrinted(t *testing.T, printed string, outputs []string, want [][]flo
 }
 
 func TestEmittedGoMatchesTheInterpreter(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it runs the Go compiler")
-	}
+	needCompiler(t, "go")
 	m, outputs, want, tolerances := randomModule(t, 20)
 	files, err := emit.Go(m)
 	require.NoError(t, err)
@@ -109,9 +118,7 @@ func TestEmittedGoMatchesTheInterpreter(t *testing.T) {
 }
 
 func TestEmittedCMatchesTheInterpreter(t *testing.T) {
-	if _, err := exec.LookPath("gcc"); err != nil || testing.Short() {
-		t.Skip("it needs gcc")
-	}
+	needCompiler(t, "gcc")
 	m, outputs, want, tolerances := randomModule(t, 60)
 	m.Name = "net"
 	files, err := emit.C(m)

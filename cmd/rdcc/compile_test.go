@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"testing"
 
@@ -26,7 +27,7 @@ func TestCompilePrintsTheScheduleAndWritesTheDiagram(t *testing.T) {
 		require.NoError(t, err)
 		assert.Len(t, d.Outputs(), outputs, entry)
 	}
-	for _, flags := range []string{"", "--emit diagram", "--emit program --entry all"} {
+	for _, flags := range []string{"", "--emit diagram", "--emit program --entry all", "--emit onnx -o m --main"} {
 		code, _, _ := rdcc("compile linear " + flags)
 		assert.Equal(t, 2, code, flags)
 	}
@@ -43,4 +44,27 @@ func TestAProfileAccountsForTheWholeStep(t *testing.T) {
 	}
 	assert.InDelta(t, 1, shares, 1e-9)
 	assert.InDelta(t, 2*32*64*32+2*32*32, products, 1, "a product, its bias and its ReLU")
+}
+
+func TestACompiledStepHasTheRunsOptimizerAndLoss(t *testing.T) {
+	t.Chdir(t.TempDir())
+	steps := map[string]bool{}
+	for i, flags := range []string{"", "--optimizer sgd", "--label-smoothing 0.1", "--class-weights balanced --seed 3 --holdout 0.5"} {
+		code, _, stderr := rdcc(fmt.Sprintf("train linear --steps 1 --out run%d %s", i, flags))
+		require.Zero(t, code, stderr)
+		code, stdout, stderr := rdcc(fmt.Sprintf("compile run%d --emit program --entry step", i))
+		require.Zero(t, code, stderr)
+		steps[stdout] = true
+	}
+	assert.Len(t, steps, 4)
+
+	for _, kind := range []string{"go", "c", "onnx"} {
+		code, _, stderr := rdcc("compile run0 -o " + kind + " --emit " + kind)
+		require.Zero(t, code, stderr)
+	}
+	for _, path := range []string{"go/go.mod", "c/c.h", "onnx"} {
+		assert.FileExists(t, path)
+	}
+	code, _, _ := rdcc("compile run0 --emit onnx -o run0/model.safetensors")
+	assert.Equal(t, 2, code)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/rdcc/rdcc/graph/draw"
 	"github.com/rdcc/rdcc/lower/chart"
 	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/ship"
 	"github.com/rdcc/rdcc/models/train"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/picture"
@@ -121,7 +122,7 @@ func (f showFlags) differentiate(model *models.Model, forward *rdc.Diagram) (*rd
 }
 
 func (f showFlags) drawProgram(run *train.Run, title string) (*draw.Picture, error) {
-	_, program, err := stepEntry(run, f.batch)
+	program, err := ship.Program(run, ship.Options{Entry: ship.Step, Batch: f.batch, Raw: true})
 	if err != nil {
 		return nil, err
 	}

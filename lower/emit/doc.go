@@ -5,6 +5,6 @@
 // gives the same bits at the same speed. [C] gives C99 with static memory, which
 // needs only libm.
 //
-// Text from a model, such as a name or a label, appears in the output only
+// Text from a model, such as a variable's name, appears in the output only
 // within string literals.
 package emit

@@ -11,8 +11,6 @@ type (
 	Module = module.Module
 	// Function is a program with a name.
 	Function = module.Function
-	// List is a named table of strings.
-	List = module.List
 )
 
 // Go returns the files of a package, by name. It has a type Model, made by New,

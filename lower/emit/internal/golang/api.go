@@ -31,7 +31,7 @@ type Model struct {
 
 // New returns the model with the weights that it was compiled with.
 func New() *Model {
-	m, rest := new(Model), weights
+	m, rest := new(Model), weights[%[3]d:] // after the line that says what made the file
 	for _, v := range variables {
 		data := runtime_allocate(v.bytes)[:v.bytes]
 		if v.stored {
@@ -75,18 +75,11 @@ func api(m *module.Module, variables []module.Variable) string {
 		float = runtime.F64
 	}
 	var out strings.Builder
-	fmt.Fprintf(&out, modelSource, m.Name, goTypes[float])
+	fmt.Fprintf(&out, modelSource, m.Name, goTypes[float], len(Header))
 	for _, v := range variables {
 		fmt.Fprintf(&out, "{%+q, %d, %t, %t},\n", v.Name, v.Len*v.DType.Size(), v.Data != nil, v.DType == float)
 	}
 	out.WriteString("}\n")
-	for _, l := range m.Lists {
-		fmt.Fprintf(&out, "\n%svar %s = []string{\n", comment(l.Name+" "+l.Doc), l.Name)
-		for _, text := range l.Values {
-			fmt.Fprintf(&out, "%+q,\n", text)
-		}
-		out.WriteString("}\n")
-	}
 	for _, f := range m.Functions {
 		method(&out, &f)
 	}

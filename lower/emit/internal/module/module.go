@@ -18,8 +18,6 @@ type Module struct {
 	// Variables holds first values, in the machine's byte order, by the name of
 	// their port. Any other variable starts as zeros.
 	Variables map[string][]byte
-	// Lists are tables of strings, such as the names of classes.
-	Lists []List
 }
 
 // Function is a program with a name. The caller supplies its first inputs and
@@ -35,12 +33,6 @@ type Function struct {
 	Rowwise bool
 }
 
-// List is a named table of strings.
-type List struct {
-	Name, Doc string // the name is one capitalised word
-	Values    []string
-}
-
 // Variable is a tensor that lasts from call to call.
 type Variable struct {
 	Name  string
@@ -50,7 +42,7 @@ type Variable struct {
 }
 
 var (
-	lowerName = regexp.MustCompile(`^[a-z][a-z0-9_]*$`)
+	lowerName = regexp.MustCompile(`^[a-z][A-Za-z0-9_]*$`)
 	upperName = regexp.MustCompile(`^[A-Z][a-z]*$`)
 	plainText = regexp.MustCompile(`^[A-Za-z0-9 .,:;'()\[\]=_\n-]*$`)
 )
@@ -60,11 +52,6 @@ var (
 func (m *Module) Check() ([]Variable, error) {
 	if !lowerName.MatchString(m.Name) {
 		return nil, fmt.Errorf("the name %q must be a lower-case letter and then letters, digits or underscores", m.Name)
-	}
-	for _, l := range m.Lists {
-		if !upperName.MatchString(l.Name) || !plainText.MatchString(l.Doc) {
-			return nil, fmt.Errorf("the list %q needs a plain name and comment", l.Name)
-		}
 	}
 	var variables []Variable
 	index := map[string]int{}
