@@ -90,3 +90,15 @@ func TestImagesKeepTheirLayoutBetweenConvolutions(t *testing.T) {
 		require.Contains(t, described, "conv_input: less_equal select")
 	}
 }
+
+func TestAttentionHeadsAreNeverCopied(t *testing.T) {
+	b := rdc.NewBuilder()
+	const batch, positions, heads, width = 2, 7, 3, 5
+	qkv := rdc.Chunk(b.Input("qkv", rdc.F64.Of(batch, positions, 3*heads*width)), 2, 3)
+	for i, v := range qkv {
+		qkv[i] = rdc.SwapAxes(rdc.Reshape(v, batch, positions, heads, width), 1, 2)
+	}
+	mixed := rdc.Reshape(rdc.SwapAxes(rdc.Attention(qkv[0], qkv[1], qkv[2]), 1, 2), batch, positions, heads*width)
+	described := gradientSteps(t, b, rdc.MatMul(mixed, b.Input("out", rdc.F64.Of(heads*width, 4))))
+	require.Len(t, slices.DeleteFunc(described, func(s string) bool { return s != "loop" }), 1, "only the finished gradient is copied out")
+}

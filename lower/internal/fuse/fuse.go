@@ -71,6 +71,9 @@ func Steps(d *rdc.Diagram, inPlace map[int]int, limits Limits) (*plan.Draft, err
 	for _, g := range f.closed {
 		f.Steps, f.Urgency = append(f.Steps, g.step()), append(f.Urgency, g.urgency())
 	}
+	if limits.Nodes > 0 {
+		f.storeProductsDirectly()
+	}
 	f.moveHoused()
 	return &f.Draft, nil
 }

@@ -16,7 +16,8 @@ type group struct {
 	anchor     runtime.Step
 	epilogue   **runtime.Loop // where the anchor keeps its loop
 	nodes      []*node
-	opened     int // the clock at its first operation
+	opened     int  // the clock at its first operation
+	hurries    bool // it only totals columns
 	isClosed   bool
 	mergedInto *group
 }
@@ -91,10 +92,10 @@ func sameElements(a, b runtime.View) bool {
 	return a.Buffer == b.Buffer && a.Offset == b.Offset && slices.Equal(coalesce(a), coalesce(b))
 }
 
-// urgency runs steps in the diagram's order, except that scalars go first: they
-// cost nothing to keep, and large steps should not wait for them.
+// urgency runs steps in the diagram's order, except that scalars and totals go
+// first: they cost little to keep, and what they read is then in cache and is freed soon.
 func (g *group) urgency() int {
-	if g.size == 1 {
+	if g.size == 1 || g.hurries {
 		return 0
 	}
 	return g.opened

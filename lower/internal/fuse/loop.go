@@ -35,8 +35,15 @@ func IsElementwise(kind prim.Kind) bool {
 // reach says whether an operation can take v straight from the open group that
 // computes it, and if so at which extent the operation would run there.
 func (f *fuser) reach(v value) (runtime.Extent, bool) {
-	g := v.cell.group.root()
-	if !g.isOpen() || len(g.nodes) >= f.limits.Nodes || g.size == 0 {
+	if g := v.cell.group.root(); g.isOpen() {
+		return f.within(g, v)
+	}
+	return 0, false
+}
+
+// within is reach for v's group, whether or not that is open.
+func (f *fuser) within(g *group, v value) (runtime.Extent, bool) {
+	if len(g.nodes) >= f.limits.Nodes || g.size == 0 {
 		return 0, false
 	}
 	extent := runtime.PerElement
@@ -164,13 +171,24 @@ func (f *fuser) reduce(op runtime.Op, x value, axes []int, t rdc.Type) value {
 		x = f.withAxes(x).transpose(append(order, ones...))
 	}
 
-	f.settle(x.cell)
-	g := x.cell.group.root()
-	if at, ok := f.reach(x); !ok || at != runtime.PerElement || g.anchor != nil || g.reduces && (g.rows != rows || g.cols != cols) {
-		f.close(g)
-		g = f.open(rows * cols)
-	}
+	g := f.groupToReduce(x, rows, cols, extent)
 	g.rows, g.cols, g.reduces = rows, cols, true
 	n := runtime.Node{Op: op, DType: x.cell.dtype, Extent: extent}
 	return computed(t, g, g.add(n, f.operand(g, runtime.PerElement, x)))
+}
+
+// groupToReduce prefers the loop that computes x. Nothing in a loop uses a
+// column's total, so that can be added even after the loop has closed.
+func (f *fuser) groupToReduce(x value, rows, cols int, extent runtime.Extent) *group {
+	f.settle(x.cell)
+	g := x.cell.group.root()
+	if g != nil && g.anchor == nil && (!g.reduces || g.rows == rows && g.cols == cols) {
+		if at, ok := f.within(g, x); ok && at == runtime.PerElement && (g.isOpen() || extent == runtime.PerColumn) {
+			return g
+		}
+	}
+	f.close(g)
+	g = f.open(rows * cols)
+	g.hurries = extent == runtime.PerColumn
+	return g
 }

@@ -27,6 +27,8 @@ type cell struct {
 	group    *group        // that computes it, if any
 	node     *node         // nil for the result of the group's anchor
 	parts    []*group      // that write it piece by piece, until they are settled
+	copy     *cell         // holds the elements of the view copied, in order
+	copied   runtime.View
 	isOutput bool
 }
 
@@ -114,10 +116,19 @@ func (f *fuser) contiguous(v value) runtime.View {
 func (f *fuser) withAxes(v value) value {
 	strides, ok := restride(v.view, v.typ.Shape)
 	if !ok {
-		return f.copy(v)
+		return f.rearranged(v)
 	}
 	v.view.Shape, v.view.Strides = v.typ.Shape, strides
 	return v
+}
+
+// rearranged copies v, unless the same was the last thing to be copied from its cell.
+func (f *fuser) rearranged(v value) value {
+	c := v.cell
+	if c.copy == nil || !sameElements(c.copied, v.view) {
+		c.copy, c.copied = f.copy(v).cell, v.view
+	}
+	return value{v.typ, c.copy, plan.Whole(0, v.typ.Shape...)}
 }
 
 // restride finds the strides that give a view another shape of the same size.
