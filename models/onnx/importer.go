@@ -32,29 +32,39 @@ func (m *Model) build(types []rdc.Type, given map[string]rdc.Array, mode ops.Mod
 func (m *Model) buildWith(types []rdc.Type, given map[string]rdc.Array, mode ops.Mode, rebatching *ops.Rebatching) (*rdc.Diagram, error) {
 	b, keys := rdc.NewBuilder(), 0
 	im := &importer{model: m, values: map[string]rdc.Value{}, given: given, known: map[rdc.Value]rdc.Array{}}
-	im.Context = ops.Context{Builder: b, Opset: m.opset, Mode: mode, Wide: m.wide, Rebatching: rebatching, Static: im.static, Key: func() rdc.Value {
+	im.Context = ops.Context{Builder: b, Opset: m.opset, Mode: mode, Wide: m.wide, Rebatching: rebatching, Static: im.static, Graph: im.graph, Key: func() rdc.Value {
 		keys++
 		return rdc.DeriveKey(b.Variable(keyName, rdc.I64.Of()), keys)
 	}}
 	for i, in := range m.inputs {
 		im.values[in.Name] = b.Variable(in.Name, types[i])
 	}
-	for i := range m.source.Graph.Nodes {
-		if n := &m.source.Graph.Nodes[i]; b.Err() == nil {
-			if err := im.node(n); err != nil {
-				return nil, fmt.Errorf("%s: %w", describe(n), err)
-			}
+	outputs, err := im.graph(m.source.Graph)
+	if err != nil {
+		return nil, err
+	}
+	return b.Build(outputs...)
+}
+
+// graph builds a graph's nodes, and returns its outputs.
+func (im *importer) graph(g *proto.Graph) ([]rdc.Value, error) {
+	if err := im.Builder.Err(); err != nil {
+		return nil, err
+	}
+	for i := range g.Nodes {
+		if err := im.node(&g.Nodes[i]); err != nil {
+			return nil, fmt.Errorf("%s: %w", describe(&g.Nodes[i]), err)
 		}
 	}
 	var outputs []rdc.Value
-	for _, info := range m.source.Graph.Outputs {
+	for _, info := range g.Outputs {
 		v, err := im.value(info.Name)
 		if err != nil {
 			return nil, fmt.Errorf("an output: %w", err)
 		}
 		outputs = append(outputs, v)
 	}
-	return b.Build(outputs...)
+	return outputs, nil
 }
 
 func describe(n *proto.Node) string {
@@ -142,7 +152,7 @@ func (im *importer) interpret(v rdc.Value) (rdc.Array, error) {
 				return a, nil
 			}
 		}
-		return rdc.Array{}, fmt.Errorf("a shape depends on the value of the input %s, so only rdcc run can use this model", printable(op.Name))
+		return rdc.Array{}, fmt.Errorf("a shape or a branch depends on the value of the input %s, so only rdcc run can use this model", printable(op.Name))
 	}
 	b, arrays := rdc.NewBuilder(), make([]rdc.Array, len(operands))
 	for i, o := range operands {

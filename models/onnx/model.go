@@ -65,9 +65,6 @@ func Load(path string) (*Model, error) {
 // Parse reads a model that has no external data.
 func Parse(data []byte) (*Model, error) { return parse(slices.Clone(data), &externalData{}) }
 
-// Bytes returns the model as one file that [Parse] reads.
-func (m *Model) Bytes() []byte { return proto.Marshal(&m.source) }
-
 func parse(data []byte, external *externalData) (*Model, error) {
 	m := &Model{initializers: map[string]rdc.Array{}}
 	if err := proto.Unmarshal(data, &m.source); err != nil {
@@ -76,6 +73,7 @@ func parse(data []byte, external *externalData) (*Model, error) {
 	if m.source.Graph == nil {
 		return nil, errors.New("it is not an ONNX model: it has no graph")
 	}
+	hoistInitializers(m.source.Graph)
 	for _, check := range []func() error{m.checkOperators, func() error { return m.readInitializers(external) }, m.readInputs, m.checkNames} {
 		if err := check(); err != nil {
 			return nil, err
@@ -92,7 +90,7 @@ func isStandard(domain string) bool { return domain == "" || domain == "ai.onnx"
 
 func (m *Model) checkOperators() error {
 	missing := map[string]bool{}
-	for _, n := range m.source.Graph.Nodes {
+	for _, n := range nodesOf(m.source.Graph) {
 		if !isStandard(n.Domain) {
 			missing[printable(n.Domain+"."+n.OpType)] = true
 		} else if !ops.Supports(n.OpType) {
@@ -108,13 +106,13 @@ func (m *Model) checkOperators() error {
 		}
 	}
 	// An operator that has not changed since may still declare the opset that introduced it.
-	if m.opset < 1 || m.opset > newestOpset || m.opset < oldestOpset && slices.ContainsFunc(m.source.Graph.Nodes, changedBeforeOldest) {
+	if m.opset < 1 || m.opset > newestOpset || m.opset < oldestOpset && slices.ContainsFunc(nodesOf(m.source.Graph), changedBeforeOldest) {
 		return fmt.Errorf("opset %d is not supported: rdcc reads opsets %d to %d", m.opset, oldestOpset, newestOpset)
 	}
 	return nil
 }
 
-func changedBeforeOldest(n proto.Node) bool {
+func changedBeforeOldest(n *proto.Node) bool {
 	return slices.Contains([]string{"Cast", "Concat", "Pad", "Reshape", "Split", "Tile", "GRU", "LpPool", "GlobalLpPool"}, n.OpType)
 }
 
@@ -131,7 +129,7 @@ func (m *Model) readInitializers(external *externalData) error {
 	if len(g.SparseInitializers) > 0 {
 		return errors.New("sparse initialisers are not supported")
 	}
-	for _, n := range g.Nodes {
+	for _, n := range nodesOf(g) {
 		for _, a := range n.Attributes {
 			if err := external.inline(a.Tensor); err != nil {
 				return fmt.Errorf("a constant: %w", err)

@@ -13,6 +13,7 @@ import (
 	"github.com/rdcc/rdcc/models/onnx/internal/ops"
 	"github.com/rdcc/rdcc/models/onnx/internal/proto"
 	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/rdc/eval"
 )
 
 // small writes a model from x, which is f32[2,2], to y. A node reads "Operator inputs output".
@@ -61,6 +62,61 @@ func TestBadFilesAreRefused(t *testing.T) {
 		_, err := Load(path)
 		require.ErrorContains(t, err, c.want)
 	}
+}
+
+// outputOf interprets a model, whose input is x.
+func outputOf(t *testing.T, model *proto.Model, x rdc.Array) []float64 {
+	m, err := Parse(proto.Marshal(model))
+	require.NoError(t, err)
+	d, arrays, err := m.Diagram(map[string]rdc.Array{"x": x})
+	require.NoError(t, err)
+	arrays, err = eval.Run(d, arrays...)
+	require.NoError(t, err)
+	return arrays[0].Floats
+}
+
+// anyShape is [small] for an x of any shape.
+func anyShape(t *testing.T, initializers []proto.Tensor, nodes ...string) *proto.Model {
+	model := new(proto.Model)
+	require.NoError(t, proto.Unmarshal(small(initializers, nodes...), model))
+	model.Graph.Inputs[0].Type.Tensor.Shape = nil
+	return model
+}
+
+func TestSoftmaxHasTheMeaningOfItsOpset(t *testing.T) {
+	for opset, want := range map[int64]float64{11: 0.25, 12: 0.25, 13: 0.5} {
+		model := anyShape(t, nil, "Softmax x y")
+		model.Opsets[0].Version = opset
+		require.Equal(t, []float64{want, want, want, want}, outputOf(t, model, rdc.NewArray(rdc.F32.Of(1, 2, 2))), opset)
+	}
+}
+
+// choosing makes y by one of two graphs, according to the value named c.
+func choosing(then, otherwise *proto.Graph) proto.Node {
+	then.Inputs, otherwise.Inputs = nil, nil
+	branches := []proto.Attribute{{Name: "then_branch", Graph: then}, {Name: "else_branch", Graph: otherwise}}
+	return proto.Node{OpType: "If", Inputs: []string{"c"}, Outputs: []string{"y"}, Attributes: branches}
+}
+
+func TestOnlyTheBranchThatIsTakenIsBuilt(t *testing.T) {
+	one := proto.TensorOf("one", rdc.Array{Type: rdc.I64.Of(), Ints: []int64{1}})
+	model := anyShape(t, []proto.Tensor{one}, "Shape x shape", "Gather shape one width", "Equal width one c")
+	narrow := anyShape(t, []proto.Tensor{floatTensor("w", []float32{2, 3}, 1, 2)}, "MatMul x w y")
+	model.Graph.Nodes = append(model.Graph.Nodes, choosing(narrow.Graph, anyShape(t, nil, "Neg x y").Graph))
+	require.Equal(t, []float64{10, 15}, outputOf(t, model, rdc.Array{Type: rdc.F32.Of(1, 1), Floats: []float64{5}}))
+	require.Equal(t, []float64{-5, -6}, outputOf(t, model, rdc.Array{Type: rdc.F32.Of(1, 2), Floats: []float64{5, 6}}))
+
+	m, err := Parse(proto.Marshal(model))
+	require.NoError(t, err)
+	network, err := models.New(m.Network(), rdc.F32.Of(1), models.Options{})
+	require.NoError(t, err)
+	require.True(t, network.Variables()[0].Trainable)
+
+	for range 40 {
+		model.Graph = &proto.Graph{Nodes: []proto.Node{choosing(model.Graph, new(proto.Graph))}}
+	}
+	_, err = Parse(proto.Marshal(model))
+	require.ErrorContains(t, err, "nested too deeply")
 }
 
 func TestOnlyWeightsAreTrained(t *testing.T) {
@@ -122,7 +178,7 @@ func FuzzImport(f *testing.F) {
 		if err != nil {
 			return
 		}
-		_, err = Parse(m.Bytes())
+		_, err = Parse(m.Outline(nil))
 		require.NoError(t, err)
 		if example, err := m.Example(); err == nil {
 			if _, err = models.New(m.Network(), example, models.Options{}); err != nil {

@@ -3,6 +3,8 @@ package onnx
 import (
 	"errors"
 	"fmt"
+
+	"github.com/rdcc/rdcc/models/onnx/internal/proto"
 )
 
 // checkNames requires each value to be made once, and before it is used. That excludes cycles.
@@ -23,7 +25,17 @@ func (m *Model) checkNames() error {
 		}
 		made[name] = true
 	}
+	return checkScope(g, made)
+}
+
+// checkScope checks a graph that can see the values made so far. Its own end with it.
+func checkScope(g *proto.Graph, made map[string]bool) error {
 	for _, n := range g.Nodes {
+		for _, branch := range branchesOf(&n) {
+			if err := checkScope(branch, made); err != nil {
+				return err
+			}
+		}
 		for _, name := range n.Inputs {
 			if name != "" && !made[name] {
 				return fmt.Errorf("%s needs %s, which nothing before it makes", describe(&n), printable(name))
@@ -34,6 +46,16 @@ func (m *Model) checkNames() error {
 				return fmt.Errorf("two values are named %s", printable(name))
 			}
 			made[name] = true
+		}
+	}
+	for _, info := range g.Outputs {
+		if !made[info.Name] {
+			return fmt.Errorf("nothing makes the output %s", printable(info.Name))
+		}
+	}
+	for _, n := range g.Nodes {
+		for _, name := range n.Outputs {
+			delete(made, name)
 		}
 	}
 	return nil

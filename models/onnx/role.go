@@ -32,7 +32,7 @@ var inputRoles = func() map[string]string {
 		"oooc":     "Attention",
 		"=":        "Concat",
 		"=c":       "Identity Cast CastLike Reshape Flatten Squeeze Unsqueeze Transpose Expand Tile Slice Split Pad Gather",
-		"c":        "Shape Size Range Equal Less LessOrEqual Greater GreaterOrEqual Trilu",
+		"c":        "Shape Size Range Equal Less LessOrEqual Greater GreaterOrEqual Trilu If",
 	} {
 		for name := range strings.FieldsSeq(names) {
 			roles[name] = letters
@@ -45,7 +45,7 @@ var inputRoles = func() map[string]string {
 func (m *Model) findRoles(stored map[string][]byte) {
 	m.roles = map[string]role{}
 	products := map[string]bool{}
-	for _, n := range m.source.Graph.Nodes {
+	for _, n := range nodesOf(m.source.Graph) {
 		if n.OpType == "MatMul" && len(n.Outputs) > 0 {
 			products[n.Outputs[0]] = true
 		}
@@ -53,10 +53,15 @@ func (m *Model) findRoles(stored map[string][]byte) {
 	for _, info := range m.source.Graph.Outputs {
 		m.roles[info.Name] = operand
 	}
-	for _, n := range slices.Backward(m.source.Graph.Nodes) {
+	for _, n := range slices.Backward(nodesOf(m.source.Graph)) {
 		letters, result := inputRoles[n.OpType], constant
 		for _, name := range n.Outputs {
 			result = max(result, m.roles[name])
+		}
+		for _, branch := range branchesOf(n) {
+			for _, info := range branch.Outputs {
+				m.roles[info.Name] = max(m.roles[info.Name], result)
+			}
 		}
 		if letters == "" {
 			letters = "oc"

@@ -38,9 +38,9 @@ func (m *Model) untie() {
 	for _, in := range m.inputs {
 		makers[in.Name] = &proto.Node{}
 	}
-	for i, n := range g.Nodes {
+	for _, n := range nodesOf(g) {
 		for _, name := range n.Outputs {
-			makers[name] = &g.Nodes[i]
+			makers[name] = n
 		}
 	}
 	names, owners := map[[2]string]string{}, map[string]int{}

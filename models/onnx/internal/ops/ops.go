@@ -34,6 +34,8 @@ type Context struct {
 	Rebatching *Rebatching
 	// Static computes a value that decides a shape.
 	Static func(rdc.Value) (rdc.Array, error)
+	// Graph builds a graph within a node, and returns its outputs.
+	Graph func(*proto.Graph) ([]rdc.Value, error)
 	// Key gives a new key for random numbers, when training.
 	Key func() rdc.Value
 }

@@ -6,14 +6,24 @@ import (
 	"github.com/rdcc/rdcc/rdc"
 )
 
-func init() { define("Resize", resize) }
+func init() {
+	define("Resize", resize)
+	define("Upsample", upsample)
+}
 
 // maxResized bounds the new length of an axis, since each position has an index of its own.
 const maxResized = 1 << 20
 
 // resize interpolates along one axis after another.
 func resize(n *Node) value {
-	n.require(n.Opset >= 11, "it is supported from opset 11")
+	if n.Opset < 11 {
+		return upsample(n)
+	}
+	method := interpolation{
+		linear:    n.choice("mode", "nearest", "linear") == "linear",
+		rounding:  n.choice("nearest_mode", "round_prefer_floor", "round_prefer_ceil", "floor", "ceil"),
+		transform: n.choice("coordinate_transformation_mode", "half_pixel", "pytorch_half_pixel", "align_corners", "asymmetric"),
+	}
 	n.ignore("cubic_coeff_a", "extrapolation_value") // these concern modes that are refused
 	n.require(!n.flag("antialias", 0) && !n.flag("exclude_outside", 0), "antialias and exclude_outside are not supported")
 	n.choice("keep_aspect_ratio_policy", "stretch")
@@ -29,19 +39,41 @@ func resize(n *Node) value {
 	for i, axis := range axes {
 		length := float64(x.Dim(n.axis(axis, x.Rank())))
 		if scales != nil {
-			x = n.resizeAxis(x, axis, math.Floor(length*scales[i]), scales[i])
+			x = n.resizeAxis(x, method, axis, math.Floor(length*scales[i]), scales[i])
 		} else {
-			x = n.resizeAxis(x, axis, float64(sizes[i]), float64(sizes[i])/length)
+			x = n.resizeAxis(x, method, axis, float64(sizes[i]), float64(sizes[i])/length)
 		}
 	}
 	return x
 }
 
-func (n *Node) resizeAxis(x value, axis int, size, scale float64) value {
-	length := x.Dim(axis)
-	linear := n.choice("mode", "nearest", "linear") == "linear"
-	rounding := n.choice("nearest_mode", "round_prefer_floor", "round_prefer_ceil", "floor", "ceil")
-	transform := n.choice("coordinate_transformation_mode", "half_pixel", "pytorch_half_pixel", "align_corners", "asymmetric")
+// upsample is what Resize was before opset 11.
+func upsample(n *Node) value {
+	x, method := n.in(0), interpolation{n.choice("mode", "nearest", "linear") == "linear", "floor", "asymmetric"}
+	var scales []float64
+	if n.Opset >= 9 {
+		scales = n.static(1).Floats
+	} else if a := n.attribute("scales"); a != nil {
+		for _, scale := range a.Floats {
+			scales = append(scales, float64(scale))
+		}
+	}
+	n.require(len(scales) == x.Rank(), "it needs a scale for each of %d axes", x.Rank())
+	for axis, scale := range scales {
+		// The standard did not yet say which way to round, and runtimes agree only when they enlarge.
+		n.require(scale >= 1 || method.linear, "a scale below 1 is not supported before opset 11")
+		x = n.resizeAxis(x, method, axis, math.Floor(float64(x.Dim(axis))*scale), scale)
+	}
+	return x
+}
+
+type interpolation struct {
+	linear              bool
+	rounding, transform string
+}
+
+func (n *Node) resizeAxis(x value, method interpolation, axis int, size, scale float64) value {
+	length, linear, transform := x.Dim(axis), method.linear, method.transform
 	if scale == 1 {
 		return x
 	}
@@ -53,7 +85,7 @@ func (n *Node) resizeAxis(x value, axis int, size, scale float64) value {
 	for i := range lower {
 		at := min(max(sourcePosition(transform, float64(i), float64(length), size, scale), 0), float64(length-1))
 		if !linear {
-			at = nearest(rounding, at)
+			at = nearest(method.rounding, at)
 		}
 		lower[i], upper[i], weights.Floats[i] = int(at), int(math.Ceil(at)), at-math.Floor(at)
 	}

@@ -14,8 +14,10 @@ import (
 // file's size, since an empty message is two bytes.
 const maxExpansion = 64
 
-// Unmarshal fills a message of this package, which then shares the memory of
-// data. No message contains itself, so the depth of recursion is fixed.
+// maxDepth bounds the nesting of messages, and so all recursion over them.
+const maxDepth = 100
+
+// Unmarshal fills a message of this package, which then shares the memory of data.
 func Unmarshal(data []byte, message any) error {
 	d := decoder{budget: 1<<20 + maxExpansion*len(data), fields: map[reflect.Type]map[protowire.Number]int{}}
 	return d.message(data, reflect.ValueOf(message).Elem())
@@ -23,6 +25,7 @@ func Unmarshal(data []byte, message any) error {
 
 type decoder struct {
 	budget int
+	depth  int
 	fields map[reflect.Type]map[protowire.Number]int
 }
 
@@ -31,9 +34,16 @@ func numberOf(f reflect.StructField) protowire.Number {
 	return protowire.Number(n)
 }
 
-var errTruncated = errors.New("it ends in the middle of a field")
+var (
+	errTruncated = errors.New("it ends in the middle of a field")
+	errTooDeep   = errors.New("its graphs are nested too deeply")
+)
 
 func (d *decoder) message(data []byte, to reflect.Value) error {
+	if d.depth++; d.depth > maxDepth {
+		return errTooDeep
+	}
+	defer func() { d.depth-- }()
 	t := to.Type()
 	if d.fields[t] == nil {
 		d.fields[t] = map[protowire.Number]int{}
@@ -51,7 +61,9 @@ func (d *decoder) message(data []byte, to reflect.Value) error {
 			return errTruncated
 		}
 		if i, known := d.fields[t][number]; known {
-			if err := d.field(data[n:n+size], wire, to.Field(i)); err != nil {
+			if err := d.field(data[n:n+size], wire, to.Field(i)); errors.Is(err, errTooDeep) {
+				return err
+			} else if err != nil {
 				return fmt.Errorf("%s: %w", t.Field(i).Name, err)
 			}
 		}

@@ -44,13 +44,14 @@ type Node struct {
 	Domain     string      `field:"7"`
 }
 
-// Attribute is an AttributeProto, without subgraphs.
+// Attribute is an AttributeProto.
 type Attribute struct {
 	Name    string    `field:"1"`
 	Float   *float32  `field:"2"`
 	Int     *int64    `field:"3"`
 	String  string    `field:"4"`
 	Tensor  *Tensor   `field:"5"`
+	Graph   *Graph    `field:"6"`
 	Floats  []float32 `field:"7"`
 	Ints    []int64   `field:"8"`
 	Strings []string  `field:"9"`
