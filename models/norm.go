@@ -56,7 +56,8 @@ func BatchNorm(options ...Option) Layer {
 			return rdc.FlushSubnormal(rdc.Add(rdc.Mul(old, 1-o.momentum), rdc.Mul(batch, o.momentum)))
 		}
 		s.Assign("running_mean", blend(mean, rdc.Mean(x, axes...)))
-		s.Assign("running_var", blend(variance, rdc.Mul(rdc.Variance(x, axes...), count/(count-1))))
+		// The counts stay whole numbers, which an ONNX export can compute from any batch size.
+		s.Assign("running_var", blend(variance, rdc.Div(rdc.Mul(rdc.Variance(x, axes...), count), count-1)))
 		return rdc.Standardize(x, o.epsilon, axes...)
 	})
 }

@@ -53,13 +53,22 @@ class Causal(nn.Module):
 
 
 def mlp() -> nn.Module:
-    return nn.Sequential(nn.Flatten(), nn.Linear(36, 7), nn.ReLU(), nn.Linear(7, CLASSES))
+    return nn.Sequential(
+        nn.Flatten(), nn.Linear(36, 7), nn.ReLU(), nn.Linear(7, CLASSES)
+    )
 
 
 def cnn() -> nn.Module:
-    block = [nn.Conv2d(1, 3, 3, padding=1), nn.BatchNorm2d(3), nn.ReLU(), nn.MaxPool2d(2)]
+    block = [
+        nn.Conv2d(1, 3, 3, padding=1),
+        nn.BatchNorm2d(3),
+        nn.ReLU(),
+        nn.MaxPool2d(2),
+    ]
     # An exporter folds the first normalisation into its convolution, but not this one.
-    return nn.Sequential(*block, nn.BatchNorm2d(3), nn.Flatten(), nn.Linear(27, CLASSES))
+    return nn.Sequential(
+        *block, nn.BatchNorm2d(3), nn.Flatten(), nn.Linear(27, CLASSES)
+    )
 
 
 def encoder() -> nn.Module:
@@ -77,7 +86,14 @@ MODELS: dict[str, tuple[Callable[[], nn.Module], Callable[[], Tensor]]] = {
 }
 
 
-def export(model: nn.Module, x: Tensor, path: Path, dynamo: bool, dynamic: bool, opset: int | None) -> None:
+def export(
+    model: nn.Module,
+    x: Tensor,
+    path: Path,
+    dynamo: bool,
+    dynamic: bool,
+    opset: int | None,
+) -> None:
     program = torch.onnx.export(
         model,
         (x[:FIXED_BATCH],),
@@ -99,8 +115,17 @@ def answers(model: nn.Module, x: Tensor) -> dict[str, object]:
     """The gradients are those of the sum of the outputs' sines."""
     y = model(x)
     y.sin().sum().backward()
-    gradients = {n: p.grad.flatten().tolist() for n, p in model.named_parameters() if p.grad is not None}
-    return {"shape": list(x.shape), "x": x.flatten().tolist(), "y": y.flatten().tolist(), "gradients": gradients}
+    gradients = {
+        n: p.grad.flatten().tolist()
+        for n, p in model.named_parameters()
+        if p.grad is not None
+    }
+    return {
+        "shape": list(x.shape),
+        "x": x.flatten().tolist(),
+        "y": y.flatten().tolist(),
+        "gradients": gradients,
+    }
 
 
 def main(folder: Path, names: list[str]) -> None:
@@ -115,8 +140,14 @@ def main(folder: Path, names: list[str]) -> None:
         for dynamo in (False, True):
             for dynamic in (False, True):
                 for opset in (None, NEWEST) if dynamo else (None,):
-                    words = [name, "dynamo" if dynamo else "script", "dynamic" if dynamic else "fixed"]
-                    path = folder / ("-".join(words + ["newest"] * bool(opset)) + ".onnx")
+                    words = [
+                        name,
+                        "dynamo" if dynamo else "script",
+                        "dynamic" if dynamic else "fixed",
+                    ]
+                    path = folder / (
+                        "-".join(words + ["newest"] * bool(opset)) + ".onnx"
+                    )
                     export(model, x, path, dynamo, dynamic, opset)
         (folder / f"{name}.json").write_text(json.dumps(answers(model, x)) + "\n")
 
