@@ -15,13 +15,14 @@ import (
 type trainingReport struct {
 	out     *console
 	asJSON  bool
+	ranks   int
 	started time.Time
 	meter   progressMeter
 }
 
-func newTrainingReport(out *console, asJSON bool) *trainingReport {
+func newTrainingReport(out *console, asJSON bool, ranks int) *trainingReport {
 	width := func() int { return terminalWidth(out.stderr) }
-	return &trainingReport{out, asJSON, time.Now(), progressMeter{out: out, now: time.Now, width: width}}
+	return &trainingReport{out, asJSON, ranks, time.Now(), progressMeter{out: out, now: time.Now, width: width}}
 }
 
 // figures are the keys that every JSON line has.
@@ -46,6 +47,7 @@ type summary struct {
 	ValidationRows int `json:"validation_rows,omitempty"`
 	Parameters     int `json:"parameters"`
 	figures
+	Ranks         int    `json:"ranks"`
 	Kernels       string `json:"kernels"`
 	WeightsSHA256 string `json:"weights_sha256"`
 	Out           string `json:"out"`
@@ -121,14 +123,17 @@ func (r *trainingReport) finish(result *train.Result, dataset *data.Dataset, dir
 	s := summary{
 		ValidationRows: plan.Validation,
 		Rows:           dataset.Train.Rows(), TestRows: dataset.Test.Rows(), Parameters: result.Model.ParameterCount(),
-		figures: figuresOf(result.Final), Kernels: result.Kernels, WeightsSHA256: result.WeightsSHA256(), Out: dir,
+		figures: figuresOf(result.Final), Ranks: r.ranks, Kernels: result.Kernels, WeightsSHA256: result.WeightsSHA256(), Out: dir,
 	}
 	if r.asJSON {
 		r.out.json(s)
 		return
 	}
-	r.out.resultf("trained %d parameters for %d steps in %.1f s on the %s kernels",
-		s.Parameters, s.Steps, time.Since(r.started).Seconds(), s.Kernels)
+	where := "the " + s.Kernels + " kernels"
+	if r.ranks > 1 {
+		where = fmt.Sprintf("%d ranks with %s", r.ranks, where)
+	}
+	r.out.resultf("trained %d parameters for %d steps in %.1f s on %s", s.Parameters, s.Steps, time.Since(r.started).Seconds(), where)
 	r.out.resultf("%v", s.figures)
 	r.out.resultf("saved %s", filepath.Join(dir, train.FileName))
 	if page := filepath.Join(dir, report.PageFile); exists(page) {

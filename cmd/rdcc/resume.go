@@ -65,7 +65,7 @@ func absolute(path string) string {
 // returns nil if there is no checkpoint.
 func (t *training) recall(out *console, options models.Options) (*model, error) {
 	dir := t.options.Dir
-	run, err := train.Load(filepath.Join(dir, train.FileName), nil, options)
+	run, err := t.loadCheckpoint(options)
 	if errors.Is(err, fs.ErrNotExist) {
 		out.progressf("%s has no checkpoint, so a new run starts with only the settings of this command", dir)
 		return nil, nil

@@ -22,9 +22,11 @@ import (
 
 // training is the train command's settings.
 type training struct {
+	job       *job
 	flags     *pflag.FlagSet
 	model     string
 	named     bool // the model was given, and is not just the default
+	recalled  bool // there is a checkpoint to resume
 	path      string
 	data      data.Options
 	options   train.Options
@@ -34,8 +36,8 @@ type training struct {
 	asJSON    bool
 }
 
-func trainCommand() *cobra.Command {
-	t := &training{model: "mlp"}
+func trainCommand(job *job) *cobra.Command {
+	t := &training{job: job, model: "mlp"}
 	command := &cobra.Command{
 		Use:   "train [MODEL]",
 		Short: "Train a model and save it",
@@ -48,13 +50,16 @@ The run is saved every few seconds and when it is interrupted, beside metrics.cs
 and report.html. With --resume it ends just as if it had never stopped.
 
 A file of data is text if its name ends in .txt, .text or .md and there is no
---target, or if there is a --context. Any other file is a table.`,
+--target, or if there is a --context. Any other file is a table.
+
+Under mpirun, an rdcc built with -tags mpi divides each batch among the ranks.`,
 		Example: `  rdcc train
   rdcc train mlp --data flowers.csv --target species --out runs/flowers
   rdcc train --out runs/flowers --resume
   rdcc train mlp --data fashion-mnist/ --epochs 5 --batch 128
   rdcc train gpt --data notes.txt --batch 16 --steps 3000 --schedule cosine
-  rdcc train net.rdc --optimizer adamw --weight-decay 0.1 --clip 1`,
+  rdcc train net.rdc --optimizer adamw --weight-decay 0.1 --clip 1
+  mpirun -n 4 rdcc train cnn --data fashion-mnist/ --batch 256`,
 		Args:    cobra.MaximumNArgs(1),
 		PreRunE: func(_ *cobra.Command, args []string) error { return t.validate(args) },
 		RunE:    work(t.run),
@@ -105,6 +110,7 @@ func (t *training) open(out *console) (m *model, err error) {
 		if m, err = t.recall(out, options); err != nil {
 			return nil, err
 		}
+		t.recalled = m != nil
 	}
 	t.options.Settings, t.data.Seed = t.settings(), t.options.Seed
 	if t.flags.Changed("patience") && t.options.Patience == 0 {
@@ -121,7 +127,13 @@ func (t *training) open(out *console) (m *model, err error) {
 
 // prepare opens the model and the data, and settles what depends on them.
 func (t *training) prepare(out *console) (*train.Run, *data.Dataset, error) {
+	if err := t.joinRanks(); err != nil {
+		return nil, nil, err
+	}
 	m, err := t.open(out)
+	if err == nil {
+		err = t.shareInput()
+	}
 	if err != nil {
 		return nil, nil, err
 	}
@@ -133,7 +145,7 @@ func (t *training) prepare(out *console) (*train.Run, *data.Dataset, error) {
 		return nil, nil, fmt.Errorf("the network of %s was written in Go, so train it there", t.model)
 	}
 	// A checkpoint has later weights than the file, which may be gone by now.
-	if _, absent := os.Stat(filepath.Join(t.options.Dir, train.FileName)); !t.options.Resume || absent != nil {
+	if !t.recalled {
 		if err := t.weights.load(run); err != nil {
 			return nil, nil, err
 		}
@@ -154,14 +166,17 @@ func (t *training) run(out *console, _ []string) error {
 	if err != nil {
 		return err
 	}
-	if t.options.Dir == "" {
+	if t.options.Dir == "" && t.job.leads() {
 		if t.options.Dir, err = newRunFolder(run.Name()); err != nil {
 			return err
 		}
 		// This removes the folder only if it is still empty.
 		defer func() { _ = os.Remove(t.options.Dir) }()
 	}
-	report := newTrainingReport(out, t.asJSON)
+	if err := t.job.agree(nil); err != nil {
+		return err
+	}
+	report := newTrainingReport(out, t.asJSON, t.job.size())
 	report.start(t.model, cmp.Or(t.path, "the built-in digits"), dataset)
 	t.options.Progress = report.progress
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
