@@ -76,7 +76,7 @@ func randomMorphism(t *testing.T, random *rand.Rand, n int) morphism {
 func TestReverseDerivativeAxioms(t *testing.T) {
 	const n = 3
 	type value = rdc.Value
-	for seed := range *seeds / 15 {
+	for seed := range seeds() / 15 {
 		random, builder := rand.New(rand.NewPCG(seed, 3)), rdc.NewBuilder()
 		point := func() value { return randomConstant(builder, random, rdc.F64.Of(n)) }
 		a, b, c, e, zero := point(), point(), point(), point(), builder.Full(rdc.F64.Of(n), 0)

@@ -18,7 +18,14 @@ import (
 	"github.com/rdcc/rdcc/runtime"
 )
 
-var seeds = flag.Uint64("diagrams", 300, "how many random diagrams to try")
+var diagramsFlag = flag.Uint64("diagrams", 300, "how many random diagrams to try; -short tries a tenth")
+
+func seeds() uint64 {
+	if testing.Short() {
+		return *diagramsFlag / 10
+	}
+	return *diagramsFlag
+}
 
 // trial is a random diagram with inputs and the interpreter's answer.
 type trial struct {
@@ -120,7 +127,7 @@ func (c *trial) run(t *testing.T, o Options, passes []pass, what string) []rdc.A
 
 func TestRandomDiagramsMatchTheInterpreter(t *testing.T) {
 	skipped := uint64(0)
-	for seed := range *seeds {
+	for seed := range seeds() {
 		c := newTrial(t, seed)
 		if c == nil {
 			skipped++
@@ -140,11 +147,11 @@ func TestRandomDiagramsMatchTheInterpreter(t *testing.T) {
 			}
 		}
 	}
-	require.Less(t, skipped, *seeds/5+1, "too few diagrams were compared")
+	require.Less(t, skipped, seeds()/5+1, "too few diagrams were compared")
 }
 
 func TestDerivativesOfRandomDiagramsAreMonogamousAndAcyclic(t *testing.T) {
-	for seed := range *seeds / 5 {
+	for seed := range seeds() / 5 {
 		d, err := randomDiagram(seed, rdc.F32, 30)
 		for range 3 {
 			require.NoError(t, err, "seed %d", seed)
