@@ -129,6 +129,9 @@ func (r *trainingReport) finish(result *train.Result, dataset *data.Dataset, dir
 		r.out.json(s)
 		return
 	}
+	if s.ValidationRows > 0 {
+		r.out.progressf("Of the %d training %s, %d were not trained on and only judged when to stop.", s.Rows, unitOf(dataset.Encoding), s.ValidationRows)
+	}
 	where := "the " + s.Kernels + " kernels"
 	if r.ranks > 1 {
 		where = fmt.Sprintf("%d ranks with %s", r.ranks, where)

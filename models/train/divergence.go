@@ -36,6 +36,8 @@ func (d *Divergence) Error() string {
 	}
 	if d.Step > 1 {
 		text += "; a lower learning rate or clipping may help"
+	} else {
+		text += "; no weight had been updated yet, so look at the model and the range of its inputs, not at the learning rate"
 	}
 	if d.saved != "" {
 		text += "; " + d.saved
