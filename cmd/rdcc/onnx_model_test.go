@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/rdcc/rdcc/models/onnx"
 )
 
 // importedModel copies a model that takes 36 numbers to 4, and moves to its folder.
@@ -49,6 +51,28 @@ func TestARunOfAnONNXModelNeedsNoFile(t *testing.T) {
 			require.Greater(t, lastJSON(t, "eval halted --data d.csv")["test_accuracy"], 0.95)
 		})
 	}
+}
+
+func TestBatchNormTrainingExportsForAnyBatch(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("net.rdc", []byte("input = f32[3]\noutputs = 2\nmodel = dense(4) ; batch_norm ; dense(outputs)\n"), 0o600))
+	code, _, stderr := rdcc("compile net.rdc --emit onnx --entry step -o step.onnx")
+	require.Zero(t, code, stderr)
+	m, err := onnx.Load("step.onnx")
+	require.NoError(t, err)
+	require.Equal(t, "f32[batch,3]", m.Inputs()[0].String())
+}
+
+func TestAnImportedPerceptronHasTheStepsOfANativeOne(t *testing.T) {
+	importedModel(t, "mlp-script-dynamic.onnx")
+	require.NoError(t, os.WriteFile("net.rdc", []byte("input = f32[36]\noutputs = 4\nmodel = dense(7) ; relu ; dense(outputs)\n"), 0o600))
+	steps := func(model string) int {
+		code, stdout, stderr := rdcc("compile --emit program --entry step " + model)
+		require.Zero(t, code, stderr)
+		return strings.Count(stdout, "\nstep ")
+	}
+	require.Positive(t, steps("net.rdc"))
+	require.Equal(t, steps("net.rdc"), steps("net.onnx"))
 }
 
 func TestAnONNXModelWithTooFewOutputsIsRefused(t *testing.T) {

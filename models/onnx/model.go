@@ -81,6 +81,7 @@ func parse(data []byte, external *externalData) (*Model, error) {
 	}
 	if external.omitted == nil {
 		m.untie()
+		m.unexpand()
 	}
 	m.findRoles(external.omitted)
 	return m, nil

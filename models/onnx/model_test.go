@@ -136,6 +136,31 @@ func TestOnlyWeightsAreTrained(t *testing.T) {
 	require.Equal(t, map[string]bool{"w": true, "twin": true, "ones": true, "zeros": true, "shift": true, "ones#2": false, "zeros#2": false}, trained)
 }
 
+func TestAGroupNormsPlaceholdersAreNotTrained(t *testing.T) {
+	shape := proto.TensorOf("shape", rdc.Array{Type: rdc.I64.Of(3), Ints: []int64{0, 1, 2}})
+	m, err := Parse(small([]proto.Tensor{shape, floatTensor("one", []float32{1}, 1), floatTensor("zero", []float32{0}, 1)},
+		"Reshape x shape groups", "InstanceNormalization groups one zero y"))
+	require.NoError(t, err)
+	model, err := models.New(m.Network(), rdc.F32.Of(2), models.Options{})
+	require.NoError(t, err)
+	require.Empty(t, model.Variables())
+}
+
+func TestATokenCopiedForEachRowIsOneWeight(t *testing.T) {
+	for want, token := range map[string][]float32{"f32[1,2]": {2, 3, 2, 3}, "f32[2,2]": {2, 3, 4, 5}} {
+		source := new(proto.Model)
+		require.NoError(t, proto.Unmarshal(small([]proto.Tensor{floatTensor("token", token, 2, 2)}, "Concat token x y"), source))
+		source.Graph.Nodes[0].Attributes = []proto.Attribute{{Name: "axis", Int: new(int64(1))}}
+		x := rdc.Array{Type: rdc.F32.Of(2, 2), Floats: []float64{6, 7, 8, 9}}
+		require.Equal(t, []float64{2, 3, 6, 7, float64(token[2]), float64(token[3]), 8, 9}, outputOf(t, source, x))
+		m, err := Parse(proto.Marshal(source))
+		require.NoError(t, err)
+		model, err := models.New(m.Network(), rdc.F32.Of(2), models.Options{})
+		require.NoError(t, err)
+		require.Equal(t, want, model.Variables()[0].Type.String())
+	}
+}
+
 func TestAFixedBatchStretchesOnlyIfRowsAreIndependent(t *testing.T) {
 	stretches := func(m *Model, err error) bool {
 		require.NoError(t, err)

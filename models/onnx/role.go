@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/rdcc/rdcc/models/onnx/internal/proto"
 )
 
 // A role is what training does to a float initialiser. ONNX does not record it,
@@ -44,10 +46,10 @@ var inputRoles = func() map[string]string {
 // findRoles goes from the outputs to the initialisers. One that was stored with a run stays a variable.
 func (m *Model) findRoles(stored map[string][]byte) {
 	m.roles = map[string]role{}
-	products := map[string]bool{}
+	makers := map[string]string{} // operators, by their first outputs
 	for _, n := range nodesOf(m.source.Graph) {
-		if n.OpType == "MatMul" && len(n.Outputs) > 0 {
-			products[n.Outputs[0]] = true
+		if len(n.Outputs) > 0 {
+			makers[n.Outputs[0]] = n.OpType
 		}
 	}
 	for _, info := range m.source.Graph.Outputs {
@@ -65,9 +67,11 @@ func (m *Model) findRoles(stored map[string][]byte) {
 		}
 		if letters == "" {
 			letters = "oc"
+		} else if m.isGroupNorm(n, makers) {
+			letters = "wc"
 		}
 		// A bias may be a single number, unlike any other weight in arithmetic.
-		isBias := n.OpType == "Add" && slices.ContainsFunc(n.Inputs, func(name string) bool { return products[name] })
+		isBias := n.OpType == "Add" && slices.ContainsFunc(n.Inputs, func(name string) bool { return makers[name] == "MatMul" })
 		for i, name := range n.Inputs {
 			r := role(strings.IndexByte("cows", letters[min(i, len(letters)-1)]))
 			if r < 0 {
@@ -87,6 +91,16 @@ func (m *Model) findRoles(stored map[string][]byte) {
 			m.roles[name] = constant
 		}
 	}
+}
+
+// isGroupNorm recognises how PyTorch writes a group normalisation: as one of
+// instances, of a reshaped input, whose scale and bias do nothing.
+func (m *Model) isGroupNorm(n *proto.Node, makers map[string]string) bool {
+	isAll := func(input int, x float64) bool {
+		values := m.initializers[n.Inputs[input]].Floats
+		return len(values) > 0 && values[0] == x && isUniform(values)
+	}
+	return n.OpType == "InstanceNormalization" && len(n.Inputs) == 3 && makers[n.Inputs[0]] == "Reshape" && isAll(1, 1) && isAll(2, 0)
 }
 
 // isMask recognises a mask to multiply by, and one to add to scores.

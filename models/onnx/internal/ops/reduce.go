@@ -97,6 +97,16 @@ func matMul(x, y value) value {
 	return rdc.Einsum("...mk,...kn->...mn", x, y)
 }
 
+// linear multiplies by a weight that is stored transposed, as PyTorch's are. Its
+// gradient comes out of a product in that layout, so the update fuses with it.
+var linear = &rdc.Definition{
+	Name:    "linear",
+	Forward: func(in []value) []value { return []value{rdc.MatMul(in[0], rdc.Transpose(in[1]))} },
+	Reverse: func(in, _, cotangents []value) []value {
+		return []value{rdc.MatMul(cotangents[0], in[1]), rdc.MatMul(rdc.Transpose(cotangents[0]), in[0])}
+	},
+}
+
 func gemm(n *Node) value {
 	n.ignore("broadcast")
 	matrix := func(input int, transposed string) value {
@@ -106,7 +116,13 @@ func gemm(n *Node) value {
 		}
 		return n.in(input)
 	}
-	y, beta := rdc.Mul(matMul(matrix(0, "transA"), matrix(1, "transB")), n.float("alpha", 1)), n.float("beta", 1)
+	var y value
+	if a := matrix(0, "transA"); n.flag("transB", 0) && a.DType().IsFloat() && n.in(1).Rank() == 2 {
+		y = linear.Call(a, n.in(1))
+	} else {
+		y = matMul(a, matrix(1, "transB"))
+	}
+	y, beta := rdc.Mul(y, n.float("alpha", 1)), n.float("beta", 1)
 	if !n.has(2) || beta == 0 {
 		return y
 	}
