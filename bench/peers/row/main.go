@@ -6,6 +6,7 @@ package main
 
 import (
 	_ "embed"
+	"encoding/json"
 	"flag"
 	"fmt"
 	"log"
@@ -22,7 +23,6 @@ import (
 
 	"github.com/rdcc/rdcc/bench/peers/steps/serve"
 	"github.com/rdcc/rdcc/models"
-	"github.com/rdcc/rdcc/models/call"
 	"github.com/rdcc/rdcc/models/data"
 	"github.com/rdcc/rdcc/models/onnx"
 	"github.com/rdcc/rdcc/models/train"
@@ -54,7 +54,7 @@ func main() {
 }
 
 func race(folder string) error {
-	modelFile, rowFile := filepath.Join(folder, "model.onnx"), filepath.Join(folder, "row.npz")
+	modelFile, rowFile := filepath.Join(folder, "model.onnx"), filepath.Join(folder, "row.json")
 	entrants, err := natives(modelFile, rowFile)
 	if err != nil {
 		return err
@@ -112,15 +112,11 @@ func natives(modelFile, rowFile string) (entrants []*entrant, err error) {
 }
 
 func writeRow(path string, x *tensor.Dense) error {
-	a, err := rdc.ArrayOf(x)
+	row, err := json.Marshal(map[string]any{"values": x.Data(), "dtype": x.Dtype().String(), "shape": x.Shape()})
 	if err != nil {
 		return err
 	}
-	row, err := call.NumPy(a)
-	if err != nil {
-		return err
-	}
-	return call.Arrays{"x": row}.WriteFile(path)
+	return os.WriteFile(path, row, 0o666)
 }
 
 func writeModel(path string, model *models.Model) (err error) {

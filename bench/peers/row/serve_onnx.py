@@ -11,6 +11,7 @@ import os
 import statistics
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import onnx
@@ -38,7 +39,8 @@ def main() -> None:
         cores = ";".join(str(core + 1) for core in others)
         options.add_session_config_entry("session.intra_op_thread_affinities", cores)
     model: str | bytes = path
-    x = np.load(row)["x"]
+    given = json.loads(Path(row).read_text())
+    x = np.array(given["values"], given["dtype"]).reshape(given["shape"])
     if "empty" in settings:
         model, x = empty_model(), np.zeros((1, 1), np.float32)
     session = ort.InferenceSession(model, options, providers=["CPUExecutionProvider"])
