@@ -35,6 +35,9 @@ func TestEvalRepeatsTheTestFiguresOfTrain(t *testing.T) {
 }
 
 func TestPredictReadsStandardInputAndGivesEveryProbability(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it predicts more than a batch of rows")
+	}
 	t.Chdir(t.TempDir())
 	labels := []string{"\x1b[2Ja", "b", "c"}
 	writeTable(t, "train.csv", "x,kind\x1b[1m", 90, func(i int) string { return fmt.Sprint(i%3, ",", labels[i%3]) })

@@ -51,6 +51,9 @@ func writeTable(t *testing.T, name, header string, rows int, row func(i int) str
 }
 
 func TestTrainWithoutArgumentsLearnsTheDigits(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it trains to convergence")
+	}
 	t.Chdir(t.TempDir())
 	result := lastJSON(t, "train")
 	assert.GreaterOrEqual(t, result["test_accuracy"], 0.95)
