@@ -38,7 +38,7 @@ func table(rows int, later bool) string {
 		}
 		_ = w.Write([]string{
 			pick(fmt.Sprintf("%.2f", 1e4+random.NormFloat64()), fmt.Sprintf("%.2f", 1e4+random.NormFloat64()), "NA"), colour, town, pick("yes", "No", "true", ""),
-			day.Format(pick("2006-01-02 15:04", "2006-01-02T15:04:05+02:00", "2006-01-02")), day.Format("2/1/2006"), fmt.Sprint(random.IntN(99), "%"),
+			day.In(time.FixedZone("", 7200)).Format(pick("2006-01-02 15:04", time.RFC3339, time.DateOnly)), day.Format("2/1/2006"), fmt.Sprint(random.IntN(99), "%"),
 			fmt.Sprintf("%.2f", 500+90*random.NormFloat64()), pick("=1+1", "pear,\nripe", awkward),
 		})
 	}

@@ -2,6 +2,7 @@ package glue
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/rdcc/rdcc/models/data"
@@ -73,8 +74,9 @@ func (m Model) Classes() []string {
 // Classifies reports whether each row has one class.
 func (m Model) Classifies() bool { return m.Classes() != nil && !m.Text() }
 
-// Header is the first line that the program prints, as rdcc predict has it.
-func (m Model) Header() string {
+// Header is the first line that the program prints, as rdcc predict has it. It
+// comes in pieces, since C limits the length of a literal.
+func (m Model) Header() (pieces []string) {
 	header := []string{"prediction"}
 	switch last := m.Answers[len(m.Answers)-1]; {
 	case m.Classifies():
@@ -88,7 +90,11 @@ func (m Model) Header() string {
 			header = append(header, report.Cell(c.Title()))
 		}
 	}
-	return strings.Join(header, ",")
+	const longest = 100
+	for piece := range slices.Chunk([]byte(strings.Join(header, ",")+"\n"), longest) {
+		pieces = append(pieces, string(piece))
+	}
+	return pieces
 }
 
 func numbered(prefix string, count int) (names []string) {
