@@ -82,6 +82,9 @@ func TestTheSeedFixesTheWeightsOnAnyNumberOfThreads(t *testing.T) {
 }
 
 func TestPredictedLabelsAreNeverFormulas(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it trains to convergence")
+	}
 	t.Chdir(t.TempDir())
 	labels := []string{"=1+1", "-1", `"a,b"`}
 	writeTable(t, "train.csv", "kind,x", 90, func(i int) string { return fmt.Sprint(labels[i%3], ",", i%3) })

@@ -72,6 +72,9 @@ func TestAnAutoencoderReconstructsInTheColumnsUnits(t *testing.T) {
 }
 
 func TestEveryTrainingFlagChangesTheWeights(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it trains once for each flag")
+	}
 	t.Chdir(t.TempDir())
 	hash := func(flags string) any { return lastJSON(t, "train linear --steps 4 "+flags)["weights_sha256"] }
 	seen := map[any]string{}
