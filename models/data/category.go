@@ -85,7 +85,10 @@ func newLexicon(labels []string) lexicon {
 		}
 		l.exact[label], l.plain[plainSpelling(label)] = i, i
 		if number := parseNumber(label); math.Abs(number) < largestDouble || !isCode(label) && !math.IsNaN(number) {
-			l.numbers[labelNumber(number)] = i
+			// Beside 7, the label 007 is found only by its own spelling.
+			if other, taken := l.numbers[labelNumber(number)]; !taken || len(label) <= len(labels[other]) {
+				l.numbers[labelNumber(number)] = i
+			}
 		}
 	}
 	return l

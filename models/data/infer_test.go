@@ -229,3 +229,9 @@ func TestAStoredEncodingKeepsItsMeaning(t *testing.T) {
 	_, err = e.ReadInputs(fileOf(t, "a.csv", header+"1,z,,no,7,14\n"))
 	assert.ErrorContains(t, err, "this version cannot read")
 }
+
+func TestANumberFindsItsOwnLabelBesideACode(t *testing.T) {
+	labels := newLexicon([]string{"007", "7"})
+	assert.Equal(t, 1, labels.findNumber(7))
+	assert.Equal(t, 0, labels.findWord(word{"007", 7}))
+}
