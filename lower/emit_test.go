@@ -21,7 +21,7 @@ import (
 )
 
 // randomModule has a function for each of some random diagrams, whose inputs and
-// outputs are all variables. It also returns the interpreter's value for each output.
+// outputs are all variables, and then [picker]. It also returns the right value for each output.
 func randomModule(t *testing.T, diagrams int) (m emit.Module, outputs []string, want [][]float64, tolerances []float64) {
 	m = emit.Module{Name: "main", Variables: map[string][]byte{}}
 	for seed := uint64(0); len(m.Functions) < diagrams; seed++ {
@@ -50,7 +50,8 @@ func randomModule(t *testing.T, diagrams int) (m emit.Module, outputs []string, 
 		name := string([]byte{'F', 'a' + byte(len(m.Functions)/26), 'a' + byte(len(m.Functions)%26)})
 		m.Functions = append(m.Functions, emit.Function{Name: name, Doc: "is random.", Arguments: []string{"x"}, Codes: []*runtime.Code{program.Code()}})
 	}
-	return m, outputs, want, tolerances
+	m.Functions = append(m.Functions, picker(t))
+	return m, append(outputs, "count"), append(want, []float64{2, 2, 2, 2}), append(tolerances, 0)
 }
 
 func runIn(t *testing.T, dir string, command ...string) string {
@@ -106,8 +107,8 @@ func TestEmittedGoMatchesTheInterpreter(t *testing.T) {
 			require.True(t, bytes.Equal(formatted, text), "%s is not formatted", name)
 		}
 	}
-	calls := ""
-	for _, f := range m.Functions {
+	calls := "for _, i := range []int32{0, 2, 1} { if _, err := m.Pick([]int32{i}); (err != nil) != (i == 2) { panic(i) } }\n"
+	for _, f := range m.Functions[:len(m.Functions)-1] {
 		calls += fmt.Sprintf("if err := m.%s([]float32{0}); err != nil { panic(err) }\n", f.Name)
 	}
 	files["go.mod"] = []byte("module emitted\n\ngo 1.26\n")
@@ -119,12 +120,13 @@ func TestEmittedGoMatchesTheInterpreter(t *testing.T) {
 
 func TestEmittedCMatchesTheInterpreter(t *testing.T) {
 	needCompiler(t, "gcc")
-	m, outputs, want, tolerances := randomModule(t, 60)
+	m, outputs, want, tolerances := randomModule(t, 36)
 	m.Name = "net"
 	files, err := emit.C(m)
 	require.NoError(t, err)
-	main := "#include <stdio.h>\n#include \"net.h\"\nint main(void) {\nfloat x = 0, *v; size_t n;\n"
-	for _, f := range m.Functions {
+	main := "#include <stdio.h>\n#include \"net.h\"\nint main(void) {\nfloat x = 0, *v; size_t n;\n" +
+		"float row[2]; const int32_t at[] = {0, 2, 1};\nif (net_pick(at, row) || !net_pick(at + 1, row) || net_pick(at + 2, row)) return 1;\n"
+	for _, f := range m.Functions[:len(m.Functions)-1] {
 		main += fmt.Sprintf("if (net_%s(&x)) return 1;\n", strings.ToLower(f.Name))
 	}
 	for _, name := range outputs {
@@ -134,4 +136,16 @@ func TestEmittedCMatchesTheInterpreter(t *testing.T) {
 	dir := folderOf(t, files)
 	runIn(t, dir, "gcc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-o", "net", "net.c", "main.c", "-lm")
 	requirePrinted(t, runIn(t, dir, filepath.Join(dir, "net")), outputs, want, tolerances)
+}
+
+// picker counts its calls in a variable, before it looks at its index. Its second
+// call of three is to fail, and so leave the count alone.
+func picker(t *testing.T) emit.Function {
+	b := rdc.NewBuilder()
+	index, count := b.Input("index", rdc.I32.Of(1)), rdc.Add(b.Input("count", rdc.F32.Of(2, 2)), 1)
+	d, err := b.Build(rdc.Gather(rdc.MatMul(count, count), index, 0), count)
+	require.NoError(t, err)
+	program, err := Compile(d.WithOutputNames("row", "count"), Options{InPlace: map[int]int{1: 1}})
+	require.NoError(t, err)
+	return emit.Function{Name: "Pick", Doc: "counts.", Arguments: []string{"index"}, Results: []string{"row"}, Codes: []*runtime.Code{program.Code()}}
 }

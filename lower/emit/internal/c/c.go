@@ -67,7 +67,7 @@ func (w *writer) header() string {
 	var out strings.Builder
 	upper := strings.ToUpper(w.Name)
 	fmt.Fprintf(&out, "%s#ifndef %[2]s_H\n#define %[2]s_H\n\n#include <stddef.h>\n#include <stdint.h>\n\n#ifdef __cplusplus\nextern \"C\" {\n#endif\n\n", Header, upper)
-	out.WriteString("/* All memory is static, so calls must not overlap. A function returns 0, or 1 if\n   an index, such as a label or a token, is out of range. */\n")
+	out.WriteString("/* All memory is static, so calls must not overlap. A function returns 0, or 1 if\n   an index, such as a label or a token, is out of range. It has then changed no variable. */\n")
 	for _, f := range w.Functions {
 		fmt.Fprintf(&out, "\n/* %s\n   The sizes count elements%s. */\n", strings.ReplaceAll(f.Name+" "+f.Doc, "\n", "\n   "), map[bool]string{true: " in each row"}[f.Rowwise])
 		for i, name := range slices.Concat(f.Arguments, f.Results) {
@@ -122,7 +122,8 @@ func (w *writer) function(f *module.Function) error {
 		}
 		w.printf("    return 0;\n}\n")
 	}
-	w.printf("\n%s {\n", w.signature(f))
+	keep, failure := w.rollback(f, p.prefix)
+	w.printf("\n%s {\n%s", w.signature(f), keep)
 	if f.Rowwise {
 		w.printf("    for (size_t row = 0; row < rows; row++) {\n")
 		for i, port := range f.CallerPorts(p.Code) {
@@ -131,8 +132,25 @@ func (w *writer) function(f *module.Function) error {
 	}
 	indent := map[bool]string{true: "        ", false: "    "}[f.Rowwise]
 	for i := range p.Steps {
-		w.printf("%sif (%s%d(%s)) return 1;\n", indent, p.prefix, i, strings.Join(names, ", "))
+		w.printf("%sif (%s%d(%s)) return %s;\n", indent, p.prefix, i, strings.Join(names, ", "), failure)
 	}
 	w.printf("%s    return 0;\n}\n", map[bool]string{true: "    }\n"}[f.Rowwise])
 	return nil
+}
+
+// rollback writes a function that undoes a call. It returns the statements that
+// prepare for that, and the value of a call that fails.
+func (w *writer) rollback(f *module.Function, prefix string) (keep, failure string) {
+	restore := ""
+	for _, name := range f.AtRisk() {
+		variable := fmt.Sprint("variable", w.variables[name])
+		fmt.Fprintf(&w.data, "\nstatic char %[1]s_%[2]s[sizeof %[2]s];\n", prefix, variable)
+		keep += fmt.Sprintf("    memcpy(%[1]s_%[2]s, %[2]s, sizeof %[2]s);\n", prefix, variable)
+		restore += fmt.Sprintf("    memcpy(%[2]s, %[1]s_%[2]s, sizeof %[2]s);\n", prefix, variable)
+	}
+	if restore == "" {
+		return "", "1"
+	}
+	w.printf("\nstatic int %s_undone(void) {\n%s    return 1;\n}\n", prefix, restore)
+	return keep, prefix + "_undone()"
 }

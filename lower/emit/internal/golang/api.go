@@ -27,6 +27,7 @@ var weights string
 type Model struct {
 	mutex     sync.RWMutex
 	variables [][]byte
+	kept      []byte
 }
 
 // New returns the model with the weights that it was compiled with.
@@ -52,6 +53,21 @@ func (m *Model) Variables() map[string][]%[2]s {
 		}
 	}
 	return named
+}
+
+// keep copies the variables of these numbers, for restore.
+func (m *Model) keep(numbers ...int) {
+	m.kept = m.kept[:0]
+	for _, i := range numbers {
+		m.kept = append(m.kept, m.variables[i]...)
+	}
+}
+
+func (m *Model) restore(numbers ...int) {
+	rest := m.kept
+	for _, i := range numbers {
+		rest = rest[copy(m.variables[i], rest):]
+	}
 }
 
 func checkLength(name string, length, want int) error {
@@ -81,7 +97,7 @@ func api(m *module.Module, variables []module.Variable) string {
 	}
 	out.WriteString("}\n")
 	for _, f := range m.Functions {
-		method(&out, &f)
+		method(&out, &f, variables)
 	}
 	return out.String()
 }
@@ -120,7 +136,7 @@ func joined(parameters []parameter, each func(parameter) string) string {
 	return out.String()
 }
 
-func method(out *strings.Builder, f *module.Function) {
+func method(out *strings.Builder, f *module.Function, variables []module.Variable) {
 	arguments, results := parametersOf(f)
 	all, scope := slices.Concat(arguments, results), "in a call of"
 	if f.Rowwise {
@@ -147,8 +163,23 @@ func method(out *strings.Builder, f *module.Function) {
 	if len(f.Last().Outputs) > len(results) {
 		lock = ""
 	}
-	fmt.Fprintf(out, "m.mutex.%[1]sLock()\ndefer m.mutex.%[1]sUnlock()\nerr = %[2]s%s%s)\nreturn %serr\n}\n", lock, call,
+	fmt.Fprintf(out, "m.mutex.%[1]sLock()\ndefer m.mutex.%[1]sUnlock()\n%[2]s", lock, rollback(f, variables))
+	fmt.Fprintf(out, "err = %s%s%s)\nreturn %serr\n}\n", call,
 		joined(arguments, func(p parameter) string { return "runtime_cast[byte](" + p.name + ")" }),
 		joined(results, func(p parameter) string { return "runtime_cast[byte](" + p.name + "_)" }),
 		joined(results, func(p parameter) string { return p.name + map[bool]string{true: "_[0]", false: "_"}[p.isScalar] }))
+}
+
+// rollback writes what undoes a call that fails.
+func rollback(f *module.Function, variables []module.Variable) string {
+	atRisk, numbers := f.AtRisk(), ""
+	for i, v := range variables {
+		if slices.Contains(atRisk, v.Name) {
+			numbers += fmt.Sprint(i, ",")
+		}
+	}
+	if numbers == "" {
+		return ""
+	}
+	return fmt.Sprintf("m.keep(%[1]s)\ndefer func() {\nif err != nil {\nm.restore(%[1]s)\n}\n}()\n", numbers)
 }

@@ -2,6 +2,7 @@
 package module
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -10,27 +11,19 @@ import (
 	"github.com/rdcc/rdcc/runtime"
 )
 
-// Module is some functions, and the variables that they share.
+// Module is emit.Module, with the methods that the writers share.
 type Module struct {
-	// Name is the Go package, or the prefix of every C name.
 	Name      string
 	Functions []Function
-	// Variables holds first values, in the machine's byte order, by the name of
-	// their port. Any other variable starts as zeros.
 	Variables map[string][]byte
 }
 
-// Function is a program with a name. The caller supplies its first inputs and
-// receives its first outputs. Every other port is the variable of that name.
+// Function is emit.Function, likewise.
 type Function struct {
-	Name, Doc          string   // the name is one capitalised word
-	Arguments, Results []string // a name for each of those ports
-	// Codes has one program, unless the function is Rowwise.
-	Codes []*runtime.Code
-	// Rowwise says that the first axis of each argument and result is a batch of
-	// independent rows, of which the function takes any number. Codes is then the
-	// same program for falling batch sizes, down to 1.
-	Rowwise bool
+	Name, Doc          string
+	Arguments, Results []string
+	Codes              []*runtime.Code
+	Rowwise            bool
 }
 
 // Variable is a tensor that lasts from call to call.
@@ -80,7 +73,7 @@ func (f *Function) check() error {
 	if !upperName.MatchString(f.Name) || !plainText.MatchString(f.Doc) || slices.ContainsFunc(slices.Concat(f.Arguments, f.Results), notPlain) {
 		return errors.New("it needs plain names and a plain comment")
 	}
-	if len(f.Codes) == 0 || !f.Rowwise && len(f.Codes) > 1 || len(f.Arguments) == 0 {
+	if len(f.Codes) == 0 || !f.Rowwise && len(f.Codes) > 1 || len(f.Arguments) == 0 || slices.Contains(f.Codes, nil) {
 		return errors.New("it needs an argument, and one program unless it is rowwise")
 	}
 	for _, code := range f.Codes {
@@ -119,6 +112,34 @@ func (f *Function) CallerPorts(code *runtime.Code) []runtime.Port {
 // VariablePorts lists the other inputs and then the other outputs.
 func (f *Function) VariablePorts(code *runtime.Code) []runtime.Port {
 	return slices.Concat(code.Inputs[len(f.Arguments):], code.Outputs[len(f.Results):])
+}
+
+// AtRisk names the variables that are written while an index may yet be found
+// out of range, so that a call can put them back. A scatter is not waited for,
+// because that of a gradient has the indices of an earlier check.
+func (f *Function) AtRisk() (names []string) {
+	code := f.Last()
+	written, mayFail := map[int]bool{}, false
+	for _, step := range slices.Backward(code.Steps) {
+		_, gathers := step.(*runtime.Gather)
+		_, writes := step.Operands()
+		loop := cmp.Or(step.Fused(), &runtime.Loop{})
+		if mayFail = mayFail || gathers || slices.ContainsFunc(loop.Nodes, func(n runtime.Node) bool { return n.Op == runtime.InRange }); !mayFail {
+			continue
+		}
+		for _, view := range writes {
+			written[view.Buffer] = true
+		}
+		for _, store := range loop.Stores {
+			written[store.View.Buffer] = true
+		}
+	}
+	for _, p := range code.Outputs[len(f.Results):] {
+		if written[p.Buffer] {
+			names = append(names, p.Name)
+		}
+	}
+	return names
 }
 
 // Rows is the batch size of a rowwise program.
