@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -29,16 +30,17 @@ func table(rows int, later bool) string {
 	pick := func(cells ...string) string { return cells[random.IntN(len(cells))] }
 	var out strings.Builder
 	w := csv.NewWriter(&out)
-	_ = w.Write([]string{"size" + awkward, "colour", "town", "ripe", "picked", "sold", "share", "price", "kind"})
+	_ = w.Write([]string{"size" + awkward, "colour", "town", "ripe", "picked", "sold", "share", "Größe\nin m", "a b", "a_b", "store_id", "price", "kind"})
 	for i := range rows {
 		day := time.Date(2019, 1, 1, 0, 0, 0, 0, time.UTC).Add(time.Duration(random.IntN(3e4)) * 71 * time.Minute)
-		colour, town := pick("red", "dark green", awkward, "", "007"), pick(fmt.Sprint("town ", i%25), fmt.Sprint("town ", i%25), fmt.Sprint("town ", i%25), fmt.Sprint("hamlet ", i))
+		colour, town := pick("red", "dark green", awkward, "", "007", "écru", "ŻÓŁTY", "Ö", "ö"), pick(fmt.Sprint("town ", i%25), fmt.Sprint("town ", i%25), fmt.Sprint("town ", i%25), fmt.Sprint("hamlet ", i))
 		if later {
-			colour = pick(colour, " RED ", "Dark  Green.", "blue", "n/a", "7")
+			colour = pick(colour, " RED ", "Dark  Green.", "blue", "n/a", "7", "ÉCRU", "e\u0301cru\u00a0", "żółty", "ＲＥＤ", "O\u0308", "\u200bö", "żółw")
 		}
 		_ = w.Write([]string{
 			pick(fmt.Sprintf("%.2f", 1e4+random.NormFloat64()), fmt.Sprintf("%.2f", 1e4+random.NormFloat64()), "NA"), colour, town, pick("yes", "No", "true", ""),
 			day.In(time.FixedZone("", 7200)).Format(pick("2006-01-02 15:04", time.RFC3339, time.DateOnly)), day.Format("2/1/2006"), fmt.Sprint(random.IntN(99), "%"),
+			fmt.Sprintf("%.3f", 1+random.Float64()), fmt.Sprintf("%.2f kg", random.Float64()), pick("$1.5", "$2.5", "3"), pick("007", "7", "1000"),
 			fmt.Sprintf("%.2f", 500+90*random.NormFloat64()), pick("=1+1", "pear,\nripe", awkward),
 		})
 	}
@@ -62,6 +64,10 @@ func requireAnswers(t *testing.T, run *train.Run, set data.Set, printed string) 
 	want, err := run.Predict(set.X)
 	require.NoError(t, err)
 	rows := rowsOf(t, printed)
+	for _, at := range set.Skipped {
+		require.Empty(t, strings.Join(rows[at], ""))
+		rows = slices.Delete(rows, at, at+1)
+	}
 	require.Len(t, rows, len(want))
 	for i, p := range want {
 		if p.Probabilities == nil {
@@ -75,7 +81,7 @@ func requireAnswers(t *testing.T, run *train.Run, set data.Set, printed string) 
 }
 
 func TestTablesGetTheAnswersOfTheRun(t *testing.T) {
-	known, later := fileOf(t, "known.csv", table(300, false)), table(40, true)
+	known, later := fileOf(t, "known.csv", table(300, false)), table(80, true)
 	for name, o := range map[string]data.Options{"classes": {Target: "kind"}, "quantity": {Target: "price"}, "reconstruction": {Target: "kind", Reconstruct: true}} {
 		t.Run(name, func(t *testing.T) {
 			run, _ := runOn(t, smallNetwork, known, o)
@@ -96,22 +102,60 @@ func TestTablesGetTheAnswersOfTheRun(t *testing.T) {
 			first, err := trainer.Step(labelled.X, labelled.Y)
 			require.NoError(t, err)
 
-			inBothLanguages(t, run, Options{Entry: Step, Batch: 40, Optimizer: models.SGD{Rate: 0.1}}, name == "classes", func(t *testing.T, program string) {
+			inBothLanguages(t, run, Options{Entry: Step, Batch: 80, Optimizer: models.SGD{Rate: 0.1}}, name == "classes", func(t *testing.T, program string) {
 				stdout, _ := succeed(t, "", later, program)
 				requireAnswers(t, run, inputs, stdout)
 				stdout, stderr := succeed(t, "", later, program, "-train", fileOf(t, "lessons", later))
 				requireNumbers(t, []float64{first}, lossesIn(stderr), 1e-5)
 				requireAnswers(t, twin, inputs, stdout)
 
-				for fault, input := range map[string]string{"no column": strings.Replace(later, "ripe", "raw", 1), "ripe": strings.ReplaceAll(later, "yes", "maybe")} {
-					_, stderr, err := execute("", input, program)
-					assert.Error(t, err)
-					assert.Contains(t, stderr, fault)
-				}
+				requireOtherWaysAgreeOrAreRefused(t, run, program, later)
 			})
 			_, err = ONNX(run, Options{})
 			assert.NoError(t, err)
 		})
+	}
+}
+
+func requireOtherWaysAgreeOrAreRefused(t *testing.T, run *train.Run, program, plain string) {
+	header, rows, _ := strings.Cut(plain, "kind\n")
+	header += "kind\n"
+	rename := func(old, new string) string { return strings.Replace(plain, old, new, 1) }
+	replace := func(pairs ...string) string { return header + strings.NewReplacer(pairs...).Replace(rows) }
+	for way, input := range map[string]string{
+		"a byte order mark":    "\ufeff" + plain,
+		"CR LF":                strings.ReplaceAll(plain, "\n", "\r\n"),
+		"CR":                   strings.ReplaceAll(plain, "\n", "\r"),
+		"no last line feed":    strings.TrimSuffix(plain, "\n"),
+		"another case":         strings.NewReplacer("colour", "COLOUR", "Größe\nin m", "GRÖßE_IN_M", "store_id", "Store ID").Replace(header) + rows,
+		"spaces around quotes": replace(",red,", `, "red" ,`, ",yes,", `, "yes",`),
+		"two files in one":     "\n" + plain + "\n  \n" + plain + "\n\n",
+	} {
+		t.Run(way, func(t *testing.T) {
+			inputs, err := run.Encoding.ReadInputs(fileOf(t, "other.csv", input))
+			require.NoError(t, err)
+			stdout, _ := succeed(t, "", input, program)
+			requireAnswers(t, run, inputs, stdout)
+		})
+	}
+	stdout, _ := succeed(t, "", header, program)
+	assert.Empty(t, rowsOf(t, stdout))
+
+	for _, refused := range []struct{ fault, input string }{
+		{"no column", rename("ripe", "raw")},
+		{"no column", rename("a_b", "A-B")},
+		{"more than one column", rename("kind", "ripe")},
+		{"commas", strings.ReplaceAll(plain, ",", ";")},
+		{"ripe", replace("yes", "maybe")},
+		{"UTF-8", replace(",écru", ",\xe9cru", ",ÉCRU", ",\xc9CRU")},
+		{"store_id", replace(",1000,", `,"1,000",`)},
+		{"decimal commas", replace("=1+1", `"2,5"`)},
+		{"never closed", plain + `"`},
+		{"header", ""},
+	} {
+		_, stderr, err := execute("", refused.input, program)
+		assert.Error(t, err, refused.fault)
+		assert.Contains(t, stderr, refused.fault)
 	}
 }
 

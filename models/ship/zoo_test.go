@@ -174,10 +174,7 @@ func TestGoBuildsForOtherPlatforms(t *testing.T) {
 }
 
 func TestAProgramThatPredictsIsSmall(t *testing.T) {
-	if !*everything {
-		t.Skip("it needs -everything")
-	}
-	inBothLanguages(t, untrained(t, "mlp"), Options{}, false, func(t *testing.T, program string) {
+	inBothLanguages(t, untrained(t, "mlp"), Options{}, true, func(t *testing.T, program string) {
 		info, err := os.Stat(program)
 		require.NoError(t, err)
 		t.Log(info.Size(), "bytes")

@@ -28,6 +28,7 @@ var templates = sync.OnceValue(func() *template.Template {
 	cTypes := map[rdc.DType]string{rdc.F32: "float", rdc.F64: "double", rdc.I32: "int32_t", rdc.I64: "int64_t"}
 	return template.Must(template.New("").Funcs(template.FuncMap{
 		"quote": quote, "cell": report.Cell, "upper": strings.ToUpper, "lower": strings.ToLower,
+		"join": strings.Join, "spellings": spellings, "blanks": blanks,
 		"gaps":   func() []string { return gaps.Spellings },
 		"goType": func(t rdc.Type) string { return goTypes[t.DType] },
 		"cType":  func(t rdc.Type) string { return cTypes[t.DType] },

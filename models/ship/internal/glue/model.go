@@ -77,24 +77,31 @@ func (m Model) Classifies() bool { return m.Classes() != nil && !m.Text() }
 // Header is the first line that the program prints, as rdcc predict has it. It
 // comes in pieces, since C limits the length of a literal.
 func (m Model) Header() (pieces []string) {
-	header := []string{"prediction"}
-	switch last := m.Answers[len(m.Answers)-1]; {
-	case m.Classifies():
-		header = append(header, "probability")
-	case m.Encoding == nil:
-		header = numbered("y", last.Type.Size())
-	case m.Encoding.Reconstruct && m.Columns == nil:
-		header = append(header, numbered("pixel", last.Type.Size())...)
-	case m.Encoding.Reconstruct:
-		for _, c := range m.Encoding.Columns {
-			header = append(header, report.Cell(c.Title()))
-		}
-	}
 	const longest = 100
-	for piece := range slices.Chunk([]byte(strings.Join(header, ",")+"\n"), longest) {
+	for piece := range slices.Chunk([]byte(strings.Join(m.titles(), ",")+"\n"), longest) {
 		pieces = append(pieces, string(piece))
 	}
 	return pieces
+}
+
+// Width is the number of columns that the program prints.
+func (m Model) Width() int { return len(m.titles()) }
+
+func (m Model) titles() []string {
+	titles := []string{"prediction"}
+	switch last := m.Answers[len(m.Answers)-1]; {
+	case m.Classifies():
+		titles = append(titles, "probability")
+	case m.Encoding == nil:
+		titles = numbered("y", last.Type.Size())
+	case m.Encoding.Reconstruct && m.Columns == nil:
+		titles = append(titles, numbered("pixel", last.Type.Size())...)
+	case m.Encoding.Reconstruct:
+		for _, c := range m.Encoding.Columns {
+			titles = append(titles, report.Cell(c.Title()))
+		}
+	}
+	return titles
 }
 
 func numbered(prefix string, count int) (names []string) {
@@ -112,7 +119,7 @@ func (m Model) Help() []string {
 	case m.Text():
 		lines, training = []string{"Reads a prompt on standard input, and prints a continuation."}, "It is text."
 	case m.Columns != nil:
-		lines, training = append(lines, "The input is CSV, whose header names these columns in any order:"), "It also has the column "+printable(m.Encoding.Target.Name)+"."
+		lines, training = append(lines, "The input is UTF-8 CSV with commas, whose first line names these columns in any order:"), "It also has the column "+printable(m.Encoding.Target.Name)+"."
 		for _, c := range m.Columns {
 			lines = append(lines, fmt.Sprintf("  %s (%s)", printable(c.Name), c.Kind))
 		}
