@@ -114,9 +114,6 @@ func (r Report) curves() []chart {
 	if test.Classification {
 		score = r.overEpochs("Test accuracy", epochs, vertical("accuracy, %").linear(max(min(low, high-5), 0), max(high, 5), 0))
 	}
-	if r.Kept > 0 {
-		score.Caption = "The test set chose which weights to keep, so their score is a little hopeful."
-	}
 	score.curve("test", "test", epochs, scores)
 	return []chart{loss, score}
 }
