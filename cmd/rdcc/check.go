@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -33,24 +34,31 @@ random batch. The loss is the one that the model declares, or else the usual one
 			}
 			if asJSON {
 				out.json(report)
-			} else if !report.Undefined { // or else every gradient would be listed as a fault
+			} else if !report.Undefined { // or else there is nothing to add to the error
 				out.resultf("%v", report)
 			}
-			if report.Undefined {
-				return errors.New("the loss is NaN or infinite on a random batch, so its gradients cannot be checked; " +
-					"look for a log or root of a negative number, a division by 0, or an overflow")
-			}
-			if !report.OK {
-				return errors.New("the gradients do not match finite differences")
-			}
-			return nil
+			return failureOf(report)
 		}),
 	}
+	command.Flags().SortFlags = false
 	seedFlag(command, &options.Seed, "seed of the weights, the batch and the elements to check")
 	weights.register(command)
 	threadsFlag(command, &options.Threads)
 	jsonFlag(command, &asJSON)
 	return command
+}
+
+func failureOf(report *gradcheck.Report) error {
+	switch {
+	case report.OK:
+		return nil
+	case report.Undefined:
+		return errors.New("the loss is NaN or infinite on a random batch, so its gradients cannot be checked; " +
+			"look for a log or root of a negative number, a division by 0, or an overflow")
+	case slices.ContainsFunc(report.Inputs, func(in gradcheck.InputReport) bool { return in.Verdict == gradcheck.Fault }):
+		return errors.New("the gradients do not match finite differences")
+	}
+	return errors.New("every gradient is too small beside the loss's rounding to be compared")
 }
 
 func check(name string, weights *weightFlags, options models.Options) (*gradcheck.Report, error) {

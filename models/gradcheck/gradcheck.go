@@ -63,9 +63,7 @@ func check(d *rdc.Diagram, inputs []*tensor.Dense, o Options) (*Report, error) {
 			return nil, err
 		}
 	}
-	report := c.report(findings, kink)
-	report.Undefined = !isFinite(p.value)
-	return report, nil
+	return c.report(findings, kink, !isFinite(p.value)), nil
 }
 
 // checker holds what does not depend on the point.

@@ -17,6 +17,7 @@ type Report struct {
 	// the check went on to both sides of it.
 	OnKink bool `json:"on_kink"`
 	// Undefined is true if the function itself is NaN or infinite at the point.
+	// Every input is then [Inconclusive].
 	Undefined bool          `json:"undefined,omitempty"`
 	Inputs    []InputReport `json:"inputs"`
 	// Worst is the worst element of all, or nil if no input has any.
@@ -31,7 +32,7 @@ const (
 	Agrees       Verdict = "ok"
 	Kink         Verdict = "kink" // it differs at the point, but agrees on both sides
 	Fault        Verdict = "fault"
-	Inconclusive Verdict = "inconclusive" // the input is empty, or rounding swamps its gradient
+	Inconclusive Verdict = "inconclusive" // the input is empty, rounding swamps its gradient, or the function is undefined
 )
 
 // InputReport is the outcome for one input.
@@ -55,15 +56,17 @@ type Element struct {
 	Tolerance float64 `json:"tolerance"`
 }
 
-func (c *checker) report(findings []*finding, onKink bool) *Report {
-	r := &Report{OnKink: onKink, Inputs: make([]InputReport, len(findings))}
+func (c *checker) report(findings []*finding, onKink, undefined bool) *Report {
+	r := &Report{OnKink: onKink, Undefined: undefined, Inputs: make([]InputReport, len(findings))}
 	for k, f := range findings {
 		port := c.ports[f.input]
 		r.Inputs[k] = InputReport{
 			Name: port.Name, Verdict: f.verdict(), Size: port.Type.Size(),
 			Elements: len(f.comparisons) - f.directions, Directions: f.directions,
 		}
-		if len(f.comparisons) > 0 {
+		if undefined {
+			r.Inputs[k].Verdict = Inconclusive
+		} else if len(f.comparisons) > 0 {
 			w := f.worst()
 			r.Inputs[k].Worst = &Element{port.Name, unravel(w.first, port.Type.Shape), w.compiled, w.numeric, w.tolerance}
 		}

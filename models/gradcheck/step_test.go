@@ -70,6 +70,8 @@ func TestAnUndefinedValueIsNotBlamedOnItsGradient(t *testing.T) {
 		require.Equal(t, undefined, report.Undefined, x)
 		if undefined {
 			require.False(t, report.OK)
+			require.Equal(t, gradcheck.Inconclusive, report.Inputs[0].Verdict)
+			require.Nil(t, report.Worst)
 			require.Contains(t, report.String(), "the value itself is NaN")
 		}
 	}
