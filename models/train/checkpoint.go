@@ -48,11 +48,20 @@ func (r *Run) Save(dir string) error {
 	return writeFile(home, file)
 }
 
+// worded is a kind of error that [errors.Is] knows, without that kind's own words.
+type worded struct {
+	text string
+	kind error
+}
+
+func (w worded) Error() string { return w.text }
+func (w worded) Unwrap() error { return w.kind }
+
 func holdFolder(dir string, resume bool) (*folder.Folder, error) {
 	home, err := folder.Hold(dir, FileName)
 	if err == nil && home.Taken() && !resume {
 		home.Close()
-		return nil, fmt.Errorf("%s holds another run, so choose a new folder, or go on with --resume: %w", dir, fs.ErrExist)
+		return nil, worded{dir + " holds another run, so choose a new folder, or go on with --resume", fs.ErrExist}
 	}
 	return home, err
 }

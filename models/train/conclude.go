@@ -33,6 +33,10 @@ func (s *session) conclude(ctx context.Context, err error) (*Result, error) {
 	}
 	if !interrupted {
 		s.writeReports(s.notes...)
+		if s.Step == s.progress.Resumed {
+			// This is about the command, so the run's report leaves it out.
+			s.notes = slices.Insert(s.notes, 0, fmt.Sprintf("The run had finished already, at step %d.", s.Step))
+		}
 		return s.result(), nil
 	}
 	s.writeReports(fmt.Sprintf("Interrupted after step %d of %d.", s.Step, s.Steps))
@@ -54,7 +58,6 @@ func (s *session) settle(interrupted bool) error {
 	}
 	// A finished run is saved in no other way, so its file needs no change.
 	if s.Step == s.progress.Resumed {
-		s.notef("The run had finished already, at step %d.", s.Step)
 		return s.keepBest()
 	}
 	if err := s.keepBest(); err != nil {

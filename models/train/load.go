@@ -43,7 +43,7 @@ func readCheckpoint(path string) (*checkpoint, error) {
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, fmt.Errorf("there is no trained model at %s: %w", path, fs.ErrNotExist)
+		return nil, worded{"there is no trained model at " + path, fs.ErrNotExist}
 	case err != nil:
 		return nil, err
 	case !info.Mode().IsRegular():

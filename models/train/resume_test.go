@@ -3,6 +3,8 @@ package train
 import (
 	"context"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 
@@ -71,6 +73,9 @@ func TestInterruptionsChangeNothing(t *testing.T) {
 	require.NoError(t, err)
 	requireSame(t, want, again)
 	assert.Contains(t, again.Notes[0], "finished already")
+	page, err := os.ReadFile(filepath.Join(options.Dir, "report.html"))
+	require.NoError(t, err)
+	assert.NotContains(t, string(page), "finished already")
 }
 
 func TestAnExtendedRunIsAStraightRun(t *testing.T) {
