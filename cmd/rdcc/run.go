@@ -11,7 +11,9 @@ import (
 	"github.com/rdcc/rdcc/cmd/rdcc/internal/call"
 	"github.com/rdcc/rdcc/lower"
 	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/data/npy"
 	"github.com/rdcc/rdcc/models/onnx"
+	"github.com/rdcc/rdcc/models/train"
 )
 
 // invocation is the settings of the run command.
@@ -56,15 +58,15 @@ parameter. An output without a cotangent counts as zero.
 }
 
 func (v *invocation) run(_ *console, args []string) error {
-	function, err := v.open(args[0])
-	if err != nil {
-		return err
-	}
 	inputs, err := call.ReadFile(v.inputs)
 	var cotangents call.Arrays
 	if err == nil && v.cotangents != "" {
 		cotangents, err = call.ReadFile(v.cotangents)
 	}
+	if err != nil {
+		return err
+	}
+	function, err := v.open(args[0], inputs["x"])
 	if err != nil {
 		return err
 	}
@@ -76,13 +78,13 @@ func (v *invocation) run(_ *console, args []string) error {
 }
 
 // open keeps an ONNX model as it is, since it need not be a network of one input.
-func (v *invocation) open(name string) (*call.Function, error) {
+func (v *invocation) open(name string, x *npy.Array) (*call.Function, error) {
 	if info, err := os.Stat(name); err == nil && info.IsDir() || !strings.EqualFold(filepath.Ext(name), ".onnx") {
-		run, err := v.weights.openRun(name, v.options)
+		run, err := v.openSized(name, x)
 		if err != nil {
 			return nil, err
 		}
-		return call.Native(run.Model), nil
+		return call.Native(run.Model), v.weights.load(run)
 	}
 	m, err := onnx.Load(name)
 	if err != nil {
@@ -96,4 +98,20 @@ func (v *invocation) open(name string) (*call.Function, error) {
 		return nil, withRenameHint(err)
 	}
 	return call.ONNX(m), nil
+}
+
+// openSized infers an untrained model's sizes from a batch, as training does from its data.
+func (v *invocation) openSized(name string, x *npy.Array) (*train.Run, error) {
+	if x == nil || len(x.Shape) == 0 {
+		return openRun(name, v.options)
+	}
+	m, err := openModel(name, v.options)
+	if err != nil {
+		return nil, err
+	} else if m.trained != nil {
+		return m.trained, nil
+	}
+	usual, _ := m.program.Input()
+	sized, err := models.New(m.program.Network(m.program.Outputs()), usual.DType.Of(x.Shape[1:]...), v.options)
+	return &train.Run{Model: sized, Program: m.program}, err
 }

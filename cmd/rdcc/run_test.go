@@ -101,23 +101,34 @@ func TestRunKeepsNamesAndTypes(t *testing.T) {
 	}
 }
 
+func TestRunSizesAnUntrainedModelByItsInput(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("net.rdc", []byte("model = dense(10)"), 0o600))
+	for _, model := range []string{"linear", "net.rdc"} {
+		got := ran(t, model, call.Arrays{"x": numpy(t, make([]float64, 14), 2, 7)}, call.Arrays{"y": numpy(t, make([]float64, 20), 2, 10)})
+		assert.Equal(t, []int{2, 7}, got["grad.x"].Shape, model)
+	}
+}
+
 func TestRunNamesWhatIsWrong(t *testing.T) {
 	withPyTorchFiles(t)
 	odd, row := writeOddModel(t), numpy(t, make([]float64, 4), 1, 4)
+	lastJSON(t, "train linear --steps 1 --out trained")
+	require.NoError(t, call.Arrays{"x": numpy(t, make([]float64, 12), 1, 4, 3)}.WriteFile("gru-x.npz"))
 	odd["../n"] = numpy(t, []float64{1, 1.5}, 2)
 	for name, arrays := range map[string]call.Arrays{"odd.npz": odd, "x.npz": {"x": row}, "z.npz": {"z": row}, "y.npz": {"y": odd["../n"]}} {
 		require.NoError(t, arrays.WriteFile(name))
 	}
 	for line, want := range map[string]string{
-		"mlp --inputs x.npz":                                "the input x must be f32[batch,28,28], not f32[1,4]",
-		"mlp --inputs z.npz":                                `there is no array for the input "x"; the array "z" is not an input`,
-		"odd.onnx --inputs odd.npz":                         "element 1 is 1.5",
-		"absent.onnx --inputs absent.npz":                   "absent.onnx",
-		"mlp.rdc --inputs x.npz --cotangents z.npz":         `the cotangents ["z"] are not named after float outputs, which are ["y"]`,
-		"mlp.rdc --inputs x.npz --cotangents y.npz":         "must be f32[1,4] like the output, not f32[2]",
-		"mlp.rdc --inputs x.npz --weights x.npz":            "is a zip file",
-		"gru.rdc --inputs x.npz --weights gru.safetensors":  "--rename OLD=NEW",
-		"odd.onnx --inputs x.npz --weights mlp.safetensors": `unexpected "0.weight", "2.bias", "2.weight"`,
+		"trained --inputs x.npz":                               "the input x must be f32[batch,64], not f32[1,4]",
+		"mlp --inputs z.npz":                                   `there is no array for the input "x"; the array "z" is not an input`,
+		"odd.onnx --inputs odd.npz":                            "element 1 is 1.5",
+		"absent.onnx --inputs x.npz":                           "absent.onnx",
+		"mlp.rdc --inputs x.npz --cotangents z.npz":            `the cotangents ["z"] are not named after float outputs, which are ["y"]`,
+		"mlp.rdc --inputs x.npz --cotangents y.npz":            "must be f32[1,4] like the output, not f32[2]",
+		"mlp.rdc --inputs x.npz --weights x.npz":               "is a zip file",
+		"gru.rdc --inputs gru-x.npz --weights gru.safetensors": "--rename OLD=NEW",
+		"odd.onnx --inputs x.npz --weights mlp.safetensors":    `unexpected "0.weight", "2.bias", "2.weight"`,
 	} {
 		code, _, stderr := rdcc("run --out out.npz " + line)
 		assert.Equal(t, 1, code, line)
