@@ -38,7 +38,7 @@ default is all.`,
 		command.ValidArgs = append(command.ValidArgs, w.Name)
 	}
 	threadsFlag(command, &t.threads)
-	command.Flags().DurationVar(&t.duration, "time", 2*time.Second, "how long to time each workload")
+	command.Flags().DurationVar(&t.duration, "time", 2*time.Second, "the `TIME` to spend on each workload, such as 500ms")
 	command.Flags().BoolVar(&t.profile, "profile", false, "also show the time and GFLOP/s of each kernel")
 	jsonFlag(command, &t.asJSON)
 	return command

@@ -28,8 +28,7 @@ Allow about 400 bytes of memory for each operation.`,
 		RunE:    work(t.run),
 	}
 	countFlag(command, &t.ops, "ops", 1_000_000, "operations in the circuit")
-	command.Flags().StringVar(&t.shape, "shape", "chain", "chain, tree or random")
-	suggest(command, "shape", "chain", "tree", "random")
+	choiceFlag(command, &t.shape, "shape", "chain", []string{"chain", "tree", "random"}, "the circuit's shape")
 	threadsFlag(command, &t.threads)
 	jsonFlag(command, &t.asJSON)
 	return command

@@ -31,6 +31,7 @@ func addCompletion(root *cobra.Command) {
 	root.InitDefaultCompletionCmd()
 	if command, _, err := root.Find([]string{"completion"}); err == nil {
 		command.Short = "Print a script that completes commands in a shell"
+		command.Args, command.RunE = cobra.ArbitraryArgs, listMembers
 		command.Example = `  source <(rdcc completion bash)
   rdcc completion zsh > "${fpath[1]}/_rdcc"
   rdcc completion fish > ~/.config/fish/completions/rdcc.fish`

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -32,8 +33,14 @@ func (c checked[T]) Set(text string) error {
 	return nil
 }
 
-// plainFlagError words a bad value for any flag alike.
-func plainFlagError(_ *cobra.Command, err error) error {
+// plainFlagError words a bad name or value for any flag alike.
+func plainFlagError(command *cobra.Command, err error) error {
+	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
+		// A long name after a single dash is taken for a run of short ones.
+		if near := nearFlag(command.Flags(), cmp.Or(unknown.GetSpecifiedShortnames(), unknown.GetSpecifiedName())); near != "" {
+			return fmt.Errorf("%w: did you mean --%s?", err, near)
+		}
+	}
 	invalid, ok := errors.AsType[*pflag.InvalidValueError](err)
 	if !ok {
 		return err
@@ -50,6 +57,17 @@ func plainFlagError(_ *cobra.Command, err error) error {
 		want = wholeNumber
 	}
 	return fmt.Errorf("--%s must be %s, not %q", invalid.GetFlag().Name, want, invalid.GetValue())
+}
+
+// nearFlag returns the first flag whose name is the given one, cut short or run on.
+func nearFlag(flags *pflag.FlagSet, name string) (near string) {
+	name = strings.ToLower(strings.ReplaceAll(name, "_", "-"))
+	flags.VisitAll(func(flag *pflag.Flag) {
+		if near == "" && len(name) > 1 && !flag.Hidden && (strings.HasPrefix(flag.Name, name) || strings.HasPrefix(name, flag.Name)) {
+			near = flag.Name
+		}
+	})
+	return near
 }
 
 const wholeNumber = "a whole number, at least 0"

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/spf13/cobra"
+
 	"github.com/rdcc/rdcc/models/train/mpi"
 )
 
@@ -16,18 +18,19 @@ type job struct {
 	failure error      // which every rank knows of
 }
 
-// joinJob leaves any other command to run once in each process.
-func joinJob(args []string) (*job, error) {
+// join leaves any other command to run once in each process.
+func (j *job) join(root *cobra.Command, args []string) (err error) {
 	rank, size := mpi.Launched()
-	if size == 1 || len(args) == 0 || args[0] != "train" {
-		return &job{}, nil
+	// Flags may come before the command's name.
+	if command, _, _ := root.Find(args); size == 1 || command.Name() != "train" {
+		return nil
 	}
-	world, err := mpi.Join()
-	if errors.Is(err, mpi.ErrNotBuilt) {
+	j.rank = rank
+	if j.world, err = mpi.Join(); errors.Is(err, mpi.ErrNotBuilt) {
 		err = fmt.Errorf("this rdcc was built without MPI, so it cannot train on %d ranks: install Open MPI (on Debian, "+
 			"openmpi-bin, libopenmpi-dev and pkg-config), and in a clone run: go build -tags mpi ./cmd/rdcc", size)
 	}
-	return &job{rank: rank, world: world}, err
+	return err
 }
 
 func (j *job) leads() bool { return j.rank == 0 }

@@ -19,12 +19,14 @@ func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
 
 // run executes a command line and returns the exit code.
 func run(args []string, stdout, stderr io.Writer) int {
-	job, err := joinJob(args)
+	job := &job{}
+	command := rootCommand(job, args, stdout, stderr)
+	err := job.join(command, args)
 	defer job.close()
 	if !job.leads() {
-		stdout, stderr = io.Discard, io.Discard
+		command.SetOut(io.Discard)
+		command.SetErr(io.Discard)
 	}
-	command := rootCommand(job, args, stdout, stderr)
 	if err != nil {
 		err = failure{err}
 	} else {
@@ -48,6 +50,7 @@ func rootCommand(job *job, args []string, stdout, stderr io.Writer) *cobra.Comma
 	root.SetErr(stderr)
 	addVersion(root)
 	addCompletion(root)
+	refuseUnknownTopics(root)
 	return root
 }
 
@@ -101,15 +104,7 @@ func work(do func(out *console, args []string) error) func(*cobra.Command, []str
 func group(name, summary string, commands ...*cobra.Command) *cobra.Command {
 	command := &cobra.Command{
 		Use: name, Short: summary, Args: cobra.ArbitraryArgs, SuggestionsMinimumDistance: 2,
-		RunE: func(command *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return command.Help()
-			}
-			if near := command.SuggestionsFor(args[0]); len(near) > 0 {
-				return fmt.Errorf("unknown command %q: did you mean %s?", args[0], near[0])
-			}
-			return fmt.Errorf("unknown command %q", args[0])
-		},
+		RunE: listMembers,
 	}
 	command.AddCommand(commands...)
 	var examples []string
@@ -118,6 +113,35 @@ func group(name, summary string, commands ...*cobra.Command) *cobra.Command {
 	}
 	command.Example = strings.Join(examples, "\n")
 	return command
+}
+
+// listMembers is what a group does when none of its commands is named.
+func listMembers(command *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return command.Help()
+	}
+	return unknownCommand(command, args[0])
+}
+
+func unknownCommand(group *cobra.Command, name string) error {
+	if near := group.SuggestionsFor(name); len(near) > 0 {
+		return fmt.Errorf("unknown command %q: did you mean %s?", name, near[0])
+	}
+	return fmt.Errorf("unknown command %q", name)
+}
+
+// refuseUnknownTopics makes help for a command that does not exist wrong usage.
+func refuseUnknownTopics(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	if help, _, err := root.Find([]string{"help"}); err == nil {
+		help.Args = func(_ *cobra.Command, args []string) error {
+			topic, rest, err := root.Find(args)
+			if err == nil && len(rest) > 0 && topic.HasSubCommands() {
+				return unknownCommand(topic, rest[0])
+			}
+			return err
+		}
+	}
 }
 
 // oneArgument requires exactly one argument, and says what it should be.

@@ -107,7 +107,16 @@ func TestRegression(t *testing.T) {
 	require.NoError(t, err)
 	assert.InDelta(t, 1250, value, 10)
 	assert.Equal(t, true, lastJSON(t, "check run")["ok"])
+	_, _, stderr := rdcc("train run")
+	assert.Contains(t, stderr, "run needs its own --data")
 	assert.Nil(t, lastJSON(t, "train --data line.csv --holdout 0 --steps 1")["test_loss"])
+}
+
+func TestAResumedRunTimesOnlyItsOwnSteps(t *testing.T) {
+	t.Chdir(t.TempDir())
+	lastJSON(t, "train linear --steps 3 --out run")
+	_, stdout, _ := rdcc("train --resume --steps 5 --out run")
+	assert.Contains(t, stdout, "for 2 more steps, 5 in all, in ")
 }
 
 func TestCheck(t *testing.T) { assert.Equal(t, true, lastJSON(t, "check mlp")["ok"]) }
@@ -129,6 +138,12 @@ func TestErrorsAreOneLineWithTheRightExitCode(t *testing.T) {
 	}{
 		{"trian", 2, "did you mean train?"},
 		{"train --frobnicate", 2, "unknown flag"},
+		{"train --epoch 3", 2, "did you mean --epochs?"},
+		{"train -epochs 3", 2, "did you mean --epochs?"},
+		{"train --batch_size 3", 2, "did you mean --batch?"},
+		{"train mlp rows.csv", 2, "data goes after --data"},
+		{"help trian", 2, "did you mean train?"},
+		{"completion tcsh", 2, "unknown command"},
 		{"train --batch 0", 2, "--batch"},
 		{"train --epochs x", 2, "--epochs"},
 		{"train --lr NaN", 2, "--lr"},
@@ -143,7 +158,7 @@ func TestErrorsAreOneLineWithTheRightExitCode(t *testing.T) {
 		{"bench nothing", 2, "unknown command"},
 		{"bench step huge", 2, "tiny, mlp, wide"},
 		{"train --data absent.csv", 1, "absent.csv"},
-		{"train --out taken", 1, "holds another run"},
+		{"train --out taken", 1, "go on with --resume\n"},
 		{"train --optimizer sgd --lr 1e30", 1, "lower learning rate"},
 		{"predict absent --data absent.csv", 1, "no trained model"},
 		{"predict taken --data absent.csv", 1, "absent.csv"},

@@ -12,9 +12,11 @@ func TestABuildWithoutMPISaysSoOnce(t *testing.T) {
 	t.Chdir(t.TempDir())
 	t.Setenv("OMPI_COMM_WORLD_SIZE", "2")
 	t.Setenv("OMPI_COMM_WORLD_RANK", "0")
-	code, _, stderr := rdcc("train")
-	assert.Equal(t, 1, code)
-	assert.Contains(t, stderr, "go build -tags mpi")
+	for _, line := range []string{"train", "--json train", "--seed 1 train"} {
+		code, _, stderr := rdcc(line)
+		assert.Equal(t, 1, code, line)
+		assert.Contains(t, stderr, "go build -tags mpi", line)
+	}
 
 	t.Setenv("OMPI_COMM_WORLD_RANK", "1")
 	code, stdout, stderr := rdcc("train")

@@ -136,7 +136,11 @@ func (r *trainingReport) finish(result *train.Result, dataset *data.Dataset, dir
 	if r.ranks > 1 {
 		where = fmt.Sprintf("%d ranks with %s", r.ranks, where)
 	}
-	r.out.resultf("trained %d parameters for %d steps in %.1f s on %s", s.Parameters, s.Steps, time.Since(r.started).Seconds(), where)
+	steps := fmt.Sprintf("%d steps", s.Steps)
+	if earlier := result.Final.Resumed; earlier > 0 {
+		steps = fmt.Sprintf("%d more steps, %d in all,", s.Steps-earlier, s.Steps)
+	}
+	r.out.resultf("trained %d parameters for %s in %.1f s on %s", s.Parameters, steps, time.Since(r.started).Seconds(), where)
 	r.out.resultf("%v", s.figures)
 	r.out.resultf("saved %s", filepath.Join(dir, train.FileName))
 	if page := filepath.Join(dir, report.PageFile); exists(page) {

@@ -2,10 +2,8 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -52,9 +50,6 @@ func showCommand() *cobra.Command {
 		Example: "  rdcc show mlp --stage optic -o mlp.svg",
 		Args:    oneArgument("the model"),
 		PreRunE: func(_ *cobra.Command, args []string) error {
-			if !slices.Contains(showStages, flags.stage) {
-				return fmt.Errorf("there is no stage %q: the stages are %s", flags.stage, strings.Join(showStages, ", "))
-			}
 			if flags.format() == nil {
 				return errors.New("-o must name a file that ends in .svg, .dot or .html")
 			}
@@ -75,8 +70,8 @@ func showCommand() *cobra.Command {
 			return os.WriteFile(flags.path, flags.format()(p), 0o666)
 		}),
 	}
-	command.Flags().StringVar(&flags.stage, "stage", "model", "the `STAGE` to draw: "+strings.Join(showStages, ", "))
-	suggest(command, "stage", showStages...)
+	command.Flags().SortFlags = false
+	choiceFlag(command, &flags.stage, "stage", "model", showStages, "what to draw")
 	command.Flags().StringVarP(&flags.path, "out", "o", "", "the `FILE` to write: .svg, .dot or .html")
 	countFlag(command, &flags.batch, "batch", 64, "the batch size in the wires' types")
 	countFlag(command, &flags.maxOperations, "max-operations", draw.DefaultMaxOperations, "fold a diagram with more operations")

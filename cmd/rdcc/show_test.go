@@ -61,7 +61,7 @@ func TestShowNamesWhatIsWrong(t *testing.T) {
 	}{
 		{"mlp", "-o must name a file", 2},
 		{"mlp -o p.png", ".svg, .dot or .html", 2},
-		{"mlp --stage lens -o p.svg", `no stage "lens"`, 2},
+		{"mlp --stage lens -o p.svg", `must be model, optic, gradient or program, not "lens"`, 2},
 		{"nothing -o p.svg", `"nothing"`, 2},
 		{"mlp -o missing/p.svg", "missing/p.svg", 1},
 	} {

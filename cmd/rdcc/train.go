@@ -44,13 +44,13 @@ func trainCommand(job *job) *cobra.Command {
 		Long: `Train a model and save it as DIR/model.safetensors.
 
 ` + modelHelp() + `
-The default is mlp. A run goes on from its weights, into a new folder.
+The default is mlp. A run given as MODEL goes on from its weights, into a new folder.
 
 The run is saved every few seconds and when it is interrupted, beside metrics.csv
 and report.html. With --resume it ends just as if it had never stopped.
 
 A file of data is text if its name ends in .txt, .text or .md and there is no
---target, or if there is a --context. Any other file is a table.
+--target, or if there is a --context. Any other format is told by its content.
 
 Under mpirun, an rdcc built with -tags mpi divides each batch among the ranks.`,
 		Example: `  rdcc train
@@ -60,7 +60,6 @@ Under mpirun, an rdcc built with -tags mpi divides each batch among the ranks.`,
   rdcc train gpt --data notes.txt --batch 16 --steps 3000 --schedule cosine
   rdcc train net.rdc --optimizer adamw --weight-decay 0.1 --clip 1
   mpirun -n 4 rdcc train cnn --data fashion-mnist/ --batch 256`,
-		Args:    cobra.MaximumNArgs(1),
 		PreRunE: func(_ *cobra.Command, args []string) error { return t.validate(args) },
 		RunE:    work(t.run),
 	}
@@ -73,7 +72,7 @@ Under mpirun, an rdcc built with -tags mpi divides each batch among the ranks.`,
 	countFlag(command, &t.data.Context, "context", 0, fmt.Sprintf("characters that a text model sees at once (default %d)", data.DefaultContext))
 	countFlag(command, &t.options.Epochs, "epochs", 0, fmt.Sprintf("passes over the data (default %d, or as many as make %d steps, stopping early)", train.DefaultEpochs, train.DefaultSteps))
 	countFlag(command, &t.options.Steps, "steps", 0, "steps to take, in place of --epochs")
-	wholeFlag(command, &t.options.Patience, "patience", 0, "stop after so many epochs without a better validation loss, and keep the best weights; 0 never stops (default 0 with --epochs or --steps)")
+	wholeFlag(command, &t.options.Patience, "patience", 0, "stop after so many epochs without a better validation loss, and keep the best weights; 0 never stops (default 5 epochs or 300 steps, but 0 with --epochs or --steps)")
 	countFlag(command, &t.options.Batch, "batch", train.DefaultBatch, "rows in each step")
 	t.optimizer.register(command)
 	t.loss.register(command)
@@ -91,6 +90,9 @@ Under mpirun, an rdcc built with -tags mpi divides each batch among the ranks.`,
 }
 
 func (t *training) validate(args []string) error {
+	if len(args) > 1 {
+		return fmt.Errorf("train takes one argument, the model, but got %d; data goes after --data", len(args))
+	}
 	if t.named = len(args) > 0; t.named {
 		t.model = args[0]
 	}
@@ -138,7 +140,9 @@ func (t *training) prepare(out *console) (*train.Run, *data.Dataset, error) {
 		return nil, nil, err
 	}
 	run, dataset, err := m.withData(t.path, t.data)
-	if err != nil {
+	if err != nil && t.path == "" && m.trained != nil {
+		return nil, nil, fmt.Errorf("%s needs its own --data: %w", t.model, err)
+	} else if err != nil {
 		return nil, nil, err
 	}
 	if run.Program == nil && !run.Imported() {
