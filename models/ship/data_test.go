@@ -141,6 +141,7 @@ func requireOtherWaysAgreeOrAreRefused(t *testing.T, run *train.Run, program, pl
 	stdout, _ := succeed(t, "", header, program)
 	assert.Empty(t, rowsOf(t, stdout))
 
+	emptyRow := strings.Repeat(",", 1+strings.Count(header, ",")) + "\n"
 	for _, refused := range []struct{ fault, input string }{
 		{"no column", rename("ripe", "raw")},
 		{"no column", rename("a_b", "A-B")},
@@ -151,6 +152,7 @@ func requireOtherWaysAgreeOrAreRefused(t *testing.T, run *train.Run, program, pl
 		{"store_id", replace(",1000,", `,"1,000",`)},
 		{"decimal commas", replace("=1+1", `"2,5"`)},
 		{"never closed", plain + `"`},
+		{"as a total", "note," + header + "a" + emptyRow + "b" + emptyRow + "Total:" + emptyRow},
 		{"header", ""},
 	} {
 		_, stderr, err := execute("", refused.input, program)

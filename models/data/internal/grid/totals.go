@@ -3,12 +3,14 @@ package grid
 import (
 	"math"
 	"strings"
+
+	"github.com/rdcc/rdcc/models/internal/gaps"
 )
 
 // saysTotal recognises how spreadsheets label a row that sums up the others.
 func saysTotal(cell string) bool {
 	cell = strings.TrimSuffix(cell, ":")
-	for _, label := range [...]string{"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal"} {
+	for _, label := range gaps.Totals {
 		if len(cell) == len(label) && strings.EqualFold(cell, label) {
 			return true
 		}

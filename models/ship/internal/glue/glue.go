@@ -30,6 +30,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"quote": quote, "cell": report.Cell, "upper": strings.ToUpper, "lower": strings.ToLower,
 		"join": strings.Join, "spellings": spellings, "blanks": blanks,
 		"gaps":   func() []string { return gaps.Spellings },
+		"totals": func() []string { return gaps.Totals },
 		"goType": func(t rdc.Type) string { return goTypes[t.DType] },
 		"cType":  func(t rdc.Type) string { return cTypes[t.DType] },
 	}).ParseFS(sources, "templates/*.txt"))
