@@ -8,9 +8,10 @@ import (
 const (
 	// spinPolls is a few microseconds of polling.
 	spinPolls = 2000
-	// patience outlasts the serial gaps within a training step and between two,
-	// because waking a thread costs tens of microseconds.
-	patience = 200 * time.Microsecond
+	// patience outlasts the serial gaps within a training step and between two.
+	// Waking a thread costs tens of microseconds, and on a busy virtual machine so
+	// much more that with less patience two threads would take turns to fall asleep.
+	patience = 2 * time.Millisecond
 )
 
 // sleeper lets one goroutine wait for a condition that others bring about.
