@@ -60,6 +60,7 @@ func Link(code *Code, o Options) (*Program, error) {
 			k.sources = append(k.sources, i)
 		}
 	}
+	k.findStreams()
 	return k.program()
 }
 

@@ -46,5 +46,6 @@ func (l *linked) workingBytes() int { return l.arenaBytes + l.needs.Bytes(l.thre
 
 // machine prepares the steps to run in a block of workingBytes.
 func (l *linked) machine(buffers []unsafe.Pointer, block []byte) *exec.Machine {
+	preferHugePages(block)
 	return exec.NewMachine(l.steps, l.needs, buffers, pool.New(l.threads), block[l.arenaBytes:])
 }

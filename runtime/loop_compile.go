@@ -43,10 +43,14 @@ func (k *linker) compile(l *Loop, plan *exec.Loop) *exec.Loop {
 // origin identifies the first element of a view, even among buffers that share
 // a part of the arena.
 func (c *compiler) origin(v View, t DType) exec.Address {
-	if v.Buffer < len(c.Buffers) && c.Buffers[v.Buffer].Storage == Temporary {
-		return exec.Address{Buffer: -1, Bytes: c.Buffers[v.Buffer].Offset + v.Offset*t.Size()}
+	return c.originOf(exec.Address{Buffer: v.Buffer, Bytes: v.Offset * t.Size()})
+}
+
+func (k *linker) originOf(a exec.Address) exec.Address {
+	if a.Buffer >= 0 && a.Buffer < len(k.Buffers) && k.Buffers[a.Buffer].Storage == Temporary {
+		return exec.Address{Buffer: -1, Bytes: k.Buffers[a.Buffer].Offset + a.Bytes}
 	}
-	return exec.Address{Buffer: v.Buffer, Bytes: v.Offset * t.Size()}
+	return a
 }
 
 // findHazards works out how long each load needs its memory left alone, because

@@ -88,7 +88,7 @@ func (c *compiler) place(p exec.Place) int {
 // memory is the operand for a regular access.
 func (c *compiler) memory(a access) operand {
 	s := kernel.Stride{Row: a.row * a.dtype.Size(), Col: a.col * a.dtype.Size()}
-	return operand{c.place(exec.Place{Address: a.Address, Row: s.Row, Col: s.Col}), a.dtype, s}
+	return operand{c.place(exec.Place{Address: a.Address, Row: s.Row, Col: s.Col, Written: c.written[c.originOf(a.Address)]}), a.dtype, s}
 }
 
 // register returns a new register, which allocate will later place.

@@ -45,33 +45,9 @@ func (s *MatMul) link(k *linker) error {
 		Plan: gemm.NewPlan(problem, k.set, k.threads),
 		A:    k.address(s.A), B: b, Out: k.address(s.Out), Rows: problem.M,
 	}
-	if step.Epilogue = k.planEpilogue(s.Epilogue); step.Epilogue != nil {
-		step.Streams = k.streams(s.Epilogue, s.Out)
-	}
+	step.Epilogue = k.planEpilogue(s.Epilogue)
 	k.steps = append(k.steps, step)
 	return nil
-}
-
-// streamBytes is the least size of an operand that is unlikely to be in a core's cache.
-const streamBytes = 128 << 10
-
-// streams lists the large operands of an epilogue that are laid out as its product.
-func (k *linker) streams(epilogue *Loop, out View) []exec.Address {
-	t := k.typeOf(out)
-	if count(out.Shape...)*t.Size() < streamBytes {
-		return nil
-	}
-	var streams []exec.Address
-	reads, writes := Operands(epilogue)
-	for _, v := range append(reads, writes...) {
-		if k.typeOf(*v) != t || !v.isContiguous() {
-			continue
-		}
-		if a := k.address(*v); a != k.address(out) && !slices.Contains(streams, a) {
-			streams = append(streams, a)
-		}
-	}
-	return streams
 }
 
 // step is the stride of an axis, or 0 where no second element makes it matter.

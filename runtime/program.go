@@ -34,6 +34,16 @@ func newBuffer(bytes int) *memory.Buffer {
 	return memory.NewBufferBytes(memory.NewGoAllocator().Allocate(bytes + Alignment))
 }
 
+// newArena gives a large arena whole huge pages. What is cut off is never touched.
+func newArena(bytes int) *memory.Buffer {
+	if bytes < leastHugeBytes {
+		return newBuffer(bytes)
+	}
+	bytes = roundUp(bytes+Alignment, hugePageBytes)
+	block := make([]byte, bytes+hugePageBytes)
+	return memory.NewBufferBytes(block[toBoundary(block, hugePageBytes):][:bytes])
+}
+
 func int32s(b *memory.Buffer) []int32 { return arrow.Int32Traits.CastFromBytes(b.Bytes()) }
 
 func (k *linker) program() (*Program, error) {
@@ -72,7 +82,7 @@ func (p *Program) Code() *Code { return p.code }
 
 // newMachine allocates an arena and locates every buffer but the external ones.
 func (p *Program) newMachine() *exec.Machine {
-	arena := newBuffer(p.workingBytes()).Bytes()
+	arena := newArena(p.workingBytes()).Bytes()
 	storage, offsets := int32s(p.storage), int32s(p.offsets)
 	buffers := make([]unsafe.Pointer, len(storage))
 	for i, s := range storage {
@@ -125,6 +135,9 @@ func (p *Program) Bind(inputs ...*tensor.Dense) (*Instance, error) {
 	data, err := p.inputData(inputs, false)
 	if err != nil {
 		return nil, err
+	}
+	for _, block := range data {
+		preferHugePages(block)
 	}
 	m := p.newMachine()
 	return &Instance{p, m, p.attach(m, inputs, data)}, nil

@@ -12,6 +12,7 @@ import "fmt"
 //	R10, R11  the current tile of C, and its row step
 //	R12, R13  the panels that are left, and the current one
 //	R14       the next segment
+//	R15       the next address to prefetch; meanwhile R11 is the end of its run
 type gemmKernel struct {
 	gemmTarget
 	tile gemmTile
@@ -28,7 +29,6 @@ func (t gemmTarget) kernel(f *file, tile gemmTile) string {
 	f.text(name, 8)
 	k.loadArguments()
 	f.label("panel")
-	k.fetchStreams()
 	k.startTile()
 	k.sumTerms()
 	k.finishTile()
@@ -74,30 +74,13 @@ func (k gemmKernel) eachRowOfC(visit func(row int)) {
 	}
 }
 
-// fetchStreams asks for the epilogue's operands, which arrive while the sums are formed.
-func (k gemmKernel) fetchStreams() {
-	f := k.f
-	f.op("MOVQ tile_streams(DI), R9")
-	f.op("JMP fetched")
-	f.label("fetch")
-	f.op("MOVQ tile_ahead(DI)(R9*8), BX")
-	k.eachRowOfC(func(int) {
-		for offset := 0; offset < k.tile.vectors*k.vectorBytes(); offset += 64 {
-			f.op("PREFETCHT1 %d(AX)(BX*1)", offset)
-		}
-	})
-	f.label("fetched")
-	f.op("DECQ R9")
-	f.op("JGE fetch")
-}
-
 // startTile clears the sums and asks for C, which arrives while they are formed.
 func (k gemmKernel) startTile() {
 	f := k.f
 	k.eachRowOfC(func(row int) {
 		for v := range k.tile.vectors {
 			if v*k.vectorBytes()%64 == 0 {
-				f.op("PREFETCHT0 %s", k.address("AX", v))
+				prefetchToWrite(f, "AX", v*k.vectorBytes())
 			}
 			f.op("VXORPS %[1]s, %[1]s, %[1]s", k.sum(row, v))
 		}
@@ -117,13 +100,13 @@ func (k gemmKernel) sumTerms() {
 		f.op("ADDQ CX, BX")
 	}
 	if !k.tile.ragged && k.tile.vectors == k.vectors() && k.tile.rows > 3 {
-		k.unrolled("Rows", k.size, func(row int) (string, int) { return rowsOfA[row], 0 })
-		if k.tile.rows == gemmRows {
-			f.op("CMPQ CX, $%d", k.size)
-			f.op("JNE notPacked")
-			k.unrolled("Packed", gemmRows*k.size, func(row int) (string, int) { return "(AX)", row * k.size })
-			f.label("notPacked")
-		}
+		f.op("MOVQ tile_fetching+run_from(DI), R15")
+		f.op("MOVQ tile_fetching+run_until(DI), R11")
+		k.unrolled("Rows", "DX", k.termsByRows)
+		k.unrolled("Columns", "CX", k.termsByColumns)
+		f.op("MOVQ R15, tile_fetching+run_from(DI)")
+		f.op("MOVQ R11, tile_fetching+run_until(DI)")
+		f.op("MOVQ tile_cRowStep(DI), R11")
 		f.op("TESTQ R9, R9")
 		f.op("JZ next")
 	}
@@ -150,31 +133,82 @@ func (k gemmKernel) sumTerms() {
 
 var rowsOfA = [gemmRows]string{"(AX)", "(AX)(CX*1)", "(AX)(CX*2)", "(BX)", "(BX)(CX*1)", "(BX)(CX*2)"}
 
-// unrolled takes four terms a turn, if A's columns are the given step apart. With
-// constant offsets, a turn has few instructions besides its arithmetic.
-func (k gemmKernel) unrolled(name string, step int, place func(row int) (base string, offset int)) {
-	const terms = 4
+// turnTerms is how many terms the unrolled loops take at a time.
+const turnTerms = 4
+
+// unrolled writes a loop for an A that is contiguous along the step in the given
+// register. With constant offsets, a turn has few instructions besides its arithmetic.
+func (k gemmKernel) unrolled(name, step string, terms func()) {
 	f := k.f
-	f.op("CMPQ DX, $%d", step)
+	f.op("CMPQ %s, $%d", step, k.size)
 	f.op("JNE after%s", name)
 	f.op("JMP test%s", name)
 	f.op("PCALIGN $32")
 	f.label("turn" + name)
-	for i := range terms {
-		k.term([]string{"(SI)", "(SI)(R8*1)"}[i%2], func(row int) string {
-			base, offset := place(row)
-			return fmt.Sprint(offset+i*step, base)
-		})
+	k.prefetch(name)
+	terms()
+	f.label("test" + name)
+	f.op("SUBQ $%d, R9", turnTerms)
+	f.op("JGE turn%s", name)
+	f.op("ADDQ $%d, R9", turnTerms)
+	f.label("after" + name)
+}
+
+// prefetch asks for the next few lines that the caller wishes for. Asking for
+// many at once would stall the arithmetic until most of them had come.
+func (k gemmKernel) prefetch(name string) {
+	f, bytes := k.f, k.vectors()*k.vectorBytes()
+	f.op("CMPQ R15, R11")
+	f.op("JCS fetch%s", name)
+	f.op("MOVQ tile_wishes+run_from(DI), R15")
+	f.op("MOVQ tile_wishes+run_until(DI), R11")
+	f.op("CMPQ R15, R11")
+	f.op("JCC fetched%s", name)
+	f.op("ADDQ $run__size, tile_wishes+run_from(DI)")
+	f.op("MOVQ run_until(R15), R11")
+	f.op("MOVQ run_from(R15), R15")
+	f.label("fetch" + name)
+	f.op("TESTQ $const_toWrite, R15")
+	f.op("JZ read%s", name)
+	for offset := 0; offset < bytes; offset += 64 {
+		prefetchToWrite(f, "R15", offset)
+	}
+	f.op("JMP asked%s", name)
+	f.label("read" + name)
+	for offset := 0; offset < bytes; offset += 64 {
+		f.op("PREFETCHT1 %d(R15)", offset)
+	}
+	f.label("asked" + name)
+	f.op("ADDQ $%d, R15", bytes)
+	f.label("fetched" + name)
+}
+
+// prefetchToWrite is PREFETCHW, which Go's assembler lacks. It takes a line from
+// the other cores, which a store would otherwise wait for. Haswell ignores it.
+func prefetchToWrite(f *file, base string, offset int) {
+	f.op("LONG $%#x; LONG $%d // PREFETCHW %[2]d(%s)", map[string]uint32{"AX": 0x880d0f40, "R15": 0x8f0d0f41}[base], offset, base)
+}
+
+var pairOfB = [2]string{"(SI)", "(SI)(R8*1)"}
+
+func (k gemmKernel) termsByRows() {
+	for i := range turnTerms {
+		k.term(pairOfB[i%2], func(row int) string { return fmt.Sprint(i*k.size, rowsOfA[row]) })
 		if i%2 == 1 {
-			f.op("LEAQ (SI)(R8*2), SI")
+			k.f.op("LEAQ (SI)(R8*2), SI")
 		}
 	}
-	k.advanceA(fmt.Sprint("$", terms*step))
-	f.label("test" + name)
-	f.op("SUBQ $%d, R9", terms)
-	f.op("JGE turn%s", name)
-	f.op("ADDQ $%d, R9", terms)
-	f.label("after" + name)
+	k.advanceA(fmt.Sprint("$", turnTerms*k.size))
+}
+
+func (k gemmKernel) termsByColumns() {
+	for i := range turnTerms {
+		k.term(pairOfB[i%2], func(row int) string { return fmt.Sprint(row*k.size, "(AX)") })
+		if k.f.op("ADDQ DX, AX"); i%2 == 1 {
+			k.f.op("LEAQ (SI)(R8*2), SI")
+		}
+	}
+	k.f.op("LEAQ (BX)(DX*%d), BX", turnTerms)
 }
 
 // term adds the outer product of a column of A and a row of B to the sums.

@@ -27,7 +27,6 @@ func (k neonKernel) write() string {
 		{"cRowStep", "R13"}, {"count", "R14"}, {"b", "R15"}, {"cols", neonRagged},
 	})
 	k.label("panel")
-	k.fetchStreams()
 	k.startTile()
 	k.sumSegments()
 	k.finishTile()
@@ -53,20 +52,6 @@ func (k neonKernel) eachRow(first string, visit func(row int)) {
 		}
 		visit(row)
 	}
-}
-
-// fetchStreams asks for the epilogue's operands, which arrive while the sums are formed.
-func (k neonKernel) fetchStreams() {
-	k.op("MOVD tile_streams(R0), R11")
-	k.op("CBZ R11, fetched")
-	k.op("ADD $tile_ahead, R0, R9")
-	k.label("fetch")
-	k.op("MOVD.P 8(R9), R23")
-	k.op("ADD R12, R23")
-	k.eachRow("R23", func(int) { k.op("PRFM (R22), PLDL2KEEP") })
-	k.op("SUBS $1, R11")
-	k.op("BNE fetch")
-	k.label("fetched")
 }
 
 // startTile clears the sums and asks for C, which arrives while they are formed.

@@ -33,6 +33,7 @@ const Registers = -1
 type Place struct {
 	Address
 	Row, Col, Band, Strip int
+	Written               bool
 }
 
 // Span is the part of a tile over which a value varies.

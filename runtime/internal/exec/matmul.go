@@ -1,8 +1,6 @@
 package exec
 
 import (
-	"unsafe"
-
 	"github.com/rdcc/rdcc/runtime/internal/gemm"
 )
 
@@ -14,8 +12,15 @@ type MatMul struct {
 	// for each product.
 	Epilogue *Loop
 	Rows     int
-	// Streams are the epilogue's large operands that are laid out as the result.
-	Streams []Address
+	// Streams are what the epilogue and the next step will use.
+	Streams []Stream
+}
+
+// Stream is a [gemm.Stream] at an address.
+type Stream struct {
+	Address
+	Rows, RowStep, Length int
+	Written               bool
 }
 
 // Needs implements [Step].
@@ -33,10 +38,10 @@ func (p *MatMul) prepare(m *Machine) func() {
 	if p.Epilogue != nil {
 		finish = &epilogue{p.Epilogue, p.Rows, m}
 	}
-	call.Streams = make([]unsafe.Pointer, len(p.Streams))
+	call.Streams = make([]gemm.Stream, len(p.Streams))
 	return func() {
-		for i, a := range p.Streams {
-			call.Streams[i] = m.pointer(a)
+		for i, s := range p.Streams {
+			call.Streams[i] = gemm.Stream{At: m.pointer(s.Address), Rows: s.Rows, RowStep: s.RowStep, Bytes: s.Length, Written: s.Written}
 		}
 		call.Run(m.team, m.pointer(p.A), m.pointer(p.B), m.pointer(p.Out), m.scratch, finish)
 	}

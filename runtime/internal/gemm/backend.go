@@ -50,9 +50,9 @@ type tile struct {
 	depth, count       int      // both at least 1
 	accumulate         bool     // add to C instead of replacing it
 	more               *Segment // nil, or further terms, up to a segment of depth 0
-	// A kernel may prefetch the tiles that lie these many bytes from C's.
-	ahead   [MaxStreams]int
-	streams int
+	// A kernel may prefetch the rest of one run, and then the runs in the array
+	// that wishes spans. It leaves here how far it came.
+	fetching, wishes run
 }
 
 // view is a matrix in memory, with steps in bytes.

@@ -13,15 +13,11 @@ type Epilogue interface {
 	Block(worker, batch, row, rows, col, cols int)
 }
 
-// MaxStreams is the most of [Call.Streams] that are fetched.
-const MaxStreams = 4
-
 // Call is the state of one run of a [Plan]. It can be used again, by one
 // goroutine at a time.
 type Call struct {
-	// Streams are matrices, laid out as the result, that the epilogue will read.
-	// Fetching them during the product hides the wait for memory.
-	Streams []unsafe.Pointer
+	// Streams are fetched during the product, which hides the wait for memory.
+	Streams []Stream
 
 	plan             *Plan
 	a, b, c, scratch unsafe.Pointer
@@ -64,33 +60,49 @@ type job Call
 func (j *job) Do(task, worker int) {
 	p := j.plan
 	for index := task * p.group; index < min((task+1)*p.group, p.parts()); index++ {
-		within := index % (p.down * p.across)
-		t := part{
-			Call: (*Call)(j), worker: worker, batch: index / (p.down * p.across),
-			row: within / p.across * p.height, col: within % p.across * p.width,
-		}
-		t.rows, t.cols = min(p.height, p.problem.M-t.row), min(p.width, p.problem.N-t.col)
+		t := (*Call)(j).part(index, worker)
 		t.compute()
 	}
 }
 
+type rectangle struct{ row, rows, col, cols int }
+
 // part is a rectangle of one product's result, which one worker computes.
 type part struct {
 	*Call
-	worker, batch        int
-	row, rows, col, cols int
+	index, worker, batch int
+	rectangle
+}
+
+func (c *Call) part(index, worker int) part {
+	p := c.plan
+	within := index % (p.down * p.across)
+	row, col := within/p.across*p.height, within%p.across*p.width
+	return part{c, index, worker, index / (p.down * p.across),
+		rectangle{row, min(p.height, p.problem.M-row), col, min(p.width, p.problem.N-col)}}
+}
+
+// left is the part's rows of A.
+func (t *part) left() view {
+	q := &t.plan.problem
+	return t.locate(t.a, q.Batch[t.batch].A, q.A).from(t.row, 0)
+}
+
+// right is the part's columns of a B that has not been packed.
+func (t *part) right() view {
+	q := &t.plan.problem
+	return t.locate(t.b, q.Batch[t.batch].B, q.B).from(0, t.col)
 }
 
 func (t *part) compute() {
 	p, q := t.plan, &t.plan.problem
-	at := q.Batch[t.batch]
-	out := t.locate(t.c, at.C, q.C).from(t.row, t.col)
+	out := t.locate(t.c, q.Batch[t.batch].C, q.C).from(t.row, t.col)
 	if q.K == 0 {
 		p.backend.clear(out, t.rows, t.cols)
 		t.finish(0, t.rows)
 		return
 	}
-	a := t.locate(t.a, at.A, q.A).from(t.row, 0)
+	a := t.left()
 	for k := 0; k < q.K; k += p.depth {
 		depth := min(p.depth, q.K-k)
 		t.sweep(a.from(0, k), t.panelsOfB(k, depth), out, k, depth)
@@ -105,16 +117,12 @@ func (t *part) sweep(a view, b panels, out view, k, depth int) {
 		sum = view{t.scratchAt(p.aBytes + p.bBytes), t.cols * p.backend.size, p.backend.size}
 	}
 	args, last := &t.workers[t.worker].tile, k+depth == p.problem.K
-	args.streams = 0
-	if last && !p.stageC {
-		args.streams = min(len(t.Streams), MaxStreams)
-	}
-	for i := range args.streams {
-		args.ahead[i] = int(uintptr(t.Streams[i]) - uintptr(t.c))
-	}
 	for row := 0; row < t.rows; row += p.band {
 		rows := min(p.band, t.rows-row)
 		strips := t.stripsOfA(a.from(row, 0), rows, depth)
+		if p.wishBytes > 0 {
+			t.wish(row, rows, k)
+		}
 		p.backend.multiply(args, strips, b, sum.from(row, 0), rows, t.cols, depth, k > 0)
 		if !last {
 			continue
@@ -141,22 +149,26 @@ func (t *part) panelsOfB(k, depth int) panels {
 		all := b.packedAt(t.b, b.cols, q.K)
 		return panels{all.panel(t.col/b.cols).from(k, 0), all.step}
 	}
-	block := t.locate(t.b, q.Batch[t.batch].B, q.B).from(k, t.col)
+	block := t.right().from(k, 0)
 	if !t.plan.packB {
 		return panels{block, b.cols * block.colStep}
 	}
 	return b.pack(&t.workers[t.worker].packing, t.scratchAt(t.plan.aBytes), block, depth, t.cols, b.cols)
 }
 
-// finish hands rows of the part to the epilogue, in the user's coordinates.
+// finish hands rows of the part to the epilogue.
 func (t *part) finish(row, rows int) {
-	switch {
-	case t.epilogue == nil:
-	case t.plan.swapped:
-		t.epilogue.Block(t.worker, t.batch, t.col, t.cols, t.row+row, rows)
-	default:
-		t.epilogue.Block(t.worker, t.batch, t.row+row, rows, t.col, t.cols)
+	if r := t.inResult(row, rows); t.epilogue != nil {
+		t.epilogue.Block(t.worker, t.batch, r.row, r.rows, r.col, r.cols)
 	}
+}
+
+// inResult gives rows of the part in the user's coordinates.
+func (t *part) inResult(row, rows int) rectangle {
+	if t.plan.swapped {
+		return rectangle{t.col, t.cols, t.row + row, rows}
+	}
+	return rectangle{t.row + row, rows, t.col, t.cols}
 }
 
 func (t *part) locate(base unsafe.Pointer, offset int, m Matrix) view {
@@ -165,6 +177,5 @@ func (t *part) locate(base unsafe.Pointer, offset int, m Matrix) view {
 }
 
 func (t *part) scratchAt(offset int) unsafe.Pointer {
-	p := t.plan
-	return unsafe.Add(t.scratch, t.worker*(p.aBytes+p.bBytes+p.cBytes)+offset)
+	return unsafe.Add(t.scratch, t.worker*t.plan.workerBytes()+offset)
 }

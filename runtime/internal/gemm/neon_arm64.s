@@ -14,17 +14,6 @@ TEXT ·neonFloat32Tile1x1(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -103,17 +92,6 @@ TEXT ·neonFloat32Tile1x1Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -233,17 +211,6 @@ TEXT ·neonFloat32Tile1x2(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -336,17 +303,6 @@ TEXT ·neonFloat32Tile1x2Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -480,17 +436,6 @@ TEXT ·neonFloat32Tile1x3(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -597,17 +542,6 @@ TEXT ·neonFloat32Tile1x3Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -755,17 +689,6 @@ TEXT ·neonFloat32Tile1x4(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -886,17 +809,6 @@ TEXT ·neonFloat32Tile1x4Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -1058,19 +970,6 @@ TEXT ·neonFloat32Tile2x1(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -1165,19 +1064,6 @@ TEXT ·neonFloat32Tile2x1Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -1324,19 +1210,6 @@ TEXT ·neonFloat32Tile2x2(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -1454,19 +1327,6 @@ TEXT ·neonFloat32Tile2x2Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -1636,19 +1496,6 @@ TEXT ·neonFloat32Tile2x3(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -1789,19 +1636,6 @@ TEXT ·neonFloat32Tile2x3Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -1994,19 +1828,6 @@ TEXT ·neonFloat32Tile2x4(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -2170,19 +1991,6 @@ TEXT ·neonFloat32Tile2x4Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -2398,21 +2206,6 @@ TEXT ·neonFloat32Tile3x1(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -2523,21 +2316,6 @@ TEXT ·neonFloat32Tile3x1Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -2711,21 +2489,6 @@ TEXT ·neonFloat32Tile3x2(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -2868,21 +2631,6 @@ TEXT ·neonFloat32Tile3x2Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -3088,21 +2836,6 @@ TEXT ·neonFloat32Tile3x3(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -3277,21 +3010,6 @@ TEXT ·neonFloat32Tile3x3Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -3529,21 +3247,6 @@ TEXT ·neonFloat32Tile3x4(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -3750,21 +3453,6 @@ TEXT ·neonFloat32Tile3x4Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -4034,23 +3722,6 @@ TEXT ·neonFloat32Tile4x1(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -4177,23 +3848,6 @@ TEXT ·neonFloat32Tile4x1Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -4394,23 +4048,6 @@ TEXT ·neonFloat32Tile4x2(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -4578,23 +4215,6 @@ TEXT ·neonFloat32Tile4x2Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -4836,23 +4456,6 @@ TEXT ·neonFloat32Tile4x3(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -5061,23 +4664,6 @@ TEXT ·neonFloat32Tile4x3Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -5360,23 +4946,6 @@ TEXT ·neonFloat32Tile4x4(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -5626,23 +5195,6 @@ TEXT ·neonFloat32Tile4x4Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -5966,25 +5518,6 @@ TEXT ·neonFloat32Tile5x1(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -6127,25 +5660,6 @@ TEXT ·neonFloat32Tile5x1Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -6373,25 +5887,6 @@ TEXT ·neonFloat32Tile5x2(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -6584,25 +6079,6 @@ TEXT ·neonFloat32Tile5x2Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -6880,25 +6356,6 @@ TEXT ·neonFloat32Tile5x3(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -7141,25 +6598,6 @@ TEXT ·neonFloat32Tile5x3Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -7487,25 +6925,6 @@ TEXT ·neonFloat32Tile5x4(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -7798,25 +7217,6 @@ TEXT ·neonFloat32Tile5x4Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -8194,27 +7594,6 @@ TEXT ·neonFloat32Tile6x1(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -8391,27 +7770,6 @@ TEXT ·neonFloat32Tile6x1Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -8690,27 +8048,6 @@ TEXT ·neonFloat32Tile6x2(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -8953,27 +8290,6 @@ TEXT ·neonFloat32Tile6x2Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -9318,27 +8634,6 @@ TEXT ·neonFloat32Tile6x3(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -9647,27 +8942,6 @@ TEXT ·neonFloat32Tile6x3Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -10078,27 +9352,6 @@ TEXT ·neonFloat32Tile6x4(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -10473,27 +9726,6 @@ TEXT ·neonFloat32Tile6x4Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -11164,17 +10396,6 @@ TEXT ·neonFloat64Tile1x1(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -11247,17 +10468,6 @@ TEXT ·neonFloat64Tile1x1Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -11339,17 +10549,6 @@ TEXT ·neonFloat64Tile1x2(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -11432,17 +10631,6 @@ TEXT ·neonFloat64Tile1x2Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -11534,17 +10722,6 @@ TEXT ·neonFloat64Tile1x3(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -11637,17 +10814,6 @@ TEXT ·neonFloat64Tile1x3Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -11749,17 +10915,6 @@ TEXT ·neonFloat64Tile1x4(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -11862,17 +11017,6 @@ TEXT ·neonFloat64Tile1x4Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -11984,19 +11128,6 @@ TEXT ·neonFloat64Tile2x1(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -12083,19 +11214,6 @@ TEXT ·neonFloat64Tile2x1Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -12194,19 +11312,6 @@ TEXT ·neonFloat64Tile2x2(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -12310,19 +11415,6 @@ TEXT ·neonFloat64Tile2x2Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -12438,19 +11530,6 @@ TEXT ·neonFloat64Tile2x3(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -12571,19 +11650,6 @@ TEXT ·neonFloat64Tile2x3Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -12716,19 +11782,6 @@ TEXT ·neonFloat64Tile2x4(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -12866,19 +11919,6 @@ TEXT ·neonFloat64Tile2x4Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -13028,21 +12068,6 @@ TEXT ·neonFloat64Tile3x1(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -13143,21 +12168,6 @@ TEXT ·neonFloat64Tile3x1Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -13273,21 +12283,6 @@ TEXT ·neonFloat64Tile3x2(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -13412,21 +12407,6 @@ TEXT ·neonFloat64Tile3x2Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -13566,21 +12546,6 @@ TEXT ·neonFloat64Tile3x3(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -13729,21 +12694,6 @@ TEXT ·neonFloat64Tile3x3Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -13907,21 +12857,6 @@ TEXT ·neonFloat64Tile3x4(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -14094,21 +13029,6 @@ TEXT ·neonFloat64Tile3x4Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -14296,23 +13216,6 @@ TEXT ·neonFloat64Tile4x1(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -14427,23 +13330,6 @@ TEXT ·neonFloat64Tile4x1Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -14576,23 +13462,6 @@ TEXT ·neonFloat64Tile4x2(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -14738,23 +13607,6 @@ TEXT ·neonFloat64Tile4x2Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -14918,23 +13770,6 @@ TEXT ·neonFloat64Tile4x3(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -15111,23 +13946,6 @@ TEXT ·neonFloat64Tile4x3Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -15322,23 +14140,6 @@ TEXT ·neonFloat64Tile4x4(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -15546,23 +14347,6 @@ TEXT ·neonFloat64Tile4x4Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -15788,25 +14572,6 @@ TEXT ·neonFloat64Tile5x1(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -15935,25 +14700,6 @@ TEXT ·neonFloat64Tile5x1Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -16103,25 +14849,6 @@ TEXT ·neonFloat64Tile5x2(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -16288,25 +15015,6 @@ TEXT ·neonFloat64Tile5x2Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -16494,25 +15202,6 @@ TEXT ·neonFloat64Tile5x3(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -16717,25 +15406,6 @@ TEXT ·neonFloat64Tile5x3Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -16961,25 +15631,6 @@ TEXT ·neonFloat64Tile5x4(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -17222,25 +15873,6 @@ TEXT ·neonFloat64Tile5x4Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -17504,27 +16136,6 @@ TEXT ·neonFloat64Tile6x1(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -17686,27 +16297,6 @@ TEXT ·neonFloat64Tile6x1Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -17894,27 +16484,6 @@ TEXT ·neonFloat64Tile6x2(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -18128,27 +16697,6 @@ TEXT ·neonFloat64Tile6x2Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -18388,27 +16936,6 @@ TEXT ·neonFloat64Tile6x3(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -18674,27 +17201,6 @@ TEXT ·neonFloat64Tile6x3Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -18986,27 +17492,6 @@ TEXT ·neonFloat64Tile6x4(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16
@@ -19324,27 +17809,6 @@ TEXT ·neonFloat64Tile6x4Ragged(SB), NOSPLIT, $0-8
 	MOVD tile_b(R0), R15
 	MOVD tile_cols(R0), R20
 panel:
-	MOVD tile_streams(R0), R11
-	CBZ R11, fetched
-	ADD $tile_ahead, R0, R9
-fetch:
-	MOVD.P 8(R9), R23
-	ADD R12, R23
-	MOVD R23, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	ADD R13, R22
-	PRFM (R22), PLDL2KEEP
-	SUBS $1, R11
-	BNE fetch
-fetched:
 	MOVD R12, R22
 	PRFM (R22), PSTL1KEEP
 	VMOVI $0, V0.B16

@@ -47,6 +47,8 @@ const (
 	bandBytes = 16 << 10
 	// taskWork is the fewest multiply-adds worth sending to another core.
 	taskWork = 1 << 16
+	// prefetchWork is the fewest multiply-adds during which prefetching pays.
+	prefetchWork = 1 << 20
 )
 
 // Plan is a way to compute one [Problem]. It never changes, so goroutines may
@@ -66,7 +68,7 @@ type Plan struct {
 	down, across  int // parts in one product
 	group         int // parts in one task
 
-	aBytes, bBytes, cBytes int // of one worker's scratch
+	aBytes, bBytes, cBytes, wishBytes int // of one worker's scratch
 }
 
 // NewPlan plans p for a team of at most the given size.
@@ -91,7 +93,9 @@ func NewPlan(p Problem, set isa.Set, threads int) *Plan {
 }
 
 // ScratchBytes is the size of the scratch space that [Call.Run] needs.
-func (p *Plan) ScratchBytes() int { return p.threads * (p.aBytes + p.bBytes + p.cBytes) }
+func (p *Plan) ScratchBytes() int { return p.threads * p.workerBytes() }
+
+func (p *Plan) workerBytes() int { return p.aBytes + p.bBytes + p.cBytes + p.wishBytes }
 
 // choosePacking copies an operand if the kernels cannot read it in place, or
 // would read it often through a stride that defeats the cache.
@@ -173,6 +177,9 @@ func (p *Plan) sizeScratch() {
 	}
 	if p.stageC {
 		p.cBytes = roundUp(p.height*p.width*b.size, cacheLine)
+	}
+	if q := &p.problem; q.N >= b.cols && float64(q.M)*float64(q.N)*float64(q.K)*float64(len(q.Batch)) >= prefetchWork {
+		p.wishBytes = mostRuns * runBytes
 	}
 }
 
