@@ -10,7 +10,7 @@ import "fmt"
 //	SI, R8    the current row of B, and its step
 //	R9        the depth that is left
 //	R10, R11  the current tile of C, and its row step
-//	R12, R13  the panels that are left, and the current one
+//	R12, R13  the tiles that are left, and the current panel
 //	R14       the next segment
 //	R15       the next address to prefetch; meanwhile R11 is the end of its run
 type gemmKernel struct {
@@ -32,10 +32,14 @@ func (t gemmTarget) kernel(f *file, tile gemmTile) string {
 	k.startTile()
 	k.sumTerms()
 	k.finishTile()
-	f.op("ADDQ tile_bStep(DI), R13")
-	f.op("ADDQ $%d, R10", tile.vectors*t.vectorBytes())
 	f.op("DECQ R12")
-	f.op("JNZ panel")
+	f.op("JZ done")
+	f.op("MOVQ tile_aStep(DI), AX")
+	f.op("ADDQ AX, tile_a(DI)")
+	f.op("ADDQ tile_bStep(DI), R13")
+	f.op("ADDQ tile_cStep(DI), R10")
+	f.op("JMP panel")
+	f.label("done")
 	f.op("VZEROUPPER")
 	f.op("RET")
 	return name
@@ -218,6 +222,10 @@ func (k gemmKernel) term(rowOfB string, elementOfA func(row int) string) {
 		k.load(f, fmt.Sprint(v*k.vectorBytes(), rowOfB), k.ofB(v), k.masked(v))
 	}
 	for row := range k.tile.rows {
+		if k.avx512 && k.tile.vectors == 1 {
+			f.op("VFMADD231P%s.BCST %s, %s, %s", k.precision(), elementOfA(row), k.ofB(0), k.sum(row, 0))
+			continue
+		}
 		f.op("VBROADCASTS%s %s, %s", k.precision(), elementOfA(row), k.ofA())
 		for v := range k.tile.vectors {
 			f.op("VFMADD231P%s %s, %s, %s", k.precision(), k.ofB(v), k.ofA(), k.sum(row, v))

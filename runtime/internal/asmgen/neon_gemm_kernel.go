@@ -8,7 +8,7 @@ package main
 //	R9, R10   the current row of B, and its step
 //	R11       the depth that is left
 //	R12, R13  the current tile of C, and its row step
-//	R14, R15  the panels that are left, and the current one
+//	R14, R15  the tiles that are left, and the current panel
 //	R19       the next segment
 //	R22, R23  scratch
 type neonKernel struct {
@@ -30,11 +30,16 @@ func (k neonKernel) write() string {
 	k.startTile()
 	k.sumSegments()
 	k.finishTile()
-	k.op("MOVD tile_bStep(R0), R22")
-	k.op("ADD R22, R15")
-	k.op("ADD $%d, R12", k.tile.vectors*neonBytes)
 	k.op("SUBS $1, R14")
-	k.op("BNE panel")
+	k.op("BEQ done")
+	k.op("MOVD tile_a(R0), R23")
+	for _, move := range [][2]string{{"aStep", "R23"}, {"bStep", "R15"}, {"cStep", "R12"}} {
+		k.op("MOVD tile_%s(R0), R22", move[0])
+		k.op("ADD R22, %s", move[1])
+	}
+	k.op("MOVD R23, tile_a(R0)")
+	k.op("B panel")
+	k.label("done")
 	k.op("RET")
 	return name
 }

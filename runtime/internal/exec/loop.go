@@ -119,12 +119,16 @@ func (j *loopJob) stacks(worker, band, first, end int) {
 func (l *Loop) stack(m *Machine, worker, band, strip int, t tile) {
 	w := &m.workers[worker]
 	places := w.places[:len(l.Places)]
-	for i := range l.Places {
-		p, base := &l.Places[i], w.registers
+	buffers, registers, first := m.Buffers, w.registers, t.row == 0 && t.col == 0
+	for i := range places {
+		p, base := &l.Places[i], registers
+		at := p.Bytes
 		if p.Buffer != Registers {
-			base = m.Buffers[p.Buffer]
+			if base = buffers[p.Buffer]; !first {
+				at += t.row*p.Row + t.col*p.Col + band*p.Band + strip*p.Strip
+			}
 		}
-		places[i] = unsafe.Add(base, p.Bytes+t.row*p.Row+t.col*p.Col+band*p.Band+strip*p.Strip)
+		places[i] = unsafe.Add(base, at)
 	}
 	if len(l.Before) > 0 {
 		l.call(m, l.Before, places, t)

@@ -55,10 +55,14 @@ summed:
 store:
 	MOVQ R10, AX
 	VMOVUPS Y0, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -113,10 +117,14 @@ summed:
 store:
 	MOVQ R10, AX
 	VMASKMOVPS Y0, Y15, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -171,10 +179,14 @@ store:
 	MOVQ R10, AX
 	VMOVUPS Y0, 0(AX)
 	VMOVUPS Y1, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -234,10 +246,14 @@ store:
 	MOVQ R10, AX
 	VMOVUPS Y0, 0(AX)
 	VMASKMOVPS Y1, Y15, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -296,10 +312,14 @@ store:
 	VMOVUPS Y0, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Y2, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -364,10 +384,14 @@ store:
 	VMASKMOVPS Y0, Y15, 0(AX)
 	ADDQ R11, AX
 	VMASKMOVPS Y2, Y15, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -435,10 +459,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y2, 0(AX)
 	VMOVUPS Y3, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -512,10 +540,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y2, 0(AX)
 	VMASKMOVPS Y3, Y15, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -583,10 +615,14 @@ store:
 	VMOVUPS Y2, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Y4, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -661,10 +697,14 @@ store:
 	VMASKMOVPS Y2, Y15, 0(AX)
 	ADDQ R11, AX
 	VMASKMOVPS Y4, Y15, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -745,10 +785,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y4, 0(AX)
 	VMOVUPS Y5, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -836,10 +880,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y4, 0(AX)
 	VMASKMOVPS Y5, Y15, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -919,10 +967,14 @@ store:
 	VMOVUPS Y4, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Y6, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1010,10 +1062,14 @@ store:
 	VMASKMOVPS Y4, Y15, 0(AX)
 	ADDQ R11, AX
 	VMASKMOVPS Y6, Y15, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1298,10 +1354,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y6, 0(AX)
 	VMOVUPS Y7, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1406,10 +1466,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y6, 0(AX)
 	VMASKMOVPS Y7, Y15, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1498,10 +1562,14 @@ store:
 	VMOVUPS Y6, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Y8, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1599,10 +1667,14 @@ store:
 	VMASKMOVPS Y6, Y15, 0(AX)
 	ADDQ R11, AX
 	VMASKMOVPS Y8, Y15, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1924,10 +1996,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y8, 0(AX)
 	VMOVUPS Y9, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -2046,10 +2122,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y8, 0(AX)
 	VMASKMOVPS Y9, Y15, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -2147,10 +2227,14 @@ store:
 	VMOVUPS Y8, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Y10, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -2258,10 +2342,14 @@ store:
 	VMASKMOVPS Y8, Y15, 0(AX)
 	ADDQ R11, AX
 	VMASKMOVPS Y10, Y15, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -2620,10 +2708,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y10, 0(AX)
 	VMOVUPS Y11, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -2756,10 +2848,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y10, 0(AX)
 	VMASKMOVPS Y11, Y15, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -2939,10 +3035,14 @@ summed:
 store:
 	MOVQ R10, AX
 	VMOVUPS Y0, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -2997,10 +3097,14 @@ summed:
 store:
 	MOVQ R10, AX
 	VMASKMOVPS Y0, Y15, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3055,10 +3159,14 @@ store:
 	MOVQ R10, AX
 	VMOVUPS Y0, 0(AX)
 	VMOVUPS Y1, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3118,10 +3226,14 @@ store:
 	MOVQ R10, AX
 	VMOVUPS Y0, 0(AX)
 	VMASKMOVPS Y1, Y15, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3180,10 +3292,14 @@ store:
 	VMOVUPS Y0, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Y2, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3248,10 +3364,14 @@ store:
 	VMASKMOVPS Y0, Y15, 0(AX)
 	ADDQ R11, AX
 	VMASKMOVPS Y2, Y15, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3319,10 +3439,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y2, 0(AX)
 	VMOVUPS Y3, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3396,10 +3520,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y2, 0(AX)
 	VMASKMOVPS Y3, Y15, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3467,10 +3595,14 @@ store:
 	VMOVUPS Y2, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Y4, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3545,10 +3677,14 @@ store:
 	VMASKMOVPS Y2, Y15, 0(AX)
 	ADDQ R11, AX
 	VMASKMOVPS Y4, Y15, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3629,10 +3765,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y4, 0(AX)
 	VMOVUPS Y5, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3720,10 +3860,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y4, 0(AX)
 	VMASKMOVPS Y5, Y15, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3803,10 +3947,14 @@ store:
 	VMOVUPS Y4, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Y6, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3894,10 +4042,14 @@ store:
 	VMASKMOVPS Y4, Y15, 0(AX)
 	ADDQ R11, AX
 	VMASKMOVPS Y6, Y15, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -4182,10 +4334,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y6, 0(AX)
 	VMOVUPS Y7, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -4290,10 +4446,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y6, 0(AX)
 	VMASKMOVPS Y7, Y15, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -4382,10 +4542,14 @@ store:
 	VMOVUPS Y6, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Y8, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -4483,10 +4647,14 @@ store:
 	VMASKMOVPS Y6, Y15, 0(AX)
 	ADDQ R11, AX
 	VMASKMOVPS Y8, Y15, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -4808,10 +4976,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y8, 0(AX)
 	VMOVUPS Y9, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -4930,10 +5102,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y8, 0(AX)
 	VMASKMOVPS Y9, Y15, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -5031,10 +5207,14 @@ store:
 	VMOVUPS Y8, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Y10, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -5142,10 +5322,14 @@ store:
 	VMASKMOVPS Y8, Y15, 0(AX)
 	ADDQ R11, AX
 	VMASKMOVPS Y10, Y15, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $32, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -5504,10 +5688,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y10, 0(AX)
 	VMOVUPS Y11, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -5640,10 +5828,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Y10, 0(AX)
 	VMASKMOVPS Y11, Y15, 32(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 

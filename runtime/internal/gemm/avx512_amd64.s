@@ -24,8 +24,7 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
-	VBROADCASTSS (AX), Z28
-	VFMADD231PS Z24, Z28, Z0
+	VFMADD231PS.BCST (AX), Z24, Z0
 	ADDQ R8, SI
 	ADDQ DX, AX
 	DECQ R9
@@ -49,10 +48,14 @@ summed:
 store:
 	MOVQ R10, AX
 	VMOVUPS Z0, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -82,8 +85,7 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS.Z 0(SI), K1, Z24
-	VBROADCASTSS (AX), Z28
-	VFMADD231PS Z24, Z28, Z0
+	VFMADD231PS.BCST (AX), Z24, Z0
 	ADDQ R8, SI
 	ADDQ DX, AX
 	DECQ R9
@@ -108,10 +110,14 @@ summed:
 store:
 	MOVQ R10, AX
 	VMOVUPS Z0, K1, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -167,10 +173,14 @@ store:
 	MOVQ R10, AX
 	VMOVUPS Z0, 0(AX)
 	VMOVUPS Z1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -232,10 +242,14 @@ store:
 	MOVQ R10, AX
 	VMOVUPS Z0, 0(AX)
 	VMOVUPS Z1, K1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -297,10 +311,14 @@ store:
 	VMOVUPS Z0, 0(AX)
 	VMOVUPS Z1, 64(AX)
 	VMOVUPS Z2, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -368,10 +386,14 @@ store:
 	VMOVUPS Z0, 0(AX)
 	VMOVUPS Z1, 64(AX)
 	VMOVUPS Z2, K1, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -439,10 +461,14 @@ store:
 	VMOVUPS Z1, 64(AX)
 	VMOVUPS Z2, 128(AX)
 	VMOVUPS Z3, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -516,10 +542,14 @@ store:
 	VMOVUPS Z1, 64(AX)
 	VMOVUPS Z2, 128(AX)
 	VMOVUPS Z3, K1, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -547,10 +577,8 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
-	VBROADCASTSS (AX), Z28
-	VFMADD231PS Z24, Z28, Z0
-	VBROADCASTSS (AX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z4
+	VFMADD231PS.BCST (AX), Z24, Z0
+	VFMADD231PS.BCST (AX)(CX*1), Z24, Z4
 	ADDQ R8, SI
 	ADDQ DX, AX
 	DECQ R9
@@ -578,10 +606,14 @@ store:
 	VMOVUPS Z0, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z4, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -614,10 +646,8 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS.Z 0(SI), K1, Z24
-	VBROADCASTSS (AX), Z28
-	VFMADD231PS Z24, Z28, Z0
-	VBROADCASTSS (AX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z4
+	VFMADD231PS.BCST (AX), Z24, Z0
+	VFMADD231PS.BCST (AX)(CX*1), Z24, Z4
 	ADDQ R8, SI
 	ADDQ DX, AX
 	DECQ R9
@@ -647,10 +677,14 @@ store:
 	VMOVUPS Z0, K1, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z4, K1, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -720,10 +754,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z4, 0(AX)
 	VMOVUPS Z5, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -800,10 +838,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z4, 0(AX)
 	VMOVUPS Z5, K1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -884,10 +926,14 @@ store:
 	VMOVUPS Z4, 0(AX)
 	VMOVUPS Z5, 64(AX)
 	VMOVUPS Z6, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -975,10 +1021,14 @@ store:
 	VMOVUPS Z4, 0(AX)
 	VMOVUPS Z5, 64(AX)
 	VMOVUPS Z6, K1, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1070,10 +1120,14 @@ store:
 	VMOVUPS Z5, 64(AX)
 	VMOVUPS Z6, 128(AX)
 	VMOVUPS Z7, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1172,10 +1226,14 @@ store:
 	VMOVUPS Z5, 64(AX)
 	VMOVUPS Z6, 128(AX)
 	VMOVUPS Z7, K1, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1206,12 +1264,9 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
-	VBROADCASTSS (AX), Z28
-	VFMADD231PS Z24, Z28, Z0
-	VBROADCASTSS (AX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z4
-	VBROADCASTSS (AX)(CX*2), Z28
-	VFMADD231PS Z24, Z28, Z8
+	VFMADD231PS.BCST (AX), Z24, Z0
+	VFMADD231PS.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PS.BCST (AX)(CX*2), Z24, Z8
 	ADDQ R8, SI
 	ADDQ DX, AX
 	DECQ R9
@@ -1243,10 +1298,14 @@ store:
 	VMOVUPS Z4, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z8, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1282,12 +1341,9 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS.Z 0(SI), K1, Z24
-	VBROADCASTSS (AX), Z28
-	VFMADD231PS Z24, Z28, Z0
-	VBROADCASTSS (AX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z4
-	VBROADCASTSS (AX)(CX*2), Z28
-	VFMADD231PS Z24, Z28, Z8
+	VFMADD231PS.BCST (AX), Z24, Z0
+	VFMADD231PS.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PS.BCST (AX)(CX*2), Z24, Z8
 	ADDQ R8, SI
 	ADDQ DX, AX
 	DECQ R9
@@ -1322,10 +1378,14 @@ store:
 	VMOVUPS Z4, K1, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z8, K1, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1409,10 +1469,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z8, 0(AX)
 	VMOVUPS Z9, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1504,10 +1568,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z8, 0(AX)
 	VMOVUPS Z9, K1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1607,10 +1675,14 @@ store:
 	VMOVUPS Z8, 0(AX)
 	VMOVUPS Z9, 64(AX)
 	VMOVUPS Z10, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1718,10 +1790,14 @@ store:
 	VMOVUPS Z8, 0(AX)
 	VMOVUPS Z9, 64(AX)
 	VMOVUPS Z10, K1, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1837,10 +1913,14 @@ store:
 	VMOVUPS Z9, 64(AX)
 	VMOVUPS Z10, 128(AX)
 	VMOVUPS Z11, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -1964,10 +2044,14 @@ store:
 	VMOVUPS Z9, 64(AX)
 	VMOVUPS Z10, 128(AX)
 	VMOVUPS Z11, K1, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -2003,14 +2087,10 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
-	VBROADCASTSS (AX), Z28
-	VFMADD231PS Z24, Z28, Z0
-	VBROADCASTSS (AX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z4
-	VBROADCASTSS (AX)(CX*2), Z28
-	VFMADD231PS Z24, Z28, Z8
-	VBROADCASTSS (BX), Z28
-	VFMADD231PS Z24, Z28, Z12
+	VFMADD231PS.BCST (AX), Z24, Z0
+	VFMADD231PS.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PS.BCST (AX)(CX*2), Z24, Z8
+	VFMADD231PS.BCST (BX), Z24, Z12
 	ADDQ R8, SI
 	ADDQ DX, AX
 	ADDQ DX, BX
@@ -2047,10 +2127,14 @@ store:
 	VMOVUPS Z8, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z12, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -2091,14 +2175,10 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS.Z 0(SI), K1, Z24
-	VBROADCASTSS (AX), Z28
-	VFMADD231PS Z24, Z28, Z0
-	VBROADCASTSS (AX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z4
-	VBROADCASTSS (AX)(CX*2), Z28
-	VFMADD231PS Z24, Z28, Z8
-	VBROADCASTSS (BX), Z28
-	VFMADD231PS Z24, Z28, Z12
+	VFMADD231PS.BCST (AX), Z24, Z0
+	VFMADD231PS.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PS.BCST (AX)(CX*2), Z24, Z8
+	VFMADD231PS.BCST (BX), Z24, Z12
 	ADDQ R8, SI
 	ADDQ DX, AX
 	ADDQ DX, BX
@@ -2139,10 +2219,14 @@ store:
 	VMOVUPS Z8, K1, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z12, K1, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -2243,10 +2327,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z12, 0(AX)
 	VMOVUPS Z13, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -2356,10 +2444,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z12, 0(AX)
 	VMOVUPS Z13, K1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -2481,10 +2573,14 @@ store:
 	VMOVUPS Z12, 0(AX)
 	VMOVUPS Z13, 64(AX)
 	VMOVUPS Z14, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -2615,10 +2711,14 @@ store:
 	VMOVUPS Z12, 0(AX)
 	VMOVUPS Z13, 64(AX)
 	VMOVUPS Z14, K1, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3041,10 +3141,14 @@ store:
 	VMOVUPS Z13, 64(AX)
 	VMOVUPS Z14, 128(AX)
 	VMOVUPS Z15, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3196,10 +3300,14 @@ store:
 	VMOVUPS Z13, 64(AX)
 	VMOVUPS Z14, 128(AX)
 	VMOVUPS Z15, K1, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3238,16 +3346,11 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
-	VBROADCASTSS (AX), Z28
-	VFMADD231PS Z24, Z28, Z0
-	VBROADCASTSS (AX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z4
-	VBROADCASTSS (AX)(CX*2), Z28
-	VFMADD231PS Z24, Z28, Z8
-	VBROADCASTSS (BX), Z28
-	VFMADD231PS Z24, Z28, Z12
-	VBROADCASTSS (BX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z16
+	VFMADD231PS.BCST (AX), Z24, Z0
+	VFMADD231PS.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PS.BCST (AX)(CX*2), Z24, Z8
+	VFMADD231PS.BCST (BX), Z24, Z12
+	VFMADD231PS.BCST (BX)(CX*1), Z24, Z16
 	ADDQ R8, SI
 	ADDQ DX, AX
 	ADDQ DX, BX
@@ -3288,10 +3391,14 @@ store:
 	VMOVUPS Z12, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z16, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3335,16 +3442,11 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS.Z 0(SI), K1, Z24
-	VBROADCASTSS (AX), Z28
-	VFMADD231PS Z24, Z28, Z0
-	VBROADCASTSS (AX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z4
-	VBROADCASTSS (AX)(CX*2), Z28
-	VFMADD231PS Z24, Z28, Z8
-	VBROADCASTSS (BX), Z28
-	VFMADD231PS Z24, Z28, Z12
-	VBROADCASTSS (BX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z16
+	VFMADD231PS.BCST (AX), Z24, Z0
+	VFMADD231PS.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PS.BCST (AX)(CX*2), Z24, Z8
+	VFMADD231PS.BCST (BX), Z24, Z12
+	VFMADD231PS.BCST (BX)(CX*1), Z24, Z16
 	ADDQ R8, SI
 	ADDQ DX, AX
 	ADDQ DX, BX
@@ -3390,10 +3492,14 @@ store:
 	VMOVUPS Z12, K1, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z16, K1, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3508,10 +3614,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z16, 0(AX)
 	VMOVUPS Z17, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3636,10 +3746,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z16, 0(AX)
 	VMOVUPS Z17, K1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3780,10 +3894,14 @@ store:
 	VMOVUPS Z16, 0(AX)
 	VMOVUPS Z17, 64(AX)
 	VMOVUPS Z18, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -3934,10 +4052,14 @@ store:
 	VMOVUPS Z16, 0(AX)
 	VMOVUPS Z17, 64(AX)
 	VMOVUPS Z18, K1, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -4424,10 +4546,14 @@ store:
 	VMOVUPS Z17, 64(AX)
 	VMOVUPS Z18, 128(AX)
 	VMOVUPS Z19, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -4604,10 +4730,14 @@ store:
 	VMOVUPS Z17, 64(AX)
 	VMOVUPS Z18, 128(AX)
 	VMOVUPS Z19, K1, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -4649,18 +4779,12 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
-	VBROADCASTSS (AX), Z28
-	VFMADD231PS Z24, Z28, Z0
-	VBROADCASTSS (AX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z4
-	VBROADCASTSS (AX)(CX*2), Z28
-	VFMADD231PS Z24, Z28, Z8
-	VBROADCASTSS (BX), Z28
-	VFMADD231PS Z24, Z28, Z12
-	VBROADCASTSS (BX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z16
-	VBROADCASTSS (BX)(CX*2), Z28
-	VFMADD231PS Z24, Z28, Z20
+	VFMADD231PS.BCST (AX), Z24, Z0
+	VFMADD231PS.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PS.BCST (AX)(CX*2), Z24, Z8
+	VFMADD231PS.BCST (BX), Z24, Z12
+	VFMADD231PS.BCST (BX)(CX*1), Z24, Z16
+	VFMADD231PS.BCST (BX)(CX*2), Z24, Z20
 	ADDQ R8, SI
 	ADDQ DX, AX
 	ADDQ DX, BX
@@ -4705,10 +4829,14 @@ store:
 	VMOVUPS Z16, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z20, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -4755,18 +4883,12 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS.Z 0(SI), K1, Z24
-	VBROADCASTSS (AX), Z28
-	VFMADD231PS Z24, Z28, Z0
-	VBROADCASTSS (AX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z4
-	VBROADCASTSS (AX)(CX*2), Z28
-	VFMADD231PS Z24, Z28, Z8
-	VBROADCASTSS (BX), Z28
-	VFMADD231PS Z24, Z28, Z12
-	VBROADCASTSS (BX)(CX*1), Z28
-	VFMADD231PS Z24, Z28, Z16
-	VBROADCASTSS (BX)(CX*2), Z28
-	VFMADD231PS Z24, Z28, Z20
+	VFMADD231PS.BCST (AX), Z24, Z0
+	VFMADD231PS.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PS.BCST (AX)(CX*2), Z24, Z8
+	VFMADD231PS.BCST (BX), Z24, Z12
+	VFMADD231PS.BCST (BX)(CX*1), Z24, Z16
+	VFMADD231PS.BCST (BX)(CX*2), Z24, Z20
 	ADDQ R8, SI
 	ADDQ DX, AX
 	ADDQ DX, BX
@@ -4817,10 +4939,14 @@ store:
 	VMOVUPS Z16, K1, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z20, K1, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -4949,10 +5075,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z20, 0(AX)
 	VMOVUPS Z21, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -5092,10 +5222,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z20, 0(AX)
 	VMOVUPS Z21, K1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -5255,10 +5389,14 @@ store:
 	VMOVUPS Z20, 0(AX)
 	VMOVUPS Z21, 64(AX)
 	VMOVUPS Z22, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -5429,10 +5567,14 @@ store:
 	VMOVUPS Z20, 0(AX)
 	VMOVUPS Z21, 64(AX)
 	VMOVUPS Z22, K1, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -5983,10 +6125,14 @@ store:
 	VMOVUPS Z21, 64(AX)
 	VMOVUPS Z22, 128(AX)
 	VMOVUPS Z23, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -6188,10 +6334,14 @@ store:
 	VMOVUPS Z21, 64(AX)
 	VMOVUPS Z22, 128(AX)
 	VMOVUPS Z23, K1, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -6366,8 +6516,7 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
-	VBROADCASTSD (AX), Z28
-	VFMADD231PD Z24, Z28, Z0
+	VFMADD231PD.BCST (AX), Z24, Z0
 	ADDQ R8, SI
 	ADDQ DX, AX
 	DECQ R9
@@ -6391,10 +6540,14 @@ summed:
 store:
 	MOVQ R10, AX
 	VMOVUPS Z0, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -6424,8 +6577,7 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPD.Z 0(SI), K1, Z24
-	VBROADCASTSD (AX), Z28
-	VFMADD231PD Z24, Z28, Z0
+	VFMADD231PD.BCST (AX), Z24, Z0
 	ADDQ R8, SI
 	ADDQ DX, AX
 	DECQ R9
@@ -6450,10 +6602,14 @@ summed:
 store:
 	MOVQ R10, AX
 	VMOVUPD Z0, K1, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -6509,10 +6665,14 @@ store:
 	MOVQ R10, AX
 	VMOVUPS Z0, 0(AX)
 	VMOVUPS Z1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -6574,10 +6734,14 @@ store:
 	MOVQ R10, AX
 	VMOVUPS Z0, 0(AX)
 	VMOVUPD Z1, K1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -6639,10 +6803,14 @@ store:
 	VMOVUPS Z0, 0(AX)
 	VMOVUPS Z1, 64(AX)
 	VMOVUPS Z2, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -6710,10 +6878,14 @@ store:
 	VMOVUPS Z0, 0(AX)
 	VMOVUPS Z1, 64(AX)
 	VMOVUPD Z2, K1, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -6781,10 +6953,14 @@ store:
 	VMOVUPS Z1, 64(AX)
 	VMOVUPS Z2, 128(AX)
 	VMOVUPS Z3, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -6858,10 +7034,14 @@ store:
 	VMOVUPS Z1, 64(AX)
 	VMOVUPS Z2, 128(AX)
 	VMOVUPD Z3, K1, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -6889,10 +7069,8 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
-	VBROADCASTSD (AX), Z28
-	VFMADD231PD Z24, Z28, Z0
-	VBROADCASTSD (AX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z4
+	VFMADD231PD.BCST (AX), Z24, Z0
+	VFMADD231PD.BCST (AX)(CX*1), Z24, Z4
 	ADDQ R8, SI
 	ADDQ DX, AX
 	DECQ R9
@@ -6920,10 +7098,14 @@ store:
 	VMOVUPS Z0, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z4, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -6956,10 +7138,8 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPD.Z 0(SI), K1, Z24
-	VBROADCASTSD (AX), Z28
-	VFMADD231PD Z24, Z28, Z0
-	VBROADCASTSD (AX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z4
+	VFMADD231PD.BCST (AX), Z24, Z0
+	VFMADD231PD.BCST (AX)(CX*1), Z24, Z4
 	ADDQ R8, SI
 	ADDQ DX, AX
 	DECQ R9
@@ -6989,10 +7169,14 @@ store:
 	VMOVUPD Z0, K1, 0(AX)
 	ADDQ R11, AX
 	VMOVUPD Z4, K1, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -7062,10 +7246,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z4, 0(AX)
 	VMOVUPS Z5, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -7142,10 +7330,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z4, 0(AX)
 	VMOVUPD Z5, K1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -7226,10 +7418,14 @@ store:
 	VMOVUPS Z4, 0(AX)
 	VMOVUPS Z5, 64(AX)
 	VMOVUPS Z6, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -7317,10 +7513,14 @@ store:
 	VMOVUPS Z4, 0(AX)
 	VMOVUPS Z5, 64(AX)
 	VMOVUPD Z6, K1, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -7412,10 +7612,14 @@ store:
 	VMOVUPS Z5, 64(AX)
 	VMOVUPS Z6, 128(AX)
 	VMOVUPS Z7, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -7514,10 +7718,14 @@ store:
 	VMOVUPS Z5, 64(AX)
 	VMOVUPS Z6, 128(AX)
 	VMOVUPD Z7, K1, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -7548,12 +7756,9 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
-	VBROADCASTSD (AX), Z28
-	VFMADD231PD Z24, Z28, Z0
-	VBROADCASTSD (AX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z4
-	VBROADCASTSD (AX)(CX*2), Z28
-	VFMADD231PD Z24, Z28, Z8
+	VFMADD231PD.BCST (AX), Z24, Z0
+	VFMADD231PD.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PD.BCST (AX)(CX*2), Z24, Z8
 	ADDQ R8, SI
 	ADDQ DX, AX
 	DECQ R9
@@ -7585,10 +7790,14 @@ store:
 	VMOVUPS Z4, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z8, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -7624,12 +7833,9 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPD.Z 0(SI), K1, Z24
-	VBROADCASTSD (AX), Z28
-	VFMADD231PD Z24, Z28, Z0
-	VBROADCASTSD (AX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z4
-	VBROADCASTSD (AX)(CX*2), Z28
-	VFMADD231PD Z24, Z28, Z8
+	VFMADD231PD.BCST (AX), Z24, Z0
+	VFMADD231PD.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PD.BCST (AX)(CX*2), Z24, Z8
 	ADDQ R8, SI
 	ADDQ DX, AX
 	DECQ R9
@@ -7664,10 +7870,14 @@ store:
 	VMOVUPD Z4, K1, 0(AX)
 	ADDQ R11, AX
 	VMOVUPD Z8, K1, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -7751,10 +7961,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z8, 0(AX)
 	VMOVUPS Z9, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -7846,10 +8060,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z8, 0(AX)
 	VMOVUPD Z9, K1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -7949,10 +8167,14 @@ store:
 	VMOVUPS Z8, 0(AX)
 	VMOVUPS Z9, 64(AX)
 	VMOVUPS Z10, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -8060,10 +8282,14 @@ store:
 	VMOVUPS Z8, 0(AX)
 	VMOVUPS Z9, 64(AX)
 	VMOVUPD Z10, K1, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -8179,10 +8405,14 @@ store:
 	VMOVUPS Z9, 64(AX)
 	VMOVUPS Z10, 128(AX)
 	VMOVUPS Z11, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -8306,10 +8536,14 @@ store:
 	VMOVUPS Z9, 64(AX)
 	VMOVUPS Z10, 128(AX)
 	VMOVUPD Z11, K1, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -8345,14 +8579,10 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
-	VBROADCASTSD (AX), Z28
-	VFMADD231PD Z24, Z28, Z0
-	VBROADCASTSD (AX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z4
-	VBROADCASTSD (AX)(CX*2), Z28
-	VFMADD231PD Z24, Z28, Z8
-	VBROADCASTSD (BX), Z28
-	VFMADD231PD Z24, Z28, Z12
+	VFMADD231PD.BCST (AX), Z24, Z0
+	VFMADD231PD.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PD.BCST (AX)(CX*2), Z24, Z8
+	VFMADD231PD.BCST (BX), Z24, Z12
 	ADDQ R8, SI
 	ADDQ DX, AX
 	ADDQ DX, BX
@@ -8389,10 +8619,14 @@ store:
 	VMOVUPS Z8, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z12, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -8433,14 +8667,10 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPD.Z 0(SI), K1, Z24
-	VBROADCASTSD (AX), Z28
-	VFMADD231PD Z24, Z28, Z0
-	VBROADCASTSD (AX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z4
-	VBROADCASTSD (AX)(CX*2), Z28
-	VFMADD231PD Z24, Z28, Z8
-	VBROADCASTSD (BX), Z28
-	VFMADD231PD Z24, Z28, Z12
+	VFMADD231PD.BCST (AX), Z24, Z0
+	VFMADD231PD.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PD.BCST (AX)(CX*2), Z24, Z8
+	VFMADD231PD.BCST (BX), Z24, Z12
 	ADDQ R8, SI
 	ADDQ DX, AX
 	ADDQ DX, BX
@@ -8481,10 +8711,14 @@ store:
 	VMOVUPD Z8, K1, 0(AX)
 	ADDQ R11, AX
 	VMOVUPD Z12, K1, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -8585,10 +8819,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z12, 0(AX)
 	VMOVUPS Z13, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -8698,10 +8936,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z12, 0(AX)
 	VMOVUPD Z13, K1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -8823,10 +9065,14 @@ store:
 	VMOVUPS Z12, 0(AX)
 	VMOVUPS Z13, 64(AX)
 	VMOVUPS Z14, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -8957,10 +9203,14 @@ store:
 	VMOVUPS Z12, 0(AX)
 	VMOVUPS Z13, 64(AX)
 	VMOVUPD Z14, K1, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -9383,10 +9633,14 @@ store:
 	VMOVUPS Z13, 64(AX)
 	VMOVUPS Z14, 128(AX)
 	VMOVUPS Z15, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -9538,10 +9792,14 @@ store:
 	VMOVUPS Z13, 64(AX)
 	VMOVUPS Z14, 128(AX)
 	VMOVUPD Z15, K1, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -9580,16 +9838,11 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
-	VBROADCASTSD (AX), Z28
-	VFMADD231PD Z24, Z28, Z0
-	VBROADCASTSD (AX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z4
-	VBROADCASTSD (AX)(CX*2), Z28
-	VFMADD231PD Z24, Z28, Z8
-	VBROADCASTSD (BX), Z28
-	VFMADD231PD Z24, Z28, Z12
-	VBROADCASTSD (BX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z16
+	VFMADD231PD.BCST (AX), Z24, Z0
+	VFMADD231PD.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PD.BCST (AX)(CX*2), Z24, Z8
+	VFMADD231PD.BCST (BX), Z24, Z12
+	VFMADD231PD.BCST (BX)(CX*1), Z24, Z16
 	ADDQ R8, SI
 	ADDQ DX, AX
 	ADDQ DX, BX
@@ -9630,10 +9883,14 @@ store:
 	VMOVUPS Z12, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z16, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -9677,16 +9934,11 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPD.Z 0(SI), K1, Z24
-	VBROADCASTSD (AX), Z28
-	VFMADD231PD Z24, Z28, Z0
-	VBROADCASTSD (AX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z4
-	VBROADCASTSD (AX)(CX*2), Z28
-	VFMADD231PD Z24, Z28, Z8
-	VBROADCASTSD (BX), Z28
-	VFMADD231PD Z24, Z28, Z12
-	VBROADCASTSD (BX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z16
+	VFMADD231PD.BCST (AX), Z24, Z0
+	VFMADD231PD.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PD.BCST (AX)(CX*2), Z24, Z8
+	VFMADD231PD.BCST (BX), Z24, Z12
+	VFMADD231PD.BCST (BX)(CX*1), Z24, Z16
 	ADDQ R8, SI
 	ADDQ DX, AX
 	ADDQ DX, BX
@@ -9732,10 +9984,14 @@ store:
 	VMOVUPD Z12, K1, 0(AX)
 	ADDQ R11, AX
 	VMOVUPD Z16, K1, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -9850,10 +10106,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z16, 0(AX)
 	VMOVUPS Z17, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -9978,10 +10238,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z16, 0(AX)
 	VMOVUPD Z17, K1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -10122,10 +10386,14 @@ store:
 	VMOVUPS Z16, 0(AX)
 	VMOVUPS Z17, 64(AX)
 	VMOVUPS Z18, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -10276,10 +10544,14 @@ store:
 	VMOVUPS Z16, 0(AX)
 	VMOVUPS Z17, 64(AX)
 	VMOVUPD Z18, K1, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -10766,10 +11038,14 @@ store:
 	VMOVUPS Z17, 64(AX)
 	VMOVUPS Z18, 128(AX)
 	VMOVUPS Z19, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -10946,10 +11222,14 @@ store:
 	VMOVUPS Z17, 64(AX)
 	VMOVUPS Z18, 128(AX)
 	VMOVUPD Z19, K1, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -10991,18 +11271,12 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPS 0(SI), Z24
-	VBROADCASTSD (AX), Z28
-	VFMADD231PD Z24, Z28, Z0
-	VBROADCASTSD (AX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z4
-	VBROADCASTSD (AX)(CX*2), Z28
-	VFMADD231PD Z24, Z28, Z8
-	VBROADCASTSD (BX), Z28
-	VFMADD231PD Z24, Z28, Z12
-	VBROADCASTSD (BX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z16
-	VBROADCASTSD (BX)(CX*2), Z28
-	VFMADD231PD Z24, Z28, Z20
+	VFMADD231PD.BCST (AX), Z24, Z0
+	VFMADD231PD.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PD.BCST (AX)(CX*2), Z24, Z8
+	VFMADD231PD.BCST (BX), Z24, Z12
+	VFMADD231PD.BCST (BX)(CX*1), Z24, Z16
+	VFMADD231PD.BCST (BX)(CX*2), Z24, Z20
 	ADDQ R8, SI
 	ADDQ DX, AX
 	ADDQ DX, BX
@@ -11047,10 +11321,14 @@ store:
 	VMOVUPS Z16, 0(AX)
 	ADDQ R11, AX
 	VMOVUPS Z20, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -11097,18 +11375,12 @@ segment:
 	PCALIGN $32
 term:
 	VMOVUPD.Z 0(SI), K1, Z24
-	VBROADCASTSD (AX), Z28
-	VFMADD231PD Z24, Z28, Z0
-	VBROADCASTSD (AX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z4
-	VBROADCASTSD (AX)(CX*2), Z28
-	VFMADD231PD Z24, Z28, Z8
-	VBROADCASTSD (BX), Z28
-	VFMADD231PD Z24, Z28, Z12
-	VBROADCASTSD (BX)(CX*1), Z28
-	VFMADD231PD Z24, Z28, Z16
-	VBROADCASTSD (BX)(CX*2), Z28
-	VFMADD231PD Z24, Z28, Z20
+	VFMADD231PD.BCST (AX), Z24, Z0
+	VFMADD231PD.BCST (AX)(CX*1), Z24, Z4
+	VFMADD231PD.BCST (AX)(CX*2), Z24, Z8
+	VFMADD231PD.BCST (BX), Z24, Z12
+	VFMADD231PD.BCST (BX)(CX*1), Z24, Z16
+	VFMADD231PD.BCST (BX)(CX*2), Z24, Z20
 	ADDQ R8, SI
 	ADDQ DX, AX
 	ADDQ DX, BX
@@ -11159,10 +11431,14 @@ store:
 	VMOVUPD Z16, K1, 0(AX)
 	ADDQ R11, AX
 	VMOVUPD Z20, K1, 0(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $64, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -11291,10 +11567,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z20, 0(AX)
 	VMOVUPS Z21, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -11434,10 +11714,14 @@ store:
 	ADDQ R11, AX
 	VMOVUPS Z20, 0(AX)
 	VMOVUPD Z21, K1, 64(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $128, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -11597,10 +11881,14 @@ store:
 	VMOVUPS Z20, 0(AX)
 	VMOVUPS Z21, 64(AX)
 	VMOVUPS Z22, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -11771,10 +12059,14 @@ store:
 	VMOVUPS Z20, 0(AX)
 	VMOVUPS Z21, 64(AX)
 	VMOVUPD Z22, K1, 128(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $192, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -12325,10 +12617,14 @@ store:
 	VMOVUPS Z21, 64(AX)
 	VMOVUPS Z22, 128(AX)
 	VMOVUPS Z23, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 
@@ -12530,10 +12826,14 @@ store:
 	VMOVUPS Z21, 64(AX)
 	VMOVUPS Z22, 128(AX)
 	VMOVUPD Z23, K1, 192(AX)
-	ADDQ tile_bStep(DI), R13
-	ADDQ $256, R10
 	DECQ R12
-	JNZ panel
+	JZ done
+	MOVQ tile_aStep(DI), AX
+	ADDQ AX, tile_a(DI)
+	ADDQ tile_bStep(DI), R13
+	ADDQ tile_cStep(DI), R10
+	JMP panel
+done:
 	VZEROUPPER
 	RET
 

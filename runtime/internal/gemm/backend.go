@@ -38,18 +38,18 @@ func backendFor(set isa.Set, float64s bool) *backend {
 	return pair[0]
 }
 
-// tile is the argument of a micro-kernel, which multiplies one strip of A by
-// count panels of B into adjacent tiles of C. Steps are in bytes, and the rows
-// of B and C are contiguous. A kernel touches nothing outside its operands.
+// tile is the argument of a micro-kernel, which multiplies count strips of A by
+// as many panels of B into tiles of C. Steps are in bytes, and the rows of B and
+// C are contiguous. A kernel may move a, and touches nothing outside its operands.
 type tile struct {
-	a, b, c            unsafe.Pointer
-	aRowStep, aColStep int
-	bRowStep, bStep    int
-	cRowStep           int
-	rows, cols         int
-	depth, count       int      // both at least 1
-	accumulate         bool     // add to C instead of replacing it
-	more               *Segment // nil, or further terms, up to a segment of depth 0
+	a, b, c             unsafe.Pointer
+	aStep, bStep, cStep int // from each tile's operands to the next's
+	aRowStep, aColStep  int
+	bRowStep, cRowStep  int
+	rows, cols          int
+	depth, count        int      // both at least 1
+	accumulate          bool     // add to C instead of replacing it
+	more                *Segment // nil, or further terms, up to a segment of depth 0
 	// A kernel may prefetch the rest of one run, and then the runs in the array
 	// that wishes spans. It leaves here how far it came.
 	fetching, wishes run
@@ -78,30 +78,41 @@ func (p panels) panel(index int) view {
 	return view{unsafe.Add(p.at, index*p.step), p.rowStep, p.colStep}
 }
 
+// stripRows is the height of the next strip, when A can be cut anywhere. Two
+// middling strips hide latency that a very thin one would not.
+func (k *backend) stripRows(left int) int {
+	if k.rows < left && left < 2*k.rows {
+		return (left + 1) / 2
+	}
+	return min(k.rows, left)
+}
+
 // multiply sets c, or adds to it, the product of strips a and panels b.
 func (k *backend) multiply(t *tile, a, b panels, c view, rows, cols, depth int, accumulate bool) {
-	t.aRowStep, t.aColStep, t.bRowStep, t.bStep = a.rowStep, a.colStep, b.rowStep, b.step
-	t.cRowStep, t.depth, t.accumulate = c.rowStep, depth, accumulate
+	t.aRowStep, t.aColStep, t.bRowStep, t.cRowStep = a.rowStep, a.colStep, b.rowStep, c.rowStep
+	t.depth, t.accumulate = depth, accumulate
+	row, strip := 0, 0
+	if cols <= k.cols && rows >= 2*k.rows {
+		// With one panel, a call goes down C instead of across it.
+		strip = rows/k.rows - min(rows%k.rows, 1)
+		row, t.aStep, t.bStep, t.cStep = strip*k.rows, a.step, 0, k.rows*c.rowStep
+		t.a, t.b, t.c, t.rows, t.cols, t.count = a.at, b.at, c.at, k.rows, cols, strip
+		k.kernel(k.rows, cols)(t)
+	}
+	t.aStep, t.bStep, t.cStep = 0, b.step, k.cols*k.size
 	whole, rest := cols/k.cols, cols%k.cols
-	inPlace := a.step == k.rows*a.rowStep
-	for row, strip := 0, 0; row < rows; row, strip = row+t.rows, strip+1 {
-		left := rows - row
-		t.rows = min(k.rows, left)
+	for inPlace := a.step == k.rows*a.rowStep; row < rows; row, strip = row+t.rows, strip+1 {
 		if inPlace {
-			t.a = a.from(row, 0).at
-			// Two middling strips hide latency that a very thin one would not.
-			if k.rows < left && left < 2*k.rows {
-				t.rows = (left + 1) / 2
-			}
+			t.a, t.rows = unsafe.Add(a.at, row*a.rowStep), k.stripRows(rows-row)
 		} else {
-			t.a = a.panel(strip).at
+			t.a, t.rows = unsafe.Add(a.at, strip*a.step), min(k.rows, rows-row)
 		}
 		if whole > 0 {
-			t.b, t.c, t.cols, t.count = b.at, c.from(row, 0).at, k.cols, whole
+			t.b, t.c, t.cols, t.count = b.at, unsafe.Add(c.at, row*c.rowStep), k.cols, whole
 			k.kernel(t.rows, k.cols)(t)
 		}
 		if rest > 0 {
-			t.b, t.c, t.cols, t.count = b.panel(whole).at, c.from(row, cols-rest).at, rest, 1
+			t.b, t.c, t.cols, t.count = unsafe.Add(b.at, whole*b.step), unsafe.Add(c.at, row*c.rowStep+whole*t.cStep), rest, 1
 			k.kernel(t.rows, rest)(t)
 		}
 	}

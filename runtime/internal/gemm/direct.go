@@ -79,6 +79,27 @@ func (p *Scattered) Run(w *Workspace, a, b, c unsafe.Pointer, rows, cols int, ac
 	k.multiply(&w.tile, strips, right, out, rows, cols, p.first.Depth, accumulate)
 }
 
+// Repeat is a number of products that share B, and the bytes between their As and their Cs.
+type Repeat struct{ Count, A, C int }
+
+// RunEach is Run for several products, which set C and are at most a panel wide.
+func (p *Scattered) RunEach(w *Workspace, a, b, c unsafe.Pointer, rows, cols int, each Repeat) {
+	k, t := p.backend, &w.tile
+	if p.first.Depth == 0 {
+		for i := range each.Count {
+			p.Run(w, a, b, unsafe.Add(c, i*each.C), rows, cols, false)
+		}
+		return
+	}
+	t.aRowStep, t.aColStep, t.bRowStep, t.cRowStep = p.steps.ARow, p.steps.ACol, p.steps.BRow, p.steps.CRow
+	t.aStep, t.bStep, t.cStep, t.count = each.A, 0, each.C, each.Count
+	t.b, t.cols, t.depth, t.more, t.accumulate = unsafe.Add(b, p.first.B), cols, p.first.Depth, &p.segments[0], false
+	for row := 0; row < rows; row += t.rows {
+		t.a, t.c, t.rows = unsafe.Add(a, p.first.A+row*t.aRowStep), unsafe.Add(c, row*t.cRowStep), k.stripRows(rows-row)
+		k.kernel(t.rows, cols)(t)
+	}
+}
+
 var zero uint64
 
 func (k *backend) clear(c view, rows, cols int) {

@@ -74,11 +74,18 @@ summed:
 store:
 	MOVD R12, R22
 	FMOVQ F0, 0(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile1x1Ragged(SB), NOSPLIT, $0-8
@@ -193,11 +200,18 @@ store:
 	VST1.P V0.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V0.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile1x2(SB), NOSPLIT, $0-8
@@ -285,11 +299,18 @@ store:
 	MOVD R12, R22
 	FMOVQ F0, 0(R22)
 	FMOVQ F1, 16(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile1x2Ragged(SB), NOSPLIT, $0-8
@@ -418,11 +439,18 @@ store:
 	VST1.P V1.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V1.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile1x3(SB), NOSPLIT, $0-8
@@ -524,11 +552,18 @@ store:
 	FMOVQ F0, 0(R22)
 	FMOVQ F1, 16(R22)
 	FMOVQ F2, 32(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile1x3Ragged(SB), NOSPLIT, $0-8
@@ -671,11 +706,18 @@ store:
 	VST1.P V2.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V2.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile1x4(SB), NOSPLIT, $0-8
@@ -791,11 +833,18 @@ store:
 	FMOVQ F1, 16(R22)
 	FMOVQ F2, 32(R22)
 	FMOVQ F3, 48(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile1x4Ragged(SB), NOSPLIT, $0-8
@@ -952,11 +1001,18 @@ store:
 	VST1.P V3.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V3.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile2x1(SB), NOSPLIT, $0-8
@@ -1046,11 +1102,18 @@ store:
 	FMOVQ F0, 0(R22)
 	ADD R13, R22
 	FMOVQ F4, 0(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile2x1Ragged(SB), NOSPLIT, $0-8
@@ -1192,11 +1255,18 @@ store:
 	VST1.P V4.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V4.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile2x2(SB), NOSPLIT, $0-8
@@ -1309,11 +1379,18 @@ store:
 	ADD R13, R22
 	FMOVQ F4, 0(R22)
 	FMOVQ F5, 16(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile2x2Ragged(SB), NOSPLIT, $0-8
@@ -1478,11 +1555,18 @@ store:
 	VST1.P V5.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V5.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile2x3(SB), NOSPLIT, $0-8
@@ -1618,11 +1702,18 @@ store:
 	FMOVQ F4, 0(R22)
 	FMOVQ F5, 16(R22)
 	FMOVQ F6, 32(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile2x3Ragged(SB), NOSPLIT, $0-8
@@ -1810,11 +1901,18 @@ store:
 	VST1.P V6.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V6.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile2x4(SB), NOSPLIT, $0-8
@@ -1973,11 +2071,18 @@ store:
 	FMOVQ F5, 16(R22)
 	FMOVQ F6, 32(R22)
 	FMOVQ F7, 48(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile2x4Ragged(SB), NOSPLIT, $0-8
@@ -2188,11 +2293,18 @@ store:
 	VST1.P V7.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V7.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile3x1(SB), NOSPLIT, $0-8
@@ -2298,11 +2410,18 @@ store:
 	FMOVQ F4, 0(R22)
 	ADD R13, R22
 	FMOVQ F8, 0(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile3x1Ragged(SB), NOSPLIT, $0-8
@@ -2471,11 +2590,18 @@ store:
 	VST1.P V8.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V8.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile3x2(SB), NOSPLIT, $0-8
@@ -2613,11 +2739,18 @@ store:
 	ADD R13, R22
 	FMOVQ F8, 0(R22)
 	FMOVQ F9, 16(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile3x2Ragged(SB), NOSPLIT, $0-8
@@ -2818,11 +2951,18 @@ store:
 	VST1.P V9.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V9.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile3x3(SB), NOSPLIT, $0-8
@@ -2992,11 +3132,18 @@ store:
 	FMOVQ F8, 0(R22)
 	FMOVQ F9, 16(R22)
 	FMOVQ F10, 32(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile3x3Ragged(SB), NOSPLIT, $0-8
@@ -3229,11 +3376,18 @@ store:
 	VST1.P V10.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V10.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile3x4(SB), NOSPLIT, $0-8
@@ -3435,11 +3589,18 @@ store:
 	FMOVQ F9, 16(R22)
 	FMOVQ F10, 32(R22)
 	FMOVQ F11, 48(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile3x4Ragged(SB), NOSPLIT, $0-8
@@ -3704,11 +3865,18 @@ store:
 	VST1.P V11.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V11.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile4x1(SB), NOSPLIT, $0-8
@@ -3830,11 +3998,18 @@ store:
 	FMOVQ F8, 0(R22)
 	ADD R13, R22
 	FMOVQ F12, 0(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile4x1Ragged(SB), NOSPLIT, $0-8
@@ -4030,11 +4205,18 @@ store:
 	VST1.P V12.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V12.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile4x2(SB), NOSPLIT, $0-8
@@ -4197,11 +4379,18 @@ store:
 	ADD R13, R22
 	FMOVQ F12, 0(R22)
 	FMOVQ F13, 16(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile4x2Ragged(SB), NOSPLIT, $0-8
@@ -4438,11 +4627,18 @@ store:
 	VST1.P V13.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V13.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile4x3(SB), NOSPLIT, $0-8
@@ -4646,11 +4842,18 @@ store:
 	FMOVQ F12, 0(R22)
 	FMOVQ F13, 16(R22)
 	FMOVQ F14, 32(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile4x3Ragged(SB), NOSPLIT, $0-8
@@ -4928,11 +5131,18 @@ store:
 	VST1.P V14.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V14.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile4x4(SB), NOSPLIT, $0-8
@@ -5177,11 +5387,18 @@ store:
 	FMOVQ F13, 16(R22)
 	FMOVQ F14, 32(R22)
 	FMOVQ F15, 48(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile4x4Ragged(SB), NOSPLIT, $0-8
@@ -5500,11 +5717,18 @@ store:
 	VST1.P V15.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V15.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile5x1(SB), NOSPLIT, $0-8
@@ -5642,11 +5866,18 @@ store:
 	FMOVQ F12, 0(R22)
 	ADD R13, R22
 	FMOVQ F16, 0(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile5x1Ragged(SB), NOSPLIT, $0-8
@@ -5869,11 +6100,18 @@ store:
 	VST1.P V16.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V16.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile5x2(SB), NOSPLIT, $0-8
@@ -6061,11 +6299,18 @@ store:
 	ADD R13, R22
 	FMOVQ F16, 0(R22)
 	FMOVQ F17, 16(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile5x2Ragged(SB), NOSPLIT, $0-8
@@ -6338,11 +6583,18 @@ store:
 	VST1.P V17.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V17.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile5x3(SB), NOSPLIT, $0-8
@@ -6580,11 +6832,18 @@ store:
 	FMOVQ F16, 0(R22)
 	FMOVQ F17, 16(R22)
 	FMOVQ F18, 32(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile5x3Ragged(SB), NOSPLIT, $0-8
@@ -6907,11 +7166,18 @@ store:
 	VST1.P V18.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V18.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile5x4(SB), NOSPLIT, $0-8
@@ -7199,11 +7465,18 @@ store:
 	FMOVQ F17, 16(R22)
 	FMOVQ F18, 32(R22)
 	FMOVQ F19, 48(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile5x4Ragged(SB), NOSPLIT, $0-8
@@ -7576,11 +7849,18 @@ store:
 	VST1.P V19.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V19.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile6x1(SB), NOSPLIT, $0-8
@@ -7752,11 +8032,18 @@ store:
 	FMOVQ F16, 0(R22)
 	ADD R13, R22
 	FMOVQ F20, 0(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile6x1Ragged(SB), NOSPLIT, $0-8
@@ -8030,11 +8317,18 @@ store:
 	VST1.P V20.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V20.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile6x2(SB), NOSPLIT, $0-8
@@ -8272,11 +8566,18 @@ store:
 	ADD R13, R22
 	FMOVQ F20, 0(R22)
 	FMOVQ F21, 16(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile6x2Ragged(SB), NOSPLIT, $0-8
@@ -8616,11 +8917,18 @@ store:
 	VST1.P V21.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V21.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile6x3(SB), NOSPLIT, $0-8
@@ -8924,11 +9232,18 @@ store:
 	FMOVQ F20, 0(R22)
 	FMOVQ F21, 16(R22)
 	FMOVQ F22, 32(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile6x3Ragged(SB), NOSPLIT, $0-8
@@ -9334,11 +9649,18 @@ store:
 	VST1.P V22.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V22.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile6x4(SB), NOSPLIT, $0-8
@@ -9708,11 +10030,18 @@ store:
 	FMOVQ F21, 16(R22)
 	FMOVQ F22, 32(R22)
 	FMOVQ F23, 48(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Tile6x4Ragged(SB), NOSPLIT, $0-8
@@ -10184,11 +10513,18 @@ store:
 	VST1.P V23.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V23.S[2], 4(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat32Copy1(SB), NOSPLIT, $0-8
@@ -10450,11 +10786,18 @@ summed:
 store:
 	MOVD R12, R22
 	FMOVQ F0, 0(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile1x1Ragged(SB), NOSPLIT, $0-8
@@ -10531,11 +10874,18 @@ store:
 	MOVD R12, R22
 	ADD $0, R22, R21
 	VST1.P V0.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile1x2(SB), NOSPLIT, $0-8
@@ -10613,11 +10963,18 @@ store:
 	MOVD R12, R22
 	FMOVQ F0, 0(R22)
 	FMOVQ F1, 16(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile1x2Ragged(SB), NOSPLIT, $0-8
@@ -10704,11 +11061,18 @@ store:
 	FMOVQ F0, 0(R22)
 	ADD $16, R22, R21
 	VST1.P V1.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile1x3(SB), NOSPLIT, $0-8
@@ -10796,11 +11160,18 @@ store:
 	FMOVQ F0, 0(R22)
 	FMOVQ F1, 16(R22)
 	FMOVQ F2, 32(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile1x3Ragged(SB), NOSPLIT, $0-8
@@ -10897,11 +11268,18 @@ store:
 	FMOVQ F1, 16(R22)
 	ADD $32, R22, R21
 	VST1.P V2.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile1x4(SB), NOSPLIT, $0-8
@@ -10999,11 +11377,18 @@ store:
 	FMOVQ F1, 16(R22)
 	FMOVQ F2, 32(R22)
 	FMOVQ F3, 48(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile1x4Ragged(SB), NOSPLIT, $0-8
@@ -11110,11 +11495,18 @@ store:
 	FMOVQ F2, 32(R22)
 	ADD $48, R22, R21
 	VST1.P V3.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile2x1(SB), NOSPLIT, $0-8
@@ -11196,11 +11588,18 @@ store:
 	FMOVQ F0, 0(R22)
 	ADD R13, R22
 	FMOVQ F4, 0(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile2x1Ragged(SB), NOSPLIT, $0-8
@@ -11294,11 +11693,18 @@ store:
 	ADD R13, R22
 	ADD $0, R22, R21
 	VST1.P V4.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile2x2(SB), NOSPLIT, $0-8
@@ -11397,11 +11803,18 @@ store:
 	ADD R13, R22
 	FMOVQ F4, 0(R22)
 	FMOVQ F5, 16(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile2x2Ragged(SB), NOSPLIT, $0-8
@@ -11512,11 +11925,18 @@ store:
 	FMOVQ F4, 0(R22)
 	ADD $16, R22, R21
 	VST1.P V5.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile2x3(SB), NOSPLIT, $0-8
@@ -11632,11 +12052,18 @@ store:
 	FMOVQ F4, 0(R22)
 	FMOVQ F5, 16(R22)
 	FMOVQ F6, 32(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile2x3Ragged(SB), NOSPLIT, $0-8
@@ -11764,11 +12191,18 @@ store:
 	FMOVQ F5, 16(R22)
 	ADD $32, R22, R21
 	VST1.P V6.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile2x4(SB), NOSPLIT, $0-8
@@ -11901,11 +12335,18 @@ store:
 	FMOVQ F5, 16(R22)
 	FMOVQ F6, 32(R22)
 	FMOVQ F7, 48(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile2x4Ragged(SB), NOSPLIT, $0-8
@@ -12050,11 +12491,18 @@ store:
 	FMOVQ F6, 32(R22)
 	ADD $48, R22, R21
 	VST1.P V7.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile3x1(SB), NOSPLIT, $0-8
@@ -12150,11 +12598,18 @@ store:
 	FMOVQ F4, 0(R22)
 	ADD R13, R22
 	FMOVQ F8, 0(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile3x1Ragged(SB), NOSPLIT, $0-8
@@ -12265,11 +12720,18 @@ store:
 	ADD R13, R22
 	ADD $0, R22, R21
 	VST1.P V8.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile3x2(SB), NOSPLIT, $0-8
@@ -12389,11 +12851,18 @@ store:
 	ADD R13, R22
 	FMOVQ F8, 0(R22)
 	FMOVQ F9, 16(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile3x2Ragged(SB), NOSPLIT, $0-8
@@ -12528,11 +12997,18 @@ store:
 	FMOVQ F8, 0(R22)
 	ADD $16, R22, R21
 	VST1.P V9.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile3x3(SB), NOSPLIT, $0-8
@@ -12676,11 +13152,18 @@ store:
 	FMOVQ F8, 0(R22)
 	FMOVQ F9, 16(R22)
 	FMOVQ F10, 32(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile3x3Ragged(SB), NOSPLIT, $0-8
@@ -12839,11 +13322,18 @@ store:
 	FMOVQ F9, 16(R22)
 	ADD $32, R22, R21
 	VST1.P V10.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile3x4(SB), NOSPLIT, $0-8
@@ -13011,11 +13501,18 @@ store:
 	FMOVQ F9, 16(R22)
 	FMOVQ F10, 32(R22)
 	FMOVQ F11, 48(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile3x4Ragged(SB), NOSPLIT, $0-8
@@ -13198,11 +13695,18 @@ store:
 	FMOVQ F10, 32(R22)
 	ADD $48, R22, R21
 	VST1.P V11.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile4x1(SB), NOSPLIT, $0-8
@@ -13312,11 +13816,18 @@ store:
 	FMOVQ F8, 0(R22)
 	ADD R13, R22
 	FMOVQ F12, 0(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile4x1Ragged(SB), NOSPLIT, $0-8
@@ -13444,11 +13955,18 @@ store:
 	ADD R13, R22
 	ADD $0, R22, R21
 	VST1.P V12.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile4x2(SB), NOSPLIT, $0-8
@@ -13589,11 +14107,18 @@ store:
 	ADD R13, R22
 	FMOVQ F12, 0(R22)
 	FMOVQ F13, 16(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile4x2Ragged(SB), NOSPLIT, $0-8
@@ -13752,11 +14277,18 @@ store:
 	FMOVQ F12, 0(R22)
 	ADD $16, R22, R21
 	VST1.P V13.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile4x3(SB), NOSPLIT, $0-8
@@ -13928,11 +14460,18 @@ store:
 	FMOVQ F12, 0(R22)
 	FMOVQ F13, 16(R22)
 	FMOVQ F14, 32(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile4x3Ragged(SB), NOSPLIT, $0-8
@@ -14122,11 +14661,18 @@ store:
 	FMOVQ F13, 16(R22)
 	ADD $32, R22, R21
 	VST1.P V14.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile4x4(SB), NOSPLIT, $0-8
@@ -14329,11 +14875,18 @@ store:
 	FMOVQ F13, 16(R22)
 	FMOVQ F14, 32(R22)
 	FMOVQ F15, 48(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile4x4Ragged(SB), NOSPLIT, $0-8
@@ -14554,11 +15107,18 @@ store:
 	FMOVQ F14, 32(R22)
 	ADD $48, R22, R21
 	VST1.P V15.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile5x1(SB), NOSPLIT, $0-8
@@ -14682,11 +15242,18 @@ store:
 	FMOVQ F12, 0(R22)
 	ADD R13, R22
 	FMOVQ F16, 0(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile5x1Ragged(SB), NOSPLIT, $0-8
@@ -14831,11 +15398,18 @@ store:
 	ADD R13, R22
 	ADD $0, R22, R21
 	VST1.P V16.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile5x2(SB), NOSPLIT, $0-8
@@ -14997,11 +15571,18 @@ store:
 	ADD R13, R22
 	FMOVQ F16, 0(R22)
 	FMOVQ F17, 16(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile5x2Ragged(SB), NOSPLIT, $0-8
@@ -15184,11 +15765,18 @@ store:
 	FMOVQ F16, 0(R22)
 	ADD $16, R22, R21
 	VST1.P V17.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile5x3(SB), NOSPLIT, $0-8
@@ -15388,11 +15976,18 @@ store:
 	FMOVQ F16, 0(R22)
 	FMOVQ F17, 16(R22)
 	FMOVQ F18, 32(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile5x3Ragged(SB), NOSPLIT, $0-8
@@ -15613,11 +16208,18 @@ store:
 	FMOVQ F17, 16(R22)
 	ADD $32, R22, R21
 	VST1.P V18.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile5x4(SB), NOSPLIT, $0-8
@@ -15855,11 +16457,18 @@ store:
 	FMOVQ F17, 16(R22)
 	FMOVQ F18, 32(R22)
 	FMOVQ F19, 48(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile5x4Ragged(SB), NOSPLIT, $0-8
@@ -16118,11 +16727,18 @@ store:
 	FMOVQ F18, 32(R22)
 	ADD $48, R22, R21
 	VST1.P V19.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile6x1(SB), NOSPLIT, $0-8
@@ -16279,11 +16895,18 @@ store:
 	FMOVQ F16, 0(R22)
 	ADD R13, R22
 	FMOVQ F20, 0(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile6x1Ragged(SB), NOSPLIT, $0-8
@@ -16466,11 +17089,18 @@ store:
 	ADD R13, R22
 	ADD $0, R22, R21
 	VST1.P V20.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $16, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile6x2(SB), NOSPLIT, $0-8
@@ -16679,11 +17309,18 @@ store:
 	ADD R13, R22
 	FMOVQ F20, 0(R22)
 	FMOVQ F21, 16(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile6x2Ragged(SB), NOSPLIT, $0-8
@@ -16918,11 +17555,18 @@ store:
 	FMOVQ F20, 0(R22)
 	ADD $16, R22, R21
 	VST1.P V21.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $32, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile6x3(SB), NOSPLIT, $0-8
@@ -17183,11 +17827,18 @@ store:
 	FMOVQ F20, 0(R22)
 	FMOVQ F21, 16(R22)
 	FMOVQ F22, 32(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile6x3Ragged(SB), NOSPLIT, $0-8
@@ -17474,11 +18125,18 @@ store:
 	FMOVQ F21, 16(R22)
 	ADD $32, R22, R21
 	VST1.P V22.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $48, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile6x4(SB), NOSPLIT, $0-8
@@ -17791,11 +18449,18 @@ store:
 	FMOVQ F21, 16(R22)
 	FMOVQ F22, 32(R22)
 	FMOVQ F23, 48(R22)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Tile6x4Ragged(SB), NOSPLIT, $0-8
@@ -18134,11 +18799,18 @@ store:
 	FMOVQ F22, 32(R22)
 	ADD $48, R22, R21
 	VST1.P V23.D[0], 8(R21)
+	SUBS $1, R14
+	BEQ done
+	MOVD tile_a(R0), R23
+	MOVD tile_aStep(R0), R22
+	ADD R22, R23
 	MOVD tile_bStep(R0), R22
 	ADD R22, R15
-	ADD $64, R12
-	SUBS $1, R14
-	BNE panel
+	MOVD tile_cStep(R0), R22
+	ADD R22, R12
+	MOVD R23, tile_a(R0)
+	B panel
+done:
 	RET
 
 TEXT ·neonFloat64Copy1(SB), NOSPLIT, $0-8

@@ -13,9 +13,9 @@ func portable[T float](library func(tile) bool) *backend {
 	kernel := func(t *tile) {
 		for i := range t.count {
 			one, next := *t, t.more
-			one.c = unsafe.Add(t.c, i*t.cols*sizeOf[T]())
+			one.c = unsafe.Add(t.c, i*t.cStep)
 			for s := (Segment{Depth: t.depth}); s.Depth > 0; s, next = *next, next.following() {
-				one.a, one.b, one.depth = unsafe.Add(t.a, s.A), unsafe.Add(t.b, i*t.bStep+s.B), s.Depth
+				one.a, one.b, one.depth = unsafe.Add(t.a, i*t.aStep+s.A), unsafe.Add(t.b, i*t.bStep+s.B), s.Depth
 				if !library(one) {
 					multiplyTile[T](&one)
 				}

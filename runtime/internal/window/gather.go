@@ -131,25 +131,24 @@ func (g *gather) box(s *State, p phase, w *gemm.Workspace, worker, example, box 
 	if p.pixelBytes > 0 {
 		p.fill(slab, s.Operands[0], example, origin)
 	}
-	pixelOf := func(line int) int {
-		at := point{line / extent[1], line % extent[1], 0}
-		for axis, t := range p.tracks {
-			at[axis] = t.start + (origin[axis]+at[axis])*t.step
-		}
-		return example*g.result.volume() + g.result.index(at)
+	var corner point
+	for axis := range p.tracks {
+		corner[axis] = p.tracks[axis].start + origin[axis]*p.tracks[axis].step
 	}
-	lines, channels := extent[0]*extent[1], g.to*g.Groups
+	pixel, channels := example*g.result.volume()+g.result.index(corner), g.to*g.Groups
+	lineBytes := g.result[2] * channels * size
+	lines := gemm.Repeat{Count: extent[1], A: p.lineOffset(0, 1), C: p.tracks[1].step * lineBytes}
 	for panel := range g.Groups * g.panels() {
 		group, first := panel/g.panels(), panel%g.panels()*g.panelCols
 		filter, cols := g.panel(s, panel), min(g.panelCols, g.to-first)
-		for line := range lines {
-			from := unsafe.Add(slab, p.lineOffset(line/extent[1], line%extent[1])+group*g.from*size)
-			to := unsafe.Add(s.Operands[2], (pixelOf(line)*channels+group*g.to+first)*size)
-			p.product.Run(w, from, filter, to, extent[2], cols, false)
+		for plane := range extent[0] {
+			from := unsafe.Add(slab, p.lineOffset(plane, 0)+group*g.from*size)
+			to := unsafe.Add(s.Operands[2], (pixel*channels+group*g.to+first)*size+plane*p.tracks[0].step*g.result[1]*lineBytes)
+			p.product.RunEach(w, from, filter, to, extent[2], cols, lines)
 		}
 	}
 	// Boxes are cut from the outermost axis in, so each is one run of pixels.
 	if s.Epilogue != nil {
-		s.Epilogue.Block(worker, 0, pixelOf(0), extent.volume(), 0, channels)
+		s.Epilogue.Block(worker, 0, pixel, extent.volume(), 0, channels)
 	}
 }

@@ -36,6 +36,8 @@ type pooling struct {
 	mark      call // for Max, before main
 	start     call // gives the windows their first value
 	startMark call
+	// meeting has, for each position along the inner axis, the windows in which it is not padding.
+	meeting [][2]int
 }
 
 type call struct {
@@ -52,6 +54,11 @@ func Pooling(problem Pool, target Target) Plan {
 	p.size = t.Size()
 	for _, a := range p.Axes {
 		p.fills = p.fills && a.Size == a.Stride && a.Dilation == 1 && a.Windows*a.Stride >= a.Padding+a.Image
+	}
+	inner := &p.Axes[2]
+	for c := range inner.Size {
+		first, end := inner.within(inner.pixel(0, c), inner.Stride, inner.Windows)
+		p.meeting = append(p.meeting, [2]int{first, end})
 	}
 	find := func(op string, t kernel.Type, strides ...kernel.Stride) (c call) {
 		copy(c.layout[:], strides)
@@ -116,14 +123,19 @@ func (p *pooling) Prepare(s *State) func() {
 }
 
 // within returns the values of i, below count, for which start + i·step is in the image.
-func (a Axis) within(start, step, count int) (first, end int) {
+func (a *Axis) within(start, step, count int) (first, end int) {
 	return ceilDiv(max(-start, 0), step), min(count, ceilDiv(max(a.Image-start, 0), step))
 }
 
 // elements returns those of window j that are not padding.
-func (a Axis) elements(j int) (first, end int) { return a.within(a.pixel(j, 0), a.Dilation, a.Size) }
+func (a *Axis) elements(j int) (first, end int) {
+	if a.pixel(j, 0) >= 0 && a.pixel(j, a.Size-1) < a.Image {
+		return 0, a.Size
+	}
+	return a.within(a.pixel(j, 0), a.Dilation, a.Size)
+}
 
-func (a Axis) pixel(j, k int) int { return j*a.Stride + k*a.Dilation - a.Padding }
+func (a *Axis) pixel(j, k int) int { return j*a.Stride + k*a.Dilation - a.Padding }
 
 func (p *pooling) line(s *State, w *poolWorker, example, line int) {
 	outer, middle, inner := &p.Axes[0], &p.Axes[1], &p.Axes[2]
@@ -144,9 +156,8 @@ func (p *pooling) line(s *State, w *poolWorker, example, line int) {
 	for a := firstA; a < endA; a++ {
 		for b := firstB; b < endB; b++ {
 			row := ((example*outer.Image+outer.pixel(i, a))*middle.Image + middle.pixel(j, b)) * inner.Image
-			for c := range inner.Size {
-				first, end := inner.within(inner.pixel(0, c), inner.Stride, inner.Windows)
-				if first < end {
+			for c, span := range p.meeting {
+				if first, end := span[0], span[1]; first < end {
 					w.position = int32((a*middle.Size+b)*inner.Size + c)
 					pixels := unsafe.Add(s.Operands[0], (row+inner.pixel(first, c))*n*p.size)
 					p.meet(w, pixels, unsafe.Add(windows, first*n*p.size), unsafe.Add(marks, first*n*4), end-first)

@@ -48,7 +48,7 @@ func (t track) reach(results int) int {
 }
 
 // forward is the track from an image to its windows.
-func (a Axis) forward() track {
+func (a *Axis) forward() track {
 	t := track{count: a.Windows, step: 1, stride: a.Stride}
 	for k := range a.Size {
 		t.taps = append(t.taps, tap{k*a.Dilation - a.Padding, k})
@@ -58,7 +58,7 @@ func (a Axis) forward() track {
 
 // backward lists the tracks from windows to their image. Pixels that are a
 // stride apart lie under the same elements of the filter, and share a track.
-func (a Axis) backward() []track {
+func (a *Axis) backward() []track {
 	var tracks []track
 	for phase := range min(a.Stride, a.Image) {
 		t := track{count: ceilDiv(a.Image-phase, a.Stride), start: phase, step: a.Stride, stride: 1}
@@ -139,17 +139,17 @@ func (s *sweep) fill(slab, images unsafe.Pointer, example int, origin point) {
 	}
 	lineBytes := s.slab[2] * s.pixelBytes
 	first, end := max(corner[2], 0), min(corner[2]+s.slab[2], s.source[2])
-	for line := range s.slab[0] * s.slab[1] {
-		to := bytesAt(slab, line*lineBytes, lineBytes)
-		at := point{corner[0] + line/s.slab[1], corner[1] + line%s.slab[1], first}
-		if first >= end || uint(at[0]) >= uint(s.source[0]) || uint(at[1]) >= uint(s.source[1]) {
-			clear(to)
+	before, within := (first-corner[2])*s.pixelBytes, (end-first)*s.pixelBytes
+	for i := range s.slab[0] {
+		plane := bytesAt(slab, i*s.slab[1]*lineBytes, s.slab[1]*lineBytes)
+		clear(plane)
+		if first >= end || uint(corner[0]+i) >= uint(s.source[0]) {
 			continue
 		}
-		before := (first - corner[2]) * s.pixelBytes
-		from := bytesAt(images, (example*s.source.volume()+s.source.index(at))*s.pixelBytes, (end-first)*s.pixelBytes)
-		clear(to[:before])
-		clear(to[before+copy(to[before:], from):])
+		start := (example*s.source[0] + corner[0] + i) * s.source[1]
+		for j := max(-corner[1], 0); j < min(s.slab[1], s.source[1]-corner[1]); j++ {
+			copy(plane[j*lineBytes+before:], bytesAt(images, ((start+corner[1]+j)*s.source[2]+first)*s.pixelBytes, within))
+		}
 	}
 }
 
