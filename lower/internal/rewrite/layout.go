@@ -16,7 +16,7 @@ func Layout(d *rdc.Diagram) (*rdc.Diagram, error) {
 		return d, nil
 	}
 	return d.Rewrite(func(b *rdc.Builder, op *rdc.Op, in []rdc.Value) []rdc.Value {
-		return firstOf(b, op, in, mergeViews, beforeTranspose, maskBeforeUnpool)
+		return firstOf(b, op, in, mergeViews, beforeTranspose, maskBeforeUnpool, sumBeforeUnpool)
 	})
 }
 
@@ -43,7 +43,7 @@ func beforeTranspose(op *rdc.Op, in []rdc.Value) rdc.Value {
 	for i, v := range in {
 		operands[i] = untransposed(v, order)
 	}
-	if results := firstOf(in[0].Builder(), op, operands, maskBeforeUnpool); len(results) == 1 {
+	if results := firstOf(in[0].Builder(), op, operands, maskBeforeUnpool, sumBeforeUnpool); len(results) == 1 {
 		return rdc.Transpose(results[0], order...)
 	}
 	return rdc.Value{}

@@ -1,6 +1,9 @@
 package rewrite
 
 import (
+	"reflect"
+	"slices"
+
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/prim"
 )
@@ -30,4 +33,27 @@ func maskBeforeUnpool(op *rdc.Op, in []rdc.Value) rdc.Value {
 		return rdc.Value{}
 	}
 	return append(b.Apply(unpool, rdc.Select(rdc.LessEqual(picked[0], threshold), 0, pooled[0]), pooled[1]), rdc.Value{})[0]
+}
+
+// sumBeforeUnpool moves the sum that is a bias's gradient to the small side of a
+// max-pool. Each cotangent goes to one pixel of its own channel.
+func sumBeforeUnpool(op *rdc.Op, in []rdc.Value) rdc.Value {
+	if op.Kind != prim.Sum {
+		return rdc.Value{}
+	}
+	unpool, pooled := in[0].Origin()
+	if unpool == nil || unpool.Kind != prim.Unpool || len(pooled) != 2 {
+		return rdc.Value{}
+	}
+	// Any other positions could lie in the padding.
+	maxima, image := pooled[1].Origin()
+	if maxima == nil || maxima.Kind != prim.PoolIndex || !reflect.DeepEqual(maxima.Window, unpool.Window) || !slices.Equal(image[0].Shape(), in[0].Shape()) {
+		return rdc.Value{}
+	}
+	for axis := 1; axis < len(in[0].Shape())-1; axis++ {
+		if !slices.Contains(op.Axes, axis) {
+			return rdc.Value{}
+		}
+	}
+	return append(in[0].Builder().Apply(op, pooled[0]), rdc.Value{})[0]
 }
