@@ -178,9 +178,16 @@ func (f *flattener) rewrite(tree *ast.File, text []byte) []byte {
 	return out
 }
 
-// fieldOffset matches the constants that go_asm.h defines for a struct, such as tile_depth.
-var fieldOffset = regexp.MustCompile(`\b[A-Za-z]+_+[A-Za-z]+\b(\(|,|\+)`)
+// definition matches what go_asm.h defines: the offset of a field, such as
+// tile_depth, or a constant, such as const_toWrite.
+var definition = regexp.MustCompile(`\b[A-Za-z]+_+[A-Za-z]+\b[(,+]`)
 
 func renameInAssembly(text []byte, prefix string) []byte {
-	return bytes.ReplaceAll(fieldOffset.ReplaceAll(text, []byte(prefix+"$0")), []byte("·"), []byte("·"+prefix))
+	text = definition.ReplaceAllFunc(text, func(name []byte) []byte {
+		if constant, ok := bytes.CutPrefix(name, []byte("const_")); ok {
+			return append([]byte("const_"+prefix), constant...)
+		}
+		return append([]byte(prefix), name...)
+	})
+	return bytes.ReplaceAll(text, []byte("·"), []byte("·"+prefix))
 }
