@@ -209,8 +209,13 @@ func TestNaNFailsAndIsValidJSON(t *testing.T) {
 		assert.False(t, report.OK, report)
 		text, err := json.Marshal(report)
 		require.NoError(t, err)
-		assert.Contains(t, string(text), `"numeric":null`)
+		assert.Contains(t, string(text), `"undefined":true`)
 	}
+	report := checkUnary(t, rdc.Sqrt, vec(rdc.F32, 1, 0)) // it has a value, but no finite slope
+	assert.False(t, report.OK, report)
+	text, err := json.Marshal(report)
+	require.NoError(t, err)
+	assert.Contains(t, string(text), `"numeric":null`)
 }
 
 func TestBadArgumentsAreErrors(t *testing.T) {
