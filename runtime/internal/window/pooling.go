@@ -36,9 +36,11 @@ type pooling struct {
 	mark      call // for Max, before main
 	start     call // gives the windows their first value
 	startMark call
-	// meeting has, for each position along the inner axis, the windows in which it is not padding.
-	meeting [][2]int
+	meetings  []meeting // along the inner axis
 }
+
+// A meeting is an element of the window, with the windows in which it is not padding.
+type meeting struct{ element, first, end int }
 
 type call struct {
 	run    kernel.Func
@@ -55,11 +57,7 @@ func Pooling(problem Pool, target Target) Plan {
 	for _, a := range p.Axes {
 		p.fills = p.fills && a.Size == a.Stride && a.Dilation == 1 && a.Windows*a.Stride >= a.Padding+a.Image
 	}
-	inner := &p.Axes[2]
-	for c := range inner.Size {
-		first, end := inner.within(inner.pixel(0, c), inner.Stride, inner.Windows)
-		p.meeting = append(p.meeting, [2]int{first, end})
-	}
+	p.meetings = p.Axes[2].meetings()
 	find := func(op string, t kernel.Type, strides ...kernel.Stride) (c call) {
 		copy(c.layout[:], strides)
 		c.run = kernel.Find(string(target.Set), kernel.Name{Op: op, Type: t}, &c.layout)
@@ -135,6 +133,21 @@ func (a *Axis) elements(j int) (first, end int) {
 	return a.within(a.pixel(j, 0), a.Dilation, a.Size)
 }
 
+// meetings lists, in order, the elements that some window has in the image. It
+// never visits the others, of which there may be billions.
+func (a *Axis) meetings() []meeting {
+	var all []meeting
+	// The later a window, the earlier its elements that lie in the image.
+	for j, next := a.Windows-1, 0; j >= 0 && next < a.Size; j-- {
+		from, until := a.elements(j)
+		for next = max(next, from); next < until; next++ {
+			first, end := a.within(a.pixel(0, next), a.Stride, a.Windows)
+			all = append(all, meeting{next, first, end})
+		}
+	}
+	return all
+}
+
 func (a *Axis) pixel(j, k int) int { return j*a.Stride + k*a.Dilation - a.Padding }
 
 func (p *pooling) line(s *State, w *poolWorker, example, line int) {
@@ -156,12 +169,10 @@ func (p *pooling) line(s *State, w *poolWorker, example, line int) {
 	for a := firstA; a < endA; a++ {
 		for b := firstB; b < endB; b++ {
 			row := ((example*outer.Image+outer.pixel(i, a))*middle.Image + middle.pixel(j, b)) * inner.Image
-			for c, span := range p.meeting {
-				if first, end := span[0], span[1]; first < end {
-					w.position = int32((a*middle.Size+b)*inner.Size + c)
-					pixels := unsafe.Add(s.Operands[0], (row+inner.pixel(first, c))*n*p.size)
-					p.meet(w, pixels, unsafe.Add(windows, first*n*p.size), unsafe.Add(marks, first*n*4), end-first)
-				}
+			for _, m := range p.meetings {
+				w.position = int32((a*middle.Size+b)*inner.Size + m.element)
+				pixels := unsafe.Add(s.Operands[0], (row+inner.pixel(m.first, m.element))*n*p.size)
+				p.meet(w, pixels, unsafe.Add(windows, m.first*n*p.size), unsafe.Add(marks, m.first*n*4), m.end-m.first)
 			}
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/rdcc/rdcc/runtime/internal/isa"
 )
 
@@ -27,6 +29,22 @@ func poolings[T float](t *testing.T, set isa.Set, r *rand.Rand) {
 		check(geometry(1, slide(41, 2, 2, 1, 1), slide(38, 2, 2, 1, 0)), 19)
 		check(geometry(3, slide(21, 3, 2, 1, 1), slide(18, 3, 1, 2, 1)), 9)
 	}
+}
+
+func TestPaddingCostsAPoolingNothing(t *testing.T) {
+	const size = 1 << 30
+	// The image is the end of the first window, and then the start of the second.
+	a := Axis{Image: 3, Windows: 2, Size: size, Stride: size - 3, Dilation: 1, Padding: size - 3}
+	require.Equal(t, []meeting{{0, 1, 2}, {1, 1, 2}, {2, 1, 2}, {size - 3, 0, 1}, {size - 2, 0, 1}, {size - 1, 0, 1}}, a.meetings())
+
+	var memory [3]guarded
+	var pixels, sums []float32
+	memory[0], pixels = operand[float32](3, nil)
+	memory[1], sums = operand[float32](2, nil)
+	memory[2], _ = operand[int32](2, nil)
+	copy(pixels, []float32{1, 2, 4})
+	run(t, Pooling(Pool{Geometry: geometry(1, a), Channels: 1}, Target{isa.Portable, 1}), 1, nil, memory)
+	require.Equal(t, []float32{7, 7}, sums)
 }
 
 // poolValues mixes small integers, which often tie, with what a maximum finds hard.
