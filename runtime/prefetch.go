@@ -6,8 +6,11 @@ import (
 	"github.com/rdcc/rdcc/runtime/internal/exec"
 )
 
-// leastStreamBytes is the smallest operand that is worth prefetching.
-const leastStreamBytes = 16 << 10
+const (
+	// leastStreamBytes is the smallest operand that is worth prefetching.
+	leastStreamBytes = 16 << 10
+	cacheLine        = 64
+)
 
 // findStreams has each product prefetch the operands of its epilogue and of a
 // loop that follows it. A product is bound by arithmetic, and they by memory.
@@ -31,8 +34,8 @@ func (k *linker) findStreams() {
 func (k *linker) addStreams(product *exec.MatMul, l *exec.Loop) {
 	for _, p := range l.Places {
 		s := exec.Stream{Address: p.Address, Rows: l.Rows, RowStep: p.Row, Length: l.Cols * p.Col, Written: p.Written && l == product.Epilogue}
-		if l.Rows == 1 {
-			s.Rows, s.RowStep, s.Length = s.Length/64, 64, 64
+		if l.Rows == 1 { // cut into lines, so that each band of the product has a stretch of it
+			s.Rows, s.RowStep, s.Length = s.Length/cacheLine, cacheLine, cacheLine
 		}
 		if p.Buffer == exec.Registers || p.Buffer == product.Out.Buffer || p.Col > F64.Size() || s.RowStep == 0 || s.Rows*s.Length < leastStreamBytes {
 			continue

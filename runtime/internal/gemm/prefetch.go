@@ -27,14 +27,16 @@ const (
 // wishes lists the memory that a worker will need after its next kernel calls.
 type wishes []run
 
-func (w *wishes) add(at unsafe.Pointer, rows, rowStep, bytes int, mark uintptr) {
+// add takes an address and not a pointer, since a share of a strided stream can
+// start past the stream's last element, where no Go pointer may point.
+func (w *wishes) add(at uintptr, rows, rowStep, bytes int, mark uintptr) {
 	if rowStep == bytes {
 		rows, bytes = min(rows, 1), rows*bytes
 	}
 	list := *w
 	first := len(list)
 	list = list[:min(first+rows, cap(list))]
-	for i, from := first, uintptr(at); i < len(list); i, from = i+1, from+uintptr(rowStep) {
+	for i, from := first, at; i < len(list); i, from = i+1, from+uintptr(rowStep) {
 		list[i].from, list[i].until = from&^(cacheLine-1)|mark, from+uintptr(bytes)
 	}
 	*w = list
@@ -44,9 +46,9 @@ func (w *wishes) add(at unsafe.Pointer, rows, rowStep, bytes int, mark uintptr) 
 func (w *wishes) addMatrix(m view, rows, cols, size int) {
 	switch size {
 	case m.colStep:
-		w.add(m.at, rows, m.rowStep, cols*size, 0)
+		w.add(uintptr(m.at), rows, m.rowStep, cols*size, 0)
 	case m.rowStep:
-		w.add(m.at, cols, m.colStep, rows*size, 0)
+		w.add(uintptr(m.at), cols, m.colStep, rows*size, 0)
 	}
 }
 
@@ -58,7 +60,7 @@ func (w *wishes) addPart(s Stream, r rectangle, gridRows, gridCols int) {
 	if s.Written {
 		mark = toWrite
 	}
-	w.add(unsafe.Add(s.At, row*s.RowStep+from), rows, s.RowStep, bytes, mark)
+	w.add(uintptr(s.At)+uintptr(row*s.RowStep+from), rows, s.RowStep, bytes, mark)
 }
 
 // wish tells the kernels what to prefetch while they multiply a band of rows by

@@ -30,8 +30,8 @@ func TestThePartsOfAResultShareOutAStream(t *testing.T) {
 func TestAListOfWishesNeverOutgrowsItsRoom(t *testing.T) {
 	room := make(wishes, 4)
 	w := room[:0:3]
-	w.add(aligned(640), 5, 128, 64, 0)
-	w.add(aligned(640), 5, 128, 128, 0)
+	w.add(640, 5, 128, 64, 0)
+	w.add(640, 5, 128, 128, 0)
 	assert.Equal(t, room[:3], w)
 	assert.Zero(t, room[3])
 }
