@@ -104,3 +104,35 @@ func TestAttentionHeadsAreNeverCopied(t *testing.T) {
 	described := gradientSteps(t, b, rdc.MatMul(mixed, b.Input("out", rdc.F64.Of(heads*width, 4))))
 	require.Len(t, slices.DeleteFunc(described, func(s string) bool { return s != "loop" }), 1, "only the finished gradient is copied out")
 }
+
+// The product is large enough to prefetch, and its sides fill no vector.
+func TestALargeProductIsStoredInAnyOrder(t *testing.T) {
+	for _, order := range [][]int{{0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}} {
+		b := rdc.NewBuilder()
+		y := rdc.Transpose(rdc.MatMul(b.Input("x", rdc.F32.Of(3, 53, 101)), b.Input("w", rdc.F32.Of(3, 101, 67))), order...)
+		d, err := b.Build(rdc.Concat(1, b.Input("before", y.Type()), y))
+		require.NoError(t, err)
+		c := &trial{diagram: d} // sums of small integers are exact
+		random := rand.New(rand.NewPCG(1, 2))
+		for _, p := range d.Inputs() {
+			a := rdc.NewArray(p.Type)
+			for i := range a.Floats {
+				a.Floats[i] = float64(random.IntN(9) - 4)
+			}
+			c.inputs = append(c.inputs, a)
+		}
+		c.want, err = eval.Run(d, c.inputs...)
+		require.NoError(t, err)
+		for _, kernels := range runtime.KernelSets() {
+			for _, threads := range []int{1, 2} {
+				c.run(t, Options{Kernels: kernels, Threads: threads}, passes, kernels)
+			}
+		}
+		program, err := Compile(d, Options{})
+		require.NoError(t, err)
+		require.True(t, slices.ContainsFunc(program.Code().Steps, func(s runtime.Step) bool {
+			product, ok := s.(*runtime.MatMul)
+			return ok && product.Out.Offset > 0
+		}), "the product was copied into the order %v", order)
+	}
+}
