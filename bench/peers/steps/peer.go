@@ -58,7 +58,11 @@ var peers = []peer{
 		name: "jax", title: "JAX", program: "steps_jax.py", environment: append([]string{"JAX_PLATFORMS=cpu"}, keepMemory...),
 		settings: map[string][]string{"cnn": {"", "pool-by-reshape"}, "gru": {"", "unrolled"}},
 	},
-	{name: "gomlx", title: "GoMLX", program: "gomlx", environment: collectLater, settings: map[string][]string{"": {"", "packgemm"}}},
+	{
+		name: "gomlx", title: "GoMLX", program: "gomlx", environment: collectLater,
+		// With operations in parallel, the recurrent graph can deadlock on two threads.
+		settings: map[string][]string{"": {"", "packgemm"}, "gru": {"ops_sequential", "ops_sequential packgemm"}},
+	},
 	{name: "gorgonia", title: "Gorgonia", program: "gorgonia", environment: collectLater},
 }
 
