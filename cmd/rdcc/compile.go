@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
+	"github.com/rdcc/rdcc/cmd/rdcc/internal/whole"
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/onnx"
 	"github.com/rdcc/rdcc/models/ship"
@@ -114,7 +116,10 @@ func (c *compilation) run(out *console, args []string) error {
 		_, err = out.stdout.Write(file)
 		return err
 	}
-	return replaceFile(c.path, file)
+	return whole.Write(c.path, func(w io.Writer) error {
+		_, err := w.Write(file)
+		return err
+	})
 }
 
 func (c *compilation) file(run *train.Run) ([]byte, error) {
@@ -135,17 +140,4 @@ func (c *compilation) file(run *train.Run) ([]byte, error) {
 	var file bytes.Buffer
 	err = archive.Write(&file, d)
 	return file.Bytes(), err
-}
-
-// replaceFile leaves the old file, or none, if it fails. It writes through a link or to a pipe.
-func replaceFile(path string, content []byte) error {
-	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
-		return os.WriteFile(path, content, 0o666)
-	}
-	draft := fmt.Sprintf("%s.%d.draft", path, os.Getpid())
-	defer func() { _ = os.Remove(draft) }()
-	if err := os.WriteFile(draft, content, 0o666); err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
-	}
-	return os.Rename(draft, path)
 }
