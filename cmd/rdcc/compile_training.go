@@ -40,17 +40,11 @@ func (c *compilation) recallTraining(out *console, run *train.Run) error {
 	return err
 }
 
-// storedTraining replays those of a run's flags that bear on its optimiser and its loss.
+// storedTraining replays the flags that a run was trained with.
 func storedTraining(plan train.Plan) (*training, error) {
-	t, command := &training{data: data.Options{Seed: plan.Seed}}, &cobra.Command{}
-	t.flags = command.Flags()
-	t.flags.StringVar(&t.path, "data", "", "")
-	t.flags.StringVar(&t.data.Target, "target", "", "")
-	t.flags.StringVar(&t.data.Test, "test", "", "")
-	t.flags.Float64Var(&t.data.Holdout, "holdout", 0.2, "")
-	formatFlags(command, &t.data.Format)
-	t.optimizer.register(command)
-	t.loss.register(command)
+	t := &training{}
+	t.register(&cobra.Command{})
+	t.data.Seed = plan.Seed
 	for name, values := range plan.Settings {
 		if t.flags.Lookup(name) == nil {
 			continue

@@ -63,6 +63,11 @@ Under mpirun, an rdcc built with -tags mpi divides each batch among the ranks.`,
 		PreRunE: func(_ *cobra.Command, args []string) error { return t.validate(args) },
 		RunE:    work(t.run),
 	}
+	t.register(command)
+	return command
+}
+
+func (t *training) register(command *cobra.Command) {
 	flags := command.Flags()
 	t.flags, flags.SortFlags = flags, false
 	flags.StringVar(&t.path, "data", "", dataUsage+" (default the built-in digits)")
@@ -86,7 +91,6 @@ Under mpirun, an rdcc built with -tags mpi divides each batch among the ranks.`,
 	jsonFlag(command, &t.asJSON)
 	columnFlags(command, &t.data)
 	formatFlags(command, &t.data.Format)
-	return command
 }
 
 func (t *training) validate(args []string) error {
