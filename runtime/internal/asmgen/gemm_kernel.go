@@ -193,25 +193,27 @@ func prefetchToWrite(f *file, base string, offset int) {
 	f.op("LONG $%#x; LONG $%d // PREFETCHW %[2]d(%s)", map[string]uint32{"AX": 0x880d0f40, "R15": 0x8f0d0f41}[base], offset, base)
 }
 
-var pairOfB = [2]string{"(SI)", "(SI)(R8*1)"}
+// turn writes the terms of one turn. They step down B by two rows at a time.
+func (k gemmKernel) turn(term func(i int, rowOfB string)) {
+	for i := 0; i < turnTerms; i += 2 {
+		term(i, "(SI)")
+		term(i+1, "(SI)(R8*1)")
+		k.f.op("LEAQ (SI)(R8*2), SI")
+	}
+}
 
 func (k gemmKernel) termsByRows() {
-	for i := range turnTerms {
-		k.term(pairOfB[i%2], func(row int) string { return fmt.Sprint(i*k.size, rowsOfA[row]) })
-		if i%2 == 1 {
-			k.f.op("LEAQ (SI)(R8*2), SI")
-		}
-	}
+	k.turn(func(i int, rowOfB string) {
+		k.term(rowOfB, func(row int) string { return fmt.Sprint(i*k.size, rowsOfA[row]) })
+	})
 	k.advanceA(fmt.Sprint("$", turnTerms*k.size))
 }
 
 func (k gemmKernel) termsByColumns() {
-	for i := range turnTerms {
-		k.term(pairOfB[i%2], func(row int) string { return fmt.Sprint(row*k.size, "(AX)") })
-		if k.f.op("ADDQ DX, AX"); i%2 == 1 {
-			k.f.op("LEAQ (SI)(R8*2), SI")
-		}
-	}
+	k.turn(func(_ int, rowOfB string) {
+		k.term(rowOfB, func(row int) string { return fmt.Sprint(row*k.size, "(AX)") })
+		k.f.op("ADDQ DX, AX")
+	})
 	k.f.op("LEAQ (BX)(DX*%d), BX", turnTerms)
 }
 
