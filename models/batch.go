@@ -8,6 +8,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/rdc/strided"
 	"github.com/rdcc/rdcc/runtime"
 )
 
@@ -35,11 +36,9 @@ type table struct {
 
 // tableOf shares a tensor's memory, unless it is not in row-major order.
 func tableOf(t *tensor.Dense) (table, error) {
-	if t == nil {
-		return table{}, errors.New("the tensor is nil")
-	}
-	if t.Dtype().Type == nil {
-		return table{}, errors.New("the tensor has no type: make it with tensor.New")
+	elements, err := strided.Of(t)
+	if err != nil {
+		return table{}, err
 	}
 	dtype := slices.Index(tensorDTypes[:], t.Dtype())
 	if dtype < 0 {
@@ -51,16 +50,7 @@ func tableOf(t *tensor.Dense) (table, error) {
 	}
 	rows := table{example: rdc.Type{DType: rdc.DType(dtype), Shape: shape[1:]}, count: shape[0]}
 	rows.width = rows.example.Size() * int(t.Dtype().Size())
-	if size := rows.count * rows.width; size > 0 && (t.RequiresIterator() || t.DataOrder().IsColMajor() || len(t.Raw) != size) {
-		a, err := rdc.ArrayOf(t)
-		if err == nil {
-			t, err = a.Tensor()
-		}
-		if err != nil {
-			return table{}, err
-		}
-	}
-	rows.bytes = t.Raw
+	rows.bytes = elements.Bytes()
 	return rows, nil
 }
 

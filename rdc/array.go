@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/rdc/strided"
 )
 
 // Array is a tensor at full precision: a constant in a diagram, or a value in
@@ -91,27 +93,21 @@ func ArrayOf(t *tensor.Dense) (Array, error) {
 	if err := a.Check(); err != nil || a.Type.Size() == 0 {
 		return a, err
 	}
-	at, err := storagePositions(t)
-	if err != nil {
-		return Array{}, err
-	}
+	var err error
 	switch a.Type.DType {
 	case F32:
-		readInto(a.Floats, t.Float32s(), at)
+		err = readInto[float32](a.Floats, t)
 	case F64:
-		readInto(a.Floats, t.Float64s(), at)
+		err = readInto[float64](a.Floats, t)
 	case I32:
-		readInto(a.Ints, t.Int32s(), at)
+		err = readInto[int32](a.Ints, t)
 	case I64:
-		readInto(a.Ints, t.Int64s(), at)
+		err = readInto[int64](a.Ints, t)
 	case Bool:
-		bits := make([]int64, len(t.Bools()))
-		for i, set := range t.Bools() {
-			if set {
-				bits[i] = 1
-			}
-		}
-		readInto(a.Ints, bits, at)
+		err = readBools(a.Ints, t)
+	}
+	if err != nil {
+		return Array{}, err
 	}
 	return a, nil
 }
@@ -124,40 +120,22 @@ type number interface {
 	float32 | float64 | int32 | int64
 }
 
-// storagePositions says where each element lies in a tensor's backing slice,
-// which for a view is not row-major.
-func storagePositions(t *tensor.Dense) ([]int, error) {
-	if t.IsMasked() || !t.IsNativelyAccessible() {
-		return nil, errors.New("the tensor is masked or not in main memory")
+func readInto[From, To number](to []To, t *tensor.Dense) error {
+	values, err := strided.Values[From](t)
+	for i, x := range values {
+		to[i] = To(x)
 	}
-	shape, strides, size := []int(t.Shape()), t.Strides(), product(t.Shape())
-	if size == 1 {
-		shape, strides = nil, nil
-	} else if len(strides) == 1 && slices.Max(shape) == size {
-		// A row or column may carry only the stride that matters.
-		shape = []int{size}
-	}
-	misfit := errors.New("the tensor's shape and strides do not fit its memory")
-	if len(strides) != len(shape) {
-		return nil, misfit
-	}
-	at := make([]int, 1, size)
-	for axis, n := range slices.Backward(shape) {
-		inner := len(at)
-		for i := inner; i < inner*n; i++ {
-			at = append(at, at[i-inner]+strides[axis])
-		}
-	}
-	if slices.Min(at) < 0 || slices.Max(at) >= len(t.Raw)/int(t.Dtype().Size()) {
-		return nil, misfit
-	}
-	return at, nil
+	return err
 }
 
-func readInto[To, From number](to []To, from []From, at []int) {
-	for i, j := range at {
-		to[i] = To(from[j])
+func readBools(to []int64, t *tensor.Dense) error {
+	values, err := strided.Values[bool](t)
+	for i, set := range values {
+		if set {
+			to[i] = 1
+		}
 	}
+	return err
 }
 
 // Tensor copies the array into a tensor of its element type.

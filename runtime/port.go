@@ -10,6 +10,8 @@ import (
 	"unsafe"
 
 	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/rdc/strided"
 )
 
 var tensorTypes = [...]tensor.Dtype{F32: tensor.Float32, F64: tensor.Float64, I32: tensor.Int32, I64: tensor.Int64, Bool: tensor.Bool}
@@ -81,45 +83,14 @@ func (p port) data(t *tensor.Dense, mayCopy bool) ([]byte, error) {
 	if p.bytes() == 0 {
 		return nil, nil
 	}
-	if t.IsMasked() || !t.IsNativelyAccessible() {
-		return nil, errors.New("the tensor is masked or not in main memory")
+	elements, err := strided.Of(t)
+	if err != nil {
+		return nil, err
 	}
-	v, size := viewOf(t), p.dtype.Size()
-	if err := v.within(count(p.shape...), 0, len(t.Raw)/size); err != nil {
-		return nil, fmt.Errorf("the tensor does not fit its own memory: %w", err)
+	if !elements.Contiguous() && !mayCopy {
+		return nil, errors.New("the tensor is a slice or transpose whose elements are not contiguous: copy it first")
 	}
-	switch {
-	case v.isContiguous():
-		return t.Raw[:p.bytes()], nil
-	case mayCopy:
-		return materialize(t.Raw, v, size), nil
-	}
-	return nil, errors.New("the tensor is a slice or transpose whose elements are not contiguous: copy it first")
-}
-
-func viewOf(t *tensor.Dense) View {
-	v := View{Shape: t.Shape(), Strides: t.Strides()}
-	switch {
-	case count(v.Shape...) == 1:
-		return View{}
-	case len(v.Strides) == 1 && slices.Max(v.Shape) == count(v.Shape...):
-		// A row or column vector may carry only the stride that matters.
-		v.Shape = []int{count(v.Shape...)}
-	}
-	return v
-}
-
-func materialize(raw []byte, v View, size int) []byte {
-	n, axes := count(v.Shape...), v.axes()
-	data := newBuffer(n * size).Bytes()[:n*size]
-	for i := range n {
-		from, rest := 0, i
-		for _, a := range slices.Backward(axes) {
-			from, rest = from+rest%a.Len*a.Stride, rest/a.Len
-		}
-		copy(data[i*size:][:size], raw[from*size:])
-	}
-	return data
+	return elements.Bytes(), nil
 }
 
 // checkOverlap refuses inputs that share memory with one that is updated.

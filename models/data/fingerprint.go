@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/rdc/strided"
 )
 
 // sampledValues bounds how many inputs of a set a fingerprint reads.
@@ -52,5 +54,9 @@ func (s Set) describe(digest io.Writer) {
 }
 
 func writeValues(digest io.Writer, t *tensor.Dense) {
-	digest.Write(t.Raw) //nolint:errcheck // A hash does not fail.
+	elements, err := strided.Of(t)
+	if err != nil {
+		return // Training reports what is wrong with the tensor.
+	}
+	digest.Write(elements.Bytes()) //nolint:errcheck // A hash does not fail.
 }

@@ -3,10 +3,11 @@ package data
 import (
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 
 	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/rdc/strided"
 )
 
 // Set is a number of examples, one for each row. The zero Set has no rows.
@@ -109,29 +110,31 @@ func (l *lazySet) gather(rows []int, batch *Set) error {
 }
 
 func gather(from *tensor.Dense, rows []int, to *tensor.Dense) (*tensor.Dense, error) {
-	if kind := from.Dtype().Kind(); kind < reflect.Bool || kind > reflect.Float64 {
-		return nil, fmt.Errorf("a set cannot hold values of type %v", from.Dtype())
-	}
-	if from.DataOrder().IsColMajor() {
-		return nil, errors.New("a set's tensors must be in row-major order")
-	}
-	if from.RequiresIterator() {
-		from = from.Materialize().(*tensor.Dense)
+	elements, err := strided.Of(from)
+	if err != nil {
+		return nil, err
 	}
 	to = resized(to, from.Dtype(), len(rows), from.Shape()[1:])
 	size := len(to.Raw) / len(rows)
 	for i, row := range rows {
-		copy(to.Raw[i*size:], from.Raw[row*size:][:size])
+		elements.CopyRows(to.Raw[i*size:], row, 1)
 	}
 	return to, nil
 }
 
 // resized returns t if it is right already, or else a new tensor.
 func resized(t *tensor.Dense, dtype tensor.Dtype, rows int, example []int) *tensor.Dense {
-	if t != nil && t.Dtype() == dtype && t.Dims() > 0 && t.Shape()[0] == rows && slices.Equal(t.Shape()[1:], example) && !t.IsView() {
+	if isPlain(t) && t.Dtype() == dtype && t.Dims() > 0 && t.Shape()[0] == rows && slices.Equal(t.Shape()[1:], example) {
 		return t
 	}
 	return tensor.New(tensor.Of(dtype), tensor.WithShape(append([]int{rows}, example...)...))
+}
+
+// isPlain reports whether a tensor has memory of its own that holds just its
+// elements, in row-major order.
+func isPlain(t *tensor.Dense) bool {
+	elements, err := strided.Of(t)
+	return err == nil && !t.IsView() && elements.Contiguous() && len(elements.Bytes()) == len(t.Raw)
 }
 
 func dense[T float32 | int32](values []T, shape ...int) *tensor.Dense {

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gorgonia.org/tensor"
+	"github.com/rdcc/rdcc/rdc/strided"
 )
 
 // splitStream keeps a split apart from the hold-out of the same seed.
@@ -43,8 +43,9 @@ func (s Set) Split(count int, seed uint64) (rest, held Set, err error) {
 // so that every class gives its share, and its first row only if it must.
 func (s Set) moveSampleLast(rows []int, count int, seed uint64) {
 	rand.New(rand.NewPCG(seed, splitStream)).Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
-	if s.Y != nil && s.Y.Dtype() == tensor.Int32 && s.Y.Dims() == 1 && !s.Y.IsView() {
-		classes, sizes, seen := s.Y.Int32s(), map[int32]float64{}, map[int32]float64{}
+	// Targets of any other type are not classes.
+	if classes, err := strided.Values[int32](s.Y); err == nil && s.Y.Dims() == 1 {
+		sizes, seen := map[int32]float64{}, map[int32]float64{}
 		for _, class := range classes {
 			sizes[class]++
 		}

@@ -14,6 +14,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"gorgonia.org/tensor"
 )
 
 // DefaultContext is how many characters a text model sees at once.
@@ -177,10 +179,9 @@ func (s Set) Windows(earlier Set, rows int, seed uint64, step int) Set {
 	if !s.IsText() || rows < 1 {
 		return Set{}
 	}
-	batch, context := earlier, s.X.Shape()[1]
-	if batch.Rows() != rows || batch.X.Size() != rows*context {
-		batch = Set{X: dense(make([]int32, rows*context), rows, context), Y: dense(make([]int32, rows*context), rows, context)}
-	}
+	batch, context := Set{X: earlier.X, Y: earlier.Y}, s.X.Shape()[1]
+	batch.X = resized(batch.X, tensor.Int32, rows, []int{context})
+	batch.Y = resized(batch.Y, tensor.Int32, rows, []int{context})
 	random := rand.New(rand.NewPCG(seed, windowStream+uint64(step)))
 	for row := range rows {
 		window := s.text[random.IntN(len(s.text)-context):][:context+1]

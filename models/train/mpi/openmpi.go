@@ -137,9 +137,9 @@ func (m *openMPI) close() error {
 // messageBytes keeps a message's count within a C int.
 const messageBytes = 1 << 30
 
-func (m *openMPI) sum(values *tensor.Dense) error {
-	width := int(values.Dtype().Size())
-	for part := range slices.Chunk(values.Raw, messageBytes) {
+func (m *openMPI) sum(values []byte, dtype tensor.Dtype) error {
+	width := int(dtype.Size())
+	for part := range slices.Chunk(values, messageBytes) {
 		if err := check("sum", C.sum(unsafe.Pointer(&part[0]), C.int(len(part)/width), C.int(width))); err != nil {
 			return err
 		}

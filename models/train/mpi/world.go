@@ -9,6 +9,8 @@ import (
 	"strconv"
 
 	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/rdc/strided"
 )
 
 // World is this process's place among all that were started together. It
@@ -21,7 +23,7 @@ type World struct {
 
 // link is what a World asks of the MPI library.
 type link interface {
-	sum(values *tensor.Dense) error
+	sum(values []byte, dtype tensor.Dtype) error
 	broadcast(content []byte, from int) ([]byte, error)
 	close() error
 }
@@ -74,15 +76,16 @@ var errClosed = errors.New("the MPI world is closed")
 // Sum replaces the elements of a contiguous float32 or float64 tensor by their
 // sums over all ranks. It allocates nothing.
 func (w *World) Sum(values *tensor.Dense) error {
+	elements, err := strided.Of(values)
 	switch {
 	case w.closed:
 		return errClosed
-	case values == nil || values.Dtype() != tensor.Float32 && values.Dtype() != tensor.Float64 || values.RequiresIterator():
+	case err != nil || !elements.Contiguous() || values.Dtype() != tensor.Float32 && values.Dtype() != tensor.Float64:
 		return errors.New("only a contiguous tensor of float32 or float64 can be summed over ranks")
 	case w.link == nil:
 		return nil
 	}
-	return w.link.sum(values)
+	return w.link.sum(elements.Bytes(), values.Dtype())
 }
 
 // Broadcast returns the content that the rank numbered from has passed.
