@@ -19,11 +19,16 @@ const smallFile = 1 << 20
 // The garbage collector cannot see who points into a mapping, so one lasts
 // until it is released, or for as long as the process. Opening an unchanged
 // file again shares its mapping.
+//
+// A mapping shows what other processes do to the file, so read it within [Files.Read].
 type File struct {
 	// Bytes must not be written to.
 	Bytes []byte
 
-	info  os.FileInfo // nil unless Bytes is a mapping
+	// These are nil unless Bytes is a mapping.
+	file *os.File    // open, so that a change shows whatever the file is called by then
+	info os.FileInfo // as it was when it was mapped
+
 	users int
 }
 
@@ -38,7 +43,14 @@ func Open(path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer file.Close() //nolint:errcheck // Only read from.
+	f, err := load(file)
+	if err != nil || f.file != file {
+		_ = file.Close() // It was only read from.
+	}
+	return f, err
+}
+
+func load(file *os.File) (*File, error) {
 	info, err := file.Stat()
 	if err != nil {
 		return nil, err
@@ -57,7 +69,7 @@ func share(file *os.File, info os.FileInfo) (*File, error) {
 	lock.Lock()
 	defer lock.Unlock()
 	for _, f := range mappings {
-		if os.SameFile(f.info, info) && f.info.Size() == info.Size() && f.info.ModTime().Equal(info.ModTime()) {
+		if os.SameFile(f.info, info) && !f.changed() {
 			f.users++
 			return f, nil
 		}
@@ -66,7 +78,7 @@ func share(file *os.File, info os.FileInfo) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot map the file into memory: %w", err)
 	}
-	f := &File{Bytes: data, info: info, users: 1}
+	f := &File{Bytes: data, file: file, info: info, users: 1}
 	mappings = append(mappings, f)
 	return f, nil
 }
@@ -75,9 +87,11 @@ func share(file *os.File, info os.FileInfo) (*File, error) {
 func (f *File) Release() {
 	lock.Lock()
 	defer lock.Unlock()
-	if f.users--; f.info != nil && f.users == 0 {
+	f.users--
+	if f.IsMapped() && f.users == 0 {
 		mappings = slices.DeleteFunc(mappings, func(other *File) bool { return other == f })
 		_ = unmap(f.Bytes) // A failure costs only addresses.
+		_ = f.file.Close()
 	}
 }
 
