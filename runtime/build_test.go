@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"gorgonia.org/tensor"
 
+	"github.com/rdcc/rdcc/runtime/internal/dims"
 	"github.com/rdcc/rdcc/runtime/internal/isa/isatest"
 )
 
@@ -37,7 +38,7 @@ func (v View) by(shape []int, strides ...int) View {
 }
 
 func (d *draft) external(t DType, shape []int) Port {
-	d.Buffers = append(d.Buffers, Buffer{Storage: External, DType: t, Len: count(shape...)})
+	d.Buffers = append(d.Buffers, Buffer{Storage: External, DType: t, Len: dims.Count(shape...)})
 	return Port{Shape: shape, Buffer: len(d.Buffers) - 1}
 }
 
@@ -101,7 +102,7 @@ func (l *Loop) reduce(op Op, e Extent, arg int) int {
 func (l *Loop) store(v View, node int) { l.Stores = append(l.Stores, Store{Node: node, View: v}) }
 
 func numbers(x *tensor.Dense) []float64 {
-	values := make([]float64, count(x.Shape()...))
+	values := make([]float64, dims.Count(x.Shape()...))
 	for i := range values {
 		switch v := x.Get(i).(type) {
 		case bool:

@@ -57,7 +57,7 @@ func simpleLoop(r *rand.Rand) *draft {
 
 // unchain gives the work of a program's routines back to their kernels, and counts them.
 func unchain(p *Program) (chains int) {
-	for _, step := range p.steps {
+	for _, step := range p.executable.Steps {
 		l := step.(*exec.Loop)
 		for i, in := range slices.Backward(l.Body) {
 			if c, ok := in.Special.(*exec.Chain); ok {

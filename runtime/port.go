@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 	"unsafe"
 
 	"gorgonia.org/tensor"
 
 	"github.com/rdcc/rdcc/rdc/strided"
+	"github.com/rdcc/rdcc/runtime/internal/dims"
+	"github.com/rdcc/rdcc/runtime/internal/ir"
 )
 
 var tensorTypes = [...]tensor.Dtype{F32: tensor.Float32, F64: tensor.Float64, I32: tensor.Int32, I64: tensor.Int64, Bool: tensor.Bool}
@@ -25,15 +25,15 @@ type port struct {
 	twin   int // the port on the other side that has the same buffer, or -1
 }
 
-func (k *linker) linkPorts() (inputs, outputs []port) {
+func linkPorts(code *Code) (inputs, outputs []port) {
 	link := func(side string, i int, p Port) port {
-		return port{p.label(side, i), k.Buffers[p.Buffer].DType, slices.Clone(p.Shape), p.Buffer, -1}
+		return port{ir.Label(convertPort(p), side, i), code.Buffers[p.Buffer].DType, slices.Clone(p.Shape), p.Buffer, -1}
 	}
 	inputOf := map[int]int{}
-	for i, p := range k.Inputs {
+	for i, p := range code.Inputs {
 		inputOf[p.Buffer], inputs = i, append(inputs, link("input", i, p))
 	}
-	for o, p := range k.Outputs {
+	for o, p := range code.Outputs {
 		outputs = append(outputs, link("output", o, p))
 		if i, inPlace := inputOf[p.Buffer]; inPlace {
 			inputs[i].twin, outputs[o].twin = o, i
@@ -42,7 +42,7 @@ func (k *linker) linkPorts() (inputs, outputs []port) {
 	return inputs, outputs
 }
 
-func (p port) bytes() int { return count(p.shape...) * p.dtype.Size() }
+func (p port) bytes() int { return dims.Count(p.shape...) * p.dtype.Size() }
 
 func (p port) newTensor() *tensor.Dense {
 	return tensor.New(tensor.Of(tensorTypes[p.dtype]), tensor.WithShape(p.shape...))
@@ -125,7 +125,7 @@ func (p *Program) checkOverlap(data [][]byte) error {
 // checkMemory refuses a run that cannot fit, because Go ends the process when an
 // allocation fails.
 func (p *Program) checkMemory() error {
-	need := uint64(p.workingBytes())
+	need := uint64(p.executable.WorkingBytes())
 	for _, out := range p.outputs {
 		if out.twin < 0 {
 			need += uint64(out.bytes())
@@ -137,12 +137,4 @@ func (p *Program) checkMemory() error {
 	return nil
 }
 
-func typeString(dtype string, shape []int) string { return dtype + list(shape) }
-
-func list(numbers []int) string {
-	words := make([]string, len(numbers))
-	for i, n := range numbers {
-		words[i] = strconv.Itoa(n)
-	}
-	return "[" + strings.Join(words, ",") + "]"
-}
+func typeString(dtype string, shape []int) string { return dtype + ir.List(shape) }

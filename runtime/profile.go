@@ -1,6 +1,10 @@
 package runtime
 
-import "time"
+import (
+	"time"
+
+	"github.com/rdcc/rdcc/runtime/internal/ir"
+)
 
 // Timing is how one step of a program went.
 type Timing struct {
@@ -15,33 +19,13 @@ type Timing struct {
 func (i *Instance) Profile() ([]Timing, error) {
 	timings := make([]Timing, len(i.program.code.Steps))
 	for k, s := range i.program.code.Steps {
-		timings[k] = Timing{Step: s, FLOPs: flops(s)}
+		timings[k] = Timing{Step: s, FLOPs: ir.FLOPs(convertStep(s))}
 	}
 	last := time.Now()
 	err := i.machine.Watch(func(step int) {
 		elapsed := time.Since(last)
 		last = last.Add(elapsed)
-		timings[i.program.sources[step]].Time += elapsed
+		timings[i.program.executable.Sources[step]].Time += elapsed
 	})
 	return timings, err
-}
-
-func flops(s Step) float64 {
-	total := 0.0
-	switch s := s.(type) {
-	case *MatMul:
-		total = 2 * float64(count(s.Out.Shape...)) * float64(s.A.channels())
-	case *Conv:
-		total = 2 * float64(count(s.Y.Shape...)) * float64(count(s.W.Shape[:len(s.W.Shape)-1]...))
-	case *Pool:
-		total = float64(count(s.Windows.Shape...)) * float64(count(s.Window.Size...))
-	}
-	if l := s.Fused(); l != nil {
-		for _, n := range l.Nodes {
-			if ops[n.Op].cost > 0 {
-				total += float64(l.size(l.Nodes[n.Args[0]].Extent))
-			}
-		}
-	}
-	return total
 }

@@ -10,15 +10,15 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/rdcc/rdcc/runtime/internal/exec"
-	"github.com/rdcc/rdcc/runtime/internal/isa"
+	"github.com/rdcc/rdcc/runtime/internal/ints"
+	"github.com/rdcc/rdcc/runtime/internal/ir"
+	"github.com/rdcc/rdcc/runtime/internal/link"
 )
 
 // Program is linked code. It is immutable and safe to share between goroutines.
 type Program struct {
-	linked
-	code    *Code
-	set     isa.Set
-	sources []int // the step of the code that each comes from
+	executable *link.Executable
+	code       *Code
 
 	inputs, outputs []port
 	// The buffer table: each buffer's Storage, and its offset, in units of
@@ -36,28 +36,24 @@ func newBuffer(bytes int) *memory.Buffer {
 
 // newArena gives a large arena whole huge pages. What is cut off is never touched.
 func newArena(bytes int) *memory.Buffer {
-	if bytes < leastHugeBytes {
+	if bytes < link.LeastHugeBytes {
 		return newBuffer(bytes)
 	}
-	bytes = roundUp(bytes+Alignment, hugePageBytes)
-	block := make([]byte, bytes+hugePageBytes)
-	return memory.NewBufferBytes(block[toBoundary(block, hugePageBytes):][:bytes])
+	bytes = ints.RoundUp(bytes+Alignment, link.HugePageBytes)
+	block := make([]byte, bytes+link.HugePageBytes)
+	return memory.NewBufferBytes(block[link.ToBoundary(block, link.HugePageBytes):][:bytes])
 }
 
 func int32s(b *memory.Buffer) []int32 { return arrow.Int32Traits.CastFromBytes(b.Bytes()) }
 
-func (k *linker) program() (*Program, error) {
-	linked, buffers, constantBytes, err := k.finish()
-	if err != nil {
-		return nil, err
-	}
-	p := &Program{linked: linked, code: k.Code, set: k.set, sources: k.sources}
-	p.fillTable(buffers, constantBytes)
-	p.inputs, p.outputs = k.linkPorts()
-	return p, nil
+func newProgram(code *Code, e *link.Executable) *Program {
+	p := &Program{executable: e, code: code}
+	p.fillTable(e.Buffers, e.ConstantBytes)
+	p.inputs, p.outputs = linkPorts(code)
+	return p
 }
 
-func (p *Program) fillTable(buffers []Buffer, constantBytes int) {
+func (p *Program) fillTable(buffers []ir.Buffer, constantBytes int) {
 	column := func() *memory.Buffer {
 		return memory.NewBufferBytes(memory.NewGoAllocator().Allocate(arrow.Int32Traits.BytesRequired(len(buffers))))
 	}
@@ -65,24 +61,24 @@ func (p *Program) fillTable(buffers []Buffer, constantBytes int) {
 	storage, offsets := int32s(p.storage), int32s(p.offsets)
 	for i, b := range buffers {
 		storage[i] = int32(b.Storage)
-		if b.Storage == Constant {
+		if b.Storage == ir.Constant {
 			copy(p.constants.Bytes()[b.Offset:], b.Data)
 		}
-		if b.Storage == Constant || b.Storage == Temporary && b.Len > 0 {
+		if b.Storage == ir.Constant || b.Storage == ir.Temporary && b.Len > 0 {
 			offsets[i] = int32(b.Offset / Alignment)
 		}
 	}
 }
 
 // Kernels returns the name of the program's kernel set.
-func (p *Program) Kernels() string { return string(p.set) }
+func (p *Program) Kernels() string { return string(p.executable.Set) }
 
 // Code returns the code from which the program was linked.
 func (p *Program) Code() *Code { return p.code }
 
 // newMachine allocates an arena and locates every buffer but the external ones.
 func (p *Program) newMachine() *exec.Machine {
-	arena := newArena(p.workingBytes()).Bytes()
+	arena := newArena(p.executable.WorkingBytes()).Bytes()
 	storage, offsets := int32s(p.storage), int32s(p.offsets)
 	buffers := make([]unsafe.Pointer, len(storage))
 	for i, s := range storage {
@@ -93,7 +89,7 @@ func (p *Program) newMachine() *exec.Machine {
 			buffers[i] = unsafe.Pointer(&p.constants.Bytes()[at])
 		}
 	}
-	return p.machine(buffers, arena)
+	return p.executable.NewMachine(buffers, arena)
 }
 
 // Run runs the program once and returns new tensors, except that an output
@@ -137,7 +133,7 @@ func (p *Program) Bind(inputs ...*tensor.Dense) (*Instance, error) {
 		return nil, err
 	}
 	for _, block := range data {
-		preferHugePages(block)
+		link.PreferHugePages(block)
 	}
 	m := p.newMachine()
 	return &Instance{p, m, p.attach(m, inputs, data)}, nil

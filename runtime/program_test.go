@@ -9,6 +9,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/runtime/internal/dims"
 )
 
 func integers(n int) []float64 {
@@ -107,7 +109,7 @@ func accumulate(t *testing.T, shape ...int) *Program {
 	d := &draft{}
 	total, x := d.state(F32, nil, shape...), d.input(F32, nil, shape...)
 	d.Inputs[0].Name, d.Inputs[1].Name = "total", "x"
-	l := d.loop(1, count(shape...))
+	l := d.loop(1, dims.Count(shape...))
 	l.store(total, l.apply(Add, l.load(F32, total), l.load(F32, x)))
 	p, err := Link(&d.Code, Options{})
 	require.NoError(t, err)
@@ -115,7 +117,7 @@ func accumulate(t *testing.T, shape ...int) *Program {
 }
 
 func ramp(shape ...int) *tensor.Dense {
-	return tensor.New(tensor.WithShape(shape...), tensor.WithBacking(tensor.Range(tensor.Float32, 0, count(shape...))))
+	return tensor.New(tensor.WithShape(shape...), tensor.WithBacking(tensor.Range(tensor.Float32, 0, dims.Count(shape...))))
 }
 
 func slice(t *testing.T, x *tensor.Dense, slices ...tensor.Slice) *tensor.Dense {

@@ -7,6 +7,9 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/rdcc/rdcc/runtime/internal/dims"
+	"github.com/rdcc/rdcc/runtime/internal/ir"
 )
 
 // randomLoop draws a loop and works out its results as it goes. Values stay
@@ -32,7 +35,7 @@ func (v View) position(i int) int {
 
 // view draws a view of an extent, and the length of a buffer to hold it.
 func (r *randomLoop) view(e Extent, mayRepeat bool) (View, int) {
-	v := View{Shape: []int{r.l.size(e)}}
+	v := View{Shape: []int{r.size(e)}}
 	if e == PerElement {
 		v.Shape = pick(r.Rand, v.Shape, []int{r.l.Rows, r.l.Cols}, []int{r.l.Rows, r.l.Cols}, []int{r.l.Cols, r.l.Rows})
 	}
@@ -42,7 +45,7 @@ func (r *randomLoop) view(e Extent, mayRepeat bool) (View, int) {
 		}
 	}
 	if r.IntN(3) == 0 {
-		return whole(0, v.Shape...), count(v.Shape...)
+		return whole(0, v.Shape...), dims.Count(v.Shape...)
 	}
 	order := r.Perm(len(v.Shape))
 	if r.IntN(2) == 0 {
@@ -63,8 +66,12 @@ func (r *randomLoop) view(e Extent, mayRepeat bool) (View, int) {
 	return v, length
 }
 
+func (r *randomLoop) size(e Extent) int {
+	return [...]int{PerElement: r.l.Rows * r.l.Cols, PerRow: r.l.Rows, PerColumn: r.l.Cols}[e]
+}
+
 func (r *randomLoop) push(n Node, value func(i int) float64) int {
-	values := make([]float64, r.l.size(n.Extent))
+	values := make([]float64, r.size(n.Extent))
 	for i := range values {
 		values[i] = value(i)
 	}
@@ -156,7 +163,7 @@ func (r *randomLoop) elementwise(t DType, e Extent) {
 	}
 	a, b := r.operand(t, e), r.operand(t, e)
 	x, y := r.values[a], r.values[b]
-	n.Args = []int{a, b}[:min(ops[n.Op].arity, 2)]
+	n.Args = []int{a, b}[:min(ir.Arity(ir.Op(n.Op)), 2)]
 	value := func(i int) float64 { return meanings[n.Op](x[i], y[i]) }
 	switch n.Op {
 	case Equal, Less, LessEqual:
@@ -188,7 +195,7 @@ func (r *randomLoop) reduction(t DType, e Extent) {
 	r.push(n, func(i int) (total float64) {
 		for k := range terms {
 			x := r.values[n.Args[0]][i*between+k*within]
-			if total = meanings[ops[n.Op].fold](total, x); k == 0 {
+			if total = meanings[Op(ir.Fold(ir.Op(n.Op)))](total, x); k == 0 {
 				total = x
 			}
 		}

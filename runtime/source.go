@@ -5,7 +5,8 @@ import (
 	"io/fs"
 )
 
-//go:embed *.go internal/chain internal/exec internal/gemm internal/isa internal/kernel internal/pool internal/window
+//go:embed internal/chain internal/check internal/exec internal/gemm internal/ints internal/ir internal/isa
+//go:embed internal/kernel internal/link internal/loop internal/pool internal/dims internal/window
 var source embed.FS
 
 // Source returns this package's own files, from which lower/emit makes

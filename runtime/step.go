@@ -1,9 +1,8 @@
 package runtime
 
-import (
-	"fmt"
-	"strings"
-)
+import "github.com/rdcc/rdcc/runtime/internal/ir"
+
+//go:generate go run ./internal/formatgen
 
 // Operands returns every view that a step reads and writes, its loop's included.
 func Operands(s Step) (reads, writes []*View) {
@@ -22,78 +21,31 @@ func Operands(s Step) (reads, writes []*View) {
 }
 
 // Describe names a step and the first few operations that are fused into it.
-func Describe(s Step) string {
-	const shown = 6
-	var names []string
-	var seen [len(ops)]bool
-	if l := s.Fused(); l != nil {
-		for _, n := range l.Nodes {
-			if int(n.Op) < len(ops) && ops[n.Op].cost > 0 && !seen[n.Op] {
-				seen[n.Op], names = true, append(names, n.Op.String())
-			}
-		}
-	}
-	if len(names) > shown {
-		names = append(names[:shown], "…")
-	}
-	if len(names) == 0 {
-		return s.Name()
-	}
-	return fmt.Sprintf("%s: %s", s.Name(), strings.Join(names, " "))
-}
+func Describe(s Step) string { return ir.Describe(convertStep(s)) }
 
-// Kernels names the vector kernels that a loop's nodes may call.
-func (l *Loop) Kernels() []string {
-	var names []string
-	for _, n := range l.Nodes {
-		if n.Op == Index {
-			n.Op = Cast
-		}
-		if names = append(names, kernelName(n, n.DType).Op); int(n.Op) < len(ops) && n.Op.reduces() {
-			names = append(names, ops[n.Op].fold.String())
-		}
-	}
-	return names
-}
+// The rest of this file serves the generated code in format.go.
 
 func views(list ...*View) []*View { return list }
 
-// Operands implements [Step].
-func (*Loop) Operands() (reads, writes []*View) { return nil, nil }
-
-// Fused implements [Step].
-func (l *Loop) Fused() *Loop { return l }
-
-// Name implements [Step].
-func (*Loop) Name() string { return "loop" }
-
-// Operands implements [Step].
-func (s *MatMul) Operands() (reads, writes []*View) { return views(&s.A, &s.B), views(&s.Out) }
-
-// Fused implements [Step].
-func (s *MatMul) Fused() *Loop { return s.Epilogue }
-
-// Name implements [Step].
-func (*MatMul) Name() string { return "matmul" }
-
-// Operands implements [Step].
-func (s *Gather) Operands() (reads, writes []*View) {
-	return views(&s.Table, &s.Indices), views(&s.Out)
+func convertStep(s Step) ir.Step {
+	if s == nil {
+		return nil
+	}
+	return s.convert().(ir.Step)
 }
 
-// Fused implements [Step].
-func (*Gather) Fused() *Loop { return nil }
-
-// Name implements [Step].
-func (*Gather) Name() string { return "gather" }
-
-// Operands implements [Step].
-func (s *ScatterAdd) Operands() (reads, writes []*View) {
-	return views(&s.Updates, &s.Indices), views(&s.Out)
+func convertPointer[From, To any](p *From, convert func(From) To) *To {
+	if p == nil {
+		return nil
+	}
+	converted := convert(*p)
+	return &converted
 }
 
-// Fused implements [Step].
-func (*ScatterAdd) Fused() *Loop { return nil }
-
-// Name implements [Step].
-func (*ScatterAdd) Name() string { return "scatter_add" }
+func convertSlice[From, To any](list []From, convert func(From) To) []To {
+	converted := make([]To, len(list))
+	for i, element := range list {
+		converted[i] = convert(element)
+	}
+	return converted
+}

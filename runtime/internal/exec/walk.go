@@ -1,9 +1,10 @@
 package exec
 
-import "unsafe"
+import (
+	"unsafe"
 
-// Axis is one axis of a strided view.
-type Axis struct{ Len, Stride int }
+	"github.com/rdcc/rdcc/runtime/internal/dims"
+)
 
 // Direction says what a [Walk] does with the elements that it visits.
 type Direction uint8
@@ -20,10 +21,10 @@ const (
 // axes, of which the register holds rows end to end.
 type Walk struct {
 	Direction Direction
-	Axes      []Axis // at least two; strides are in bytes, except to Count
-	Start     int    // the position of the first element, to Count
-	Size      int    // bytes in an element
-	Pitch     int    // bytes between the register's rows
+	Axes      []dims.Axis // at least two; strides are in bytes, except to Count
+	Start     int         // the position of the first element, to Count
+	Size      int         // bytes in an element
+	Pitch     int         // bytes between the register's rows
 }
 
 func (w *Walk) run(_ *Machine, in *Instruction, places []unsafe.Pointer, t tile) {

@@ -78,7 +78,7 @@ func programs(m *module.Module, variables []module.Variable) string {
 			for _, p := range f.VariablePorts(code) {
 				fmt.Fprintf(&out, "{%d, %d}, ", p.Buffer, number[p.Name])
 			}
-			out.WriteString("},\ncode: func() *runtime_Code {\nreturn ")
+			out.WriteString("},\ncode: func() *ir_Code {\nreturn ")
 			literal(&out, reflect.ValueOf(code), true)
 			out.WriteString("\n},\n},\n")
 		}

@@ -65,8 +65,8 @@ func list(out *strings.Builder, v reflect.Value) {
 }
 
 func spell(t reflect.Type) string {
-	if t.PkgPath() == runtimePath {
-		return "runtime_" + t.Name()
+	if t.PkgPath() != "" {
+		return "ir_" + t.Name()
 	}
 	return t.Name()
 }

@@ -59,22 +59,9 @@ func usageOf(codes []*runtime.Code) usage {
 
 // wants reports whether a file of the runtime is needed.
 func (u usage) wants(name string) bool {
-	sliding := u.steps["Conv"] || u.steps["Pool"]
-	switch name {
-	case "source.go", "port.go", "memory_linux.go", "memory_other.go", "profile.go", "listing.go":
-		return false
-	case "conv.go":
-		return u.steps["Conv"]
-	case "pool.go":
-		return u.steps["Pool"]
-	case "cumsum.go", "internal/exec/cumsum.go":
-		return u.steps["CumSum"]
-	case "window.go", "internal/exec/sliding.go":
-		return sliding
-	}
 	forOneCPU := strings.Contains(name, "_amd64.") || strings.Contains(name, "_arm64.")
 	switch dir := path.Dir(name); {
-	case strings.HasSuffix(name, "_test.go"), path.Base(name) == "doc.go", dir == "internal/window" && !sliding:
+	case strings.HasSuffix(name, "_test.go"), path.Base(name) == "doc.go":
 		return false
 	case dir == "internal/gemm" && forOneCPU:
 		return u.steps["MatMul"] || u.steps["Conv"]
@@ -85,7 +72,7 @@ func (u usage) wants(name string) bool {
 // packages returns the needed part of the runtime, with each package after those it imports.
 func (u usage) packages() ([]flatten.Package, error) {
 	var packages []flatten.Package
-	for _, dir := range []string{"internal/isa", "internal/chain", "internal/pool", "internal/kernel", "internal/gemm", "internal/window", "internal/exec", "."} {
+	for _, dir := range []string{"internal/ints", "internal/dims", "internal/ir", "internal/isa", "internal/chain", "internal/pool", "internal/kernel", "internal/gemm", "internal/window", "internal/exec", "internal/check", "internal/loop", "internal/link"} {
 		entries, err := fs.ReadDir(runtime.Source(), dir)
 		if err != nil {
 			return nil, err
@@ -104,12 +91,10 @@ func (u usage) packages() ([]flatten.Package, error) {
 		case "internal/gemm":
 			p.Files["gonum.go"] = gonumSource
 			u.pruneProducts(p.Files)
-		case ".":
-			p.Files["program.go"] = programSource
 		}
 		packages = append(packages, p)
 	}
-	return packages, nil
+	return append(packages, flatten.Package{Path: runtimePath, Files: map[string][]byte{"program.go": programSource}}), nil
 }
 
 var (

@@ -1,0 +1,36 @@
+package ir
+
+// Gather picks rows: Out[o, j, i] = Table[o, Indices[j], i]. All three views
+// are contiguous, and the indices are I32 or I64. An index outside the table
+// stops the run with an error.
+type Gather struct{ Table, Indices, Out View }
+
+// Operands implements [Step].
+func (s *Gather) Operands() (reads, writes []*View) {
+	return views(&s.Table, &s.Indices), views(&s.Out)
+}
+
+// Fused implements [Step].
+func (*Gather) Fused() *Loop { return nil }
+
+// Name implements [Step].
+func (*Gather) Name() string { return "gather" }
+
+func (*Gather) isStep() {}
+
+// ScatterAdd is the transpose of [Gather]: it clears Out and then, for each j
+// in order, adds Updates[o, j, i] to Out[o, Indices[j], i].
+type ScatterAdd struct{ Updates, Indices, Out View }
+
+// Operands implements [Step].
+func (s *ScatterAdd) Operands() (reads, writes []*View) {
+	return views(&s.Updates, &s.Indices), views(&s.Out)
+}
+
+// Fused implements [Step].
+func (*ScatterAdd) Fused() *Loop { return nil }
+
+// Name implements [Step].
+func (*ScatterAdd) Name() string { return "scatter_add" }
+
+func (*ScatterAdd) isStep() {}

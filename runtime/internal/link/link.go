@@ -1,0 +1,96 @@
+// Package link is the CPU linker. It has a program checked, chooses a plan for
+// each step, and lays out the memory that the plans need.
+package link
+
+import (
+	"fmt"
+	"runtime"
+
+	"github.com/rdcc/rdcc/runtime/internal/check"
+	"github.com/rdcc/rdcc/runtime/internal/dims"
+	"github.com/rdcc/rdcc/runtime/internal/exec"
+	"github.com/rdcc/rdcc/runtime/internal/ir"
+	"github.com/rdcc/rdcc/runtime/internal/isa"
+	"github.com/rdcc/rdcc/runtime/internal/kernel"
+	"github.com/rdcc/rdcc/runtime/internal/loop"
+)
+
+// linker gathers the plans of a program's steps.
+type linker struct {
+	*ir.Code
+	set     isa.Set
+	threads int
+	loops   *loop.Compiler
+	steps   []exec.Step
+	sources []int // the step of the code that each comes from
+
+	shared      map[*ir.MatMul]*sharedOperand
+	packedBytes int
+}
+
+// Link checks code and plans its steps for a kernel set, of which "" is the
+// default, and for at most so many threads, of which 0 is as many as Go runs.
+func Link(code *ir.Code, kernels string, threads int) (*Executable, error) {
+	set, err := isa.Choose(kernels)
+	if err != nil {
+		return nil, err
+	}
+	if err := check.Program(code); err != nil {
+		return nil, fmt.Errorf("link: %w", err)
+	}
+	if limit := runtime.GOMAXPROCS(0); threads == 0 || threads > limit {
+		threads = limit
+	}
+	k := &linker{Code: code, set: set, threads: threads, loops: loop.NewCompiler(set, code.Buffers), shared: findSharedOperands(code.Steps)}
+	for i, s := range code.Steps {
+		if err := k.step(s); err != nil {
+			return nil, fmt.Errorf("link: step %d: %w", i, err)
+		}
+		for len(k.sources) < len(k.steps) {
+			k.sources = append(k.sources, i)
+		}
+	}
+	k.findStreams()
+	return k.finish()
+}
+
+// step adds the plans of one step, which may be none or several.
+func (k *linker) step(s ir.Step) error {
+	switch s := s.(type) {
+	case *ir.Loop:
+		for _, plan := range k.loops.Compile(s) {
+			k.steps = append(k.steps, plan)
+		}
+	case *ir.MatMul:
+		k.matMul(s)
+	case *ir.Conv:
+		return k.conv(s)
+	case *ir.Pool:
+		k.pool(s)
+	case *ir.Gather:
+		k.gather(s)
+	case *ir.ScatterAdd:
+		k.scatterAdd(s)
+	case *ir.CumSum:
+		k.cumSum(s)
+	}
+	return nil
+}
+
+// packedBuffer holds packed operands. It follows the loop compiler's buffers.
+func (k *linker) packedBuffer() int { return len(k.Buffers) + loop.OwnBuffers }
+
+func (k *linker) typeOf(v ir.View) ir.DType { return k.Buffers[v.Buffer].DType }
+
+func (k *linker) kernel(op string, t ir.DType, l *kernel.Layout) kernel.Func {
+	return kernel.Find(string(k.set), kernel.Name{Op: op, Type: kernel.Type(t)}, l)
+}
+
+func isEmpty(v ir.View) bool { return dims.Count(v.Shape...) == 0 }
+
+func (k *linker) address(v ir.View) exec.Address {
+	if isEmpty(v) {
+		return exec.Address{Buffer: v.Buffer}
+	}
+	return exec.Address{Buffer: v.Buffer, Bytes: v.Offset * k.typeOf(v).Size()}
+}

@@ -1,0 +1,62 @@
+package link
+
+import (
+	"github.com/rdcc/rdcc/runtime/internal/exec"
+	"github.com/rdcc/rdcc/runtime/internal/gemm"
+	"github.com/rdcc/rdcc/runtime/internal/ir"
+)
+
+const (
+	// leastSharers is the fewest products that pay for a packed copy of their operand.
+	leastSharers = 3
+	// maxPackedBytes bounds the memory for all such copies.
+	maxPackedBytes = 64 << 20
+)
+
+// sharedOperand is a matrix that several products have on their right while it
+// stays unchanged, such as the weight of a recurrent layer.
+type sharedOperand struct {
+	products int
+	packed   *exec.Address // once the first of them has been planned
+}
+
+// findSharedOperands groups the products that read one matrix with no write to its buffer between them.
+func findSharedOperands(steps []ir.Step) map[*ir.MatMul]*sharedOperand {
+	shared, current := map[*ir.MatMul]*sharedOperand{}, map[int]map[[5]int]*sharedOperand{}
+	for _, step := range steps {
+		if s, ok := step.(*ir.MatMul); ok && len(s.B.Shape) == 2 {
+			key := [5]int{s.B.Offset, s.B.Shape[0], s.B.Shape[1], s.B.Strides[0], s.B.Strides[1]}
+			if current[s.B.Buffer] == nil {
+				current[s.B.Buffer] = map[[5]int]*sharedOperand{}
+			}
+			if current[s.B.Buffer][key] == nil {
+				current[s.B.Buffer][key] = new(sharedOperand)
+			}
+			shared[s] = current[s.B.Buffer][key]
+			shared[s].products++
+		}
+		_, writes := ir.Operands(step)
+		for _, v := range writes {
+			delete(current, v.Buffer)
+		}
+	}
+	return shared
+}
+
+// rightOperand returns where a product finds B, and says in the problem if it is packed there.
+func (k *linker) rightOperand(s *ir.MatMul, problem *gemm.Problem) exec.Address {
+	operand, packer := k.shared[s], gemm.NewPacker(*problem, k.set)
+	if operand == nil || operand.products < leastSharers || problem.K == 0 || problem.N == 1 {
+		return k.address(s.B)
+	}
+	if operand.packed == nil {
+		if k.packedBytes+packer.Bytes() > maxPackedBytes {
+			return k.address(s.B)
+		}
+		operand.packed = &exec.Address{Buffer: k.packedBuffer(), Bytes: k.packedBytes}
+		k.packedBytes += packer.Bytes()
+		k.steps = append(k.steps, &exec.Pack{Packer: packer, From: k.address(s.B), To: *operand.packed})
+	}
+	problem.Packed = true
+	return *operand.packed
+}
