@@ -272,17 +272,20 @@ type Node struct {
 	View   View    // for Load and Index
 	Float  float64 // for a Const of type F32 or F64
 	Int    int64   // for any other Const
+	// Message, if not empty, is the text of the error with which an InRange stops the run.
+	Message string
 }
 
 func convertNode(v Node) ir.Node {
 	return ir.Node{
-		Op:     convertOp(v.Op),
-		DType:  convertDType(v.DType),
-		Extent: convertExtent(v.Extent),
-		Args:   v.Args,
-		View:   convertView(v.View),
-		Float:  v.Float,
-		Int:    v.Int,
+		Op:      convertOp(v.Op),
+		DType:   convertDType(v.DType),
+		Extent:  convertExtent(v.Extent),
+		Args:    v.Args,
+		View:    convertView(v.View),
+		Float:   v.Float,
+		Int:     v.Int,
+		Message: v.Message,
 	}
 }
 

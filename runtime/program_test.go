@@ -247,3 +247,10 @@ func TestChangingCodeLeavesItsProgramAlone(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, want, numbers(outputs[0]))
 }
+
+func TestARangeCheckMayWordItsOwnError(t *testing.T) {
+	d := &draft{}
+	l := d.loop(1, 1)
+	l.add(Node{Op: InRange, DType: I32, Int: 1, Message: "the rate must be 16000", Args: []int{l.load(I32, d.input(I32, []float64{1}, 1))}})
+	require.EqualError(t, d.bind(t, Options{}).Run(), "the rate must be 16000")
+}

@@ -4,6 +4,7 @@
 package exec
 
 import (
+	"cmp"
 	"fmt"
 	"sync"
 	"unsafe"
@@ -88,7 +89,8 @@ func (m *Machine) Watch(done func(step int)) error {
 	defer m.team.End()
 	m.fault = nil
 	for i, step := range m.steps {
-		if step(); m.fault != nil {
+		step()
+		if m.fault != nil {
 			return m.fault
 		}
 		if done != nil {
@@ -101,18 +103,28 @@ func (m *Machine) Watch(done func(step int)) error {
 func (m *Machine) pointer(a Address) unsafe.Pointer { return unsafe.Add(m.Buffers[a.Buffer], a.Bytes) }
 
 // RangeError reports an index outside [0, Limit).
-type RangeError struct{ Index, Limit int64 }
+type RangeError struct {
+	Index, Limit int64
+	Message      string // if not empty, it replaces the usual text
+}
 
 func (e *RangeError) Error() string {
+	if e.Message != "" {
+		return e.Message
+	}
 	return fmt.Sprintf("index %d is out of range: it must be at least 0 and less than %d", e.Index, e.Limit)
 }
 
 // fail records a bad index. It keeps the least of several, so that the message
 // does not depend on which worker came first.
-func (m *Machine) fail(index, limit int64) {
+func (m *Machine) fail(e RangeError) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	if f := m.fault; f == nil || index < f.Index || index == f.Index && limit < f.Limit {
-		m.fault = &RangeError{index, limit}
+	if m.fault == nil || e.precedes(m.fault) {
+		m.fault = &e
 	}
+}
+
+func (e *RangeError) precedes(o *RangeError) bool {
+	return cmp.Or(cmp.Compare(e.Index, o.Index), cmp.Compare(e.Limit, o.Limit), cmp.Compare(e.Message, o.Message)) < 0
 }

@@ -167,7 +167,10 @@ func (l *Loop) call(m *Machine, list []Instruction, places []unsafe.Pointer, t t
 }
 
 // Bounds fails the run unless its argument, of type int64, lies in [0, Limit).
-type Bounds struct{ Limit int64 }
+type Bounds struct {
+	Limit   int64
+	Message string // for the [RangeError]
+}
 
 func (b *Bounds) run(m *Machine, in *Instruction, places []unsafe.Pointer, t tile) {
 	rows, cols := t.shape(in.Span)
@@ -175,7 +178,7 @@ func (b *Bounds) run(m *Machine, in *Instruction, places []unsafe.Pointer, t til
 		for c := range cols {
 			index := *(*int64)(unsafe.Add(places[in.Places[1]], r*in.Layout[1].Row+c*in.Layout[1].Col))
 			if index < 0 || index >= b.Limit {
-				m.fail(index, b.Limit)
+				m.fail(RangeError{Index: index, Limit: b.Limit, Message: b.Message})
 			}
 		}
 	}

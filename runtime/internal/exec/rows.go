@@ -40,7 +40,7 @@ func (s *Rows) run(m *Machine) {
 		for j := range s.Count {
 			index := s.index(m, j)
 			if index < 0 || index >= int64(s.Limit) {
-				m.fail(index, int64(s.Limit))
+				m.fail(RangeError{Index: index, Limit: int64(s.Limit)})
 				return
 			}
 			if empty {

@@ -37,6 +37,8 @@ type Node struct {
 	View   View    // for Load and Index
 	Float  float64 // for a Const of type F32 or F64
 	Int    int64   // for any other Const
+	// Message, if not empty, is the text of the error with which an InRange stops the run.
+	Message string
 }
 
 // Store writes a node's values through a view of the same size and element type.

@@ -104,7 +104,7 @@ func (c *compiler) node(i int) operand {
 	case n.Op == ir.InRange:
 		wide := c.cast(args[0], ir.I64)
 		c.emit(exec.Instruction{
-			Span: wide.span(), Special: &exec.Bounds{Limit: n.Int},
+			Span: wide.span(), Special: &exec.Bounds{Limit: n.Int, Message: n.Message},
 			Places: [4]int32{1: int32(wide.place)}, Layout: kernel.Layout{1: wide.seenBy(wide.span())},
 		})
 		return args[0]
