@@ -76,7 +76,7 @@ func newAssembly(size extent) (*assembly, error) {
 	if err := bulk.CheckLength(max(size.wires, size.operations, size.inputs, size.outputs, size.pairs)); err != nil {
 		return nil, err
 	}
-	room := func(n int64) []int32 { return bulk.Unset[int32](int(n)) }
+	room := func(n int64) []int32 { return bulk.Unset(int(n)) }
 	a := &assembly{
 		wires: room(size.wires), operations: room(size.operations),
 		inputs:  ports{room(size.operations + 1), room(size.inputs)},

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/rdcc/rdcc/graph/finfun"
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // A Builder makes a diagram in linear time, by appending wires and operations
@@ -22,9 +23,12 @@ type Builder struct {
 type family struct{ sizes, values []int32 }
 
 func (f *family) add(segment []int32) {
-	f.sizes = append(f.sizes, int32(len(segment)))
-	f.values = append(f.values, segment...)
+	f.sizes = push(f.sizes, int32(len(segment)))
+	f.values = append(bulk.Grow(f.values, len(segment)), segment...)
 }
+
+// push is append for an array in Arrow's memory.
+func push(values []int32, value int32) []int32 { return append(bulk.Grow(values, 1), value) }
 
 func (f *family) into(target int) finfun.Segmented {
 	return finfun.Split(finfun.New(f.values, target), f.sizes)
@@ -35,7 +39,7 @@ func (b *Builder) Wire(label Label) int32 {
 	if b == nil {
 		return -1
 	}
-	b.wires = append(b.wires, label)
+	b.wires = push(b.wires, label)
 	return int32(len(b.wires) - 1)
 }
 
@@ -49,7 +53,7 @@ func (b *Builder) Operation(label Label, inputs, outputs []int32) {
 			b.fail(missingWire(fmt.Sprint("operation ", len(b.operations)), wire, len(b.wires)))
 		}
 	}
-	b.operations = append(b.operations, label)
+	b.operations = push(b.operations, label)
 	b.inputs.add(inputs)
 	b.outputs.add(outputs)
 }
@@ -64,7 +68,8 @@ func (b *Builder) Unify(x, y int32) {
 	} else if b.wires[x] != b.wires[y] {
 		b.fail(labelClash(x, y, b.wires))
 	}
-	b.left, b.right = append(b.left, x), append(b.right, y)
+	b.left = push(b.left, x)
+	b.right = push(b.right, y)
 }
 
 // Build returns the diagram so far, with the given boundary. Operations keep
@@ -86,7 +91,8 @@ func (b *Builder) Build(source, target []int32) (*Diagram, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d, err = d.WithBoundary(source, target); err != nil {
+	d, err = d.WithBoundary(source, target)
+	if err != nil {
 		return nil, err
 	}
 	return d.Unify(b.left, b.right)

@@ -31,12 +31,12 @@ const (
 
 // newRelay returns nil if a wire has two readers or two writers.
 func newRelay(d *Diagram) *relay {
-	r := &relay{outputs: portsOf(d.outputs), readers: bulk.Zeros(d.Wires())}
+	r := &relay{outputs: portsOf(d.outputs), readers: bulk.Filled(d.Wires(), 0)}
 	inputs := portsOf(d.inputs)
 	if !bulk.All(d.Operations(), func(low, high int) bool { return r.findReaders(&inputs, low, high) }) {
 		return nil
 	}
-	r.stations = bulk.Unset[station](1 + d.Operations())
+	r.stations = make([]station, 1+d.Operations())
 	if !bulk.All(d.Operations(), func(low, high int) bool { return r.link(&inputs, low, high) }) {
 		return nil
 	}

@@ -38,12 +38,12 @@ func Arange(start, stop int) ([]int32, error) {
 			return nil, err
 		}
 	}
-	result := allocate(stop - start)
-	bulk.Each(len(result), func(low, high int) { count(result[low:high], int32(start+low)) })
+	result := bulk.Unset(stop - start)
+	bulk.Each(len(result), func(low, high int) { countFrom(result[low:high], int32(start+low)) })
 	return result, nil
 }
 
-func count(into []int32, start int32) {
+func countFrom(into []int32, start int32) {
 	for i := range into {
 		into[i] = start + int32(i)
 	}
@@ -60,6 +60,9 @@ func ConcatenateShifted(parts [][]int32, shifts []int32) ([]int32, error) {
 	if shifts != nil && len(shifts) != len(parts) {
 		return nil, fmt.Errorf("%d shifts for %d arrays", len(shifts), len(parts))
 	}
+	if len(parts) == 1 && shifts == nil && len(parts[0]) <= MaxLength {
+		return bulk.Clone(parts[0]), nil
+	}
 	offsets := make([]int32, len(parts)+1)
 	var total int64
 	for i, part := range parts {
@@ -70,23 +73,27 @@ func ConcatenateShifted(parts [][]int32, shifts []int32) ([]int32, error) {
 		return nil, err
 	}
 	var overflowed atomic.Bool
-	result := Segments{offsets}.fillPieces(func(piece []int32, part int, skip int32) {
+	result := fillPieces(offsets, func(piece []int32, part int, skip int32) {
 		if shifts == nil || shifts[part] == 0 {
 			copy(piece, parts[part][skip:])
-		} else if !copyShifted(piece, parts[part][skip:], shifts[part]) {
+			return
+		}
+		fits := copyShifted(piece, parts[part][skip:], shifts[part])
+		if !fits {
 			overflowed.Store(true)
 		}
 	})
 	if overflowed.Load() {
 		return nil, fmt.Errorf("the shifted indices are %w", ErrOverflow)
 	}
-	return result.values, nil
+	return result, nil
 }
 
 func copyShifted(into, from []int32, shift int32) (fits bool) {
 	for i := range into {
 		shifted := int64(from[i]) + int64(shift)
-		if into[i] = int32(shifted); int64(into[i]) != shifted {
+		into[i] = int32(shifted)
+		if int64(into[i]) != shifted {
 			return false
 		}
 	}
@@ -95,7 +102,7 @@ func copyShifted(into, from []int32, shift int32) (fits bool) {
 
 // Gather returns values[index[0]], values[index[1]], ….
 func Gather(values, index []int32) ([]int32, error) {
-	result := allocate(len(index))
+	result := bulk.Unset(len(index))
 	err := bulk.Try(len(index), func(low, high int) error {
 		into := result[low:high]
 		for i, at := range index[low:high] {
@@ -121,7 +128,7 @@ func Scatter(values, index []int32, length int) ([]int32, error) {
 	if err := checkIndex(index, length); err != nil {
 		return nil, err
 	}
-	result := bulk.Zeros(length)
+	result := bulk.Filled(length, 0)
 	if bulk.SplitOf(len(index)).Chunks == 1 {
 		for i, at := range index {
 			result[at] = values[i]
@@ -132,7 +139,7 @@ func Scatter(values, index []int32, length int) ([]int32, error) {
 	// the highest wins whatever the timing.
 	bulk.Each(len(index), func(low, high int) {
 		for i := high; i > low; i-- {
-			raise(&result[index[i-1]], int32(i))
+			atomicMax(&result[index[i-1]], int32(i))
 		}
 	})
 	bulk.Each(length, func(low, high int) {
@@ -156,7 +163,7 @@ func checkIndex(index []int32, length int) error {
 	return CheckRange(index, length)
 }
 
-func raise(place *int32, value int32) {
+func atomicMax(place *int32, value int32) {
 	for {
 		old := atomic.LoadInt32(place)
 		if old >= value || atomic.CompareAndSwapInt32(place, old, value) {

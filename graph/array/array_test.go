@@ -155,7 +155,7 @@ func TestDistinctGroupsEqualRows(t *testing.T) {
 		heads := below(t, 2, size(t, 1))
 		left, right := drawList(t, len(heads), 0, 2), drawList(t, len(heads), 0, 1)
 		of, first := classesOf(len(heads), func(a, b int32) bool {
-			return heads[a] == heads[b] && slices.Equal(left.at(a), left.at(b)) && slices.Equal(right.at(a), right.at(b))
+			return heads[a] == heads[b] && slices.Equal(left.At(int(a)), left.At(int(b))) && slices.Equal(right.At(int(a)), right.At(int(b)))
 		})
 		require.Equal(t, Classes{of, first}, must(Distinct(heads, left, right)))
 	})
@@ -170,7 +170,7 @@ func TestSegmentedPrimitives(t *testing.T) {
 		substituted, zipped := must(list.Substitute(index, scopes)), must(Zip(selected, scopes))
 		counted, repeated := selected.Segments().Arange(), must(selected.Segments().Repeat(index))
 		for i, at := range index {
-			segment := list.at(at)
+			segment := list.At(int(at))
 			same(t, segment, selected.At(i))
 			same(t, segment, must(Gather(list.Values(), indices.At(i))))
 			same(t, must(Gather(scopes.At(i), segment)), substituted.At(i))

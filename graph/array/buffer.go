@@ -18,20 +18,30 @@ const MaxLength = math.MaxInt32
 // ErrOverflow is wrapped by every error that reports a length above [MaxLength].
 var ErrOverflow = bulk.ErrOverflow
 
-// allocate returns an array that the caller must fill.
-func allocate(n int) []int32 { return bulk.Unset[int32](n) }
+// Allocator returns the Arrow allocator that every array comes from, and so every
+// table of a finite function or a diagram. The default one aligns to 64 bytes,
+// asks Linux for huge pages, and leaves freeing to the garbage collector.
+func Allocator() memory.Allocator { return bulk.Allocator() }
+
+// SetAllocator replaces the [Allocator] for the whole process, to measure or to
+// trace what is allocated. Nil restores the default.
+//
+// A slice of a table stays valid for as long as anyone holds it, so Free is never
+// called. Use an allocator of Go memory, such as a [memory.CheckedAllocator]
+// around the default.
+func SetAllocator(allocator memory.Allocator) { bulk.SetAllocator(allocator) }
 
 // Zeros returns an array of n zeros.
 func Zeros(n int) ([]int32, error) {
 	if err := bulk.CheckLength(int64(n)); err != nil {
 		return nil, err
 	}
-	return bulk.Zeros(n), nil
+	return bulk.Filled(n, 0), nil
 }
 
 // ToArrow returns an Arrow array that shares the memory of values.
 func ToArrow(values []int32) *arrowarray.Int32 {
-	buffers := []*memory.Buffer{nil, memory.NewBufferBytes(arrow.Int32Traits.CastToBytes(values))}
+	buffers := []*memory.Buffer{nil, bulk.TableOf(values).Buffer()}
 	data := arrowarray.NewData(arrow.PrimitiveTypes.Int32, len(values), buffers, nil, 0, 0)
 	defer data.Release()
 	return arrowarray.NewInt32Data(data)

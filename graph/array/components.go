@@ -15,7 +15,8 @@ type Classes struct {
 }
 
 // Components returns the connected components of the graph with an edge between
-// left[i] and right[i] for each i.
+// left[i] and right[i] for each i. Goroutines share one union-find forest and
+// unite the ends of their edges; a prefix sum then numbers the roots.
 func Components(left, right []int32, vertices int) (Classes, error) {
 	if len(left) != len(right) {
 		return Classes{}, fmt.Errorf("edges have %d left ends but %d right ends", len(left), len(right))
@@ -42,6 +43,7 @@ func Components(left, right []int32, vertices int) (Classes, error) {
 // however the unions interleave.
 type forest []int32
 
+// root finds the root of a vertex, and halves the path to it.
 func (f forest) root(vertex int32) int32 {
 	for {
 		parent := atomic.LoadInt32(&f[vertex])
@@ -58,7 +60,12 @@ func (f forest) root(vertex int32) int32 {
 func (f forest) unite(a, b int32) {
 	for {
 		a, b = f.root(a), f.root(b)
-		if a == b || atomic.CompareAndSwapInt32(&f[max(a, b)], max(a, b), min(a, b)) {
+		if a == b {
+			return
+		}
+		// The swap fails if another goroutine has given the higher root a parent.
+		lower, higher := min(a, b), max(a, b)
+		if atomic.CompareAndSwapInt32(&f[higher], higher, lower) {
 			return
 		}
 	}
@@ -78,7 +85,7 @@ func (f forest) classes() (Classes, error) {
 	if err != nil {
 		return Classes{}, err
 	}
-	classes := Classes{allocate(len(f)), allocate(int(rootsBefore[len(f)]))}
+	classes := Classes{bulk.Unset(len(f)), bulk.Unset(int(rootsBefore[len(f)]))}
 	bulk.Each(len(f), func(low, high int) {
 		for vertex := int32(low); vertex < int32(high); vertex++ {
 			root := f.root(vertex)

@@ -10,6 +10,7 @@ import (
 
 // Distinct sorts the rows of a table into classes of equal rows, in expected
 // linear time. Row i is heads[i] followed by segment i of each of the tails.
+// Each chunk of rows fills a hash table of its own, and the tables are then merged.
 func Distinct(heads []int32, tails ...List) (Classes, error) {
 	for _, tail := range tails {
 		if tail.Len() != len(heads) {
@@ -20,8 +21,9 @@ func Distinct(heads []int32, tails ...List) (Classes, error) {
 		return Classes{}, err
 	}
 	// The seed decides only where rows land in a hash table, never their class.
-	table := &rows{heads, tails, rand.Uint64()}
-	class, s := allocate(len(heads)), bulk.SplitOf(len(heads))
+	table := &rows{heads, viewsOf(tails), rand.Uint64()}
+	class := bulk.Unset(len(heads))
+	s := bulk.SplitOf(len(heads))
 	firsts := make([][]int32, s.Chunks)
 	s.Run(func(chunk, low, high int) {
 		local := newRowSet(table)
@@ -37,7 +39,7 @@ func Distinct(heads []int32, tails ...List) (Classes, error) {
 		firsts[chunk] = local.first
 	})
 	if s.Chunks == 1 {
-		return Classes{class, firsts[0]}, nil
+		return Classes{class, bulk.Clone(firsts[0])}, nil
 	}
 	// Merging the chunks in order numbers the classes as one pass would.
 	global := newRowSet(table)
@@ -55,7 +57,7 @@ func Distinct(heads []int32, tails ...List) (Classes, error) {
 			class[row] = renumbered[class[row]]
 		}
 	})
-	return Classes{class, global.first}, nil
+	return Classes{class, bulk.Clone(global.first)}, nil
 }
 
 func isIdentity(table []int32) bool {
@@ -69,7 +71,7 @@ func isIdentity(table []int32) bool {
 
 type rows struct {
 	heads []int32
-	tails []List
+	tails []listView
 	seed  uint64
 }
 

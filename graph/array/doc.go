@@ -1,7 +1,7 @@
 // Package array holds the few operations on int32 arrays that every diagram
 // algorithm is made of.
 //
-// An array is a []int32 laid out and aligned as an Arrow buffer, so [ToArrow]
+// An array is a []int32 view of memory from an Arrow [Allocator], so [ToArrow]
 // and [FromArrow] never copy. A [List] is an array cut into [Segments], laid out
 // as Arrow lays out a list column.
 //

@@ -26,7 +26,7 @@ func Max(values []int32, floor int32) int32 {
 	greatest := floor
 	bulk.Each(len(values), func(low, high int) {
 		if low < high {
-			raise(&greatest, slices.Max(values[low:high]))
+			atomicMax(&greatest, slices.Max(values[low:high]))
 		}
 	})
 	return greatest
@@ -49,12 +49,14 @@ func PrefixSum(sizes []int32) ([]int32, error) {
 
 // scan is a prefix sum of n sizes that need not exist as an array. The function
 // accumulate stores the running totals of the sizes from low on, and returns the last.
+// Each chunk is summed by itself, and then raised by the total of those before it.
 func scan(n int, accumulate func(into []int32, low int) (int64, error)) ([]int32, error) {
 	if err := bulk.CheckLength(int64(n)); err != nil {
 		return nil, err
 	}
-	sums, s := allocate(n+1), bulk.SplitOf(n)
+	sums := bulk.Unset(n + 1)
 	sums[0] = 0
+	s := bulk.SplitOf(n)
 	type outcome struct {
 		before, total int64
 		err           error

@@ -1,10 +1,11 @@
 package array
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"sort"
+
+	"github.com/apache/arrow/go/v15/arrow/memory"
 
 	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
@@ -12,13 +13,15 @@ import (
 // Segments cuts the indices below some total into consecutive runs, which may
 // be empty. The zero value has no segments.
 type Segments struct {
-	offsets []int32 // from zero to the total, never decreasing; or nil
+	offsets bulk.Table // from zero to the total, never decreasing; or empty
 }
+
+func segmentsAt(offsets []int32) Segments { return Segments{bulk.TableOf(offsets)} }
 
 // SegmentsOfSizes returns segments of the given sizes.
 func SegmentsOfSizes(sizes []int32) (Segments, error) {
 	offsets, err := PrefixSum(sizes)
-	return Segments{offsets}, err
+	return segmentsAt(offsets), err
 }
 
 // SegmentsOfOffsets returns the segments with the given [Segments.Offsets],
@@ -27,7 +30,10 @@ func SegmentsOfOffsets(offsets []int32) (Segments, error) {
 	if len(offsets) == 0 || offsets[0] != 0 {
 		return Segments{}, errors.New("the offsets do not start with zero")
 	}
-	err := cmp.Or(bulk.CheckLength(int64(len(offsets)-1)), bulk.Try(len(offsets)-1, func(low, high int) error {
+	if err := bulk.CheckLength(int64(len(offsets) - 1)); err != nil {
+		return Segments{}, err
+	}
+	err := bulk.Try(len(offsets)-1, func(low, high int) error {
 		previous := offsets[low]
 		for i, offset := range offsets[low+1 : high+1] {
 			if offset < previous {
@@ -36,23 +42,32 @@ func SegmentsOfOffsets(offsets []int32) (Segments, error) {
 			previous = offset
 		}
 		return nil
-	}))
+	})
 	if err != nil {
 		return Segments{}, err
 	}
-	return Segments{offsets}, nil
+	return segmentsAt(offsets), nil
 }
 
 // Len is the number of segments.
-func (s Segments) Len() int { return max(len(s.offsets)-1, 0) }
+func (s Segments) Len() int { return len(s.Offsets()) - 1 }
 
 // Total is the sum of the segments' sizes.
 func (s Segments) Total() int { return int(s.Offsets()[s.Len()]) }
 
 // Offsets returns where each segment starts, and then the total. It is read-only.
 func (s Segments) Offsets() []int32 {
-	if s.offsets == nil {
-		return []int32{0}
+	return s.table().Values()
+}
+
+// Buffer returns the Arrow buffer that holds the offsets. It is read-only.
+func (s Segments) Buffer() *memory.Buffer { return s.table().Buffer() }
+
+var noSegments = bulk.TableOf([]int32{0})
+
+func (s Segments) table() bulk.Table {
+	if s.offsets == (bulk.Table{}) {
+		return noSegments
 	}
 	return s.offsets
 }
@@ -70,7 +85,7 @@ func (s Segments) Select(index []int32) (Segments, error) {
 		}
 		return total, nil
 	})
-	return Segments{offsets}, err
+	return segmentsAt(offsets), err
 }
 
 // Merge joins neighbouring segments: groups cuts the segments of s into runs,
@@ -80,57 +95,69 @@ func (s Segments) Merge(groups Segments) (Segments, error) {
 		return Segments{}, fmt.Errorf("the groups hold %d segments, not %d", groups.Total(), s.Len())
 	}
 	offsets, err := Gather(s.Offsets(), groups.Offsets())
-	return Segments{offsets}, err
+	return segmentsAt(offsets), err
 }
 
 // ConcatenateSegments places the parts one after another.
 func ConcatenateSegments(parts ...Segments) (Segments, error) {
-	ends, shifts := make([][]int32, len(parts)+1), make([]int32, len(parts)+1)
+	ends := make([][]int32, len(parts)+1)
+	shifts := make([]int32, len(parts)+1)
 	ends[0] = []int32{0}
 	var total int64
 	for i, part := range parts {
-		ends[i+1], shifts[i+1] = part.Offsets()[1:], int32(total)
+		ends[i+1] = part.Offsets()[1:]
+		shifts[i+1] = int32(total)
 		total += int64(part.Total())
 	}
 	if err := bulk.CheckLength(total); err != nil {
 		return Segments{}, err
 	}
 	offsets, err := ConcatenateShifted(ends, shifts)
-	return Segments{offsets}, err
+	return segmentsAt(offsets), err
 }
 
 // fill makes a list of this shape. It calls write on runs of segments, cut so
 // that each run has a like share of segments plus elements.
 func (s Segments) fill(write func(values []int32, low, high int)) List {
-	values := allocate(s.Total())
+	offsets, segments := s.Offsets(), s.Len()
+	values := bulk.Unset(s.Total())
 	segmentAt := func(work int) int {
-		return sort.Search(s.Len(), func(i int) bool { return i+int(s.offsets[i]) >= work })
+		return sort.Search(segments, func(i int) bool { return i+int(offsets[i]) >= work })
 	}
 	if len(values) > 0 {
-		bulk.Each(s.Len()+len(values), func(low, high int) { write(values, segmentAt(low), segmentAt(high)) })
+		bulk.Each(segments+len(values), func(low, high int) { write(values, segmentAt(low), segmentAt(high)) })
 	}
-	return List{s, values}
+	return List{s, bulk.TableOf(values)}
 }
 
+// A pieceWriter fills part of a segment, which starts skip elements into it.
+type pieceWriter func(piece []int32, segment int, skip int32)
+
 // fillPieces is fill for segments that can be written in pieces, so that threads
-// share even a single long one. A piece starts skip elements into its segment.
-func (s Segments) fillPieces(write func(piece []int32, segment int, skip int32)) List {
-	values := allocate(s.Total())
+// share even a single long one.
+func (s Segments) fillPieces(write pieceWriter) List {
+	return List{s, bulk.TableOf(fillPieces(s.Offsets(), write))}
+}
+
+func fillPieces(offsets []int32, write pieceWriter) []int32 {
+	segments := len(offsets) - 1
+	values := bulk.Unset(int(offsets[segments]))
 	// Element e of the values, in segment i, is unit e+i of the work.
-	bulk.Each(s.Len()+len(values), func(low, high int) {
-		i := sort.Search(s.Len(), func(i int) bool { return i+int(s.offsets[i+1]) > low })
-		for ; i < s.Len() && i+int(s.offsets[i]) < high; i++ {
-			start, end := max(int(s.offsets[i]), low-i), min(int(s.offsets[i+1]), high-i)
-			write(values[start:end], i, int32(start)-s.offsets[i])
+	bulk.Each(segments+len(values), func(low, high int) {
+		first := sort.Search(segments, func(i int) bool { return i+int(offsets[i+1]) > low })
+		for i := first; i < segments && i+int(offsets[i]) < high; i++ {
+			start := max(int(offsets[i]), low-i)
+			end := min(int(offsets[i+1]), high-i)
+			write(values[start:end], i, int32(start)-offsets[i])
 		}
 	})
-	return List{s, values}
+	return values
 }
 
 // Arange returns the list in which each segment counts up from zero: the
 // segmented arange.
 func (s Segments) Arange() List {
-	return s.fillPieces(func(piece []int32, _ int, skip int32) { count(piece, skip) })
+	return s.fillPieces(func(piece []int32, _ int, skip int32) { countFrom(piece, skip) })
 }
 
 // Repeat returns the list whose segment i is filled with values[i].
@@ -151,7 +178,8 @@ func (s Segments) Indices(index []int32) (List, error) {
 	if err != nil {
 		return List{}, err
 	}
+	starts := s.Offsets()
 	return shape.fillPieces(func(piece []int32, segment int, skip int32) {
-		count(piece, s.offsets[index[segment]]+skip)
+		countFrom(piece, starts[index[segment]]+skip)
 	}), nil
 }

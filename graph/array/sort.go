@@ -22,12 +22,8 @@ func Sort(keys []int32, bound int) ([]int32, error) {
 	keyBits := bits.Len(uint(bound - 1))
 	passes := (keyBits + digitBits - 1) / digitBits
 	width := (keyBits + passes - 1) / passes
-	ownKeys, err := Concatenate(keys)
-	if err != nil {
-		return nil, err
-	}
-	from := keyed{ownKeys, order}
-	into := keyed{allocate(len(keys)), allocate(len(keys))}
+	from := keyed{bulk.Clone(keys), order}
+	into := keyed{bulk.Unset(len(keys)), bulk.Unset(len(keys))}
 	for pass := range passes {
 		sortByDigit(into, from, pass*width, width)
 		from, into = into, from
@@ -41,7 +37,8 @@ type keyed struct{ keys, order []int32 }
 // sortByDigit is one stable counting sort. Each chunk has counters of its own,
 // which become the places where it writes.
 func sortByDigit(into, from keyed, shift, width int) {
-	s, digits := bulk.SplitOf(len(from.keys)), 1<<width
+	s := bulk.SplitOf(len(from.keys))
+	digits := 1 << width
 	mask := int32(digits - 1)
 	places := make([]int32, s.Chunks*digits)
 	s.Run(func(chunk, low, high int) {
@@ -50,17 +47,21 @@ func sortByDigit(into, from keyed, shift, width int) {
 			counts[key>>shift&mask]++
 		}
 	})
+	// Digits in order, and chunks in order within a digit, keep the sort stable.
 	var next int32
 	for digit := range digits {
 		for at := digit; at < len(places); at += digits {
-			places[at], next = next, next+places[at]
+			count := places[at]
+			places[at] = next
+			next += count
 		}
 	}
 	s.Run(func(chunk, low, high int) {
 		own := places[chunk*digits:]
 		for i := low; i < high; i++ {
 			place := &own[from.keys[i]>>shift&mask]
-			into.keys[*place], into.order[*place] = from.keys[i], from.order[i]
+			into.keys[*place] = from.keys[i]
+			into.order[*place] = from.order[i]
 			*place++
 		}
 	})

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/apache/arrow/go/v15/arrow/memory"
+
 	"github.com/rdcc/rdcc/graph/array"
 	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
@@ -12,17 +14,18 @@ import (
 // A Function maps the numbers below its source to numbers below its target.
 // The zero value is the function from the empty set to itself.
 type Function struct {
-	table  []int32
+	table  bulk.Table
 	target int
 	err    error
 }
 
 // result wraps a primitive's table, whose values are known to be below target.
 func result(table []int32, target int, err error) Function {
-	if err = cmp.Or(err, bulk.CheckLength(int64(target))); err != nil {
+	err = cmp.Or(err, bulk.CheckLength(int64(target)))
+	if err != nil {
 		return Function{err: err}
 	}
-	return Function{table: table, target: target}
+	return Function{table: bulk.TableOf(table), target: target}
 }
 
 func failure(format string, args ...any) Function {
@@ -66,20 +69,23 @@ func Injection(before, n, after int) Function {
 func Twist(a, b int) Function { return Coproduct(Injection(b, a, 0), Injection(0, b, a)) }
 
 // Source is the size of the domain.
-func (f Function) Source() int { return len(f.table) }
+func (f Function) Source() int { return len(f.Table()) }
 
 // Target is the size of the codomain.
 func (f Function) Target() int { return f.target }
 
 // Table returns the function's values. It is read-only.
-func (f Function) Table() []int32 { return f.table }
+func (f Function) Table() []int32 { return f.table.Values() }
+
+// Buffer returns the Arrow buffer of which Table is a view. It is read-only.
+func (f Function) Buffer() *memory.Buffer { return f.table.Buffer() }
 
 // Err is the first error met on the way to f. If there was one, f is empty.
 func (f Function) Err() error { return f.err }
 
 // Equal reports whether f and g are the same function, and neither is an error.
 func (f Function) Equal(g Function) bool {
-	return f.err == nil && g.err == nil && f.target == g.target && slices.Equal(f.table, g.table)
+	return f.err == nil && g.err == nil && f.target == g.target && slices.Equal(f.Table(), g.Table())
 }
 
 // Then returns the composite f ; g, which applies f first.
@@ -90,7 +96,7 @@ func (f Function) Then(g Function) Function {
 	if f.target != g.Source() {
 		return failure("cannot compose a function into %d with one from %d", f.target, g.Source())
 	}
-	table, err := array.Gather(g.table, f.table)
+	table, err := array.Gather(g.Table(), f.Table())
 	return result(table, g.target, err)
 }
 
@@ -99,18 +105,22 @@ func (f Function) Into(target int) Function {
 	if f.err == nil && target < f.target {
 		return failure("cannot narrow a target of %d to %d", f.target, target)
 	}
-	return result(f.table, target, f.err)
+	if err := cmp.Or(f.err, bulk.CheckLength(int64(target))); err != nil {
+		return Function{err: err}
+	}
+	return Function{table: f.table, target: target}
 }
 
 // Sort returns the stable permutation p for which p ; f never decreases.
 func (f Function) Sort() Function {
-	order, err := array.Sort(f.table, f.target)
+	order, err := array.Sort(f.Table(), f.target)
 	return result(order, f.Source(), cmp.Or(f.err, err))
 }
 
 // Coproduct returns f₀ + f₁ + …, the tables end to end. They share one target.
 func Coproduct(functions ...Function) Function {
-	tables, target := make([][]int32, len(functions)), 0
+	tables := make([][]int32, len(functions))
+	target := 0
 	for i, f := range functions {
 		if f.err != nil {
 			return f
@@ -118,7 +128,8 @@ func Coproduct(functions ...Function) Function {
 		if i > 0 && f.target != target {
 			return failure("no coproduct of functions into %d and into %d", target, f.target)
 		}
-		tables[i], target = f.table, f.target
+		tables[i] = f.Table()
+		target = f.target
 	}
 	table, err := array.Concatenate(tables...)
 	return result(table, target, err)
@@ -126,10 +137,12 @@ func Coproduct(functions ...Function) Function {
 
 // Tensor returns f₀ ⊗ f₁ ⊗ …, which places sources and targets side by side.
 func Tensor(functions ...Function) Function {
-	tables, shifts := make([][]int32, len(functions)), make([]int32, len(functions))
+	tables := make([][]int32, len(functions))
+	shifts := make([]int32, len(functions))
 	var target int64
 	for i, f := range functions {
-		tables[i], shifts[i] = f.table, int32(target)
+		tables[i] = f.Table()
+		shifts[i] = int32(target)
 		target += int64(f.target)
 		if err := cmp.Or(f.err, bulk.CheckLength(target)); err != nil {
 			return Function{err: err}

@@ -31,17 +31,18 @@ func Coequalizer(f, g Function) Quotient {
 	if f.target != g.target {
 		return quotient(array.Classes{}, fmt.Errorf("no coequalizer of functions into %d and into %d", f.target, g.target))
 	}
-	return quotient(array.Components(f.table, g.table, f.target))
+	return quotient(array.Components(f.Table(), g.Table(), f.target))
 }
 
 // Distinct returns the quotient that identifies i with j when head and every
 // one of the tails agree on them.
 func Distinct(head Function, tails ...Segmented) Quotient {
 	columns, err := lists(tails)
-	if err = cmp.Or(head.err, err); err != nil {
+	err = cmp.Or(head.err, err)
+	if err != nil {
 		return quotient(array.Classes{}, err)
 	}
-	return quotient(array.Distinct(head.table, columns...))
+	return quotient(array.Distinct(head.Table(), columns...))
 }
 
 // Section sends each class to its first member.
@@ -54,18 +55,25 @@ func (q Quotient) Universal(f Function) Function {
 	if q.Source() != q.section.Target() || q.Target() != q.section.Source() {
 		return result(nil, 0, errors.New("the quotient was not made by Coequalizer or Distinct"))
 	}
+	// u takes its value from each class's first member; the others must agree.
 	u := q.section.Then(f)
 	if u.err != nil {
 		return u
 	}
-	return result(u.table, u.target, bulk.Try(q.Source(), func(low, high int) error {
+	classOf, ofClass, ofMember := q.Table(), u.Table(), f.Table()
+	err := bulk.Try(len(classOf), func(low, high int) error {
 		for member := low; member < high; member++ {
-			if class := q.table[member]; u.table[class] != f.table[member] {
-				return &ConflictError{q.section.table[class], int32(member)}
+			class := classOf[member]
+			if ofClass[class] != ofMember[member] {
+				return &ConflictError{q.section.Table()[class], int32(member)}
 			}
 		}
 		return nil
-	}))
+	})
+	if err != nil {
+		return Function{err: err}
+	}
+	return u
 }
 
 // A ConflictError names two members of one class on which a function differs.

@@ -24,7 +24,7 @@ func segmented(list array.List, target int, err error) Segmented {
 }
 
 func cut(values Function, shape array.Segments, err error) Segmented {
-	list, misfit := array.NewList(shape, values.table)
+	list, misfit := array.NewList(shape, values.Table())
 	return segmented(list, values.target, cmp.Or(err, values.err, misfit))
 }
 
@@ -65,7 +65,9 @@ func (s Segmented) List() array.List { return s.list }
 func (s Segmented) Err() error { return s.err }
 
 // Values returns the coproduct of the family, in constant time.
-func (s Segmented) Values() Function { return Function{s.list.Values(), s.target, s.err} }
+func (s Segmented) Values() Function {
+	return Function{bulk.TableIn(s.list.Buffer()), s.target, s.err}
+}
 
 // WithValues returns f, cut up in the same way as s.
 func (s Segmented) WithValues(f Function) Segmented { return cut(f, s.list.Segments(), s.err) }
@@ -75,7 +77,7 @@ func (s Segmented) Then(g Function) Segmented { return s.WithValues(s.Values().T
 
 // Owners sends each element of the source of Values to the index of its function.
 func (s Segmented) Owners() Function {
-	owners, err := s.list.Segments().Repeat(Identity(s.Len()).table)
+	owners, err := s.list.Segments().Repeat(Identity(s.Len()).Table())
 	return result(owners.Values(), s.Len(), cmp.Or(s.err, err))
 }
 
@@ -100,7 +102,7 @@ func (s Segmented) Select(x Function) Segmented {
 	if err := s.checkIndex(x); err != nil {
 		return Segmented{err: err}
 	}
-	list, err := s.list.Select(x.table)
+	list, err := s.list.Select(x.Table())
 	return segmented(list, s.target, err)
 }
 
@@ -110,7 +112,7 @@ func (s Segmented) Injections(x Function) Segmented {
 	if err := s.checkIndex(x); err != nil {
 		return Segmented{err: err}
 	}
-	list, err := s.list.Segments().Indices(x.table)
+	list, err := s.list.Segments().Indices(x.Table())
 	return segmented(list, len(s.list.Values()), err)
 }
 
@@ -128,7 +130,7 @@ func (s Segmented) Substitute(x Function, scopes Segmented) Segmented {
 	if err := cmp.Or(s.checkIndex(x), scopes.err); err != nil {
 		return Segmented{err: err}
 	}
-	list, err := s.list.Substitute(x.table, scopes.list)
+	list, err := s.list.Substitute(x.Table(), scopes.list)
 	return segmented(list, scopes.target, err)
 }
 
@@ -141,27 +143,30 @@ func (s Segmented) Tensor(x Function, targets []int32) Function {
 	if len(targets) != s.Len() {
 		return failure("%d targets for a family of %d", len(targets), s.Len())
 	}
-	sizes, err := array.Gather(targets, x.table)
+	sizes, err := array.Gather(targets, x.Table())
 	shifts, sizeErr := array.PrefixSum(sizes)
 	if err := cmp.Or(err, sizeErr); err != nil {
 		return Function{err: err}
 	}
+	// Each chosen function is shifted past the targets of those before it.
 	chosen := s.Select(x)
-	values, owners := chosen.list.Values(), chosen.Owners()
+	owners := chosen.Owners()
 	if owners.err != nil {
 		return owners
 	}
-	table := bulk.Unset[int32](len(values))
-	return result(table, int(shifts[len(sizes)]), bulk.Try(len(table), func(low, high int) error {
+	values, ownerOf := chosen.list.Values(), owners.Table()
+	table := bulk.Unset(len(values))
+	err = bulk.Try(len(table), func(low, high int) error {
 		for i := low; i < high; i++ {
-			owner := owners.table[i]
+			owner := ownerOf[i]
 			if values[i] >= sizes[owner] {
-				return fmt.Errorf("function %d has the value %d, outside its target of %d", x.table[owner], values[i], sizes[owner])
+				return fmt.Errorf("function %d has the value %d, outside its target of %d", x.Table()[owner], values[i], sizes[owner])
 			}
 			table[i] = shifts[owner] + values[i]
 		}
 		return nil
-	}))
+	})
+	return result(table, int(shifts[len(sizes)]), err)
 }
 
 // Zip returns the family i ↦ fᵢ + gᵢ + …, for families of one length and target.
@@ -182,9 +187,11 @@ func Zip(families ...Segmented) Segmented {
 
 // TensorFamilies places families one after another, and their targets side by side.
 func TensorFamilies(families ...Segmented) Segmented {
-	shapes, values := make([]array.Segments, len(families)), make([]Function, len(families))
+	shapes := make([]array.Segments, len(families))
+	values := make([]Function, len(families))
 	for i, family := range families {
-		shapes[i], values[i] = family.list.Segments(), family.Values()
+		shapes[i] = family.list.Segments()
+		values[i] = family.Values()
 	}
 	shape, err := array.ConcatenateSegments(shapes...)
 	return cut(Tensor(values...), shape, err)

@@ -15,7 +15,7 @@ func TestConcurrentCallersEachCoverEveryIndexOnce(t *testing.T) {
 	var callers sync.WaitGroup
 	for _, length := range []int{0, 1, 2*Grain - 1, 2 * Grain, 7*Grain + 3, 100 * Grain} {
 		callers.Go(func() {
-			visits := Zeros(length)
+			visits := Filled(length, 0)
 			Each(length, func(low, high int) {
 				for i := low; i < high; i++ {
 					visits[i]++
@@ -29,13 +29,13 @@ func TestConcurrentCallersEachCoverEveryIndexOnce(t *testing.T) {
 
 func TestUnsetMemoryIsAlignedAndOutlivesCollections(t *testing.T) {
 	for _, n := range []int{1, 15, 1000, hugePage} {
-		kept := Unset[int32](n)
-		assert.Zero(t, uintptr(unsafe.Pointer(&kept[0]))%alignment)
+		kept := Unset(n)
+		assert.Zero(t, uintptr(unsafe.Pointer(&kept[0]))%64)
 		want := slices.Repeat([]int32{7}, n)
 		copy(kept, want)
 		for range 3 {
 			runtime.GC()
-			Zeros(n)
+			Filled(n, 0)
 		}
 		assert.True(t, slices.Equal(want, kept), n)
 	}

@@ -37,7 +37,7 @@ func Collect(length int, find func(found []int32, low, high int) []int32) []int3
 // Reserve returns an empty slice with room for n, in old's memory if it fits.
 func Reserve(old []int32, n int) []int32 {
 	if cap(old) < n {
-		return Unset[int32](max(n, 2*cap(old)))[:0]
+		return Unset(max(n, 2*cap(old)))[:0]
 	}
 	return old[:0]
 }

@@ -6,9 +6,9 @@ import (
 	"time"
 )
 
-// linger is how long a helper waits for another job before it ends. Passes come
+// idleTimeout is how long a helper waits for another job before it ends. Passes come
 // in quick succession, and waking a thread can take longer than a pass.
-const linger = 500 * time.Microsecond
+const idleTimeout = 500 * time.Microsecond
 
 var (
 	latest  atomic.Pointer[job] // the job that helpers join
@@ -23,19 +23,21 @@ type job struct {
 	taken, finished atomic.Int32
 }
 
-func (j *job) lead() {
+// run publishes the job and takes chunks until none is left. It publishes again
+// before each chunk, since a concurrent caller may have put its own job there.
+func (j *job) run() {
 	defer latest.CompareAndSwap(j, nil)
 	for more := true; more; more = j.step() {
 		j.core.Store(currentCore())
 		latest.Store(j)
-		j.recruit()
+		j.startHelpers()
 	}
 	for int(j.finished.Load()) < j.Chunks {
 		pause()
 	}
 }
 
-func (j *job) recruit() {
+func (j *job) startHelpers() {
 	for alive := helpers.Load(); int(alive) < j.threads-1; alive = helpers.Load() {
 		if helpers.CompareAndSwap(alive, alive+1) {
 			go help()
@@ -51,22 +53,25 @@ func (j *job) step() bool {
 	if ticket >= j.Chunks {
 		return false
 	}
-	chunk := ticket%j.threads*(j.Chunks/j.threads) + ticket/j.threads
+	region, turn := ticket%j.threads, ticket/j.threads
+	chunk := region*(j.Chunks/j.threads) + turn
 	j.work(chunk, j.start(chunk), j.start(chunk+1))
 	j.finished.Add(1)
 	return true
 }
 
+// help works on whichever job is the latest, until it has been idle for too long.
 func help() {
 	defer helpers.Add(-1)
-	for busy := time.Now(); time.Since(busy) < linger; {
-		if j := latest.Load(); j != nil && int(j.taken.Load()) < j.Chunks {
-			leaveCore(j.core.Load())
-			j.step()
-			busy = time.Now()
-		} else {
+	for busy := time.Now(); time.Since(busy) < idleTimeout; {
+		j := latest.Load()
+		if j == nil || int(j.taken.Load()) >= j.Chunks {
 			pause()
+			continue
 		}
+		leaveCore(j.core.Load())
+		j.step()
+		busy = time.Now()
 	}
 }
 

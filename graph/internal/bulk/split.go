@@ -1,5 +1,5 @@
 // Package bulk is what a pass over a large array needs from the machine: threads
-// to share the work, and memory that is cheap to fill.
+// to share the work, and Arrow memory that is cheap to fill.
 package bulk
 
 import "runtime"
@@ -19,12 +19,16 @@ type Split struct {
 
 // SplitOf cuts the indices below length. Few indices, or one thread, give one chunk.
 func SplitOf(length int) Split {
-	if length >= 2*Grain {
-		if threads := min(runtime.GOMAXPROCS(0), length/Grain); threads > 1 {
-			return Split{threads * min(length/Grain/threads, chunksPerThread), length, threads}
-		}
+	grains := length / Grain
+	threads := 1
+	if grains > 1 { // GOMAXPROCS takes a lock, which small arrays should not pay for
+		threads = min(runtime.GOMAXPROCS(0), grains)
 	}
-	return Split{1, length, 1}
+	if threads == 1 {
+		return Split{Chunks: 1, length: length, threads: 1}
+	}
+	chunks := threads * min(grains/threads, chunksPerThread)
+	return Split{Chunks: chunks, length: length, threads: threads}
 }
 
 func (s Split) start(chunk int) int {
@@ -37,16 +41,17 @@ func (s Split) Run(work func(chunk, low, high int)) {
 		work(0, 0, s.length)
 		return
 	}
-	(&job{Split: s, work: work}).lead()
+	(&job{Split: s, work: work}).run()
 }
 
 // Each covers the indices below length with calls of work.
 func Each(length int, work func(low, high int)) {
-	if s := SplitOf(length); s.Chunks > 1 {
-		s.Run(func(_, low, high int) { work(low, high) })
+	s := SplitOf(length)
+	if s.Chunks == 1 {
+		work(0, length)
 		return
 	}
-	work(0, length)
+	s.Run(func(_, low, high int) { work(low, high) })
 }
 
 // Try is [Each] for work that can fail. The error of the lowest chunk wins, so

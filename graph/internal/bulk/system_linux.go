@@ -37,7 +37,8 @@ func leaveCore(core int32) {
 		return
 	}
 	others := allowed
-	if others.Clear(int(core)); others.Count() > 0 && unix.SchedSetaffinity(0, &others) == nil {
+	others.Clear(int(core))
+	if others.Count() > 0 && unix.SchedSetaffinity(0, &others) == nil {
 		_ = unix.SchedSetaffinity(0, &allowed)
 	}
 }
