@@ -19,13 +19,13 @@ func readArrow(file string, contents []byte, _ part) (*table, error) {
 	return readColumnar(file, contents, columnar.ReadArrow)
 }
 
-func readColumnar(file string, contents []byte, read func([]byte, func(string) columnar.Column) (columnar.Table, error)) (*table, error) {
+func readColumnar(file string, contents []byte, read func([]byte, columnar.Options) (columnar.Table, error)) (*table, error) {
 	t := &table{file: file}
-	found, err := read(contents, func(name string) columnar.Column {
+	found, err := read(contents, columnar.Options{Add: func(name string) columnar.Column {
 		c := &column{name: name}
 		t.columns = append(t.columns, c)
 		return typedColumn{c}
-	})
+	}})
 	if err != nil {
 		return nil, err
 	}
@@ -38,6 +38,9 @@ func readColumnar(file string, contents []byte, read func([]byte, func(string) c
 	t.rows, t.mapped = found.Rows, found.Shared
 	if len(found.Index) > 0 {
 		t.notef("Left out %s, the index that pandas saved.", someOf(found.Index))
+	}
+	if len(found.Untyped) > 0 {
+		t.notef("Read %s as stored, since this version does not know the logical type.", someOf(found.Untyped))
 	}
 	return t, nil
 }

@@ -2,6 +2,7 @@ package data
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -100,7 +101,13 @@ func readPictureFolder(top string, want part, everyRow bool) (*table, error) {
 }
 
 func readPictures(source string, listing pictures.Listing) (*table, error) {
+	stack, err := pictures.Load(listing.Paths, pictures.Options{})
+	if err != nil {
+		return nil, err
+	}
+	listing = listing.Without(stack.Unsupported)
 	t := &table{file: source, rows: len(listing.Paths), files: listing.Paths, labelled: true}
+	t.setPictures(stack)
 	if listing.Classes != nil {
 		c := &column{name: "label"}
 		for _, class := range listing.Classes {
@@ -118,30 +125,31 @@ func readPictures(source string, listing pictures.Listing) (*table, error) {
 		}
 		if !slices.Equal(shape, t.array.shape) {
 			t.notes = slices.DeleteFunc(t.notes, func(note string) bool { return strings.HasPrefix(note, "Resized") || strings.HasPrefix(note, "Laid") })
-			if err := t.loadPictures(listing.Paths, shape); err != nil {
+			stack, err := pictures.Load(listing.Paths, pictures.Options{Shape: shape})
+			if err != nil {
 				return err
 			}
+			t.setPictures(stack)
 		}
 		t.array.shape = e.Shape
 		return nil
 	}
-	return t, t.loadPictures(listing.Paths, nil)
+	return t, nil
 }
 
-func (t *table) loadPictures(paths []string, shape []int) error {
-	stack, err := pictures.Load(paths, shape)
-	if err != nil {
-		return err
+func (t *table) setPictures(stack *pictures.Stack) {
+	if len(stack.Unsupported) > 0 {
+		first := slices.Min(slices.Collect(maps.Keys(stack.Unsupported)))
+		t.notef("Left out %d of %d images, such as %v.", len(stack.Unsupported), t.rows+len(stack.Unsupported), stack.Unsupported[first])
 	}
 	if t.array != nil && t.array.shape[0] > stack.Shape[0] {
 		t.notef("Turned the images grey, like the training images.")
 	}
-	t.array = newArray(stack.Pixels, stack.Shape...)
+	t.array = &array{shape: stack.Shape, fill: stack.Fill}
 	if stack.Resized > 0 {
 		t.notef("Resized %d of %d images to %d×%d pixels.", stack.Resized, t.rows, stack.Shape[2], stack.Shape[1])
 	}
 	if stack.Transparent > 0 {
 		t.notef("Laid %d of %d images, which are partly transparent, on grey.", stack.Transparent, t.rows)
 	}
-	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/ipc"
@@ -30,29 +31,45 @@ type Table struct {
 //
 // It refuses union, list-view and run-end-encoded columns, a stream without its
 // end marker, and data that expands to more than both 1 GiB and 256 times its size.
+// Columns of 32-bit and 64-bit decimals are widened to 128 bits.
 // The format has no checksum, so a changed value goes unnoticed.
 func Read(data []byte) (Table, error) { return read(data, false) }
 
 func read(data []byte, share bool) (Table, error) {
-	limit := max(alwaysAllowed, maxExpansion*int64(len(data)))
-	sizes := sizeCheck{limit: limit}
+	sizes, decode, err := checkSizes(data)
+	switch {
+	case err != nil:
+		return Table{}, err
+	case sizes.layout.position != 0 && slices.ContainsFunc(sizes.layout.children(schemaFields), isNarrowDecimal):
+		return readNarrowDecimals(data)
+	case share && sizes.isPlain():
+		decode = sizes.view
+	}
+	return sizes.decode(data, decode)
+}
+
+// checkSizes also returns the decoder for the data's format.
+func checkSizes(data []byte) (*sizeCheck, decoder, error) {
+	sizes := &sizeCheck{limit: max(alwaysAllowed, maxExpansion*int64(len(data)))}
 	check, decode := sizes.stream, decodeStream
 	switch {
 	case len(data) == 0:
-		return Table{}, errors.New("not an Arrow IPC file: it is empty")
+		return nil, nil, errors.New("not an Arrow IPC file: it is empty")
 	case bytes.HasPrefix(data, []byte(fileMagic)):
 		check, decode = sizes.file, decodeFile
 	case !bytes.HasPrefix(data, []byte(continuation)):
-		return Table{}, fmt.Errorf("not an Arrow IPC file: it starts with %q", data[:min(len(data), 8)])
+		return nil, nil, fmt.Errorf("not an Arrow IPC file: it starts with %q", data[:min(len(data), 8)])
 	}
 	if err := check(data); err != nil {
-		return Table{}, fmt.Errorf("cannot read the Arrow data: %w", err)
+		return nil, nil, fmt.Errorf("cannot read the Arrow data: %w", err)
 	}
-	if share && sizes.isPlain() {
-		decode = sizes.view
-	}
+	return sizes, decode, nil
+}
+
+// decode runs a decoder on the data that was checked, within its allowance of memory.
+func (c *sizeCheck) decode(data []byte, decode decoder) (Table, error) {
 	// Arrow copies each message before it copies the buffers out of it.
-	table, err := decodeChecked(decode, data, &allowance{left: limit + 2*int64(len(data))})
+	table, err := decodeChecked(decode, data, &allowance{left: c.limit + 2*int64(len(data))})
 	if err != nil {
 		return Table{}, fmt.Errorf("cannot read the Arrow data: %w", err)
 	}

@@ -13,9 +13,9 @@ import (
 	"github.com/rdcc/rdcc/models/data/internal/half"
 )
 
-// ReadArrow reads Arrow IPC data into the columns that add returns. If it is
-// not compressed, columns of numbers are views of data.
-func ReadArrow(data []byte, add func(name string) Column) (Table, error) {
+// ReadArrow reads Arrow IPC data into columns. If it is not compressed, columns
+// of numbers are views of data.
+func ReadArrow(data []byte, o Options) (Table, error) {
 	file, err := arrowfile.View(data)
 	if err != nil {
 		return Table{}, err
@@ -35,15 +35,17 @@ func ReadArrow(data []byte, add func(name string) Column) (Table, error) {
 		return Table{}, err
 	}
 	pandas, _ := file.Schema.Metadata().GetValue("pandas")
-	for _, i := range t.order(names, pandas) {
-		if err := readArrowColumn(file, i, add(names[i])); err != nil {
+	frame := parseFrame(pandas)
+	frame.addRangeIndex(names, t.Rows, o)
+	for _, i := range t.order(names, frame) {
+		if err := o.readArrowColumn(file, i, o.Add(names[i])); err != nil {
 			return Table{}, fmt.Errorf("column %.60q: %w", names[i], err)
 		}
 	}
 	return t, nil
 }
 
-func readArrowColumn(file arrowfile.Table, i int, c Column) error {
+func (o Options) readArrowColumn(file arrowfile.Table, i int, c Column) error {
 	viewed := file.Shared && !slices.ContainsFunc(file.Batches, func(batch arrow.Record) bool { return numbers(batch.Column(i)) == nil })
 	for _, batch := range file.Batches {
 		rows, values := int(batch.NumRows()), batch.Column(i)
@@ -51,7 +53,7 @@ func readArrowColumn(file arrowfile.Table, i int, c Column) error {
 			c.View(rows, numbers(values))
 			continue
 		}
-		add, err := arrowCells(values, c)
+		add, err := o.arrowCells(values, c)
 		if err != nil {
 			return err
 		}
@@ -119,8 +121,8 @@ func orMissing(a arrow.Array, at func(row int) float64) func(row int) float64 {
 }
 
 // arrowCells returns a function that adds one of an array's cells to c.
-func arrowCells(values arrow.Array, c Column) (func(row int), error) {
-	add, err := arrowValues(values, c)
+func (o Options) arrowCells(values arrow.Array, c Column) (func(row int), error) {
+	add, err := o.arrowValues(values, c)
 	return func(row int) {
 		if values.IsNull(row) {
 			c.Missing()
@@ -130,12 +132,12 @@ func arrowCells(values arrow.Array, c Column) (func(row int), error) {
 	}, err
 }
 
-func arrowValues(values arrow.Array, c Column) (func(row int), error) {
+func (o Options) arrowValues(values arrow.Array, c Column) (func(row int), error) {
 	switch a := values.(type) {
 	case *array.Null:
 		return func(int) { c.Missing() }, nil
 	case *array.Dictionary:
-		add, err := arrowCells(a.Dictionary(), c)
+		add, err := o.arrowCells(a.Dictionary(), c)
 		return func(row int) { add(a.GetValueIndex(row)) }, err
 	case *array.Boolean:
 		return func(row int) { c.Bool(a.Value(row)) }, nil
@@ -162,7 +164,22 @@ func arrowValues(values arrow.Array, c Column) (func(row int), error) {
 	case *array.Time64:
 		return func(row int) { addClock(c, int64(a.Value(row)), unitOf(a)) }, nil
 	case *array.Duration:
-		return func(row int) { c.Number(float64(a.Value(row))) }, nil
+		if o.Legacy {
+			return func(row int) { c.Number(float64(a.Value(row))) }, nil
+		}
+		return func(row int) { c.Number(seconds(int64(a.Value(row)), unitOf(a))) }, nil
+	case *array.MonthInterval:
+		return func(row int) { c.Number(seconds(int64(a.Value(row)), month)) }, nil
+	case *array.DayTimeInterval:
+		return func(row int) {
+			v := a.Value(row)
+			c.Number(seconds(int64(v.Days), day) + seconds(int64(v.Milliseconds), time.Millisecond))
+		}, nil
+	case *array.MonthDayNanoInterval:
+		return func(row int) {
+			v := a.Value(row)
+			c.Number(seconds(int64(v.Months), month) + seconds(int64(v.Days), day) + seconds(v.Nanoseconds, time.Nanosecond))
+		}, nil
 	}
 	if at := numbers(values); at != nil {
 		return func(row int) { c.Number(at(row)) }, nil

@@ -91,11 +91,45 @@ func decompressBlock(codec int, packed []byte, size int) ([]byte, error) {
 		}
 		return snappy.Decode(nil, packed)
 	}
-	// Hadoop puts both sizes before a block, though not all who name its codec do.
-	if codec == hadoopLZ4Codec && len(packed) > 8 && int(binary.BigEndian.Uint32(packed[4:])) == len(packed)-8 {
-		packed = packed[8:]
-	}
 	data := make([]byte, size)
+	// Some writers that name Hadoop's codec store one bare block.
+	if codec == hadoopLZ4Codec && decompressHadoop(packed, data) {
+		return data, nil
+	}
 	n, err := lz4.UncompressBlock(packed, data)
 	return data[:max(0, n)], err
+}
+
+// decompressHadoop fills data from Hadoop's framing, and reports whether packed
+// has that form. A frame is its unpacked size, and then as many LZ4 blocks as
+// make up that size, each after its packed size. Sizes are big-endian.
+func decompressHadoop(packed, data []byte) bool {
+	const sizeBytes = 4
+	takeSize := func() (size int64, ok bool) {
+		if len(packed) < sizeBytes {
+			return 0, false
+		}
+		size = int64(binary.BigEndian.Uint32(packed))
+		packed = packed[sizeBytes:]
+		return size, true
+	}
+	for len(data) > 0 {
+		frameSize, ok := takeSize()
+		if !ok || frameSize > int64(len(data)) {
+			return false
+		}
+		for frame := data[:frameSize]; len(frame) > 0; {
+			blockSize, ok := takeSize()
+			if !ok || blockSize > int64(len(packed)) {
+				return false
+			}
+			n, err := lz4.UncompressBlock(packed[:blockSize], frame)
+			if err != nil {
+				return false
+			}
+			packed, frame = packed[blockSize:], frame[n:]
+		}
+		data = data[frameSize:]
+	}
+	return true
 }

@@ -2,11 +2,8 @@
 package columnar
 
 import (
-	"encoding/json"
 	"fmt"
 	"math/big"
-	"regexp"
-	"slices"
 	"strconv"
 	"time"
 	"unicode/utf8"
@@ -32,6 +29,15 @@ type Column interface {
 	View(rows int, at func(row int) float64)
 }
 
+// Options says how a file is read.
+type Options struct {
+	// Add returns the column that receives the cells of that name.
+	Add func(name string) Column
+	// Legacy reads as the first release did, for the models that it trained:
+	// a duration is a count of its own unit, and a range index is left out.
+	Legacy bool
+}
+
 // A Table describes what was read.
 type Table struct {
 	Rows int
@@ -39,6 +45,8 @@ type Table struct {
 	Shared bool
 	// Index names the columns that were left out as pandas' unnamed index.
 	Index []string
+	// Untyped names the columns whose logical type is unknown, and which were read as they are stored.
+	Untyped []string
 }
 
 func checkCells(rows int64, columns, fileSize int) error {
@@ -51,45 +59,6 @@ func checkCells(rows int64, columns, fileSize int) error {
 
 func nestedError(name string) error {
 	return fmt.Errorf("column %.60q holds lists, maps or records; give each value a column of its own, or remove it", name)
-}
-
-var unnamedIndex = regexp.MustCompile(`^__index_level_\d+__$`)
-
-// indexColumns returns the columns in which pandas stored a frame's index.
-func indexColumns(pandasMetadata string) []string {
-	var frame struct {
-		Index []any `json:"index_columns"` // names, or descriptions of ranges
-	}
-	_ = json.Unmarshal([]byte(pandasMetadata), &frame) // Without it, all columns are ordinary.
-	var names []string
-	for _, entry := range frame.Index {
-		if name, ok := entry.(string); ok {
-			names = append(names, name)
-		}
-	}
-	return names
-}
-
-// order returns the positions of the columns to read. pandas stores its index
-// last, where it would pass for the target. A named one moves to the front, as
-// in pandas' own CSV files, and an unnamed one is left out.
-func (t *Table) order(names []string, pandasMetadata string) []int {
-	index := map[string]bool{}
-	for _, name := range indexColumns(pandasMetadata) {
-		index[name] = true
-	}
-	var front, rest []int
-	for i, name := range names {
-		switch {
-		case unnamedIndex.MatchString(name):
-			t.Index = append(t.Index, name)
-		case index[name]:
-			front = append(front, i)
-		default:
-			rest = append(rest, i)
-		}
-	}
-	return slices.Concat(front, rest)
 }
 
 // exactIntegers bounds the whole numbers that float64 tells apart.
@@ -130,6 +99,19 @@ func instant(count int64, unit time.Duration) time.Time {
 	}
 	perSecond := int64(time.Second / unit)
 	return time.Unix(count/perSecond, count%perSecond*int64(unit)).UTC()
+}
+
+// month is the length that SQL databases give a month within an interval.
+const month = 30 * day
+
+// seconds returns the length of so many units. It is the same for equal
+// durations in different units, which one division of a large count would not be.
+func seconds(count int64, unit time.Duration) float64 {
+	if unit >= time.Second {
+		return float64(count) * unit.Seconds()
+	}
+	perSecond := int64(time.Second / unit)
+	return float64(count/perSecond) + float64(count%perSecond)/float64(perSecond)
 }
 
 func addClock(c Column, count int64, unit time.Duration) {

@@ -52,16 +52,18 @@ type result struct {
 	columns map[string]*cells
 }
 
-func read(data []byte) (r result, err error) {
+func read(data []byte) (result, error) { return readAs(data, false) }
+
+func readAs(data []byte, legacy bool) (r result, err error) {
 	reader := columnar.ReadArrow
 	if bytes.HasPrefix(data, []byte("PAR")) {
 		reader = columnar.ReadParquet
 	}
 	r.columns = map[string]*cells{}
-	r.Table, err = reader(data, func(name string) columnar.Column {
+	r.Table, err = reader(data, columnar.Options{Legacy: legacy, Add: func(name string) columnar.Column {
 		r.names, r.columns[name] = append(r.names, name), new(cells)
 		return r.columns[name]
-	})
+	}})
 	return r, err
 }
 
@@ -85,6 +87,65 @@ func TestPandasIndexIsNeverLast(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []string{"key", "a", "b"}, got.names)
 	assert.Equal(t, []string{"__index_level_0__"}, got.Index)
+}
+
+func TestANamedRangeIndexIsAColumn(t *testing.T) {
+	for _, name := range []string{"years.parquet", "years.feather"} {
+		got, err := read(fixture(t, name))
+		require.NoError(t, err)
+		assert.Equal(t, []string{"year", "a"}, got.names)
+		assert.Equal(t, &cells{"2020", "2015", "2010"}, got.columns["year"])
+
+		got, err = readAs(fixture(t, name), true)
+		require.NoError(t, err)
+		assert.Equal(t, []string{"a"}, got.names)
+	}
+}
+
+func TestDurationsAreSecondsInEveryUnit(t *testing.T) {
+	for _, name := range []string{"durations.parquet", "durations.feather", "durations-pandas.parquet"} {
+		got, err := read(fixture(t, name))
+		require.NoError(t, err, name)
+		for _, unit := range []string{"s", "ms", "us", "ns"} {
+			assert.Equal(t, &cells{"90", "-", "-172800"}, got.columns[unit], "%s: %s", name, unit)
+		}
+
+		got, err = readAs(fixture(t, name), true)
+		require.NoError(t, err, name)
+		assert.Equal(t, &cells{"90000", "-", "-1.728e+08"}, got.columns["ms"], name)
+	}
+}
+
+func TestIntervalsAreSeconds(t *testing.T) {
+	// One month, two days and a second and a half.
+	want := &cells{fmt.Sprint(32*86400 + 1.5), "-"}
+	for _, name := range []string{"interval.parquet", "interval.feather"} {
+		got, err := read(fixture(t, name))
+		require.NoError(t, err, name)
+		assert.Equal(t, want, got.columns["wait"], name)
+	}
+}
+
+func TestNarrowDecimals(t *testing.T) {
+	for _, name := range []string{"decimals.arrow", "decimals.feather", "decimals.parquet"} {
+		got, err := read(fixture(t, name))
+		require.NoError(t, err, name)
+		want := &cells{"-1.25", "-", "300.5"}
+		assert.Equal(t, map[string]*cells{"32": want, "64": want, "wait": {"1", "2", "3"}}, got.columns, name)
+	}
+}
+
+func TestLZ4FramesWithBlockChecksums(t *testing.T) {
+	got, err := read(fixture(t, "polars.arrow"))
+	require.NoError(t, err)
+	assert.Equal(t, map[string]*cells{"a": {"1", "-", "3"}, "b": {"x", "y", "x"}}, got.columns)
+}
+
+func TestAnUnknownLogicalTypeIsReadAsItIsStored(t *testing.T) {
+	got, err := read(fixture(t, "unknown.parquet"))
+	require.NoError(t, err)
+	assert.Equal(t, []string{"id"}, got.Untyped)
+	assert.Equal(t, map[string]*cells{"a": {"1"}, "id": {"sixteen letters!"}, "b": {"x"}}, got.columns)
 }
 
 func TestErrorsNameTheCause(t *testing.T) {

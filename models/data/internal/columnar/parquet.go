@@ -1,36 +1,25 @@
 package columnar
 
 import (
-	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"sync"
+	"time"
 
 	"github.com/apache/arrow/go/v15/arrow/memory"
 	"github.com/apache/arrow/go/v15/parquet/file"
 	"github.com/apache/arrow/go/v15/parquet/metadata"
 )
 
-const (
-	parquetMagic, encryptedMagic = "PAR1", "PARE"
-	maxFooter                    = 256 << 20
-
-	schemaChildren field = 0x0205
-	// maxGroups bounds how deep Arrow recurses into a schema.
-	maxGroups = 1 << 10
-)
-
-// ReadParquet reads a Parquet file into the columns that add returns, which
-// must keep no reference to data.
-func ReadParquet(data []byte, add func(name string) Column) (t Table, err error) {
+// ReadParquet reads a Parquet file into columns, which must keep no reference to data.
+func ReadParquet(data []byte, o Options) (t Table, err error) {
 	// Arrow's decoders report many faults by panicking. None starts a goroutine.
 	defer func() {
 		if cause := recover(); cause != nil {
 			t, err = Table{}, fmt.Errorf("the Parquet file is damaged: %v", cause)
 		}
 	}()
-	footer, err := readFooter(data)
+	footer, untyped, err := readFooter(data)
 	if err != nil {
 		return Table{}, err
 	}
@@ -41,15 +30,14 @@ func ReadParquet(data []byte, add func(name string) Column) (t Table, err error)
 	if err := checkRows(footer, len(data)); err != nil {
 		return Table{}, err
 	}
-	var pandas string
-	if value := footer.KeyValueMetadata().FindValue("pandas"); value != nil {
-		pandas = *value
-	}
-	t.Rows = int(footer.NumRows)
-	r := &parquetReader{data: data, footer: footer, expander: expander{left: max(alwaysAllowed, maxExpansion*int64(len(data)))}}
+	t = Table{Rows: int(footer.NumRows), Untyped: untyped}
+	frame := parseFrame(property(footer, "pandas"))
+	r := &parquetReader{data: data, footer: footer, legacy: o.Legacy, durations: durationUnits(footer, frame)}
+	r.expander.left = max(alwaysAllowed, maxExpansion*int64(len(data)))
 	r.buffers.New = func() any { return memory.NewResizableBuffer(memory.DefaultAllocator) }
-	for _, i := range t.order(names, pandas) {
-		c := add(names[i])
+	frame.addRangeIndex(names, t.Rows, o)
+	for _, i := range t.order(names, frame) {
+		c := o.Add(names[i])
 		for group := range footer.RowGroups {
 			if err := r.readChunk(group, i, c); err != nil {
 				return Table{}, fmt.Errorf("column %.60q: %w", names[i], err)
@@ -57,42 +45,6 @@ func ReadParquet(data []byte, add func(name string) Column) (t Table, err error)
 		}
 	}
 	return t, nil
-}
-
-func readFooter(data []byte) (*metadata.FileMetaData, error) {
-	end := len(data) - len(parquetMagic) - 4
-	switch {
-	case bytes.HasSuffix(data, []byte(encryptedMagic)):
-		return nil, errors.New("the Parquet file is encrypted")
-	case end < len(parquetMagic) || !bytes.HasSuffix(data, []byte(parquetMagic)):
-		return nil, errors.New("the Parquet file is cut short: it has no footer")
-	}
-	size := int64(binary.LittleEndian.Uint32(data[end:]))
-	if size > int64(min(end, maxFooter)) {
-		return nil, fmt.Errorf("declares a footer of %d bytes, but has %d in all; the limit is %d", size, len(data), maxFooter)
-	}
-	encoded := data[end-int(size) : end]
-
-	// Arrow allocates for every list and group that the footer declares.
-	s, groups, children := scanner{rest: encoded}, 0, int64(0)
-	s.walk(thriftStruct, 0, 0, func(at field, count int64) {
-		if at == schemaChildren && count != 0 {
-			if groups, children = groups+1, children+count; count < 0 || count > size || children > size || groups > maxGroups {
-				s.fail()
-			}
-		}
-	})
-	if s.failed {
-		return nil, errors.New("the Parquet file's footer is damaged")
-	}
-	footer, err := metadata.NewFileMetaData(encoded, nil)
-	if err != nil {
-		return nil, fmt.Errorf("the Parquet file's footer is damaged: %w", err)
-	}
-	if footer.IsSetEncryptionAlgorithm() {
-		return nil, errors.New("the Parquet file is encrypted")
-	}
-	return footer, nil
 }
 
 func columnNames(footer *metadata.FileMetaData) ([]string, error) {
@@ -127,6 +79,9 @@ type parquetReader struct {
 	footer   *metadata.FileMetaData
 	expander expander
 	buffers  sync.Pool
+
+	legacy    bool
+	durations map[string]time.Duration // the unit of each column of durations
 }
 
 func (r *parquetReader) readChunk(group, i int, c Column) error {
@@ -147,7 +102,7 @@ func (r *parquetReader) readChunk(group, i int, c Column) error {
 	}
 	column := r.footer.Schema.Column(i)
 	source := &pageReader{pages: pages, column: column, codec: int(chunk.Codec), expander: &r.expander}
-	return readParquetValues(file.NewColumnReader(column, source, memory.DefaultAllocator, &r.buffers), rows, c)
+	return r.readValues(file.NewColumnReader(column, source, memory.DefaultAllocator, &r.buffers), rows, c)
 }
 
 // A batchReader is one of Arrow's typed column readers.

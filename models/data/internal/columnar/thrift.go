@@ -31,6 +31,8 @@ var errHeader = errors.New("a header is damaged")
 type scanner struct {
 	rest   []byte
 	failed bool
+	// enter, if set, sees each field of a struct, with the bytes from its header on.
+	enter func(at field, encoded []byte)
 }
 
 func (s *scanner) fail() { s.rest, s.failed = nil, true }
@@ -98,14 +100,31 @@ func (s *scanner) walk(kind byte, at field, depth int, visit func(field, int64))
 			s.walk(element, at, depth+1, visit)
 		}
 	case thriftStruct:
-		var id int64
-		for header := s.byte(); header != thriftStop; header = s.byte() {
-			if id += int64(header >> 4); header>>4 == 0 {
-				id = s.signed()
-			}
-			s.walk(header&0xf, at<<8|field(uint8(id)), depth+1, visit)
-		}
+		s.walkFields(at, depth, visit)
 	default: // Parquet uses no maps.
 		s.fail()
+	}
+}
+
+// walkFields passes over a struct. A field's header has its type in the low four
+// bits. The high four add to the previous id, or are zero if the id follows.
+func (s *scanner) walkFields(parent field, depth int, visit func(field, int64)) {
+	var id int64
+	for {
+		encoded := s.rest
+		header := s.byte()
+		if header == thriftStop {
+			return
+		}
+		if step := header >> 4; step != 0 {
+			id += int64(step)
+		} else {
+			id = s.signed()
+		}
+		at := parent<<8 | field(uint8(id))
+		if s.enter != nil {
+			s.enter(at, encoded)
+		}
+		s.walk(header&0xf, at, depth+1, visit)
 	}
 }

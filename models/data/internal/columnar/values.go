@@ -16,9 +16,16 @@ import (
 // julianEpoch is the Julian day of 1 January 1970.
 const julianEpoch = 2440588
 
-// readParquetValues adds a chunk's cells, giving each stored value its meaning.
-func readParquetValues(reader file.ColumnChunkReader, rows int64, c Column) error {
+// readValues adds a chunk's cells, giving each stored value its meaning.
+func (p *parquetReader) readValues(reader file.ColumnChunkReader, rows int64, c Column) error {
 	meaning := reader.Descriptor().LogicalType()
+	addInteger, addBinary := integerValues(meaning, c), byteValues(meaning, c)
+	if unit, isDuration := p.durations[reader.Descriptor().Name()]; isDuration && !p.legacy {
+		addInteger = func(count int64) { c.Number(seconds(count, unit)) }
+	}
+	if _, isInterval := meaning.(schema.IntervalLogicalType); isInterval && !p.legacy {
+		addBinary = func(value []byte) { c.Number(intervalSeconds(value)) }
+	}
 	switch r := reader.(type) {
 	case *file.BooleanColumnChunkReader:
 		return readBatches(r, rows, c, c.Bool)
@@ -30,21 +37,18 @@ func readParquetValues(reader file.ColumnChunkReader, rows int64, c Column) erro
 		if isUnsigned(meaning) {
 			return readBatches(r, rows, c, func(value int32) { c.Number(float64(uint32(value))) })
 		}
-		add := integerValues(meaning, c)
-		return readBatches(r, rows, c, func(value int32) { add(int64(value)) })
+		return readBatches(r, rows, c, func(value int32) { addInteger(int64(value)) })
 	case *file.Int64ColumnChunkReader:
-		return readBatches(r, rows, c, integerValues(meaning, c))
+		return readBatches(r, rows, c, addInteger)
 	case *file.Int96ColumnChunkReader: // Spark's timestamps
 		return readBatches(r, rows, c, func(value parquet.Int96) {
 			date := instant(int64(binary.LittleEndian.Uint32(value[8:]))-julianEpoch, day)
 			c.Time(date.Add(time.Duration(binary.LittleEndian.Uint64(value[:8]))))
 		})
 	case *file.ByteArrayColumnChunkReader:
-		add := byteValues(meaning, c)
-		return readBatches(r, rows, c, func(value parquet.ByteArray) { add(value) })
+		return readBatches(r, rows, c, func(value parquet.ByteArray) { addBinary(value) })
 	case *file.FixedLenByteArrayColumnChunkReader:
-		add := byteValues(meaning, c)
-		return readBatches(r, rows, c, func(value parquet.FixedLenByteArray) { add(value) })
+		return readBatches(r, rows, c, func(value parquet.FixedLenByteArray) { addBinary(value) })
 	}
 	return fmt.Errorf("its type, %v, is unknown", reader.Type())
 }
@@ -54,19 +58,20 @@ func isUnsigned(meaning schema.LogicalType) bool {
 	return ok && !integer.IsSigned()
 }
 
+var parquetUnits = map[schema.TimeUnitType]time.Duration{
+	schema.TimeUnitMillis: time.Millisecond, schema.TimeUnitMicros: time.Microsecond, schema.TimeUnitNanos: time.Nanosecond,
+}
+
 func integerValues(meaning schema.LogicalType, c Column) func(int64) {
-	units := map[schema.TimeUnitType]time.Duration{
-		schema.TimeUnitMillis: time.Millisecond, schema.TimeUnitMicros: time.Microsecond, schema.TimeUnitNanos: time.Nanosecond,
-	}
 	switch m := meaning.(type) {
 	case *schema.DecimalLogicalType:
 		return func(value int64) { addDecimal(c, big.NewInt(value), m.Scale()) }
 	case schema.DateLogicalType:
 		return func(value int64) { c.Time(instant(value, day)) }
 	case *schema.TimestampLogicalType:
-		return func(value int64) { c.Time(instant(value, units[m.TimeUnit()])) }
+		return func(value int64) { c.Time(instant(value, parquetUnits[m.TimeUnit()])) }
 	case *schema.TimeLogicalType:
-		return func(value int64) { addClock(c, value, units[m.TimeUnit()]) }
+		return func(value int64) { addClock(c, value, parquetUnits[m.TimeUnit()]) }
 	}
 	if isUnsigned(meaning) {
 		return func(value int64) { addUnsigned(c, uint64(value)) }

@@ -42,6 +42,8 @@ type Settings struct {
 
 	NewStore func() Store
 	IsGap    func(text string) bool
+	// Legacy reads a file as the first release did, for the models that it trained.
+	Legacy bool
 }
 
 // A Table is filled by a reader, in blocks or a row at a time.

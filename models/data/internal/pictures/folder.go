@@ -1,4 +1,4 @@
-// Package pictures reads PNG and JPEG files as arrays of bytes of one shape.
+// Package pictures reads PNG and JPEG files as arrays of one shape.
 package pictures
 
 import (
@@ -59,6 +59,22 @@ func (l Listing) WithoutClasses() Listing {
 	paths := slices.Concat(l.Paths, l.Loose)
 	slices.SortFunc(paths, comparePaths)
 	return Listing{Paths: paths, Skipped: l.Skipped}
+}
+
+// Without returns the listing less the images at some positions.
+func (l Listing) Without(positions map[int]error) Listing {
+	kept := l
+	kept.Paths, kept.Classes = nil, nil
+	for i, path := range l.Paths {
+		if positions[i] != nil {
+			continue
+		}
+		kept.Paths = append(kept.Paths, path)
+		if l.Classes != nil {
+			kept.Classes = append(kept.Classes, l.Classes[i])
+		}
+	}
+	return kept
 }
 
 // comparePaths gives one order on every system.

@@ -1,6 +1,7 @@
 package pictures
 
 import (
+	"encoding/binary"
 	"image"
 	"image/draw"
 	"math"
@@ -12,37 +13,74 @@ const background = 128
 
 // render stretches a picture to a shape, one channel after another. Each new
 // pixel is the mean of the area that it covers.
-func render(pixels []byte, shape []int, picture image.Image, turn orientation) (opaque bool) {
+func render(picture image.Image, h header, shape []int) (samples []uint16, opaque bool) {
 	height, width := shape[1], shape[2]
-	if turn.transposed {
+	if h.turn.transposed {
 		height, width = width, height
 	}
-	bounds := picture.Bounds()
-	line := image.NewRGBA(image.Rect(0, 0, bounds.Dx(), 1))
+	bounds, white := picture.Bounds(), int(h.white())
+	grey := background * white / math.MaxUint8
+	lines := newLineReader(picture, h.deep)
 	columns := overlaps(bounds.Dx(), width)
 	sums, opaque := make([][3]float64, height*width), true
 	for _, row := range overlaps(bounds.Dy(), height) {
-		draw.Draw(line, line.Rect, picture, bounds.Min.Add(image.Pt(0, row.from)), draw.Src)
+		line := lines.read(row.from)
 		for _, column := range columns {
-			pixel, sum := line.Pix[4*column.from:][:4], &sums[row.to*width+column.to]
-			behind := background * (math.MaxUint8 - int(pixel[3])) / math.MaxUint8
-			opaque = opaque && pixel[3] == math.MaxUint8
+			pixel, sum := line[4*column.from:][:4], &sums[row.to*width+column.to]
+			alpha := int(pixel[3])
+			behind := grey * (white - alpha) / white
+			opaque = opaque && alpha == white
 			for channel := range sum {
 				sum[channel] += float64((int(pixel[channel]) + behind) * row.length * column.length)
 			}
 		}
 	}
 	area := float64(bounds.Dx() * bounds.Dy())
+	samples = make([]uint16, shape[0]*len(sums))
 	for i, sum := range sums {
-		at := turn.place(i%width, i/width, shape[2], shape[1])
+		at := h.turn.place(i%width, i/width, shape[2], shape[1])
 		if shape[0] == 1 {
 			sum[0] = (299*sum[0] + 587*sum[1] + 114*sum[2]) / 1000 // the brightness, as in JPEG
 		}
 		for channel := range shape[0] {
-			pixels[channel*len(sums)+at] = byte(math.Round(sum[channel] / area))
+			samples[channel*len(sums)+at] = uint16(math.Round(sum[channel] / area))
 		}
 	}
-	return opaque
+	return samples, opaque
+}
+
+// A lineReader converts a picture, a line at a time, to red, green, blue and
+// alpha, with the colours multiplied by alpha.
+type lineReader struct {
+	picture image.Image
+	canvas  draw.Image // of one line, in 8 or 16 bits
+	line    []uint16
+}
+
+func newLineReader(picture image.Image, deep bool) *lineReader {
+	bounds := image.Rect(0, 0, picture.Bounds().Dx(), 1)
+	r := &lineReader{picture: picture, line: make([]uint16, 4*bounds.Dx())}
+	if deep {
+		r.canvas = image.NewRGBA64(bounds)
+	} else {
+		r.canvas = image.NewRGBA(bounds)
+	}
+	return r
+}
+
+func (r *lineReader) read(y int) []uint16 {
+	draw.Draw(r.canvas, r.canvas.Bounds(), r.picture, r.picture.Bounds().Min.Add(image.Pt(0, y)), draw.Src)
+	switch canvas := r.canvas.(type) {
+	case *image.RGBA:
+		for i, sample := range canvas.Pix {
+			r.line[i] = uint16(sample)
+		}
+	case *image.RGBA64:
+		for i := range r.line {
+			r.line[i] = binary.BigEndian.Uint16(canvas.Pix[2*i:])
+		}
+	}
+	return r.line
 }
 
 // An overlap is how much of a new pixel an old one covers. The lengths for one

@@ -154,3 +154,6 @@ func (e element) get(name string) string {
 	}
 	return ""
 }
+
+// isTrue reads a boolean of XML Schema.
+func isTrue(value string) bool { return value == "1" || value == "true" }

@@ -15,10 +15,13 @@ const (
 	asNumber display = iota
 	asDate
 	asTime
+	asDuration
 )
 
 func builtInDisplay(id string) display {
 	switch n, _ := strconv.Atoi(id); {
+	case n == 46:
+		return asDuration
 	case n >= 18 && n <= 21 || n == 32 || n == 33 || n == 45 || n == 47:
 		return asTime
 	case n >= 14 && n <= 22 || n >= 27 && n <= 36 || n >= 50 && n <= 58:
@@ -33,11 +36,13 @@ var (
 	elapsed    = regexp.MustCompile(`\[(h+|m+|s+)\]`)
 )
 
-// displayOf reads a format such as dd/mm/yyyy. A duration stays a number of days.
+// displayOf reads a format such as dd/mm/yyyy.
 func displayOf(format string) display {
 	format = strings.ToLower(format)
 	switch plain := decoration.ReplaceAllString(format, ""); {
-	case elapsed.MatchString(format) || strings.ContainsAny(plain, "#?") || strings.Contains(plain, "standard"):
+	case elapsed.MatchString(format):
+		return asDuration
+	case strings.ContainsAny(plain, "#?") || strings.Contains(plain, "standard"):
 		return asNumber
 	case strings.ContainsAny(plain, "dy"):
 		return asDate
@@ -47,6 +52,34 @@ func displayOf(format string) display {
 		return asDate
 	}
 	return asNumber
+}
+
+// number reads a cell that holds a number, as its style shows it. Dates and
+// durations are stored as counts of days, and a duration becomes seconds.
+func (w *workbook) number(value, style string) cell {
+	plain := cell{text: value, typed: true}
+	index, _ := strconv.Atoi(style)
+	if index < 0 || index >= len(w.styles) || w.styles[index] == asNumber {
+		return plain
+	}
+	days, err := strconv.ParseFloat(value, 64)
+	switch shown := w.styles[index]; {
+	case err != nil, shown == asDuration && w.legacy:
+	case shown == asDuration:
+		seconds := milliseconds(days) / 1000
+		return cell{text: strconv.FormatFloat(seconds, 'g', -1, 64), typed: true}
+	default:
+		if date := w.spellDate(days, shown); date != "" {
+			return cell{text: date}
+		}
+	}
+	return plain
+}
+
+// milliseconds converts days, and rounds to the finest unit that a spreadsheet shows.
+func milliseconds(days float64) float64 {
+	const perDay = float64(24 * time.Hour / time.Millisecond)
+	return math.Round(days * perDay)
 }
 
 // spellDate writes a count of days in ISO form, or "" if it is no date.
@@ -61,8 +94,7 @@ func (w *workbook) spellDate(days float64, shown display) string {
 	} else if days < leapDay {
 		epoch = epoch.AddDate(0, 0, 1)
 	}
-	const day = 24 * time.Hour / time.Millisecond
-	instant := time.UnixMilli(epoch.UnixMilli() + int64(math.Round(days*float64(day)))).UTC()
+	instant := time.UnixMilli(epoch.UnixMilli() + int64(milliseconds(days))).UTC()
 	if shown == asTime && days < 1 {
 		return instant.Format("15:04:05.999")
 	}

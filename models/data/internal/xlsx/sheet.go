@@ -1,8 +1,8 @@
 package xlsx
 
 import (
-	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -21,7 +21,17 @@ type cell struct {
 	column int
 	text   string
 	typed  bool // the text is a number that the file stores as one
+	origin origin
 }
+
+// An origin says where a cell's value comes from.
+type origin uint8
+
+const (
+	entered       origin = iota
+	formulaResult        // a formula's saved value
+	formulaZero          // a formula's saved 0, which may stand for no value
+)
 
 // A sheetReader hands the rows of a sheet that are not blank to visit.
 type sheetReader struct {
@@ -32,9 +42,15 @@ type sheetReader struct {
 	cells  []cell
 	text   int64 // the bytes of all cells so far
 	merged int
+	totals []area // which are left out
 }
 
 func (s *sheetReader) read(name string) (err error) {
+	if !s.legacy {
+		if s.totals, err = s.totalsRows(name); err != nil {
+			return err
+		}
+	}
 	if s.part, err = s.open(name); err != nil {
 		return err
 	}
@@ -62,6 +78,9 @@ func (s *sheetReader) readRow(row element) error {
 		previous := column
 		if column = columnOf(e.get("r"), previous+1); column <= previous || column >= maxColumns {
 			return fmt.Errorf("row %d: the workbook is damaged: the cell %s is out of place", s.line, grid.Quote(e.get("r")))
+		}
+		if slices.ContainsFunc(s.totals, func(a area) bool { return a.contains(s.line, column) }) {
+			return nil
 		}
 		c, err := s.readCell(e)
 		if err != nil {
@@ -96,34 +115,42 @@ func (s *sheetReader) readCell(c element) (cell, error) {
 		}
 		return err
 	})
-	switch kind := c.get("t"); {
-	case err != nil:
+	if err != nil {
 		return cell{}, err
-	case value == "" && formula && kind != "str":
-		return cell{}, errors.New("the formula has no saved value; open the workbook in a spreadsheet program and save it")
+	}
+	kind := c.get("t")
+	if formula && value == "" && kind != "str" {
+		return cell{}, errUncalculated
+	}
+	result, err := s.interpret(value, kind, c.get("s"))
+	switch {
+	case formula && (value == "0" || value == "0.0"):
+		result.origin = formulaZero
+	case formula:
+		result.origin = formulaResult
+	}
+	return result, err
+}
+
+// interpret gives a cell's stored value the meaning that its kind and style say.
+func (w *workbook) interpret(value, kind, style string) (cell, error) {
+	switch {
 	case value == "" || kind == "inlineStr" || kind == "e":
 		return cell{text: value}, nil
 	case kind == "str":
 		return cell{text: unescape(value)}, nil
 	case kind == "b":
-		return cell{text: strconv.FormatBool(value == "1" || value == "true")}, nil
+		return cell{text: strconv.FormatBool(isTrue(value))}, nil
 	case kind == "d":
 		return cell{text: strings.TrimSuffix(strings.Replace(strings.TrimSuffix(value, "Z"), "T", " ", 1), " 00:00:00")}, nil
 	case kind == "s":
 		index, err := strconv.Atoi(value)
-		if err != nil || index < 0 || index >= len(s.strings) {
+		if err != nil || index < 0 || index >= len(w.strings) {
 			return cell{}, fmt.Errorf("the workbook is damaged: it has no string %s", grid.Quote(value))
 		}
-		return cell{text: s.strings[index]}, nil
+		return cell{text: w.strings[index]}, nil
 	}
-	if style, _ := strconv.Atoi(c.get("s")); style >= 0 && style < len(s.styles) && s.styles[style] != asNumber {
-		if days, err := strconv.ParseFloat(value, 64); err == nil {
-			if date := s.spellDate(days, s.styles[style]); date != "" {
-				return cell{text: date}, nil
-			}
-		}
-	}
-	return cell{text: value, typed: true}, nil
+	return w.number(value, style), nil
 }
 
 // columnOf reads the letters of an address such as AB12, counting from 0.

@@ -15,6 +15,9 @@ type workbook struct {
 	strings  []string
 	styles   []display
 	from1904 bool
+	// recalculate says that the workbook asks for its formulas to be calculated when it is opened.
+	recalculate bool
+	legacy      bool // as in [grid.Settings]
 }
 
 type sheet struct {
@@ -33,11 +36,17 @@ func (a archive) each(name string, visit func(*part, element) error) error {
 	return p.each(func(e element) error { return visit(p, e) })
 }
 
+// linksPart names the part that holds another's links.
+func linksPart(from string) string {
+	folder, name := path.Split(from)
+	return folder + "_rels/" + name + ".rels"
+}
+
 // links returns the links from a part by their ids, and the first of each kind.
 func (a archive) links(from string) (byID map[string]link, byKind map[string]string, err error) {
-	folder, name := path.Split(from)
+	folder, _ := path.Split(from)
 	byID, byKind = map[string]link{}, map[string]string{}
-	err = a.each(folder+"_rels/"+name+".rels", func(_ *part, e element) error {
+	err = a.each(linksPart(from), func(_ *part, e element) error {
 		l := link{path.Base(e.get("Type")), e.get("Target")}
 		if !strings.HasPrefix(l.target, "/") {
 			l.target = path.Join(folder, l.target)
@@ -69,10 +78,13 @@ func openWorkbook(a archive) (*workbook, error) {
 	}
 	w := &workbook{archive: a}
 	err = a.each(root, func(_ *part, e element) error {
-		if l := links[e.get("id")]; e.is("sheet") && l.kind == "worksheet" {
+		switch l := links[e.get("id")]; {
+		case e.is("sheet") && l.kind == "worksheet":
 			w.sheets = append(w.sheets, sheet{e.get("name"), l.target, strings.HasSuffix(e.get("state"), "idden")})
-		} else if value := e.get("date1904"); value == "1" || value == "true" {
+		case isTrue(e.get("date1904")):
 			w.from1904 = true
+		case isTrue(e.get("fullCalcOnLoad")), isTrue(e.get("forceFullCalc")):
+			w.recalculate = true
 		}
 		return nil
 	})

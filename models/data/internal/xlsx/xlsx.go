@@ -22,19 +22,30 @@ func Read(r io.ReaderAt, size int64, t *grid.Table) error {
 	if err != nil {
 		return err
 	}
+	w.legacy = t.Legacy
 	chosen, err := w.choose(t)
 	if err != nil {
 		return err
 	}
-	rows := &filler{table: t}
+	rows := &filler{table: t, formulas: newFormulaCheck()}
 	s := &sheetReader{workbook: w, visit: rows.add}
 	if err = s.read(chosen.part); err == nil && rows.layout == nil {
 		err = rows.begin()
+	}
+	if err == nil && w.recalculate {
+		err = rows.formulas.err()
+	}
+	if w.legacy && errors.Is(err, errOnlyZeros) {
+		t.Note("Read formulas that were never calculated as 0, as when the model was trained: %v.", err)
+		err = nil
 	}
 	if err != nil {
 		return fmt.Errorf("sheet %s: %w", grid.Quote(chosen.name), err)
 	}
 	rows.skipped.Note(t)
+	for _, totals := range s.totals {
+		t.Note("Left out row %d, which the workbook marks as a table's totals.", totals.lastLine)
+	}
 	if s.merged > 0 {
 		t.Note("The sheet has %s; only the first cell of each has a value.", grid.Count(s.merged, "merged range"))
 	}
@@ -96,14 +107,15 @@ func (w *workbook) countRows(s sheet) (rows int) {
 
 // A filler holds back the first rows until they show where the header is.
 type filler struct {
-	table   *grid.Table
-	sample  []grid.Row
-	held    [][]cell
-	size    int
-	layout  *grid.Layout
-	header  []cell
-	line    int
-	skipped grid.Skips
+	table    *grid.Table
+	sample   []grid.Row
+	held     [][]cell
+	size     int
+	layout   *grid.Layout
+	header   []cell
+	line     int
+	skipped  grid.Skips
+	formulas *formulaCheck
 }
 
 func (f *filler) add(line int, cells []cell) error {
@@ -153,6 +165,7 @@ func (f *filler) addData(line int, cells []cell) error {
 		f.listSkipped(line, line+1)
 		return nil
 	}
+	f.formulas.add(line, cells)
 	for _, c := range cells {
 		if c.column >= f.layout.Width {
 			return fmt.Errorf("row %d, column %s: %s is outside the table, which ends at column %s",

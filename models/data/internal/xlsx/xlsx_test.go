@@ -28,11 +28,15 @@ const (
 	shared = `<sst><si><t>x</t></si><si><r><t>a_x000D_b</t></r><r><rPr><b/></rPr><t xml:space="preserve"> &amp; c</t></r><rPh><t>no</t></rPh></si></sst>`
 	styles = `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[$-409]d\-mmm\ h:mm"/><numFmt numFmtId="165" formatCode="[Red]0.0 &quot;days&quot;"/></numFmts>
 		<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>
-		<cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/><xf numFmtId="20"/></cellXfs></styleSheet>`
+		<cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/><xf numFmtId="20"/><xf numFmtId="46"/></cellXfs></styleSheet>`
 )
 
 // read returns the first column of a workbook whose second sheet has the rows.
 func read(t *testing.T, properties, rows, sheet string) ([]string, error) {
+	return readWith(t, grid.Settings{Sheet: sheet}, properties, rows, `<table ref="A1:A9"/>`)
+}
+
+func readWith(t *testing.T, settings grid.Settings, properties, rows, tablePart string) ([]string, error) {
 	var packed bytes.Buffer
 	w := zip.NewWriter(&packed)
 	for name, content := range map[string]string{
@@ -44,13 +48,17 @@ func read(t *testing.T, properties, rows, sheet string) ([]string, error) {
 		"xl/b.xml": "<x:sheetData>" + rows + "</x:sheetData>",
 		"xl/c.xml": shared,
 		"xl/d.xml": styles,
+		"xl/e.xml": tablePart,
+
+		"xl/_rels/b.xml.rels": `<R Id="e" Type="a/table" Target="../xl/e.xml"/>`,
 	} {
 		part, err := w.Create(name)
 		require.NoError(t, err)
 		fmt.Fprint(part, content)
 	}
 	require.NoError(t, w.Close())
-	settings := grid.Settings{Sheet: sheet, NewStore: func() grid.Store { return new(spelled) }, IsGap: func(text string) bool { return text == "" }}
+	settings.NewStore = func() grid.Store { return new(spelled) }
+	settings.IsGap = func(text string) bool { return text == "" }
 	table, err := grid.Read(settings, func(t *grid.Table) error { return Read(bytes.NewReader(packed.Bytes()), int64(packed.Len()), t) })
 	if err != nil {
 		return nil, err
@@ -77,6 +85,7 @@ var kinds = map[string]string{
 	`<c s="2"><v>45351.354166666664</v></c>`:    "2024-02-29 08:30:00",
 	`<c s="3"><v>45351</v></c>`:                 "45351",
 	`<c s="4"><v>0.75</v></c>`:                  "18:00:00",
+	`<c s="5"><v>1.5</v></c>`:                   "129600",
 	`<x:c r="A2" s="99"><x:v>-1E-3</x:v></x:c>`: "-0.001",
 }
 
@@ -89,6 +98,40 @@ func TestEveryKindOfCell(t *testing.T) {
 	got, err := read(t, `<workbookPr date1904="1"/>`, header+`<row><c s="1"><v>1</v></c></row>`, "data")
 	require.NoError(t, err)
 	assert.Equal(t, []string{"1904-01-02"}, got)
+}
+
+func row(cells string) string { return "<row>" + cells + "</row>" }
+
+func TestFormulasThatWereNeverCalculated(t *testing.T) {
+	const (
+		recalculate = `<calcPr fullCalcOnLoad="1"/>`
+		seven, zero = `<c><v>7</v></c>`, `<c><f>A2</f><v>0</v></c>`
+	)
+	_, err := read(t, recalculate, header+row(seven)+row(zero)+row(zero), "")
+	assert.ErrorContains(t, err, "row 3, column A: the formula has no saved value")
+
+	for name, c := range map[string]struct {
+		legacy           bool
+		properties, rows string
+	}{
+		"a spreadsheet saved it":    {rows: row(seven) + row(zero)},
+		"the writer was given them": {properties: recalculate, rows: row(`<c><f>3+4</f><v>7</v></c>`) + row(zero)},
+		"an old run reads it":       {legacy: true, properties: recalculate, rows: row(seven) + row(zero)},
+	} {
+		got, err := readWith(t, grid.Settings{Legacy: c.legacy}, c.properties, header+c.rows, "")
+		require.NoError(t, err, name)
+		assert.Equal(t, []string{"7", "0"}, got, name)
+	}
+}
+
+func TestATablesTotalsRowIsLeftOut(t *testing.T) {
+	const table = `<table ref="A1:A4" totalsRowCount="1"/>`
+	rows := header + row(`<c><v>1</v></c>`) + row(`<c><v>2</v></c>`) + row(`<c><f>SUM(A2:A3)</f><v>3</v></c>`)
+	for legacy, want := range map[bool][]string{false: {"1", "2"}, true: {"1", "2", "3"}} {
+		got, err := readWith(t, grid.Settings{Legacy: legacy}, "", rows, table)
+		require.NoError(t, err)
+		assert.Equal(t, want, got)
+	}
 }
 
 func TestASheetIsChosenByNameOrNumber(t *testing.T) {

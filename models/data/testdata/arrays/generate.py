@@ -1,4 +1,7 @@
-"""Writes the files beside this script with NumPy, pandas, pyarrow and Pillow."""
+"""Writes the files beside this script with NumPy, pandas, pyarrow and Pillow.
+
+Polars and DuckDB each write one.
+"""
 
 import datetime
 import decimal
@@ -6,8 +9,10 @@ import os
 import zipfile
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 from PIL import Image
@@ -87,6 +92,45 @@ pq.write_table(pa.table({"tags": [[1], [2, 3]]}), "nested.parquet")
 frame = pd.DataFrame({"key": [7, 8, 9], "a": [1, 2, 3], "b": [4, 5, 6]}, [5, 1, 2])
 frame.set_index("key", append=True).to_parquet("pandas.parquet")
 
+years = pd.DataFrame({"a": [1, 2, 3]}, pd.RangeIndex(2020, 2005, -5, name="year"))
+years.to_parquet("years.parquet")
+years.to_feather("years.feather")
+
+waits = pd.to_timedelta(pd.Series([90, None, -172800]), "s")
+frame = pd.DataFrame({unit: waits.dt.as_unit(unit) for unit in ["s", "ms", "us", "ns"]})
+table = pa.Table.from_pandas(frame)
+feather.write_feather(table.replace_schema_metadata(), "durations.feather")
+pq.write_table(table.replace_schema_metadata(), "durations.parquet")
+with pq.ParquetWriter("durations-pandas.parquet", table.schema, store_schema=False) as w:
+    w.write_table(table)
+    w.add_key_value_metadata(table.schema.metadata)
+
+interval = pa.array([(1, 2, 1_500_000_000), None], pa.month_day_nano_interval())
+feather.write_feather(pa.table({"wait": interval}), "interval.feather")
+query = "SELECT unnest([INTERVAL '1 month 2 days 1.5 seconds', NULL]) AS wait"
+duckdb.sql(query).write_parquet("interval.parquet")
+
+prices = [decimal.Decimal("-1.25"), None, decimal.Decimal("300.50")]
+table = pa.table(
+    {
+        "32": pa.array(prices, pa.decimal32(5, 2)),
+        "64": pa.array(prices, pa.decimal64(12, 3)),
+        "wait": pa.array([1000, 2000, 3000], pa.duration("ms")),
+    }
+)
+feather.write_feather(table, "decimals.arrow", compression="uncompressed", chunksize=2)
+feather.write_feather(table, "decimals.feather")
+pq.write_table(table, "decimals.parquet")
+
+checked = pl.DataFrame({"a": [1, None, 3], "b": ["x", "y", "x"]})
+checked.write_ipc("polars.arrow", compression="lz4")
+
+# The logical type UUID, number 14, becomes number 9, which Parquet has not assigned.
+ids = pa.array([b"sixteen letters!"], pa.uuid())
+pq.write_table(pa.table({"a": [1], "id": ids, "b": ["x"]}), "unknown.parquet")
+unknown = Path("unknown.parquet")
+unknown.write_bytes(unknown.read_bytes().replace(b"id\x6c\xec", b"id\x6c\x9c"))
+
 # The same picture, dark on the left and light on the right, in many forms.
 Path("pictures").mkdir(exist_ok=True)
 shades = np.repeat([[51] * 8 + [204] * 8], 8, axis=0).astype("u1")
@@ -101,3 +145,7 @@ exif = Image.Exif()
 exif[0x0112] = 6
 sideways = picture.convert("RGB").transpose(Image.Transpose.ROTATE_90)
 sideways.save("pictures/sideways.jpg", quality=100, progressive=True, exif=exif)
+
+# A sound picture that Go's decoder cannot read.
+colours = Image.fromarray(np.arange(40 * 40 * 3, dtype="u1").reshape(40, 40, 3))
+colours.save("restarts.jpg", progressive=True, restart_marker_rows=1, subsampling=2)
