@@ -1,12 +1,8 @@
 package weights
 
 import (
-	"bytes"
 	"fmt"
-	"maps"
 	"math"
-	"os"
-	"strings"
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data/npy"
@@ -21,27 +17,11 @@ type File struct {
 	Rename map[string]string
 
 	path    string
+	files   []string
 	tensors map[string]safetensors.Tensor
+	// aliases maps each further name of a tied tensor to the name that it is stored under.
+	aliases map[string]string
 	native  bool // rdcc wrote it, so nothing in it is transposed
-}
-
-// Read reads a safetensors file.
-func Read(path string) (*File, error) {
-	content, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	file, err := safetensors.Parse(content)
-	if err != nil && bytes.HasPrefix(content, []byte("PK\x03\x04")) {
-		return nil, fmt.Errorf("%s is a zip file, as torch.save writes: use safetensors.torch.save_file(model.state_dict(), path)", path)
-	} else if err != nil {
-		return nil, fmt.Errorf("cannot read weights from %s: %w", path, err)
-	}
-	f := &File{path: path, tensors: file.Tensors, native: file.Metadata["format"] == "rdcc"}
-	maps.DeleteFunc(f.tensors, func(name string, _ safetensors.Tensor) bool {
-		return f.native && strings.HasPrefix(name, "rdcc/")
-	})
-	return f, nil
 }
 
 // Into sets the variables of an idle model. After an error they are unchanged.

@@ -1,6 +1,7 @@
 package weights
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -30,12 +31,25 @@ func (m *Misfit) Error() string {
 
 // Match returns an array for each slot that the file fills, or else a [Misfit].
 func (f *File) Match(slots []Slot) (map[string]rdc.Array, error) {
-	sources, unexpected := f.pair(slots)
+	// A model that ties the same weights as the file has no slots for the aliases,
+	// which would then upset the pairing of numbered layers.
+	arrays, err := f.match(slots, nil)
+	if err != nil && len(f.aliases) > 0 {
+		arrays, err = f.match(slots, f.aliases)
+	}
+	if err != nil && shardName.MatchString(f.path) {
+		err = fmt.Errorf("%w; the file is one shard of several, so give their index.json or their folder", err)
+	}
+	return arrays, err
+}
+
+func (f *File) match(slots []Slot, aliases map[string]string) (map[string]rdc.Array, error) {
+	sources, unexpected := f.pair(slots, aliases)
 	arrays := map[string]rdc.Array{}
 	var missing, misshapen, unusable []string
 	for _, slot := range slots {
 		source, found := sources[slot.Name]
-		t, shape, transposed := f.tensors[source], slices.Clone(slot.Type.Shape), slot.Transposed && !f.native
+		t, shape, transposed := f.tensors[cmp.Or(aliases[source], source)], slices.Clone(slot.Type.Shape), slot.Transposed && !f.native
 		if transposed {
 			slices.Reverse(shape)
 		}
@@ -45,7 +59,7 @@ func (f *File) Match(slots []Slot) (map[string]rdc.Array, error) {
 		case !found:
 			missing = append(missing, fmt.Sprintf("%.80q", slot.Name))
 		case !slices.Equal(t.Shape, shape):
-			misshapen = append(misshapen, fmt.Sprintf("%s is %v, not %v", alias(source, slot.Name), t.Shape, shape))
+			misshapen = append(misshapen, fmt.Sprintf("%s is %v, not %v", spell(source, slot.Name), t.Shape, shape))
 		default:
 			if arrays[slot.Name], err = decode(t, slot.Type, transposed); err != nil {
 				unusable = append(unusable, fmt.Sprintf("%.80q %v", source, err))
@@ -59,13 +73,16 @@ func (f *File) Match(slots []Slot) (map[string]rdc.Array, error) {
 }
 
 // pair finds the file's name for each slot, and describes the tensors left over.
-func (f *File) pair(slots []Slot) (sources map[string]string, unexpected []string) {
+// A tied tensor is left over only if none of its names has a slot.
+func (f *File) pair(slots []Slot, aliases map[string]string) (sources map[string]string, unexpected []string) {
 	exists := map[string]bool{}
 	for _, slot := range slots {
 		exists[slot.Name] = true
 	}
 	var originals, names []string
-	for _, original := range slices.Sorted(maps.Keys(f.tensors)) {
+	inFile := slices.AppendSeq(slices.Collect(maps.Keys(f.tensors)), maps.Keys(aliases))
+	slices.Sort(inFile)
+	for _, original := range inFile {
 		name := f.rename(original)
 		if !exists[name] {
 			if strings.HasSuffix("."+original, ".num_batches_tracked") {
@@ -79,11 +96,17 @@ func (f *File) pair(slots []Slot) (sources map[string]string, unexpected []strin
 	if slices.ContainsFunc(names, func(name string) bool { return !exists[name] }) {
 		targets = renumber(names, slices.Collect(maps.Keys(exists)))
 	}
+	stored := func(i int) string { return cmp.Or(aliases[originals[i]], originals[i]) }
+	used := map[string]bool{}
+	for i, target := range targets {
+		used[stored(i)] = used[stored(i)] || exists[target]
+	}
 	sources = map[string]string{}
 	for i, target := range targets {
 		switch first, taken := sources[target]; {
+		case !exists[target] && used[stored(i)]:
 		case !exists[target]:
-			unexpected = append(unexpected, alias(originals[i], names[i]))
+			unexpected = append(unexpected, spell(originals[i], names[i]))
 		case taken:
 			unexpected = append(unexpected, fmt.Sprintf("%.80q (as %.80q, which %.80q fills)", originals[i], target, first))
 		default:
@@ -93,7 +116,8 @@ func (f *File) pair(slots []Slot) (sources map[string]string, unexpected []strin
 	return sources, unexpected
 }
 
-func alias(original, name string) string {
+// spell names a tensor of the file, and what it was taken for.
+func spell(original, name string) string {
 	if original == name {
 		return fmt.Sprintf("%.80q", name)
 	}
