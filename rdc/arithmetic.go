@@ -2,20 +2,6 @@ package rdc
 
 import "github.com/rdcc/rdcc/rdc/prim"
 
-// defineUnary adds an elementwise primitive of one operand.
-func defineUnary(kind prim.Kind, d domain, reverse func(x, z, dz Value) Value) {
-	g := generator{arity: 1, infer: alike(d)}
-	if reverse != nil {
-		g.reverse = func(r reversal) []Value { return values(reverse(r.x, r.z, r.dz)) }
-	}
-	signature[kind] = g
-}
-
-// defineBinary adds an elementwise primitive of two operands.
-func defineBinary(kind prim.Kind, d domain, reverse func(x, y, z, dz Value) (dx, dy Value)) {
-	signature[kind] = generator{2, alike(d), func(r reversal) []Value { return values(reverse(r.x, r.y, r.z, r.dz)) }}
-}
-
 func init() {
 	defineUnary(prim.Neg, numbers, func(_, _, dz Value) Value { return Neg(dz) })
 	defineUnary(prim.Abs, numbers, func(x, _, dz Value) Value { return Mul(dz, Sign(x)) })

@@ -9,7 +9,7 @@ import (
 )
 
 func init() {
-	signature[prim.Concat] = generator{variadic, inferConcat, func(r reversal) []Value {
+	signature[prim.Concat] = generator{arity: variadic, infer: inferConcat, reverse: func(r reversal) []Value {
 		return Split(r.dz, r.op.Axes[0], lengthsOf(r.in, r.op.Axes[0])...)
 	}}
 }
@@ -71,9 +71,8 @@ func Stack(axis int, parts ...Value) Value {
 	return Concat(axis, raised...)
 }
 
-// Split cuts an axis into parts of the given lengths, which must fill it. Its
-// gradient is cheaper than that of as many calls of [Slice]. After an error the
-// parts are invalid.
+// Split cuts an axis into parts of the given lengths, which must fill it. After an
+// error the parts are invalid.
 func Split(x Value, axis int, lengths ...int) []Value {
 	a, err := resolveAxis(axis, x.Rank())
 	total := 0

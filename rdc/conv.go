@@ -12,13 +12,13 @@ import (
 // The three primitives are the partial derivatives of one trilinear form,
 // Σ y·conv(x, w), so each reverses to the other two.
 func init() {
-	signature[prim.Conv] = generator{2, inferConv, func(r reversal) []Value {
+	signature[prim.Conv] = generator{arity: 2, infer: inferConv, reverse: func(r reversal) []Value {
 		return values(convInput(r.op, r.dz, r.y, spaceOf(r.x.shape())), convAs(prim.ConvFilter, r.op, r.x, r.dz))
 	}}
-	signature[prim.ConvInput] = generator{2, inferConvInput, func(r reversal) []Value {
+	signature[prim.ConvInput] = generator{arity: 2, infer: inferConvInput, reverse: func(r reversal) []Value {
 		return values(convAs(prim.Conv, r.op, r.dz, r.y), convAs(prim.ConvFilter, r.op, r.dz, r.x))
 	}}
-	signature[prim.ConvFilter] = generator{2, inferConvFilter, func(r reversal) []Value {
+	signature[prim.ConvFilter] = generator{arity: 2, infer: inferConvFilter, reverse: func(r reversal) []Value {
 		return values(convInput(r.op, r.y, r.dz, spaceOf(r.x.shape())), convAs(prim.Conv, r.op, r.x, r.dz))
 	}}
 }

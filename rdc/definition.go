@@ -39,7 +39,9 @@ type callKey struct {
 	variant, types string
 }
 
-func init() { signature[prim.Call] = generator{variadic, inferCall, reverseCall} }
+func init() {
+	signature[prim.Call] = generator{arity: variadic, infer: inferCall, reverse: reverseCall}
+}
 
 // Call applies a definition that has one result.
 func (def *Definition) Call(operands ...Value) Value {

@@ -9,11 +9,11 @@ import (
 )
 
 func init() {
-	signature[prim.InRange] = generator{1, alike(integers), nil}
-	signature[prim.Gather] = generator{2, inferGather, func(r reversal) []Value {
+	defineUnary(prim.InRange, integers, nil)
+	signature[prim.Gather] = generator{arity: 2, infer: inferGather, reverse: func(r reversal) []Value {
 		return values(ScatterAdd(r.dz, r.y, 1, r.x.Dim(1)))
 	}}
-	signature[prim.ScatterAdd] = generator{2, inferScatterAdd, func(r reversal) []Value {
+	signature[prim.ScatterAdd] = generator{arity: 2, infer: inferScatterAdd, reverse: func(r reversal) []Value {
 		return values(Gather(r.dz, r.y, 1))
 	}}
 }

@@ -8,15 +8,15 @@ import (
 
 func init() {
 	defineUnary(prim.Not, booleans, nil)
-	signature[prim.And] = generator{2, alike(booleans), nil}
-	signature[prim.Or] = generator{2, alike(booleans), nil}
-	signature[prim.Equal] = generator{2, comparing(anything), nil}
-	signature[prim.Less] = generator{2, comparing(numbers), nil}
-	signature[prim.LessEqual] = generator{2, comparing(numbers), nil}
-	signature[prim.Select] = generator{3, inferSelect, func(r reversal) []Value {
+	defineBinary(prim.And, booleans, nil)
+	defineBinary(prim.Or, booleans, nil)
+	signature[prim.Equal] = generator{arity: 2, elementwise: true, infer: comparing(anything)}
+	signature[prim.Less] = generator{arity: 2, elementwise: true, infer: comparing(numbers)}
+	signature[prim.LessEqual] = generator{arity: 2, elementwise: true, infer: comparing(numbers)}
+	signature[prim.Select] = generator{arity: 3, elementwise: true, infer: inferSelect, reverse: func(r reversal) []Value {
 		return values(Value{}, Select(r.in[0], r.dz, 0), Select(r.in[0], 0, r.dz))
 	}}
-	signature[prim.Cast] = generator{1, inferCast, func(r reversal) []Value { return values(Cast(r.dz, r.x.DType())) }}
+	signature[prim.Cast] = generator{arity: 1, elementwise: true, infer: inferCast, reverse: func(r reversal) []Value { return values(Cast(r.dz, r.x.DType())) }}
 }
 
 func comparing(d domain) inferRule {

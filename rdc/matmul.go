@@ -9,7 +9,7 @@ import (
 )
 
 func init() {
-	signature[prim.MatMul] = generator{2, inferMatMul, func(r reversal) []Value {
+	signature[prim.MatMul] = generator{arity: 2, infer: inferMatMul, reverse: func(r reversal) []Value {
 		return values(MatMul(r.dz, SwapAxes(r.y, -1, -2)), MatMul(SwapAxes(r.x, -1, -2), r.dz))
 	}}
 }

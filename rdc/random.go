@@ -7,7 +7,7 @@ import (
 	"github.com/rdcc/rdcc/rdc/prim"
 )
 
-func init() { signature[prim.Random] = generator{2, inferRandom, nil} }
+func init() { signature[prim.Random] = generator{arity: 2, elementwise: true, infer: inferRandom} }
 
 func inferRandom(op *Op, in []Type) ([]Type, error) {
 	if in[0].DType != I64 || !in[0].Equal(in[1]) {

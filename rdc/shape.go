@@ -10,10 +10,10 @@ import (
 )
 
 func init() {
-	signature[prim.Reshape] = generator{1, inferReshape, func(r reversal) []Value {
+	signature[prim.Reshape] = generator{arity: 1, infer: inferReshape, reverse: func(r reversal) []Value {
 		return values(Reshape(r.dz, r.x.shape()...))
 	}}
-	signature[prim.Broadcast] = generator{1, inferBroadcast, func(r reversal) []Value {
+	signature[prim.Broadcast] = generator{arity: 1, infer: inferBroadcast, reverse: func(r reversal) []Value {
 		var stretched []int
 		for axis, n := range r.x.shape() {
 			if n != r.z.shape()[axis] {
@@ -22,7 +22,7 @@ func init() {
 		}
 		return values(reduceKeeping(prim.Sum, r.dz, stretched))
 	}}
-	signature[prim.Transpose] = generator{1, inferTranspose, func(r reversal) []Value {
+	signature[prim.Transpose] = generator{arity: 1, infer: inferTranspose, reverse: func(r reversal) []Value {
 		return values(Transpose(r.dz, inverse(r.op.Axes)...))
 	}}
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/rdcc/rdcc/rdc/prim"
 )
 
-func init() { signature[prim.Slice] = generator{1, inferSlice, reverseSlice} }
+func init() { signature[prim.Slice] = generator{arity: 1, infer: inferSlice, reverse: reverseSlice} }
 
 // soleAxis returns the axis of an operation that works along just one.
 func soleAxis(op *Op, t Type) (int, error) {
@@ -31,21 +31,34 @@ func inferSlice(op *Op, in []Type) ([]Type, error) {
 	return result(in[0].DType, withLength(in[0].Shape, axis, op.Count)...)
 }
 
-// reverseSlice puts the cotangent back among zeros.
+// reverseSlice puts the cotangent back among zeros. It only pads, joins and
+// reshapes, so that lowering can add the cotangent in place and never make the zeros.
 func reverseSlice(r reversal) []Value {
 	axis, start, step, count, dz := r.op.Axes[0], r.op.Start, r.op.Step, r.op.Count, r.dz
 	if count == 0 {
 		return nil
 	}
 	if step < 0 {
-		dz, start, step = Reverse(dz, axis), start+(count-1)*step, -step
+		dz = Reverse(dz, axis)
+		start += (count - 1) * step
+		step = -step
 	}
-	length := (count-1)*step + 1
-	if step > 1 {
-		spaced := Pad(Unsqueeze(dz, axis+1), axis+1, 0, step-1, 0)
-		dz = Slice(Reshape(spaced, withLength(dz.shape(), axis, count*step)...), axis, 0, length)
+	room := r.x.Dim(axis) - start
+	switch {
+	case step == 1:
+	case count*step <= room:
+		dz = spaceOut(dz, axis, step)
+	default:
+		// The zeros after the last element would pass the end of the axis.
+		dz = Concat(axis, spaceOut(Slice(dz, axis, 0, count-1), axis, step), Slice(dz, axis, count-1, count))
 	}
-	return values(Pad(dz, axis, start, r.x.Dim(axis)-start-length, 0))
+	return values(Pad(dz, axis, start, room-dz.Dim(axis), 0))
+}
+
+// spaceOut follows each position of an axis with step-1 zeros.
+func spaceOut(x Value, axis, step int) Value {
+	padded := Pad(Unsqueeze(x, axis+1), axis+1, 0, step-1, 0)
+	return Reshape(padded, withLength(x.shape(), axis, x.Dim(axis)*step)...)
 }
 
 // Slice returns x[start:stop] along an axis. As in Python, a negative position

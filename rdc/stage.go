@@ -18,7 +18,7 @@ type Stage func(b *Builder, in []Value) []Value
 // maxStageDepth bounds stages within stages. Each level copies what it holds.
 const maxStageDepth = 500
 
-func init() { signature[prim.Capture] = generator{0, inferNamedType, nil} }
+func init() { signature[prim.Capture] = generator{arity: 0, infer: inferNamedType} }
 
 // Sequence feeds each stage's outputs to the next: f ; g ; …. It returns nil
 // after an error.

@@ -7,17 +7,44 @@ import (
 )
 
 func init() {
-	defineUnary(prim.Sqrt, floats, func(_, z, dz Value) Value { return Div(dz, Add(z, z)) })
-	defineUnary(prim.Exp, floats, func(_, z, dz Value) Value { return Mul(dz, z) })
-	defineUnary(prim.Log, floats, func(x, _, dz Value) Value { return Div(dz, x) })
-	defineUnary(prim.Expm1, floats, func(x, _, dz Value) Value { return Mul(dz, Exp(x)) })
-	defineUnary(prim.Log1p, floats, func(x, _, dz Value) Value { return Div(dz, Add(x, 1)) })
+	defineFunction(prim.Sqrt, floatFunction{
+		summary: "√x",
+		reverse: func(_, z, dz Value) Value { return Div(dz, Add(z, z)) },
+	})
+	defineFunction(prim.Exp, floatFunction{
+		summary: "eˣ",
+		reverse: func(_, z, dz Value) Value { return Mul(dz, z) },
+	})
+	defineFunction(prim.Log, floatFunction{
+		summary: "the natural logarithm",
+		reverse: func(x, _, dz Value) Value { return Div(dz, x) },
+	})
+	defineFunction(prim.Expm1, floatFunction{
+		summary:   "eˣ − 1",
+		reverse:   func(x, _, dz Value) Value { return Mul(dz, Exp(x)) },
+		decompose: func(x Value) Value { return Mul(Tanh(Mul(x, 0.5)), Add(Exp(x), 1)) },
+	})
+	defineFunction(prim.Log1p, floatFunction{
+		summary:   "log(1 + x)",
+		reverse:   func(x, _, dz Value) Value { return Div(dz, Add(x, 1)) },
+		decompose: log1pByLog,
+	})
+	defineFunction(prim.Erf, floatFunction{
+		summary: "the error function",
+		reverse: func(x, _, dz Value) Value { return Mul(dz, slopeOfErf(x)) },
+	})
 	defineUnary(prim.Tanh, floats, func(_, z, dz Value) Value { return Mul(dz, Sub(1, Square(z))) })
 	defineUnary(prim.Sigmoid, floats, func(_, z, dz Value) Value { return Mul(dz, Mul(z, Sub(1, z))) })
-	defineUnary(prim.Erf, floats, func(x, _, dz Value) Value {
-		return Mul(dz, Mul(Exp(Neg(Square(x))), 2/math.SqrtPi))
-	})
 }
+
+// log1pByLog is log u for u = 1 + x, times x/(u - 1) to make up for the rounding of u.
+func log1pByLog(x Value) Value {
+	u := Add(x, 1)
+	correction := Select(Equal(u, x), 1, Div(x, Sub(u, 1)))
+	return Select(Equal(u, 1), x, Mul(Log(u), correction))
+}
+
+func slopeOfErf(x Value) Value { return Mul(Exp(Neg(Square(x))), 2/math.SqrtPi) }
 
 // Sqrt returns √x.
 func Sqrt(x Value) Value { return unary(prim.Sqrt, x) }

@@ -7,8 +7,8 @@ import (
 )
 
 func init() {
-	signature[prim.Variable] = generator{0, inferNamedType, nil}
-	signature[prim.Assign] = generator{1, noResults, nil}
+	signature[prim.Variable] = generator{arity: 0, infer: inferNamedType}
+	signature[prim.Assign] = generator{arity: 1, infer: noResults}
 }
 
 func inferNamedType(op *Op, _ []Type) ([]Type, error) { return []Type{op.Type}, nil }

@@ -11,15 +11,17 @@ import (
 )
 
 func init() {
-	signature[prim.Copy] = generator{1, inferCopy, reverseCopy}
-	signature[prim.Discard] = generator{1, noResults, nil}
-	signature[prim.StopGradient] = generator{1, alike(anything), nil}
-	defineUnary(prim.Barrier, anything, func(_, _, dz Value) Value { return dz })
-	signature[prim.Const] = generator{0, inferConst, nil}
-	signature[prim.Iota] = generator{0, inferIota, nil}
+	signature[prim.Copy] = generator{arity: 1, infer: inferCopy, reverse: reverseCopy}
+	signature[prim.Discard] = generator{arity: 1, infer: noResults}
+	signature[prim.StopGradient] = generator{arity: 1, infer: alike(anything)}
+	signature[prim.Barrier] = generator{arity: variadic, infer: sameTypes, reverse: func(r reversal) []Value { return r.cotangents }}
+	signature[prim.Const] = generator{arity: 0, infer: inferConst}
+	signature[prim.Iota] = generator{arity: 0, infer: inferIota}
 }
 
 func noResults(*Op, []Type) ([]Type, error) { return nil, nil }
+
+func sameTypes(_ *Op, in []Type) ([]Type, error) { return in, nil }
 
 func inferCopy(op *Op, in []Type) ([]Type, error) {
 	if op.Count < 0 || op.Count > maxElements {

@@ -3,7 +3,9 @@ package eval
 import (
 	"fmt"
 	"slices"
+	"sync"
 
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/prim"
 )
@@ -19,7 +21,7 @@ type Computation func() (rdc.Array, error)
 // Intercept is [Run], but asks a function for the result of every primitive, those
 // within definitions too. It may compute the result and observe it, or give another
 // of the same type, but must not modify any array. Primitives come in the same order
-// on every run.
+// on every run. The function is asked once for each result of a primitive that has several.
 func Intercept(d *rdc.Diagram, inputs []rdc.Array, result func(op *rdc.Op, operands []rdc.Array, compute Computation) (rdc.Array, error)) ([]rdc.Array, error) {
 	if result == nil {
 		return Run(d, inputs...)
@@ -41,14 +43,29 @@ func Intercept(d *rdc.Diagram, inputs []rdc.Array, result func(op *rdc.Op, opera
 		case prim.Variable, prim.Assign:
 			return nil, fmt.Errorf("variable %s has no value: open the diagram first", op.Name)
 		}
-		out, err := result(op, in, func() (rdc.Array, error) { return primitive(op, in, types[0]) })
-		if err != nil {
-			return nil, err
+		// The results are computed together, when the first of them is asked for.
+		computeAll := sync.OnceValues(func() ([]rdc.Array, error) { return primitive(op, in, types) })
+		results := make([]rdc.Array, len(types))
+		for i, t := range types {
+			out, err := result(op, in, func() (rdc.Array, error) {
+				all, err := computeAll()
+				if len(all) == 0 {
+					return rdc.Array{}, err
+				}
+				return all[i], err
+			})
+			if err != nil {
+				return nil, err
+			}
+			if !out.Type.Equal(t) {
+				return nil, fmt.Errorf("the result of %v is %v, but was replaced by %v", op, t, out.Type)
+			}
+			if err := out.Check(); err != nil {
+				return nil, err
+			}
+			results[i] = out
 		}
-		if !out.Type.Equal(types[0]) {
-			return nil, fmt.Errorf("the result of %v is %v, but was replaced by %v", op, types[0], out.Type)
-		}
-		return []rdc.Array{out}, out.Check()
+		return results, nil
 	}
 	outputs, err := rdc.Interpret(d, inputs, visit)
 	// An output may be an input, a constant or another output.
@@ -58,13 +75,32 @@ func Intercept(d *rdc.Diagram, inputs []rdc.Array, result func(op *rdc.Op, opera
 	return outputs, err
 }
 
-func primitive(op *rdc.Op, in []rdc.Array, t rdc.Type) (rdc.Array, error) {
+// primitive computes the results of an operation, which have the given types.
+func primitive(op *rdc.Op, in []rdc.Array, types []rdc.Type) ([]rdc.Array, error) {
+	const elementBytes = 8 // an Array holds every type as float64 or int64
+	var bytes int64
+	for _, t := range types {
+		bytes += int64(t.Size()) * elementBytes
+	}
+	if err := memlimit.Check("a value of the interpreter", bytes); err != nil {
+		return nil, err
+	}
+
+	if op.Kind == prim.Barrier {
+		return in, nil
+	}
+	out, err := soleResult(op, in, types[0])
+	return []rdc.Array{out}, err
+}
+
+// soleResult computes an operation that has one result.
+func soleResult(op *rdc.Op, in []rdc.Array, t rdc.Type) (rdc.Array, error) {
 	switch op.Kind {
 	case prim.Const:
 		return *op.Value, nil
 	case prim.Iota:
 		return count(t), nil
-	case prim.StopGradient, prim.Barrier, prim.Reshape:
+	case prim.StopGradient, prim.Reshape:
 		return rdc.Array{Type: t, Floats: in[0].Floats, Ints: in[0].Ints}, nil
 	case prim.Broadcast:
 		return strided(in[0], t, 0, broadcastStrides(in[0].Type.Shape)), nil

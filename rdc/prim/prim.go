@@ -15,7 +15,7 @@ const (
 	Assign       Kind = "assign"   // Name
 	Capture      Kind = "capture"  // a value from around a stage; never in a finished diagram
 	StopGradient Kind = "stop_gradient"
-	Barrier      Kind = "barrier" // the identity, which no pass looks through
+	Barrier      Kind = "barrier" // the identity on any number of values, which no pass looks through
 )
 
 // Sources.

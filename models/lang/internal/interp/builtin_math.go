@@ -76,7 +76,7 @@ func activations() []*function {
 }
 
 func elementwise() []*function {
-	return []*function{
+	others := []*function{
 		spelt("sub", "`x - y`", "-"), spelt("mul", "`x * y`", "*"), spelt("div", "`x / y`; integer tensors are truncated", "/"),
 		spelt("pow", "`x ** y`", "**"), spelt("mod", "`x % y`, with the sign of y", "%"), spelt("rem", "the remainder with the sign of x", "rem"),
 		spelt("maximum", "the larger", "maximum"), spelt("minimum", "the smaller", "minimum"),
@@ -85,17 +85,13 @@ func elementwise() []*function {
 		numeric("abs", "the absolute value", rdc.Abs, math.Abs),
 		unary("sign", "−1, 0 or 1", rdc.Sign),
 		numeric("square", "x²", rdc.Square, func(x float64) float64 { return x * x }),
-		numeric("sqrt", "√x", rdc.Sqrt, math.Sqrt),
 		numeric("rsqrt", "1 / √x", rdc.Rsqrt, func(x float64) float64 { return 1 / math.Sqrt(x) }),
-		numeric("exp", "eˣ", rdc.Exp, math.Exp), numeric("expm1", "eˣ − 1", rdc.Expm1, math.Expm1),
-		numeric("log", "the natural logarithm", rdc.Log, math.Log), numeric("log1p", "log(1 + x)", rdc.Log1p, math.Log1p),
 		numeric("sin", "the sine", rdc.Sin, math.Sin), numeric("asin", "its inverse", rdc.Asin, math.Asin),
 		numeric("cos", "the cosine", rdc.Cos, math.Cos), numeric("acos", "its inverse", rdc.Acos, math.Acos),
 		numeric("tan", "the tangent", rdc.Tan, math.Tan), numeric("atan", "its inverse", rdc.Atan, math.Atan),
 		numeric("sinh", "the hyperbolic sine", rdc.Sinh, math.Sinh), numeric("asinh", "its inverse", rdc.Asinh, math.Asinh),
 		numeric("cosh", "the hyperbolic cosine", rdc.Cosh, math.Cosh), numeric("acosh", "its inverse", rdc.Acosh, math.Acosh),
 		numeric("tanh", "the hyperbolic tangent", rdc.Tanh, math.Tanh), numeric("atanh", "its inverse", rdc.Atanh, math.Atanh),
-		numeric("erf", "the error function", rdc.Erf, math.Erf),
 		numeric("floor", "rounds down; a number becomes an integer", rdc.Floor, math.Floor),
 		numeric("ceil", "rounds up", rdc.Ceil, math.Ceil),
 		numeric("round", "rounds to the nearest, and a half to even", rdc.Round, math.RoundToEven),
@@ -110,6 +106,7 @@ func elementwise() []*function {
 		}),
 		define("cast(x, to)", "x with another element type", func(c call) value { return rdc.Cast(c.x(), c.toDType(c.arg("to"))) }),
 	}
+	return append(primitives(), others...)
 }
 
 func along(name, summary string, f func(tensor, int) tensor) *function {

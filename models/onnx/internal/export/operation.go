@@ -27,7 +27,7 @@ func (w *writer) operation(op *rdc.Op, operands []tensor, t rdc.Type) (string, e
 		return w.elementwise(opType, nil, operands, t), nil
 	}
 	switch op.Kind {
-	case prim.StopGradient, prim.Barrier, prim.Flush, prim.InRange:
+	case prim.StopGradient, prim.Flush, prim.InRange:
 		return in[0], nil
 	case prim.Const:
 		return w.constant(*op.Value), nil

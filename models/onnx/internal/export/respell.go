@@ -18,6 +18,9 @@ func respell(d *rdc.Diagram) (*rdc.Diagram, error) {
 	}
 	searched := map[rdc.Value]search{} // by the positions that it found
 	d, err = d.Rewrite(func(b *rdc.Builder, op *rdc.Op, in []rdc.Value) []rdc.Value {
+		if op.Kind == prim.Barrier {
+			return in
+		}
 		out := b.Apply(op, in...)
 		if len(in) == 0 || len(out) != 1 {
 			return out
@@ -38,11 +41,6 @@ func respell(d *rdc.Diagram) (*rdc.Diagram, error) {
 func elementwise(op *rdc.Op, in []rdc.Value) rdc.Value {
 	x, y := in[0], in[len(in)-1]
 	switch {
-	case op.Kind == prim.Expm1:
-		return rdc.Mul(rdc.Tanh(rdc.Mul(x, 0.5)), rdc.Add(rdc.Exp(x), 1))
-	case op.Kind == prim.Log1p: // x/(u-1) makes up for the rounding of u
-		u := rdc.Add(x, 1)
-		return rdc.Select(rdc.Equal(u, 1), x, rdc.Mul(rdc.Log(u), rdc.Select(rdc.Equal(u, x), 1, rdc.Div(x, rdc.Sub(u, 1)))))
 	case op.Kind == prim.Atan2:
 		angle := rdc.Atan(rdc.Select(rdc.Equal(x, 0), x, rdc.Div(x, y)))
 		return rdc.Select(rdc.Less(y, 0), rdc.Select(rdc.Less(x, 0), rdc.Sub(angle, math.Pi), rdc.Add(angle, math.Pi)), angle)
@@ -52,6 +50,8 @@ func elementwise(op *rdc.Op, in []rdc.Value) rdc.Value {
 		return rdc.Select(rdc.Equal(y, 0), y, rdc.Sub(x, rdc.Mul(y, rdc.Div(x, rdc.Select(rdc.Equal(y, 0), 1, y)))))
 	case op.Kind == prim.Select && y.DType() == rdc.Bool:
 		return rdc.Or(rdc.And(x, in[1]), rdc.And(rdc.Not(x), y))
+	case direct[op.Kind] == "":
+		return rdc.Primitive{Kind: op.Kind}.Decompose(in...)
 	}
 	return rdc.Value{}
 }
