@@ -4,15 +4,19 @@ import (
 	"bytes"
 	"fmt"
 	"go/format"
+	"maps"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	goruntime "runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/rdcc/rdcc/lower/emit"
@@ -148,4 +152,29 @@ func picker(t *testing.T) emit.Function {
 	program, err := Compile(d.WithOutputNames("row", "count"), Options{InPlace: map[int]int{1: 1}})
 	require.NoError(t, err)
 	return emit.Function{Name: "Pick", Doc: "counts.", Arguments: []string{"index"}, Results: []string{"row"}, Codes: []*runtime.Code{program.Code()}}
+}
+
+func TestEmittedGoHoldsOnlyWhatItsProgramsUse(t *testing.T) {
+	emitted := func(f func(rdc.Value) rdc.Value) (text string) {
+		b := rdc.NewBuilder()
+		d, err := b.Build(f(b.Input("x", rdc.F32.Of(8, 8))))
+		require.NoError(t, err)
+		program, err := Compile(d, Options{})
+		require.NoError(t, err)
+		function := emit.Function{Name: "F", Doc: "is small.", Arguments: []string{"x"}, Results: []string{"y"}, Codes: []*runtime.Code{program.Code()}}
+		files, err := emit.Go(emit.Module{Name: "small", Functions: []emit.Function{function}})
+		require.NoError(t, err)
+		return string(bytes.Join(slices.Collect(maps.Values(files)), nil))
+	}
+	routines := func(text, name string) int { return len(regexp.MustCompile(`TEXT ·\w*`+name).FindAllString(text, -1)) }
+
+	exponential := emitted(rdc.Exp)
+	assert.Positive(t, routines(exponential, "Exp"))
+	assert.Zero(t, routines(exponential, "Tanh"))
+	assert.Zero(t, routines(exponential, "gemm_"))
+	assert.Zero(t, strings.Count(exponential, "window_"))
+
+	product := emitted(func(x rdc.Value) rdc.Value { return rdc.MatMul(x, x) })
+	assert.Positive(t, routines(product, "Float32"))
+	assert.Zero(t, routines(product, "Float64"))
 }

@@ -180,11 +180,12 @@ func vectorFiles(backend vectorBackend) []*file {
 	stem := fmt.Sprintf("kernel/%s_%s", t.set, t.arch)
 	asm, source := newFile(stem+".s"), newFile(stem+".go")
 	source.line("package kernel\n\nimport \"unsafe\"\n\nfunc init() {")
-	var names []string
+	var declarations []string
 	add := func(op, typ, types, form string, loop func(*kernelWriter) rowLoop) {
 		name := t.set + camel(op, types, form)
-		names = append(names, name)
 		operand := map[string]string{"f": "F32", "i": "I32", "b": "Bool"}[typ]
+		declarations = append(declarations, fmt.Sprintf(
+			"//rdcc:needs %s %s\nfunc %s(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)", op, strings.ToLower(operand), name))
 		source.op("register(%q, Name{%q, %s}, %#v, %s)", t.set, op, operand, columnStrides(types, form), name)
 		asm.text(name, 56)
 		backend.rows(asm, len(form), loop(&kernelWriter{backend, asm, slices.Clone(t.vectors), map[uint32]*vec{}}))
@@ -202,9 +203,7 @@ func vectorFiles(backend vectorBackend) []*file {
 	}
 	backend.data(asm)
 	source.line("}\n")
-	for _, name := range names {
-		source.line("func %s(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)", name)
-	}
+	source.line("%s", strings.Join(declarations, "\n\n"))
 	return []*file{asm, source}
 }
 

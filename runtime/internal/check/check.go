@@ -48,6 +48,7 @@ func Program(code *ir.Code) error {
 	return nil
 }
 
+//rdcc:dispatch
 func (c *checker) step(s ir.Step) error {
 	if ir.IsNil(s) {
 		return errors.New("it is nil")

@@ -1,6 +1,7 @@
 package gemm
 
 import (
+	"cmp"
 	"unsafe"
 
 	"github.com/rdcc/rdcc/runtime/internal/isa"
@@ -23,19 +24,25 @@ type backend struct {
 	square     int // side of the blocks that transposer turns
 }
 
-// backends holds each set's float32 and float64 backends. An architecture adds
-// its own at start-up.
-var backends = map[isa.Set][2]*backend{isa.Portable: {portable[float32](gonum32), portable[float64](gonum64)}}
+type backendKey struct {
+	set  isa.Set
+	size int // bytes in an element
+}
 
+// backends holds those in assembly, which an architecture adds at start-up.
+var backends = map[backendKey]*backend{}
+
+func addBackend(set isa.Set, k *backend) { backends[backendKey{set, k.size}] = k }
+
+var portable32, portable64 = portable[float32](gonum32), portable[float64](gonum64)
+
+//rdcc:uses product
 func backendFor(set isa.Set, float64s bool) *backend {
-	pair, ok := backends[set]
-	if !ok {
-		pair = backends[isa.Portable]
-	}
+	fallback := portable32
 	if float64s {
-		return pair[1]
+		fallback = portable64
 	}
-	return pair[0]
+	return cmp.Or(backends[backendKey{set, fallback.size}], fallback)
 }
 
 // tile is the argument of a micro-kernel, which multiplies count strips of A by

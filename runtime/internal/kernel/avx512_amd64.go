@@ -67,63 +67,182 @@ func init() {
 	register("avx512", Name{"reduce_min", F32}, [4]int{0, 4, 0, 0}, avx512ReduceMinFfSv)
 }
 
+//rdcc:needs copy f32
 func avx512CopyFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
 func avx512CopyFfVs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy i32
 func avx512CopyIiVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy i32
 func avx512CopyIiVs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg f32
 func avx512NegFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs f32
 func avx512AbsFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign f32
 func avx512SignFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs flush f32
 func avx512FlushFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sqrt f32
 func avx512SqrtFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs exp f32
 func avx512ExpFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log f32
 func avx512LogFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs tanh f32
 func avx512TanhFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sigmoid f32
 func avx512SigmoidFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs erf f32
 func avx512ErfFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f32 i32
 func avx512ToF32FiVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f32 bool
 func avx512ToF32FbVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs not bool
 func avx512NotBbVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f32
 func avx512AddFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f32
 func avx512AddFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f32
 func avx512AddFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f32
 func avx512SubFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f32
 func avx512SubFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f32
 func avx512SubFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f32
 func avx512MulFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f32
 func avx512MulFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f32
 func avx512MulFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
 func avx512DivFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
 func avx512DivFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
 func avx512DivFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f32
 func avx512MaxFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f32
 func avx512MaxFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f32
 func avx512MaxFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f32
 func avx512MinFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f32
 func avx512MinFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f32
 func avx512MinFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs and bool
 func avx512AndBbbVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs or bool
 func avx512OrBbbVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f32
 func avx512EqualBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f32
 func avx512EqualBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f32
 func avx512EqualBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal i32
 func avx512EqualBiiVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal i32
 func avx512EqualBiiVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal i32
 func avx512EqualBiiVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f32
 func avx512LessBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f32
 func avx512LessBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f32
 func avx512LessBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f32
 func avx512LessEqualBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f32
 func avx512LessEqualBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f32
 func avx512LessEqualBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
 func avx512SelectFbffVvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
 func avx512SelectFbffVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
 func avx512SelectFbffVvsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
 func avx512SelectFbffVvss(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mark_larger f32
 func avx512MarkLargerIffiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs take_marked f32
 func avx512TakeMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs keep_marked f32
 func avx512KeepMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add_marked f32
 func avx512AddMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_sum f32
 func avx512ReduceSumFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_max f32
 func avx512ReduceMaxFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_min f32
 func avx512ReduceMinFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)

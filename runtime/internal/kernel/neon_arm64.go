@@ -67,63 +67,182 @@ func init() {
 	register("neon", Name{"reduce_min", F32}, [4]int{0, 4, 0, 0}, neonReduceMinFfSv)
 }
 
+//rdcc:needs copy f32
 func neonCopyFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
 func neonCopyFfVs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy i32
 func neonCopyIiVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy i32
 func neonCopyIiVs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg f32
 func neonNegFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs f32
 func neonAbsFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign f32
 func neonSignFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs flush f32
 func neonFlushFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sqrt f32
 func neonSqrtFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs exp f32
 func neonExpFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log f32
 func neonLogFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs tanh f32
 func neonTanhFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sigmoid f32
 func neonSigmoidFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs erf f32
 func neonErfFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f32 i32
 func neonToF32FiVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f32 bool
 func neonToF32FbVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs not bool
 func neonNotBbVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f32
 func neonAddFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f32
 func neonAddFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f32
 func neonAddFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f32
 func neonSubFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f32
 func neonSubFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f32
 func neonSubFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f32
 func neonMulFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f32
 func neonMulFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f32
 func neonMulFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
 func neonDivFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
 func neonDivFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
 func neonDivFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f32
 func neonMaxFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f32
 func neonMaxFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f32
 func neonMaxFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f32
 func neonMinFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f32
 func neonMinFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f32
 func neonMinFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs and bool
 func neonAndBbbVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs or bool
 func neonOrBbbVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f32
 func neonEqualBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f32
 func neonEqualBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f32
 func neonEqualBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal i32
 func neonEqualBiiVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal i32
 func neonEqualBiiVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal i32
 func neonEqualBiiVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f32
 func neonLessBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f32
 func neonLessBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f32
 func neonLessBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f32
 func neonLessEqualBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f32
 func neonLessEqualBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f32
 func neonLessEqualBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
 func neonSelectFbffVvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
 func neonSelectFbffVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
 func neonSelectFbffVvsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
 func neonSelectFbffVvss(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mark_larger f32
 func neonMarkLargerIffiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs take_marked f32
 func neonTakeMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs keep_marked f32
 func neonKeepMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add_marked f32
 func neonAddMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_sum f32
 func neonReduceSumFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_max f32
 func neonReduceMaxFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_min f32
 func neonReduceMinFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)

@@ -10,6 +10,7 @@ func (k *linker) gather(s *ir.Gather) {
 	step.Kernel = k.kernel("copy", k.typeOf(s.Out), &step.Layout)
 }
 
+//rdcc:uses add
 func (k *linker) scatterAdd(s *ir.ScatterAdd) {
 	step := k.pairRows(s.Out, s.Indices, s.Updates)
 	step.Scatter = true

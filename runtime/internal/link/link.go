@@ -24,12 +24,14 @@ type linker struct {
 	steps   []exec.Step
 	sources []int // the step of the code that each comes from
 
-	shared      map[*ir.MatMul]*sharedOperand
+	shared      map[*ir.MatMul]*sharedOperand // nil until a product is planned
 	packedBytes int
 }
 
 // Link checks code and plans its steps for a kernel set, of which "" is the
 // default, and for at most so many threads, of which 0 is as many as Go runs.
+//
+//rdcc:uses copy
 func Link(code *ir.Code, kernels string, threads int) (*Executable, error) {
 	set, err := isa.Choose(kernels)
 	if err != nil {
@@ -41,7 +43,7 @@ func Link(code *ir.Code, kernels string, threads int) (*Executable, error) {
 	if limit := runtime.GOMAXPROCS(0); threads == 0 || threads > limit {
 		threads = limit
 	}
-	k := &linker{Code: code, set: set, threads: threads, loops: loop.NewCompiler(set, code.Buffers), shared: findSharedOperands(code.Steps)}
+	k := &linker{Code: code, set: set, threads: threads, loops: loop.NewCompiler(set, code.Buffers)}
 	for i, s := range code.Steps {
 		if err := k.step(s); err != nil {
 			return nil, fmt.Errorf("link: step %d: %w", i, err)
@@ -55,6 +57,8 @@ func Link(code *ir.Code, kernels string, threads int) (*Executable, error) {
 }
 
 // step adds the plans of one step, which may be none or several.
+//
+//rdcc:dispatch
 func (k *linker) step(s ir.Step) error {
 	switch s := s.(type) {
 	case *ir.Loop:

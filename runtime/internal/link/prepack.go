@@ -45,7 +45,11 @@ func findSharedOperands(steps []ir.Step) map[*ir.MatMul]*sharedOperand {
 
 // rightOperand returns where a product finds B, and says in the problem if it is packed there.
 func (k *linker) rightOperand(s *ir.MatMul, problem *gemm.Problem) exec.Address {
-	operand, packer := k.shared[s], gemm.NewPacker(*problem, k.set)
+	if k.shared == nil {
+		k.shared = findSharedOperands(k.Steps)
+	}
+	operand := k.shared[s]
+	packer := gemm.NewPacker(*problem, k.set)
 	if operand == nil || operand.products < leastSharers || problem.K == 0 || problem.N == 1 {
 		return k.address(s.B)
 	}

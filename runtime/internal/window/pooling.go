@@ -48,6 +48,8 @@ type call struct {
 }
 
 // Pooling plans a pooling.
+//
+//rdcc:uses add max mark_larger take_marked keep_marked add_marked i32
 func Pooling(problem Pool, target Target) Plan {
 	p, t := &pooling{Pool: problem, fills: true}, kernel.F32
 	if p.Float64 {

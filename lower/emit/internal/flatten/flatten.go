@@ -5,17 +5,14 @@ package flatten
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"go/ast"
 	"go/build"
-	"go/format"
 	"go/parser"
 	"go/token"
 	"go/types"
 	"io"
 	"maps"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 )
@@ -44,7 +41,7 @@ type edit struct {
 }
 
 // Join returns the files of one package. Name N of package p becomes p_N, and
-// its file F becomes p_F.
+// its file F becomes p_F. The files are not formatted.
 func Join(name string, packages []Package) (map[string][]byte, error) {
 	f := &flattener{name: name, positions: token.NewFileSet(), joined: map[string]*types.Package{}, edits: map[token.Pos]edit{}}
 	files := map[string][]byte{}
@@ -56,21 +53,31 @@ func Join(name string, packages []Package) (map[string][]byte, error) {
 	return files, nil
 }
 
-func (f *flattener) add(p Package, files map[string][]byte) (err error) {
-	prefix, trees := path.Base(p.Path)+"_", map[string]*ast.File{}
+// Prefix is what Join puts before the names and files of a package.
+func Prefix(importPath string) string { return path.Base(importPath) + "_" }
+
+func (f *flattener) add(p Package, files map[string][]byte) error {
+	trees := map[string]*ast.File{}
 	for name, text := range p.Files {
-		if path.Ext(name) == ".s" {
-			files[prefix+name] = renameInAssembly(text, prefix)
-		} else if trees[name], err = parser.ParseFile(f.positions, name, text, parser.ParseComments|parser.SkipObjectResolution); err != nil {
-			return err
+		if path.Ext(name) == ".go" {
+			tree, err := parser.ParseFile(f.positions, name, text, parser.ParseComments|parser.SkipObjectResolution)
+			if err != nil {
+				return err
+			}
+			trees[name] = tree
 		}
 	}
+	var scopes []*types.Scope
 	for _, platform := range platforms {
 		f.resolve(p, trees, platform)
+		scopes = append(scopes, f.joined[p.Path].Scope())
 	}
-	for name, tree := range trees {
-		if files[prefix+name], err = format.Source(f.rewrite(tree, p.Files[name])); err != nil {
-			return fmt.Errorf("%s: %w", prefix+name, err)
+	prefix := Prefix(p.Path)
+	for name, text := range p.Files {
+		if tree, isGo := trees[name]; isGo {
+			files[prefix+name] = f.rewrite(tree, text)
+		} else {
+			files[prefix+name] = renameInAssembly(string(text), prefix, scopes)
 		}
 	}
 	return nil
@@ -170,24 +177,11 @@ func (f *flattener) rewrite(tree *ast.File, text []byte) []byte {
 	var out []byte
 	for at := 0; at < len(text); {
 		e := f.edits[tree.FileStart+token.Pos(at)]
-		if out = append(out, e.text...); e.length == 0 {
-			out, e.length = append(out, text[at]), 1
+		out = append(out, e.text...)
+		if e.length == 0 { // an insertion, or no edit, keeps the byte
+			out = append(out, text[at])
 		}
-		at += e.length
+		at += max(e.length, 1)
 	}
 	return out
-}
-
-// definition matches what go_asm.h defines: the offset of a field, such as
-// tile_depth, or a constant, such as const_toWrite.
-var definition = regexp.MustCompile(`\b[A-Za-z]+_+[A-Za-z]+\b[(,+]`)
-
-func renameInAssembly(text []byte, prefix string) []byte {
-	text = definition.ReplaceAllFunc(text, func(name []byte) []byte {
-		if constant, ok := bytes.CutPrefix(name, []byte("const_")); ok {
-			return append([]byte("const_"+prefix), constant...)
-		}
-		return append([]byte(prefix), name...)
-	})
-	return bytes.ReplaceAll(text, []byte("·"), []byte("·"+prefix))
 }

@@ -34,7 +34,7 @@ type Model struct {
 func New() *Model {
 	m, rest := new(Model), weights[%[3]d:] // after the line that says what made the file
 	for _, v := range variables {
-		data := runtime_allocate(v.bytes)[:v.bytes]
+		data := standalone_Allocate(v.bytes)[:v.bytes]
 		if v.stored {
 			rest = rest[copy(data, rest):]
 		}
@@ -49,7 +49,7 @@ func (m *Model) Variables() map[string][]%[2]s {
 	named := map[string][]%[2]s{}
 	for i, v := range variables {
 		if v.float {
-			named[v.name] = runtime_cast[%[2]s](m.variables[i])
+			named[v.name] = standalone_Cast[%[2]s](m.variables[i])
 		}
 	}
 	return named
@@ -148,10 +148,10 @@ func method(out *strings.Builder, f *module.Function, variables []module.Variabl
 	}
 	fmt.Fprintf(out, ")\n\n%sfunc (m *Model) %s(%s) (%serr error) {\n", comment(f.Name+" "+f.Doc), f.Name,
 		joined(arguments, parameter.String), joined(results, parameter.String))
-	rows, call := "", fmt.Sprintf("routines%s[0].call(m.variables, 0, 1, ", f.Name)
+	rows, call := "", fmt.Sprintf("routines%s[0].Call(m.variables, 0, 1, ", f.Name)
 	if f.Rowwise {
 		fmt.Fprintf(out, "rows := (len(%s) + %d) / %d\n", arguments[0].name, arguments[0].size-1, arguments[0].size)
-		rows, call = "rows*", fmt.Sprintf("runtime_callRows(routines%s, m.variables, rows, ", f.Name)
+		rows, call = "rows*", fmt.Sprintf("standalone_CallRows(routines%s, m.variables, rows, ", f.Name)
 	}
 	for _, p := range arguments {
 		fmt.Fprintf(out, "if err = checkLength(%[1]q, len(%[1]s), %[2]s%[3]d); err != nil {\nreturn\n}\n", p.name, rows, p.size)
@@ -165,8 +165,8 @@ func method(out *strings.Builder, f *module.Function, variables []module.Variabl
 	}
 	fmt.Fprintf(out, "m.mutex.%[1]sLock()\ndefer m.mutex.%[1]sUnlock()\n%[2]s", lock, rollback(f, variables))
 	fmt.Fprintf(out, "err = %s%s%s)\nreturn %serr\n}\n", call,
-		joined(arguments, func(p parameter) string { return "runtime_cast[byte](" + p.name + ")" }),
-		joined(results, func(p parameter) string { return "runtime_cast[byte](" + p.name + "_)" }),
+		joined(arguments, func(p parameter) string { return "standalone_Cast[byte](" + p.name + ")" }),
+		joined(results, func(p parameter) string { return "standalone_Cast[byte](" + p.name + "_)" }),
 		joined(results, func(p parameter) string { return p.name + map[bool]string{true: "_[0]", false: "_"}[p.isScalar] }))
 }
 

@@ -1,145 +1,90 @@
 package golang
 
 import (
-	"bytes"
-	_ "embed"
+	"fmt"
 	"io/fs"
 	"path"
-	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/rdcc/rdcc/lower/emit/internal/flatten"
+	"github.com/rdcc/rdcc/lower/emit/internal/prune"
 	"github.com/rdcc/rdcc/runtime"
 )
 
 const runtimePath = "github.com/rdcc/rdcc/runtime"
 
-// These stand in for the runtime's files that import other modules.
-var (
-	//go:embed support/program.go.txt
-	programSource []byte
-	//go:embed support/gonum.go.txt
-	gonumSource []byte
-)
-
-// usage is what some programs need of the runtime.
-type usage struct {
-	steps    map[string]bool // by the names of their types
-	kernels  map[string]bool // vector kernels, by name
-	float64s bool            // in a product
+// runtimeFiles returns what a model's own files need of the runtime, as files of
+// the same package.
+func runtimeFiles(name string, own map[string][]byte, codes []*runtime.Code) (map[string][]byte, error) {
+	m, err := readManifest(runtime.Source())
+	if err != nil {
+		return nil, fmt.Errorf("the runtime's manifest: %w", err)
+	}
+	files, err := flatten.Join(name, m.packages)
+	if err != nil {
+		return nil, err
+	}
+	return prune.Files(files, own, features(codes), m.hints)
 }
 
-func usageOf(codes []*runtime.Code) usage {
-	u := usage{steps: map[string]bool{}, kernels: map[string]bool{"copy": true}}
-	use := func(names ...string) {
-		for _, name := range names {
-			u.kernels[name] = true
-		}
-	}
+// features lists the element types and the vector kernels that programs name.
+func features(codes []*runtime.Code) []string {
+	var names []string
 	for _, code := range codes {
+		for _, b := range code.Buffers {
+			names = append(names, b.DType.String())
+		}
 		for _, step := range code.Steps {
-			u.steps[typeName(step)] = true
-			switch step.(type) {
-			case *runtime.MatMul, *runtime.Conv:
-				_, writes := step.Operands()
-				u.float64s = u.float64s || code.Buffers[writes[0].Buffer].DType == runtime.F64
-			case *runtime.Pool:
-				use("add", "max", "mark_larger", "take_marked", "keep_marked", "add_marked")
-			case *runtime.ScatterAdd:
-				use("add")
-			}
 			if l := step.Fused(); l != nil {
-				use(l.Kernels()...)
-			}
-		}
-	}
-	return u
-}
-
-// wants reports whether a file of the runtime is needed.
-func (u usage) wants(name string) bool {
-	forOneCPU := strings.Contains(name, "_amd64.") || strings.Contains(name, "_arm64.")
-	switch dir := path.Dir(name); {
-	case strings.HasSuffix(name, "_test.go"), path.Base(name) == "doc.go":
-		return false
-	case dir == "internal/gemm" && forOneCPU:
-		return u.steps["MatMul"] || u.steps["Conv"]
-	}
-	return path.Ext(name) == ".go" || path.Ext(name) == ".s"
-}
-
-// packages returns the needed part of the runtime, with each package after those it imports.
-func (u usage) packages() ([]flatten.Package, error) {
-	var packages []flatten.Package
-	for _, dir := range []string{"internal/ints", "internal/dims", "internal/ir", "internal/isa", "internal/chain", "internal/pool", "internal/kernel", "internal/gemm", "internal/window", "internal/exec", "internal/check", "internal/loop", "internal/link"} {
-		entries, err := fs.ReadDir(runtime.Source(), dir)
-		if err != nil {
-			return nil, err
-		}
-		p := flatten.Package{Path: path.Join(runtimePath, dir), Files: map[string][]byte{}}
-		for _, e := range entries {
-			if name := path.Join(dir, e.Name()); u.wants(name) {
-				if p.Files[e.Name()], err = fs.ReadFile(runtime.Source(), name); err != nil {
-					return nil, err
+				names = append(names, l.Kernels()...)
+				for _, n := range l.Nodes {
+					names = append(names, n.DType.String())
 				}
 			}
 		}
-		switch dir {
-		case "internal/kernel":
-			u.pruneVectorKernels(p.Files)
-		case "internal/gemm":
-			p.Files["gonum.go"] = gonumSource
-			u.pruneProducts(p.Files)
-		}
-		packages = append(packages, p)
 	}
-	return append(packages, flatten.Package{Path: runtimePath, Files: map[string][]byte{"program.go": programSource}}), nil
+	return names
 }
 
-var (
-	registration = regexp.MustCompile(`(?m)^\tregister\("\w+", Name\{"(\w+)".*, (\w+)\)$`)
-	routine      = regexp.MustCompile(`(?m)^TEXT ·(\w+)\(SB\).*\n(?:.+\n)*\n?`)
-	declaration  = regexp.MustCompile(`(?m)^(?:func (\w+)\(.*\)|\tregister\(.*, (\w+)\)|var (\w+) = .*\{\n(?:.+\n)*?\})\n`)
-	wideBackend  = regexp.MustCompile(`generated\[float64\]\(.*\),`)
-)
-
-// pruneVectorKernels is safe because a kernel that has no assembly falls back on its twin.
-func (u usage) pruneVectorKernels(files map[string][]byte) {
-	unused := map[string]bool{}
-	for _, text := range files {
-		for _, match := range registration.FindAllSubmatch(text, -1) {
-			unused[string(match[2])] = !u.kernels[string(match[1])]
-		}
-	}
-	prune(files, func(name string) bool { return unused[name] })
+// manifest is what the runtime offers to emitted code. Command manifestgen, under
+// runtime/internal, writes it and describes its lines.
+type manifest struct {
+	packages []flatten.Package
+	hints    prune.Hints // by the names that declarations have once they are joined
 }
 
-func (u usage) pruneProducts(files map[string][]byte) {
-	if u.float64s {
-		return
+func readManifest(source fs.FS) (*manifest, error) {
+	text, err := fs.ReadFile(source, "manifest.txt")
+	if err != nil {
+		return nil, err
 	}
-	for name, text := range files {
-		files[name] = wideBackend.ReplaceAll(text, []byte("nil,"))
-	}
-	prune(files, func(name string) bool { return strings.Contains(name, "Float64") })
-}
-
-// prune removes routines, and what declares and lists them, from generated files.
-func prune(files map[string][]byte, unused func(name string) bool) {
-	for name, text := range files {
-		pattern := declaration
-		if path.Ext(name) == ".s" {
-			pattern = routine
-		}
-		if !bytes.HasPrefix(text, []byte("// Code generated")) {
+	m := &manifest{hints: prune.Hints{Needs: map[string][]string{}, Uses: map[string][]string{}, Dispatch: map[string]bool{}}}
+	var folder string
+	for line := range strings.Lines(string(text)) {
+		words := strings.Fields(line)
+		if len(words) < 2 || words[0] == "//" {
 			continue
 		}
-		files[name] = pattern.ReplaceAllFunc(text, func(found []byte) []byte {
-			if unused(string(slices.Concat(pattern.FindSubmatch(found)[1:]...))) {
-				return nil
+		joinedName := flatten.Prefix(folder) + words[1]
+		switch words[0] {
+		case "package":
+			folder = words[1]
+			m.packages = append(m.packages, flatten.Package{Path: path.Join(runtimePath, folder), Files: map[string][]byte{}})
+		case "file":
+			content, err := fs.ReadFile(source, path.Join(folder, words[len(words)-1]))
+			if err != nil {
+				return nil, err
 			}
-			return found
-		})
+			m.packages[len(m.packages)-1].Files[words[1]] = content
+		case "needs":
+			m.hints.Needs[joinedName] = words[2:]
+		case "uses":
+			m.hints.Uses[joinedName] = append(m.hints.Uses[joinedName], words[2:]...)
+		case "dispatch":
+			m.hints.Dispatch[joinedName] = true
+		default:
+			return nil, fmt.Errorf("%q is not a kind of line", words[0])
+		}
 	}
+	return m, nil
 }
