@@ -17,9 +17,14 @@ var getcpu = map[string]uintptr{"amd64": 309, "arm64": 168}[runtime.GOARCH]
 // coreSet has a bit for each core.
 type coreSet [16]uint64
 
-// affinity gets or sets the thread's cores. A failure only costs speed.
-func (s *coreSet) affinity(call uintptr) {
-	_, _, _ = syscall.RawSyscall(call, 0, unsafe.Sizeof(*s), uintptr(unsafe.Pointer(s)))
+// threadCores returns the cores on which this thread may run, or none if it cannot tell.
+func threadCores() (s coreSet) {
+	_, _, _ = syscall.RawSyscall(syscall.SYS_SCHED_GETAFFINITY, 0, unsafe.Sizeof(s), uintptr(unsafe.Pointer(&s)))
+	return s
+}
+
+func setThreadCores(s coreSet) {
+	_, _, _ = syscall.RawSyscall(syscall.SYS_SCHED_SETAFFINITY, 0, unsafe.Sizeof(s), uintptr(unsafe.Pointer(&s))) // a failure only costs speed
 }
 
 // currentCore is the core that this thread runs on, or -1.
@@ -31,27 +36,25 @@ func currentCore() int32 {
 	return core
 }
 
-// placement keeps a worker off its caller's core. Linux likes to wake a thread
-// beside its waker, and some kernels leave the two there for seconds while
-// another core idles.
-type placement struct{ allowed coreSet }
-
-// newPlacement ties the goroutine to its thread, so that no other inherits the
-// thread's affinity.
-func newPlacement() *placement {
-	runtime.LockOSThread()
-	p := new(placement)
-	p.allowed.affinity(syscall.SYS_SCHED_GETAFFINITY)
-	return p
-}
-
-// avoid moves the thread if it is on the given core.
-func (p *placement) avoid(core int32) {
-	if core < 0 || int(core) >= 64*len(p.allowed) || core != currentCore() {
+// leaveCore moves this thread to another of its cores, if it is on the given one.
+// Linux likes to wake a thread beside its waker, and some kernels leave the two
+// there for seconds while another core idles.
+//
+// Taking the core out of the thread's set moves the thread at once, and the whole
+// set is then put back. Nothing is remembered, so a set that the user has changed
+// since the last move is respected.
+func leaveCore(core int32) {
+	if core < 0 || int(core) >= 64*len(coreSet{}) || core != currentCore() {
 		return
 	}
-	others := p.allowed
-	if others[core/64] &^= 1 << (core % 64); others != (coreSet{}) {
-		others.affinity(syscall.SYS_SCHED_SETAFFINITY)
+	allowed := threadCores()
+	others := allowed
+	others[core/64] &^= 1 << (core % 64)
+	if others == (coreSet{}) {
+		return
+	}
+	setThreadCores(others)
+	if threadCores() == others { // otherwise someone has just chosen a set, which stands
+		setThreadCores(allowed)
 	}
 }

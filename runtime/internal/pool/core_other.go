@@ -8,9 +8,5 @@ func yield() { runtime.Gosched() }
 
 func currentCore() int32 { return -1 }
 
-// placement is left to the operating system.
-type placement struct{}
-
-func newPlacement() *placement { return nil }
-
-func (*placement) avoid(int32) {}
+// leaveCore leaves the placing of threads to the operating system.
+func leaveCore(int32) {}

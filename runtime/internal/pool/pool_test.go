@@ -87,7 +87,7 @@ func TestSizeIsLimitedByGOMAXPROCS(t *testing.T) {
 	for asked, want := range map[int]int{0: threads, 1: 1, 3: 3, 1000: threads} {
 		assert.Equal(t, want, New(asked).Size())
 	}
-	assert.Len(t, residents(), threads-1)
+	assert.Len(t, allWorkers(), threads-1)
 }
 
 func TestATeamWithoutWorkersGoesOnAlone(t *testing.T) {
@@ -110,7 +110,7 @@ func eventually(t *testing.T, what string, happened func() bool) {
 func TestSleepersAreWoken(t *testing.T) {
 	team := New(0)
 	for range 3 {
-		for _, w := range residents() {
+		for _, w := range allWorkers() {
 			eventually(t, "an idle worker sleeps", w.asleep.Load)
 		}
 		var started atomic.Int32

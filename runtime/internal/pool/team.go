@@ -19,7 +19,7 @@ type Job interface{ Do(task, worker int) }
 // Team is a handle on the workers for one goroutine at a time. It needs no
 // closing.
 type Team struct {
-	seats   []seat    // seat 0 is the caller's
+	slots   []slot    // slot 0 is the caller's
 	helpers []*worker // borrowed between Begin and End
 	caller  sleeper
 	core    atomic.Int32 // that the caller was last seen on
@@ -38,31 +38,33 @@ type Team struct {
 // New returns a team of at most GOMAXPROCS threads, the caller's included.
 // Zero asks for them all.
 func New(threads int) *Team {
-	if limit := runtime.GOMAXPROCS(0); threads <= 0 || threads > limit {
+	limit := runtime.GOMAXPROCS(0)
+	if threads <= 0 || threads > limit {
 		threads = limit
 	}
-	t := &Team{seats: make([]seat, threads), helpers: make([]*worker, 0, threads-1), caller: newSleeper()}
-	for i := range t.seats {
-		t.seats[i].team, t.seats[i].index = t, i
+	t := &Team{slots: make([]slot, threads), helpers: make([]*worker, 0, threads-1), caller: newSleeper()}
+	for i := range t.slots {
+		t.slots[i].team = t
+		t.slots[i].index = i
 	}
 	if threads > 1 {
-		hire(runtime.GOMAXPROCS(0) - 1)
+		startWorkers(limit - 1)
 	}
 	return t
 }
 
 // Size is the most threads that the team uses.
-func (t *Team) Size() int { return len(t.seats) }
+func (t *Team) Size() int { return len(t.slots) }
 
 // Begin borrows idle workers until [Team.End].
 func (t *Team) Begin() {
 	t.located = false
-	for _, w := range residents() {
+	for _, w := range allWorkers() {
 		next := len(t.helpers) + 1
-		if next == len(t.seats) {
+		if next == len(t.slots) {
 			return
 		}
-		if w.seat.CompareAndSwap(nil, &t.seats[next]) {
+		if w.slot.CompareAndSwap(nil, &t.slots[next]) {
 			t.helpers = append(t.helpers, w)
 		}
 	}
@@ -71,7 +73,7 @@ func (t *Team) Begin() {
 // End gives the workers back.
 func (t *Team) End() {
 	for _, w := range t.helpers {
-		w.seat.Store(nil)
+		w.slot.Store(nil)
 	}
 	t.helpers = t.helpers[:0]
 }
@@ -93,8 +95,8 @@ func (t *Team) For(tasks int, job Job) {
 	t.job = job
 	for t.first = 0; t.first < tasks; {
 		round := min(tasks-t.first, math.MaxInt32) // a share counts in 32 bits
-		t.deal(round)
-		if !t.seats[0].work() {
+		t.distribute(round)
+		if !t.slots[0].work() {
 			t.caller.await(func() bool { return t.unfinished.Load() == 0 })
 		}
 		t.first += round
@@ -102,14 +104,14 @@ func (t *Team) For(tasks int, job Job) {
 	t.job = nil
 }
 
-// deal gives each thread a contiguous share, the same one every time, so that
+// distribute gives each thread a contiguous share, the same one every time, so that
 // it meets data that is already in its cache.
-func (t *Team) deal(tasks int) {
+func (t *Team) distribute(tasks int) {
 	t.unfinished.Store(int64(tasks))
 	threads := min(len(t.helpers)+1, tasks)
 	bound := func(i int) uint64 { return uint64(tasks) * uint64(i) / uint64(threads) }
 	for i := threads - 1; i >= 0; i-- {
-		t.seats[i].share.set(bound(i), bound(i+1))
+		t.slots[i].share.set(bound(i), bound(i+1))
 	}
 	for _, w := range t.helpers[:threads-1] {
 		w.wake()

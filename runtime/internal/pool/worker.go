@@ -1,6 +1,7 @@
 package pool
 
 import (
+	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -9,44 +10,43 @@ import (
 
 // worker is a goroutine that lives as long as the process.
 type worker struct {
-	seat atomic.Pointer[seat] // nil unless a team has borrowed the worker
+	slot atomic.Pointer[slot] // nil unless a team has borrowed the worker
 	sleeper
-	placement *placement
-	placed    time.Time // when the worker last looked at its core
-	_         cachePad
+	placed time.Time // when the worker last looked at its core
+	_      cachePad
 }
 
 // placementPeriod spaces out the system calls that ask where a thread runs.
 const placementPeriod = 500 * time.Microsecond
 
-// staff holds every worker. The list is replaced, never changed.
-var staff struct {
-	hiring  sync.Mutex
+// resident holds every worker. The list is replaced, never changed.
+var resident struct {
+	mutex   sync.Mutex
 	workers atomic.Pointer[[]*worker]
 }
 
-func residents() []*worker {
-	if workers := staff.workers.Load(); workers != nil {
+func allWorkers() []*worker {
+	if workers := resident.workers.Load(); workers != nil {
 		return *workers
 	}
 	return nil
 }
 
-// hire starts workers until there are count of them.
-func hire(count int) {
-	staff.hiring.Lock()
-	defer staff.hiring.Unlock()
-	workers := slices.Clone(residents())
+// startWorkers starts workers until there are count of them.
+func startWorkers(count int) {
+	resident.mutex.Lock()
+	defer resident.mutex.Unlock()
+	workers := slices.Clone(allWorkers())
 	for len(workers) < count {
 		w := &worker{sleeper: newSleeper()}
 		workers = append(workers, w)
 		go w.serve()
 	}
-	staff.workers.Store(&workers)
+	resident.workers.Store(&workers)
 }
 
 func (w *worker) serve() {
-	w.placement = newPlacement()
+	runtime.LockOSThread() // leaveCore must stay on one thread from its start to its end
 	for {
 		w.await(w.hasWork)
 		w.help()
@@ -54,17 +54,17 @@ func (w *worker) serve() {
 }
 
 func (w *worker) hasWork() bool {
-	s := w.seat.Load()
+	s := w.slot.Load()
 	return s != nil && !s.share.empty() && !s.occupied.Load()
 }
 
 func (w *worker) help() {
-	s := w.seat.Load()
+	s := w.slot.Load()
 	if s == nil {
 		return
 	}
 	if time.Since(w.placed) > placementPeriod {
-		w.placement.avoid(s.team.core.Load())
+		leaveCore(s.team.core.Load())
 		w.placed = time.Now()
 	}
 	if !s.occupied.CompareAndSwap(false, true) {

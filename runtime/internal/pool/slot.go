@@ -5,8 +5,8 @@ import "sync/atomic"
 // cachePad keeps its neighbours on different pairs of cache lines.
 type cachePad [128]byte
 
-// seat is one worker index of a team, and the tasks dealt to it.
-type seat struct {
+// slot is one worker index of a team, and the tasks that are assigned to it.
+type slot struct {
 	share share
 	// occupied stops a worker that lingers from an earlier run from using the
 	// index at the same time as its successor.
@@ -16,13 +16,13 @@ type seat struct {
 	_        cachePad
 }
 
-// work does the seat's own tasks and then steals the others'. It reports
+// work does the slot's own tasks and then steals the others'. It reports
 // whether it finished the job.
-func (s *seat) work() bool {
+func (s *slot) work() bool {
 	t := s.team
 	var done int64
-	for i := range t.seats {
-		from := &t.seats[(s.index+i)%len(t.seats)].share
+	for i := range t.slots {
+		from := &t.slots[(s.index+i)%len(t.slots)].share
 		for {
 			task, ok := from.claim(i > 0)
 			if !ok {
