@@ -39,5 +39,5 @@ func Link(code *Code, o Options) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newProgram(code, executable), nil
+	return newProgram(code, executable)
 }

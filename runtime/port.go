@@ -26,17 +26,22 @@ type port struct {
 }
 
 func linkPorts(code *Code) (inputs, outputs []port) {
-	link := func(side string, i int, p Port) port {
-		return port{ir.Label(convertPort(p), side, i), code.Buffers[p.Buffer].DType, slices.Clone(p.Shape), p.Buffer, -1}
+	newPort := func(side string, i int, p Port) port {
+		return port{
+			label: ir.Label(convertPort(p), side, i), dtype: code.Buffers[p.Buffer].DType,
+			shape: slices.Clone(p.Shape), buffer: p.Buffer, twin: -1,
+		}
 	}
-	inputOf := map[int]int{}
+	inputOf := map[int]int{} // by buffer
 	for i, p := range code.Inputs {
-		inputOf[p.Buffer], inputs = i, append(inputs, link("input", i, p))
+		inputOf[p.Buffer] = i
+		inputs = append(inputs, newPort("input", i, p))
 	}
 	for o, p := range code.Outputs {
-		outputs = append(outputs, link("output", o, p))
+		outputs = append(outputs, newPort("output", o, p))
 		if i, inPlace := inputOf[p.Buffer]; inPlace {
-			inputs[i].twin, outputs[o].twin = o, i
+			inputs[i].twin = o
+			outputs[o].twin = i
 		}
 	}
 	return inputs, outputs
@@ -57,14 +62,15 @@ func (p *Program) inputData(inputs []*tensor.Dense, mayCopy bool) ([][]byte, err
 	data := make([][]byte, len(inputs))
 	for i, in := range p.inputs {
 		var err error
-		if data[i], err = in.data(inputs[i], mayCopy && in.twin < 0); err != nil {
+		data[i], err = in.data(inputs[i], mayCopy && in.twin < 0)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", in.label, err)
 		}
 	}
 	if err := p.checkOverlap(data); err != nil {
 		return nil, err
 	}
-	return data, p.checkMemory()
+	return data, nil
 }
 
 func (p port) data(t *tensor.Dense, mayCopy bool) ([]byte, error) {
@@ -118,21 +124,6 @@ func (p *Program) checkOverlap(data [][]byte) error {
 		if furthest < 0 || end(i) > end(furthest) {
 			furthest = i
 		}
-	}
-	return nil
-}
-
-// checkMemory refuses a run that cannot fit, because Go ends the process when an
-// allocation fails.
-func (p *Program) checkMemory() error {
-	need := uint64(p.executable.WorkingBytes())
-	for _, out := range p.outputs {
-		if out.twin < 0 {
-			need += uint64(out.bytes())
-		}
-	}
-	if have := totalMemory(); need > have {
-		return fmt.Errorf("the program needs %d MiB of memory, and this machine has %d MiB", need>>20, have>>20)
 	}
 	return nil
 }

@@ -5,13 +5,10 @@ import (
 	"sync"
 	"unsafe"
 
-	"github.com/apache/arrow/go/v15/arrow"
-	"github.com/apache/arrow/go/v15/arrow/memory"
 	"gorgonia.org/tensor"
 
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/runtime/internal/exec"
-	"github.com/rdcc/rdcc/runtime/internal/ints"
-	"github.com/rdcc/rdcc/runtime/internal/ir"
 	"github.com/rdcc/rdcc/runtime/internal/link"
 )
 
@@ -21,53 +18,18 @@ type Program struct {
 	code       *Code
 
 	inputs, outputs []port
-	// The buffer table: each buffer's Storage, and its offset, in units of
-	// Alignment, into the arena or the constants.
-	storage, offsets *memory.Buffer
-	constants        *memory.Buffer
+	table           bufferTable
 
 	idle sync.Pool // of *exec.Machine, for Run
 }
 
-func newBuffer(bytes int) *memory.Buffer {
-	// A spare line keeps the address of an empty last buffer inside the block.
-	return memory.NewBufferBytes(memory.NewGoAllocator().Allocate(bytes + Alignment))
-}
-
-// newArena gives a large arena whole huge pages. What is cut off is never touched.
-func newArena(bytes int) *memory.Buffer {
-	if bytes < link.LeastHugeBytes {
-		return newBuffer(bytes)
+func newProgram(code *Code, e *link.Executable) (*Program, error) {
+	if err := memlimit.Check("the program's constants", int64(e.ConstantBytes)); err != nil {
+		return nil, err
 	}
-	bytes = ints.RoundUp(bytes+Alignment, link.HugePageBytes)
-	block := make([]byte, bytes+link.HugePageBytes)
-	return memory.NewBufferBytes(block[link.ToBoundary(block, link.HugePageBytes):][:bytes])
-}
-
-func int32s(b *memory.Buffer) []int32 { return arrow.Int32Traits.CastFromBytes(b.Bytes()) }
-
-func newProgram(code *Code, e *link.Executable) *Program {
-	p := &Program{executable: e, code: code}
-	p.fillTable(e.Buffers, e.ConstantBytes)
+	p := &Program{executable: e, code: code, table: newBufferTable(e)}
 	p.inputs, p.outputs = linkPorts(code)
-	return p
-}
-
-func (p *Program) fillTable(buffers []ir.Buffer, constantBytes int) {
-	column := func() *memory.Buffer {
-		return memory.NewBufferBytes(memory.NewGoAllocator().Allocate(arrow.Int32Traits.BytesRequired(len(buffers))))
-	}
-	p.storage, p.offsets, p.constants = column(), column(), newBuffer(constantBytes)
-	storage, offsets := int32s(p.storage), int32s(p.offsets)
-	for i, b := range buffers {
-		storage[i] = int32(b.Storage)
-		if b.Storage == ir.Constant {
-			copy(p.constants.Bytes()[b.Offset:], b.Data)
-		}
-		if b.Storage == ir.Constant || b.Storage == ir.Temporary && b.Len > 0 {
-			offsets[i] = int32(b.Offset / Alignment)
-		}
-	}
+	return p, nil
 }
 
 // Kernels returns the name of the program's kernel set.
@@ -79,17 +41,22 @@ func (p *Program) Code() *Code { return p.code }
 // newMachine allocates an arena and locates every buffer but the external ones.
 func (p *Program) newMachine() *exec.Machine {
 	arena := newArena(p.executable.WorkingBytes()).Bytes()
-	storage, offsets := int32s(p.storage), int32s(p.offsets)
-	buffers := make([]unsafe.Pointer, len(storage))
-	for i, s := range storage {
-		switch at := int(offsets[i]) * Alignment; Storage(s) {
-		case Temporary:
-			buffers[i] = unsafe.Pointer(&arena[at])
-		case Constant:
-			buffers[i] = unsafe.Pointer(&p.constants.Bytes()[at])
+	return p.executable.NewMachine(p.table.locate(arena), arena)
+}
+
+// checkMemory refuses a run that cannot fit, because Go ends the process when an
+// allocation fails. A run needs new outputs, and perhaps a new arena.
+func (p *Program) checkMemory(needsArena bool) error {
+	var bytes int64
+	for _, out := range p.outputs {
+		if out.twin < 0 {
+			bytes += int64(out.bytes())
 		}
 	}
-	return p.executable.NewMachine(buffers, arena)
+	if !needsArena {
+		return memlimit.Check("the program's outputs", bytes)
+	}
+	return memlimit.Check("the program's working memory and outputs", bytes+int64(p.executable.WorkingBytes()))
 }
 
 // Run runs the program once and returns new tensors, except that an output
@@ -100,8 +67,11 @@ func (p *Program) Run(inputs ...*tensor.Dense) ([]*tensor.Dense, error) {
 	if err != nil {
 		return nil, err
 	}
-	m, ok := p.idle.Get().(*exec.Machine)
-	if !ok {
+	m, reused := p.idle.Get().(*exec.Machine)
+	if err := p.checkMemory(!reused); err != nil {
+		return nil, err
+	}
+	if !reused {
 		m = p.newMachine()
 	}
 	outputs := p.attach(m, inputs, data)
@@ -130,6 +100,9 @@ type Instance struct {
 func (p *Program) Bind(inputs ...*tensor.Dense) (*Instance, error) {
 	data, err := p.inputData(inputs, false)
 	if err != nil {
+		return nil, err
+	}
+	if err := p.checkMemory(true); err != nil {
 		return nil, err
 	}
 	for _, block := range data {

@@ -24,7 +24,7 @@ type linker struct {
 	steps   []exec.Step
 	sources []int // the step of the code that each comes from
 
-	shared      map[*ir.MatMul]*sharedOperand // nil until a product is planned
+	shared      map[ir.Step]*sharedOperand // nil until a product is planned
 	packedBytes int
 }
 

@@ -21,8 +21,8 @@ type sharedOperand struct {
 }
 
 // findSharedOperands groups the products that read one matrix with no write to its buffer between them.
-func findSharedOperands(steps []ir.Step) map[*ir.MatMul]*sharedOperand {
-	shared, current := map[*ir.MatMul]*sharedOperand{}, map[int]map[[5]int]*sharedOperand{}
+func findSharedOperands(steps []ir.Step) map[ir.Step]*sharedOperand {
+	shared, current := map[ir.Step]*sharedOperand{}, map[int]map[[5]int]*sharedOperand{}
 	for _, step := range steps {
 		if s, ok := step.(*ir.MatMul); ok && len(s.B.Shape) == 2 {
 			key := [5]int{s.B.Offset, s.B.Shape[0], s.B.Shape[1], s.B.Strides[0], s.B.Strides[1]}
