@@ -62,7 +62,12 @@ func (w *writer) operation(op *rdc.Op, operands []tensor, t rdc.Type) (string, e
 		if len(op.Axes) == 0 { // which ONNX would take to mean all
 			return in[0], nil
 		}
-		return w.node(reductions[op.Kind], in[0], w.list(op.Axes...)), nil
+		reduce := func(opType, x string) string { return w.node(opType, x, w.list(op.Axes...)) }
+		y := reduce(reductions[op.Kind], in[0])
+		if op.Kind != prim.Sum && t.DType.IsFloat() {
+			y = w.restoreNaN(y, reduce("ReduceMax", w.isNaN(in[0], t.DType)), t.DType)
+		}
+		return y, nil
 	case prim.CumSum:
 		return w.node("CumSum", in[0], w.integer(1)), nil
 	case prim.Gather:
@@ -75,6 +80,18 @@ func (w *writer) operation(op *rdc.Op, operands []tensor, t rdc.Type) (string, e
 		return w.window(op, operands, t), nil
 	}
 	return "", unsupported(op)
+}
+
+// isNaN returns 1 for each NaN in x, and 0 elsewhere.
+func (w *writer) isNaN(x string, d rdc.DType) string {
+	return w.cast(w.node("IsNaN", x), proto.DataType(d))
+}
+
+// restoreNaN makes an extremum NaN where found is not 0. ONNX does not say that
+// a reduction or a pool passes a NaN on, and runtimes drop some.
+func (w *writer) restoreNaN(extremum, found string, d rdc.DType) string {
+	nan := w.constant(rdc.Array{Type: d.Of(), Floats: []float64{math.NaN()}})
+	return w.node("Where", w.cast(found, proto.DataType(rdc.Bool)), nan, extremum)
 }
 
 func unsupported(op *rdc.Op) error {
@@ -117,7 +134,8 @@ func (w *writer) window(op *rdc.Op, in []tensor, t rdc.Type) string {
 	pads := intsAttribute("pads", window.Padding, window.PaddingAfter)
 	var y string
 	if op.Kind == prim.Pool {
-		y = w.nodeWith("MaxPool", append(list, pads), x)
+		pool := func(x string) string { return w.nodeWith("MaxPool", append(list, pads), x) }
+		y = w.restoreNaN(pool(x), pool(w.isNaN(x, t.DType)), t.DType)
 	} else if filter := w.transpose(in[1].name, shifted(0, []int{last, last - 1})); op.Kind == prim.Conv {
 		y = w.nodeWith("Conv", append(list, pads, intAttribute("group", op.Count)), x, filter)
 	} else {

@@ -38,24 +38,6 @@ func respell(d *rdc.Diagram) (*rdc.Diagram, error) {
 	return d.Expand()
 }
 
-func elementwise(op *rdc.Op, in []rdc.Value) rdc.Value {
-	x, y := in[0], in[len(in)-1]
-	switch {
-	case op.Kind == prim.Atan2:
-		angle := rdc.Atan(rdc.Select(rdc.Equal(x, 0), x, rdc.Div(x, y)))
-		return rdc.Select(rdc.Less(y, 0), rdc.Select(rdc.Less(x, 0), rdc.Sub(angle, math.Pi), rdc.Add(angle, math.Pi)), angle)
-	case op.Kind == prim.Div && !x.DType().IsFloat(): // runtimes fail on a division by 0
-		return rdc.Select(rdc.Equal(y, 0), y, rdc.Div(x, rdc.Select(rdc.Equal(y, 0), 1, y)))
-	case op.Kind == prim.Rem && !x.DType().IsFloat(): // and take a remainder in floats, which loses digits
-		return rdc.Select(rdc.Equal(y, 0), y, rdc.Sub(x, rdc.Mul(y, rdc.Div(x, rdc.Select(rdc.Equal(y, 0), 1, y)))))
-	case op.Kind == prim.Select && y.DType() == rdc.Bool:
-		return rdc.Or(rdc.And(x, in[1]), rdc.And(rdc.Not(x), y))
-	case direct[op.Kind] == "":
-		return rdc.Primitive{Kind: op.Kind}.Decompose(in...)
-	}
-	return rdc.Value{}
-}
-
 // search is the argument of a PoolIndex.
 type search struct {
 	image  rdc.Value
