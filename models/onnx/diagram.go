@@ -9,11 +9,13 @@ import (
 	"github.com/rdcc/rdcc/rdc"
 )
 
-// Diagram specialises the model to inputs like the given ones: to their types
-// and, where a shape depends on an input's value, to that value. The diagram
+// Diagram specialises the model to inputs of the given ones' types. The diagram
 // takes the inputs and then the float initialisers, and it returns the arrays
 // for all of those in order. An initialiser that is also declared as an input
 // may be given too.
+//
+// An input whose value decides a shape or a branch is frozen. Running the diagram
+// on a value that would decide otherwise is an error that names the input.
 func (m *Model) Diagram(inputs map[string]rdc.Array) (*rdc.Diagram, []rdc.Array, error) {
 	m, types, err := m.specialize(inputs)
 	if err != nil {
@@ -53,14 +55,15 @@ func (m *Model) Outputs() []string {
 
 // specialize checks the inputs, and returns the model with any initialisers that they replace.
 func (m *Model) specialize(inputs map[string]rdc.Array) (*Model, []rdc.Type, error) {
-	special := &Model{source: m.source, opset: m.opset, inputs: m.inputs, initializers: maps.Clone(m.initializers)}
-	types, lengths := make([]rdc.Type, len(m.inputs)), map[string]int{}
+	special := &Model{source: m.source, opset: m.opset, stored: m.stored, inputs: m.inputs, initializers: maps.Clone(m.initializers)}
+	types := make([]rdc.Type, len(m.inputs))
 	for i, in := range m.inputs {
 		a, ok := inputs[in.Name]
 		if !ok {
 			return nil, nil, fmt.Errorf("there is no array for the input %s, which is %v", printable(in.Name), in)
 		}
-		if types[i] = a.Type; !in.accepts(a.Type, lengths) {
+		types[i] = a.Type
+		if !in.accepts(a.Type) {
 			return nil, nil, fmt.Errorf("the input %s must be %v, not %v", printable(in.Name), in, a.Type)
 		}
 	}
@@ -79,21 +82,9 @@ func (m *Model) specialize(inputs map[string]rdc.Array) (*Model, []rdc.Type, err
 	return special, types, nil
 }
 
-// accepts also requires each symbol to keep the length that it has had so far.
-func (in Input) accepts(t rdc.Type, lengths map[string]int) bool {
-	if t.DType != in.DType || in.Shape != nil && len(in.Shape) != t.Rank() {
-		return false
-	}
-	for axis, want := range in.Shape {
-		if symbol := in.Symbols[axis]; want < 0 && symbol != "" {
-			if _, met := lengths[symbol]; !met {
-				lengths[symbol] = t.Shape[axis]
-			}
-			want = lengths[symbol]
-		}
-		if want >= 0 && want != t.Shape[axis] {
-			return false
-		}
-	}
-	return true
+// accepts lets an open axis have any length. Files give one symbol, such as "?" or
+// "sequence", to axes that need not be equal, so the operators alone decide that.
+func (in Input) accepts(t rdc.Type) bool {
+	fits := func(declared, length int) bool { return declared < 0 || declared == length }
+	return t.DType == in.DType && (in.Shape == nil || slices.EqualFunc(in.Shape, t.Shape, fits))
 }

@@ -4,14 +4,18 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
+	"slices"
 	"strconv"
 
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/models/onnx/internal/proto"
 )
 
-// externalData reads tensors from files within one folder.
+// externalData reads tensors from files within the model's folders.
 type externalData struct {
-	folder  string
+	folders []string          // from [foldersOf]
+	files   map[string]bool   // that were read
 	omitted map[string][]byte // the weights of an outline, which take the place of files
 	total   int               // bytes so far, since many tensors may name the same ones
 }
@@ -34,12 +38,15 @@ func (e *externalData) inline(t *proto.Tensor) error {
 	}
 	offset, err := strconv.ParseInt(fields["offset"], 10, 64)
 	switch length, given := fields["length"]; {
-	case e.folder == "":
+	case e.folders == nil:
 		return errors.New("its data is in another file: use Load")
 	case err != nil || offset < 0 || given && length != strconv.Itoa(bytes):
 		return errors.New("the offset or length of its external data is wrong")
 	case bytes > maxFileBytes-e.total:
 		return fmt.Errorf("the external data is more than %d bytes", maxFileBytes)
+	}
+	if err := memlimit.Check("the external data", int64(bytes)); err != nil {
+		return err
 	}
 	if t.Raw, err = e.read(fields["location"], offset, bytes); err != nil {
 		return fmt.Errorf("its data must be in %s, within the model's folder: %w", printable(fields["location"]), err)
@@ -48,8 +55,56 @@ func (e *externalData) inline(t *proto.Tensor) error {
 	return nil
 }
 
-func (e *externalData) read(name string, offset int64, bytes int) ([]byte, error) {
-	root, err := os.OpenRoot(e.folder)
+// foldersOf returns a model's folder and that of the file which its path leads to.
+// They differ in a Hugging Face cache, where every file is a link into one store.
+func foldersOf(path string) []string {
+	folders := []string{realPath(filepath.Dir(path)), filepath.Dir(realPath(path))}
+	return slices.Compact(folders)
+}
+
+// realPath returns an absolute path without links, as far as that can be found.
+func realPath(path string) string {
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		path = resolved
+	}
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
+	}
+	return path
+}
+
+// locate follows a location through any links, to a name within one of the folders.
+func (e *externalData) locate(location string) (folder, name string, err error) {
+	errOutside := errors.New("it leads outside")
+	if !filepath.IsLocal(location) {
+		return "", "", errOutside
+	}
+	var target string
+	for _, start := range e.folders {
+		target, err = filepath.EvalSymlinks(filepath.Join(start, location))
+		if err == nil {
+			break
+		}
+	}
+	if err != nil {
+		return "", "", err
+	}
+	for _, folder := range e.folders {
+		if name, err := filepath.Rel(folder, target); err == nil && filepath.IsLocal(name) {
+			return folder, name, nil
+		}
+	}
+	return "", "", errOutside
+}
+
+func (e *externalData) read(location string, offset int64, bytes int) ([]byte, error) {
+	folder, name, err := e.locate(location)
+	if err != nil {
+		return nil, err
+	}
+	e.files[filepath.Join(folder, name)] = true
+	// A root refuses a link that has appeared since the name was found.
+	root, err := os.OpenRoot(folder)
 	if err != nil {
 		return nil, err
 	}

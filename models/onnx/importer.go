@@ -7,7 +7,6 @@ import (
 	"github.com/rdcc/rdcc/models/onnx/internal/ops"
 	"github.com/rdcc/rdcc/models/onnx/internal/proto"
 	"github.com/rdcc/rdcc/rdc"
-	"github.com/rdcc/rdcc/rdc/eval"
 	"github.com/rdcc/rdcc/rdc/prim"
 )
 
@@ -18,7 +17,9 @@ type importer struct {
 	model  *Model
 	values map[string]rdc.Value
 	given  map[string]rdc.Array // the inputs whose values are known
-	known  map[rdc.Value]rdc.Array
+	known  map[rdc.Value]*folded
+	// decisions are the values that decided a shape or a branch, and depend on given inputs.
+	decisions []rdc.Value
 }
 
 // keyName is the variable that stands for the key of random numbers. No ONNX value can have it.
@@ -26,12 +27,16 @@ const keyName = ""
 
 // build returns a diagram without inputs, from the variables to the model's outputs.
 func (m *Model) build(types []rdc.Type, given map[string]rdc.Array, mode ops.Mode) (*rdc.Diagram, error) {
-	return m.buildWith(types, given, mode, nil)
+	d, err := m.buildWith(types, given, mode, nil)
+	if err != nil {
+		return nil, err
+	}
+	return d, m.checkDeclared(d, types)
 }
 
 func (m *Model) buildWith(types []rdc.Type, given map[string]rdc.Array, mode ops.Mode, rebatching *ops.Rebatching) (*rdc.Diagram, error) {
 	b, keys := rdc.NewBuilder(), 0
-	im := &importer{model: m, values: map[string]rdc.Value{}, given: given, known: map[rdc.Value]rdc.Array{}}
+	im := &importer{model: m, values: map[string]rdc.Value{}, given: given, known: map[rdc.Value]*folded{}}
 	im.Context = ops.Context{Builder: b, Opset: m.opset, Mode: mode, Wide: m.wide, Rebatching: rebatching, Static: im.static, Graph: im.graph, Key: func() rdc.Value {
 		keys++
 		return rdc.DeriveKey(b.Variable(keyName, rdc.I64.Of()), keys)
@@ -43,7 +48,7 @@ func (m *Model) buildWith(types []rdc.Type, given map[string]rdc.Array, mode ops
 	if err != nil {
 		return nil, err
 	}
-	return b.Build(outputs...)
+	return b.Build(im.guarded(outputs)...)
 }
 
 // graph builds a graph's nodes, and returns its outputs.
@@ -115,57 +120,6 @@ func (im *importer) node(n *proto.Node) (err error) {
 		}
 	}
 	return nil
-}
-
-// maxStaticElements bounds the tensors that a shape may be computed from.
-const maxStaticElements = 1 << 22
-
-// static interprets just the operations that a value depends on, each once.
-func (im *importer) static(goal rdc.Value) (rdc.Array, error) {
-	for pending := []rdc.Value{goal}; len(pending) > 0; {
-		v := pending[len(pending)-1]
-		_, operands := v.Origin()
-		if _, done := im.known[v]; done {
-			pending = pending[:len(pending)-1]
-		} else if i := slices.IndexFunc(operands, func(o rdc.Value) bool { _, ok := im.known[o]; return !ok }); i >= 0 {
-			pending = append(pending, operands[i])
-		} else if a, err := im.interpret(v); err != nil {
-			return a, err
-		} else {
-			im.known[v] = a
-		}
-	}
-	return im.known[goal], nil
-}
-
-// interpret computes a value whose operands are known.
-func (im *importer) interpret(v rdc.Value) (rdc.Array, error) {
-	op, operands := v.Origin()
-	switch {
-	case op == nil || v.Type().Size() > maxStaticElements:
-		return rdc.Array{}, fmt.Errorf("a shape depends on %v, which is too large to compute in advance", v)
-	case op.Kind == prim.Const:
-		return *op.Value, nil
-	case op.Kind == prim.Variable:
-		for _, arrays := range []map[string]rdc.Array{im.given, im.model.initializers} {
-			if a, ok := arrays[op.Name]; ok {
-				return a, nil
-			}
-		}
-		return rdc.Array{}, fmt.Errorf("a shape or a branch depends on the value of the input %s, so only rdcc run can use this model", printable(op.Name))
-	}
-	b, arrays := rdc.NewBuilder(), make([]rdc.Array, len(operands))
-	for i, o := range operands {
-		arrays[i], operands[i] = im.known[o], b.Input("", o.Type())
-	}
-	d, err := b.Build(b.Apply(op, operands...)...)
-	if err == nil {
-		arrays, err = eval.Run(d, arrays...)
-	}
-	if err != nil {
-		return rdc.Array{}, err
-	}
-	return arrays[v.Position()], nil
 }
 
 // inline adds a built diagram to a builder, with other values in place of its variables.

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/models/onnx/internal/ops"
 	"github.com/rdcc/rdcc/models/onnx/internal/proto"
 	"github.com/rdcc/rdcc/rdc"
@@ -27,6 +27,8 @@ const maxFileBytes = 1<<31 - 1
 type Model struct {
 	source       proto.Model
 	opset        int
+	files        []string // that were read
+	stored       bool     // it came from a run, which is never refused for what it declares
 	inputs       []Input
 	initializers map[string]rdc.Array
 	roles        map[string]role
@@ -44,29 +46,41 @@ type Input struct {
 	Symbols []string // the name of each open length, if it has one
 }
 
-// Load reads a model. External data must lie within the model's folder.
+// Load reads a model. External data must lie within the model's folder or, if the
+// path is a symbolic link, within the folder of its target.
 func Load(path string) (*Model, error) {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
+	switch info, err := os.Stat(path); {
+	case err != nil: // Reading the file reports it.
+	case info.IsDir():
 		return nil, fmt.Errorf("%s is a folder, not an ONNX file", path)
-	} else if err == nil && info.Size() > maxFileBytes {
+	case info.Size() > maxFileBytes:
 		return nil, fmt.Errorf("%s has %d bytes, and an ONNX file can have %d", path, info.Size(), maxFileBytes)
+	default:
+		if err := memlimit.Check("the model in "+path, info.Size()); err != nil {
+			return nil, err
+		}
 	}
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	m, err := parse(data, &externalData{folder: filepath.Dir(path)})
+	external := &externalData{folders: foldersOf(path), files: map[string]bool{}}
+	m, err := parse(data, external)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	m.files = append([]string{path}, slices.Sorted(maps.Keys(external.files))...)
 	return m, nil
 }
+
+// Files lists the paths that [Load] read: the model's, and those of its external data.
+func (m *Model) Files() []string { return slices.Clone(m.files) }
 
 // Parse reads a model that has no external data.
 func Parse(data []byte) (*Model, error) { return parse(slices.Clone(data), &externalData{}) }
 
 func parse(data []byte, external *externalData) (*Model, error) {
-	m := &Model{initializers: map[string]rdc.Array{}}
+	m := &Model{stored: external.omitted != nil, initializers: map[string]rdc.Array{}}
 	if err := proto.Unmarshal(data, &m.source); err != nil {
 		return nil, fmt.Errorf("it is damaged or is not an ONNX model: %w", err)
 	}
@@ -74,12 +88,16 @@ func parse(data []byte, external *externalData) (*Model, error) {
 		return nil, errors.New("it is not an ONNX model: it has no graph")
 	}
 	hoistInitializers(m.source.Graph)
-	for _, check := range []func() error{m.checkOperators, func() error { return m.readInitializers(external) }, m.readInputs, m.checkNames} {
+	if err := checkNames(m.source.Graph); err != nil {
+		return nil, err
+	}
+	prune(m.source.Graph)
+	for _, check := range []func() error{m.checkOperators, func() error { return m.readInitializers(external) }, m.readInputs} {
 		if err := check(); err != nil {
 			return nil, err
 		}
 	}
-	if external.omitted == nil {
+	if !m.stored {
 		m.untie()
 		m.unexpand()
 	}
@@ -127,9 +145,6 @@ func printable(name string) string {
 
 func (m *Model) readInitializers(external *externalData) error {
 	g := m.source.Graph
-	if len(g.SparseInitializers) > 0 {
-		return errors.New("sparse initialisers are not supported")
-	}
 	for _, n := range nodesOf(g) {
 		for _, a := range n.Attributes {
 			if err := external.inline(a.Tensor); err != nil {
@@ -163,19 +178,22 @@ func (m *Model) readInputs() error {
 		if info.Type == nil {
 			return fmt.Errorf("input %s has no type", printable(info.Name))
 		}
-		in, err := inputOf(info.Name, info.Type.Tensor)
+		dtype, err := proto.DType(info.Type.Tensor.DataType)
 		if err != nil {
 			return fmt.Errorf("input %s: %w", printable(info.Name), err)
 		}
+		in := shapeOf(info.Name, info.Type.Tensor)
+		in.DType = dtype
 		m.inputs = append(m.inputs, in)
 	}
 	return nil
 }
 
-func inputOf(name string, t *proto.TensorType) (in Input, err error) {
-	in.Name = name
-	if in.DType, err = proto.DType(t.DataType); err != nil || t.Shape == nil {
-		return in, err
+// shapeOf reads a declaration, without its element type.
+func shapeOf(name string, t *proto.TensorType) Input {
+	in := Input{Name: name}
+	if t.Shape == nil {
+		return in
 	}
 	in.Shape = []int{}
 	for _, d := range t.Shape.Dims {
@@ -185,7 +203,7 @@ func inputOf(name string, t *proto.TensorType) (in Input, err error) {
 		}
 		in.Shape, in.Symbols = append(in.Shape, length), append(in.Symbols, d.Symbol)
 	}
-	return in, nil
+	return in
 }
 
 // Inputs lists what the model must be given.

@@ -8,15 +8,22 @@ import (
 )
 
 // checkNames requires each value to be made once, and before it is used. That excludes cycles.
-func (m *Model) checkNames() error {
-	g, made := m.source.Graph, map[string]bool{}
-	var names []string
-	for _, in := range m.inputs {
-		names = append(names, in.Name)
+func checkNames(g *proto.Graph) error {
+	if len(g.SparseInitializers) > 0 {
+		return errors.New("sparse initialisers are not supported")
 	}
+	var names []string
+	initialized := map[string]bool{}
 	for _, t := range g.Initializers {
 		names = append(names, t.Name)
+		initialized[t.Name] = true
 	}
+	for _, in := range g.Inputs {
+		if !initialized[in.Name] {
+			names = append(names, in.Name)
+		}
+	}
+	made := map[string]bool{}
 	for _, name := range names {
 		if name == "" {
 			return errors.New("an input or an initialiser has no name")
@@ -32,6 +39,9 @@ func (m *Model) checkNames() error {
 func checkScope(g *proto.Graph, made map[string]bool) error {
 	for _, n := range g.Nodes {
 		for _, branch := range branchesOf(&n) {
+			if n.OpType != "If" {
+				continue // Such a node is refused or pruned, whatever its graphs hold.
+			}
 			if err := checkScope(branch, made); err != nil {
 				return err
 			}

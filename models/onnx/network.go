@@ -69,7 +69,7 @@ func (m *Model) apply(s *models.Scope, x rdc.Value) rdc.Value {
 
 // widened returns the model in float64, in which gradients can be checked.
 func (m *Model) widened() *Model {
-	wide := &Model{source: m.source, opset: m.opset, inputs: m.Inputs(), initializers: maps.Clone(m.initializers), roles: m.roles, wide: true}
+	wide := &Model{source: m.source, opset: m.opset, stored: m.stored, inputs: m.Inputs(), initializers: maps.Clone(m.initializers), roles: m.roles, wide: true}
 	for name, a := range wide.initializers {
 		if a.Type.DType == rdc.F32 {
 			a.Type.DType = rdc.F64
@@ -124,7 +124,7 @@ func (m *Model) conform(x rdc.Value) (rdc.Value, error) {
 	if in.Shape != nil {
 		in.Shape, in.Symbols = append([]int{-1}, in.Shape[1:]...), append([]string{""}, in.Symbols[1:]...)
 	}
-	if !in.accepts(x.Type(), map[string]int{}) {
+	if !in.accepts(x.Type()) {
 		return x, misfit
 	}
 	return x, nil

@@ -42,7 +42,7 @@ func (m *Model) WithWeights(f *weights.File) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	loaded := &Model{source: m.source, opset: m.opset, inputs: m.inputs, initializers: maps.Clone(m.initializers)}
+	loaded := &Model{source: m.source, opset: m.opset, files: m.files, stored: m.stored, inputs: m.inputs, initializers: maps.Clone(m.initializers)}
 	maps.Copy(loaded.initializers, arrays)
 	graph := *m.source.Graph
 	graph.Initializers = slices.Clone(graph.Initializers)

@@ -39,7 +39,7 @@ func resize(n *Node) value {
 	for i, axis := range axes {
 		length := float64(x.Dim(n.axis(axis, x.Rank())))
 		if scales != nil {
-			x = n.resizeAxis(x, method, axis, math.Floor(length*scales[i]), scales[i])
+			x = n.resizeAxis(x, method, axis, scaled(length, scales[i]), scales[i])
 		} else {
 			x = n.resizeAxis(x, method, axis, float64(sizes[i]), float64(sizes[i])/length)
 		}
@@ -62,9 +62,14 @@ func upsample(n *Node) value {
 	for axis, scale := range scales {
 		// The standard did not yet say which way to round, and runtimes agree only when they enlarge.
 		n.require(scale >= 1 || method.linear, "a scale below 1 is not supported before opset 11")
-		x = n.resizeAxis(x, method, axis, math.Floor(float64(x.Dim(axis))*scale), scale)
+		x = n.resizeAxis(x, method, axis, scaled(float64(x.Dim(axis)), scale), scale)
 	}
 	return x
+}
+
+// scaled multiplies in float32, the scale's own type. There 10 × 0.7 is 7, as its writer meant.
+func scaled(length, scale float64) float64 {
+	return math.Floor(float64(float32(length * scale)))
 }
 
 type interpolation struct {

@@ -76,7 +76,12 @@ func init() {
 	define("SpaceToDepth", func(n *Node) value {
 		x, size := n.in(0), n.int("blocksize", 1)
 		b, c, h, w := x.Dim(0), x.Dim(1), x.Dim(2)/size, x.Dim(3)/size
-		return rdc.Reshape(rdc.Transpose(rdc.Reshape(x, b, c, h, size, w, size), 0, 3, 5, 1, 2, 4), b, c*size*size, h, w)
+		order := []int{0, 3, 5, 1, 2, 4}
+		if n.choice("mode", "DCR", "CRD") == "CRD" {
+			order = []int{0, 1, 3, 5, 2, 4}
+		}
+		blocks := rdc.Transpose(rdc.Reshape(x, b, c, h, size, w, size), order...)
+		return rdc.Reshape(blocks, b, c*size*size, h, w)
 	})
 }
 
