@@ -54,8 +54,26 @@ func randomModule(t *testing.T, diagrams int) (m emit.Module, outputs []string, 
 		name := string([]byte{'F', 'a' + byte(len(m.Functions)/26), 'a' + byte(len(m.Functions)%26)})
 		m.Functions = append(m.Functions, emit.Function{Name: name, Doc: "is random.", Arguments: []string{"x"}, Codes: []*runtime.Code{program.Code()}})
 	}
-	m.Functions = append(m.Functions, picker(t))
-	return m, append(outputs, "count"), append(want, []float64{2, 2, 2, 2}), append(tolerances, 0)
+	m.Functions = append(m.Functions, infiniteConvolutions(t), picker(t))
+	nan, inf := math.NaN(), math.Inf(1)
+	outputs = append(outputs, "forward", "transposed", "count")
+	want = append(want, []float64{nan, inf}, []float64{inf, nan}, []float64{2, 2, 2, 2})
+	return m, outputs, want, append(tolerances, 0, 0, 0)
+}
+
+// infiniteConvolutions has an infinite weight meet the padding, in both directions.
+func infiniteConvolutions(t *testing.T) emit.Function {
+	b := rdc.NewBuilder()
+	signal := func(values ...float64) rdc.Value {
+		return b.ConstArray(rdc.Array{Type: rdc.F32.Of(1, 1, len(values)), Floats: values})
+	}
+	x := rdc.Add(b.Input("zero", rdc.F32.Of(1)), signal(1, 2))
+	w, window := signal(math.Inf(1), 1, 1), rdc.Window{Padding: []int{1}}
+	d, err := b.Build(rdc.Conv(x, w, window, 1), rdc.ConvTranspose(x, w, window, 1))
+	require.NoError(t, err)
+	program, err := Compile(d.WithOutputNames("forward", "transposed"), Options{})
+	require.NoError(t, err)
+	return emit.Function{Name: "Convolve", Doc: "meets the padding.", Arguments: []string{"x"}, Codes: []*runtime.Code{program.Code()}}
 }
 
 func runIn(t *testing.T, dir string, command ...string) string {
@@ -92,7 +110,9 @@ func requirePrinted(t *testing.T, printed string, outputs []string, want [][]flo
 		words := strings.Fields(strings.Trim(lines[i], "[]"))
 		require.Len(t, words, len(want[i]), name)
 		for j, word := range words {
-			if x, err := strconv.ParseFloat(word, 64); err != nil || x != want[i][j] && !(math.Abs(x-want[i][j]) <= tolerances[i]) {
+			x, err := strconv.ParseFloat(strings.Replace(word, "-nan", "nan", 1), 64)
+			same := x == want[i][j] || math.IsNaN(x) && math.IsNaN(want[i][j])
+			if err != nil || !same && !(math.Abs(x-want[i][j]) <= tolerances[i]) {
 				t.Fatalf("%s[%d] is %s, not %v", name, j, word, want[i][j])
 			}
 		}

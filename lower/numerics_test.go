@@ -62,6 +62,8 @@ func numericsRepeat(times int, step func(x rdc.Value) rdc.Value) operationFunc {
 	}
 }
 
+func paddedConv(x, w rdc.Value) rdc.Value { return rdc.Conv(x, w, rdc.Window{Padding: []int{1}}, 1) }
+
 func TestNumericsOfValuesAndGradients(t *testing.T) {
 	type arrays = numericsArrays
 	type value = rdc.Value
@@ -101,6 +103,10 @@ func TestNumericsOfValuesAndGradients(t *testing.T) {
 			arrays{v(9)}, []float64{1, 2, 3}, arrays{v(7, 8, 9), v(3)}},
 		"strided conv": {func(x, w value) value { return rdc.Conv(x, w, rdc.Window{Stride: []int{2}}, 1) },
 			arrays{signal(1, 2, 3, 4, 5), signal(1, 10)}, nil, arrays{signal(21, 43), signal(1, 10, 1, 10, 0), signal(4, 6)}},
+		"infinite weight over padding": {paddedConv, arrays{signal(1, 2), signal(inf, 1, 1)}, nil,
+			arrays{signal(math.NaN(), inf), signal(inf, math.NaN()), signal(1, 3, 2)}},
+		"infinite cotangent over padding": {paddedConv, arrays{signal(1, 2), signal(1, 1, 1)}, []float64{inf, 1},
+			arrays{signal(3, 3), signal(inf, inf), signal(math.NaN(), inf, inf)}},
 		"overlapping max-pool": {maxPool(0), arrays{signal(1, 7, 2)}, nil, arrays{signal(7, 7), signal(0, 2, 0)}},
 		"padded max-pool":      {maxPool(1), arrays{signal(-3, -1)}, nil, arrays{signal(-3, -1, -1), signal(1, 2)}},
 

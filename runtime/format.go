@@ -56,6 +56,9 @@ func convertCode(v Code) ir.Code {
 // Conv computes one of X [batch, space..., c], W [Window.Size..., c/Groups, o]
 // and Y [batch, windows..., o] from the other two. Y is the convolution of X
 // with W, and the others are its transposes. All three are contiguous floats.
+//
+// X, or Y when solving for X, is zeros beyond its edges. These are multiplied
+// like any others, so an infinite weight over the padding gives NaN.
 type Conv struct {
 	Solve   ConvPart
 	X, W, Y View

@@ -40,26 +40,69 @@ func taps(w *rdc.Window, image, windows []int) []tap {
 
 func channels(a rdc.Array) int { return a.Type.Shape[a.Type.Rank()-1] }
 
+// sources lists, for each pixel and each element of the filter, the window that has
+// that element on that pixel. Windows go on at the same stride beyond either end,
+// and such a window is -1.
+func sources(w *rdc.Window, image, windows []int) []tap {
+	var list []tap
+	for example := range image[0] {
+		list = append(list, tap{example, 0, example})
+	}
+	for axis, size := range w.Size {
+		length, count := image[1+axis], windows[1+axis]
+		var longer []tap
+		for _, outer := range list {
+			for i := range length * size {
+				at, offset := i/size, i%size
+				start := at + w.Padding[axis] - offset*w.Dilation[axis]
+				if start%w.Stride[axis] != 0 {
+					continue
+				}
+				window := start / w.Stride[axis]
+				t := tap{outer.window*count + window, outer.offset*size + offset, outer.pixel*length + at}
+				if outer.window < 0 || window < 0 || window >= count {
+					t.window = -1
+				}
+				longer = append(longer, t)
+			}
+		}
+		list = longer
+	}
+	return list
+}
+
+// channelsAt returns the channels at one position, which are zeros for position -1.
+func channelsAt(a rdc.Array, position int) []float64 {
+	if position < 0 {
+		return make([]float64, channels(a))
+	}
+	return a.Floats[position*channels(a):][:channels(a)]
+}
+
 // convolve goes through the terms x·w·y of the trilinear form, and adds to the
-// result the product of the other two. Padding contributes no terms.
+// result the product of the other two. An operand is zero beyond its edges, and
+// those zeros are multiplied like any others.
 func convolve(op *rdc.Op, in []rdc.Array, t rdc.Type) rdc.Array {
 	out := rdc.NewArray(t)
 	x, w, y := in[0], in[1], out
+	terms := taps
 	switch op.Kind {
 	case prim.ConvInput:
 		x, y = out, in[0]
+		terms = sources
 	case prim.ConvFilter:
 		w, y = out, in[1]
 	}
-	if len(in[0].Floats) == 0 || len(in[1].Floats) == 0 {
+	if len(w.Floats) == 0 || len(out.Floats) == 0 {
 		return out
 	}
-	inputs, outputs := channels(x), channels(y)
-	groupIn, groupOut := inputs/op.Count, outputs/op.Count
-	for _, t := range taps(op.Window, x.Type.Shape, y.Type.Shape) {
-		for group := 0; group < op.Count && t.pixel >= 0; group++ {
-			xs := x.Floats[t.pixel*inputs+group*groupIn:][:groupIn]
-			ys := y.Floats[t.window*outputs+group*groupOut:][:groupOut]
+	outputs := channels(y)
+	groupIn, groupOut := channels(x)/op.Count, outputs/op.Count
+	for _, t := range terms(op.Window, x.Type.Shape, y.Type.Shape) {
+		allX, allY := channelsAt(x, t.pixel), channelsAt(y, t.window)
+		for group := range op.Count {
+			xs := allX[group*groupIn:][:groupIn]
+			ys := allY[group*groupOut:][:groupOut]
 			for c := range xs {
 				ws := w.Floats[(t.offset*groupIn+c)*outputs+group*groupOut:][:groupOut]
 				switch op.Kind {

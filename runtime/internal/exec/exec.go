@@ -1,6 +1,12 @@
-// Package exec runs a linked program. It trusts its plans completely: package
-// runtime checks a program before it makes them. Plans are immutable, and all
-// that changes during a run is in a [Machine].
+// Package exec runs a linked program. Plans are immutable, and all that changes
+// during a run is in a [Machine].
+//
+// Nothing here checks a bound. That is safe on three conditions:
+//   - package check has accepted the code from which the plans were made;
+//   - each of a machine's buffers points at memory of the length and alignment that
+//     the code declares, which the pointer itself keeps alive;
+//   - the tasks of a step write disjoint elements, and use only their own worker's
+//     part of the working memory.
 package exec
 
 import (

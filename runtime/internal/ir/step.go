@@ -49,7 +49,8 @@ func Describe(s Step) string {
 	if l := s.Fused(); l != nil {
 		for _, n := range l.Nodes {
 			if int(n.Op) < len(ops) && ops[n.Op].cost > 0 && !seen[n.Op] {
-				seen[n.Op], names = true, append(names, n.Op.String())
+				seen[n.Op] = true
+				names = append(names, n.Op.String())
 			}
 		}
 	}

@@ -40,11 +40,14 @@ func Within(v View, size, low, high int) error {
 	case size == 0:
 		return nil
 	}
-	first, last, inside := v.Offset, v.Offset, low <= v.Offset && v.Offset < high
+	// Each axis widens the range [first, last]. Comparing by division avoids overflow.
+	first, last := v.Offset, v.Offset
+	inside := low <= v.Offset && v.Offset < high
 	for k := 0; k < len(v.Shape) && inside; k++ {
 		if steps := v.Shape[k] - 1; steps > 0 {
 			inside = v.Strides[k] >= (low-first)/steps && v.Strides[k] <= (high-1-last)/steps
-			first, last = first+min(v.Strides[k], 0)*steps, last+max(v.Strides[k], 0)*steps
+			first += min(v.Strides[k], 0) * steps
+			last += max(v.Strides[k], 0) * steps
 		}
 	}
 	if !inside {

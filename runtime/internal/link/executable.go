@@ -14,6 +14,14 @@ import (
 )
 
 // Executable is a program's planned steps, and the memory that they need.
+//
+// Constants lie in one block, which all machines share. Each machine has a block
+// of its own, whose parts start on cache lines:
+//
+//	temporaries | partial results | packed operands | scratch | each worker's registers
+//
+// The code plans the first part. Steps run one at a time, so they all use the
+// same partial results, scratch and registers.
 type Executable struct {
 	Set     isa.Set
 	Steps   []exec.Step

@@ -1,5 +1,10 @@
 // Package link is the CPU linker. It has a program checked, chooses a plan for
 // each step, and lays out the memory that the plans need.
+//
+// Steps are planned in order, each by the package that knows its kind: loop for
+// fused loops and epilogues, gemm for products, and window for convolutions and
+// poolings. Two passes look across steps. One packs a matrix once for several
+// products, and the other has a product prefetch what the next loop will read.
 package link
 
 import (

@@ -11,11 +11,11 @@ func (k *linker) matMul(s *ir.MatMul) {
 	if isEmpty(s.Out) {
 		return
 	}
-	t, r := k.typeOf(s.Out), len(s.Out.Shape)-2
+	r := len(s.Out.Shape) - 2 // the axis of the rows
 	problem := gemm.Problem{
 		M: s.Out.Shape[r], N: s.Out.Shape[r+1], K: s.A.Shape[r+1],
 		A: matrix(s.A), B: matrix(s.B), C: matrix(s.Out),
-		Batch: batchOffsets(s), Float64: t == ir.F64,
+		Batch: batchOffsets(s), Float64: k.typeOf(s.Out) == ir.F64,
 	}
 	b := k.rightOperand(s, &problem)
 	step := &exec.MatMul{
@@ -48,10 +48,13 @@ func matrix(v ir.View) gemm.Matrix {
 	return m
 }
 
+// batchOffsets lists where each product's matrices start, in row-major order. It
+// repeats the list so far for each position along the next axis out.
 func batchOffsets(s *ir.MatMul) []gemm.Offsets {
 	batch := []gemm.Offsets{{}}
 	for axis := len(s.Out.Shape) - 3; axis >= 0; axis-- {
-		inner, a, b, c := batch, strideOf(s.A, axis), strideOf(s.B, axis), strideOf(s.Out, axis)
+		inner := batch
+		a, b, c := strideOf(s.A, axis), strideOf(s.B, axis), strideOf(s.Out, axis)
 		for i := 1; i < s.Out.Shape[axis]; i++ {
 			for _, o := range inner {
 				batch = append(batch, gemm.Offsets{A: o.A + i*a, B: o.B + i*b, C: o.C + i*c})

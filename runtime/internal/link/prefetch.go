@@ -34,14 +34,16 @@ func (k *linker) findStreams() {
 
 func (k *linker) addStreams(product *exec.MatMul, l *exec.Loop) {
 	for _, p := range l.Places {
-		s := exec.Stream{Address: p.Address, Rows: l.Rows, RowStep: p.Row, Length: l.Cols * p.Col, Written: p.Written && l == product.Epilogue}
+		s := exec.Stream{Address: p.Address, Rows: l.Rows, RowStep: p.Row, Length: l.Cols * p.Col}
+		s.Written = p.Written && l == product.Epilogue
 		if l.Rows == 1 { // cut into lines, so that each band of the product has a stretch of it
-			s.Rows, s.RowStep, s.Length = s.Length/cacheLine, cacheLine, cacheLine
+			s.Rows = s.Length / cacheLine
+			s.RowStep, s.Length = cacheLine, cacheLine
 		}
-		if p.Buffer == exec.Registers || p.Buffer == product.Out.Buffer || p.Col > ir.F64.Size() || s.RowStep == 0 || s.Rows*s.Length < leastStreamBytes {
-			continue
-		}
-		if !slices.Contains(product.Streams, s) {
+		inCache := p.Buffer == exec.Registers || p.Buffer == product.Out.Buffer || s.RowStep == 0
+		adjacent := p.Col <= ir.F64.Size()
+		large := s.Rows*s.Length >= leastStreamBytes
+		if !inCache && adjacent && large && !slices.Contains(product.Streams, s) {
 			product.Streams = append(product.Streams, s)
 		}
 	}
