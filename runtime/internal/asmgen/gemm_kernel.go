@@ -12,7 +12,7 @@ import "fmt"
 //	R10, R11  the current tile of C, and its row step
 //	R12, R13  the tiles that are left, and the current panel
 //	R14       the next segment
-//	R15       the next address to prefetch; meanwhile R11 is the end of its run
+//	R15       the next address to prefetch; meanwhile R11 is the end of its range
 type gemmKernel struct {
 	gemmTarget
 	tile gemmTile
@@ -104,12 +104,12 @@ func (k gemmKernel) sumTerms() {
 		f.op("ADDQ CX, BX")
 	}
 	if !k.tile.ragged && k.tile.vectors == k.vectors() && k.tile.rows > 3 {
-		f.op("MOVQ tile_fetching+run_from(DI), R15")
-		f.op("MOVQ tile_fetching+run_until(DI), R11")
+		f.op("MOVQ tile_fetching+addressRange_from(DI), R15")
+		f.op("MOVQ tile_fetching+addressRange_until(DI), R11")
 		k.unrolled("Rows", "DX", k.termsByRows)
 		k.unrolled("Columns", "CX", k.termsByColumns)
-		f.op("MOVQ R15, tile_fetching+run_from(DI)")
-		f.op("MOVQ R11, tile_fetching+run_until(DI)")
+		f.op("MOVQ R15, tile_fetching+addressRange_from(DI)")
+		f.op("MOVQ R11, tile_fetching+addressRange_until(DI)")
 		f.op("MOVQ tile_cRowStep(DI), R11")
 		f.op("TESTQ R9, R9")
 		f.op("JZ next")
@@ -137,40 +137,40 @@ func (k gemmKernel) sumTerms() {
 
 var rowsOfA = [gemmRows]string{"(AX)", "(AX)(CX*1)", "(AX)(CX*2)", "(BX)", "(BX)(CX*1)", "(BX)(CX*2)"}
 
-// turnTerms is how many terms the unrolled loops take at a time.
-const turnTerms = 4
+// unrollTerms is how many terms the unrolled loops take at a time.
+const unrollTerms = 4
 
 // unrolled writes a loop for an A that is contiguous along the step in the given
-// register. With constant offsets, a turn has few instructions besides its arithmetic.
+// register. With constant offsets, an iteration has few instructions besides its arithmetic.
 func (k gemmKernel) unrolled(name, step string, terms func()) {
 	f := k.f
 	f.op("CMPQ %s, $%d", step, k.size)
 	f.op("JNE after%s", name)
 	f.op("JMP test%s", name)
 	f.op("PCALIGN $32")
-	f.label("turn" + name)
+	f.label("unrolled" + name)
 	k.prefetch(name)
 	terms()
 	f.label("test" + name)
-	f.op("SUBQ $%d, R9", turnTerms)
-	f.op("JGE turn%s", name)
-	f.op("ADDQ $%d, R9", turnTerms)
+	f.op("SUBQ $%d, R9", unrollTerms)
+	f.op("JGE unrolled%s", name)
+	f.op("ADDQ $%d, R9", unrollTerms)
 	f.label("after" + name)
 }
 
-// prefetch asks for the next few lines that the caller wishes for. Asking for
+// prefetch asks for the next few lines of the caller's list. Asking for
 // many at once would stall the arithmetic until most of them had come.
 func (k gemmKernel) prefetch(name string) {
 	f, bytes := k.f, k.vectors()*k.vectorBytes()
 	f.op("CMPQ R15, R11")
 	f.op("JCS fetch%s", name)
-	f.op("MOVQ tile_wishes+run_from(DI), R15")
-	f.op("MOVQ tile_wishes+run_until(DI), R11")
+	f.op("MOVQ tile_toFetch+addressRange_from(DI), R15")
+	f.op("MOVQ tile_toFetch+addressRange_until(DI), R11")
 	f.op("CMPQ R15, R11")
 	f.op("JCC fetched%s", name)
-	f.op("ADDQ $run__size, tile_wishes+run_from(DI)")
-	f.op("MOVQ run_until(R15), R11")
-	f.op("MOVQ run_from(R15), R15")
+	f.op("ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)")
+	f.op("MOVQ addressRange_until(R15), R11")
+	f.op("MOVQ addressRange_from(R15), R15")
 	f.label("fetch" + name)
 	f.op("TESTQ $const_toWrite, R15")
 	f.op("JZ read%s", name)
@@ -193,9 +193,9 @@ func prefetchToWrite(f *file, base string, offset int) {
 	f.op("LONG $%#x; LONG $%d // PREFETCHW %[2]d(%s)", map[string]uint32{"AX": 0x880d0f40, "R15": 0x8f0d0f41}[base], offset, base)
 }
 
-// turn writes the terms of one turn. They step down B by two rows at a time.
-func (k gemmKernel) turn(term func(i int, rowOfB string)) {
-	for i := 0; i < turnTerms; i += 2 {
+// iteration writes the terms of one iteration of an unrolled loop. They step down B by two rows at a time.
+func (k gemmKernel) iteration(term func(i int, rowOfB string)) {
+	for i := 0; i < unrollTerms; i += 2 {
 		term(i, "(SI)")
 		term(i+1, "(SI)(R8*1)")
 		k.f.op("LEAQ (SI)(R8*2), SI")
@@ -203,18 +203,18 @@ func (k gemmKernel) turn(term func(i int, rowOfB string)) {
 }
 
 func (k gemmKernel) termsByRows() {
-	k.turn(func(i int, rowOfB string) {
+	k.iteration(func(i int, rowOfB string) {
 		k.term(rowOfB, func(row int) string { return fmt.Sprint(i*k.size, rowsOfA[row]) })
 	})
-	k.advanceA(fmt.Sprint("$", turnTerms*k.size))
+	k.advanceA(fmt.Sprint("$", unrollTerms*k.size))
 }
 
 func (k gemmKernel) termsByColumns() {
-	k.turn(func(_ int, rowOfB string) {
+	k.iteration(func(_ int, rowOfB string) {
 		k.term(rowOfB, func(row int) string { return fmt.Sprint(row*k.size, "(AX)") })
 		k.f.op("ADDQ DX, AX")
 	})
-	k.f.op("LEAQ (BX)(DX*%d), BX", turnTerms)
+	k.f.op("LEAQ (BX)(DX*%d), BX", unrollTerms)
 }
 
 // term adds the outer product of a column of A and a row of B to the sums.

@@ -48,7 +48,7 @@ func gemmLoadPacking(f *file) {
 	f.op("MOVQ packing_toStep(DI), R9")
 }
 
-// transposer writes the AVX2 routine that turns squares one vector wide, and
+// transposer writes the AVX2 routine that transposes squares one vector wide, and
 // returns its name. The loads put distant rows in the two halves of a register,
 // which leaves only the cheap shuffles within each half.
 func (t gemmTarget) transposer(f *file) string {
@@ -67,7 +67,7 @@ func (t gemmTarget) transposer(f *file) string {
 			f.op("VMOVUPS %d%s, X%d", offset, fmt.Sprintf(row, "SI"), i)
 			f.op("VINSERTF128 $1, %d%s, Y%[3]d, Y%[3]d", offset, fmt.Sprintf(row, "BX"), i)
 		}
-		t.turnHalves(f)
+		t.transposeHalves(f)
 	}
 	f.op("ADDQ $32, SI")
 	f.op("DECQ CX")
@@ -77,8 +77,8 @@ func (t gemmTarget) transposer(f *file) string {
 	return name
 }
 
-// turnHalves transposes the halves of the first registers and stores the rows.
-func (t gemmTarget) turnHalves(f *file) {
+// transposeHalves transposes the halves of the first registers and stores the rows.
+func (t gemmTarget) transposeHalves(f *file) {
 	pairs := [][2]string{{"Y0", "Y1"}}
 	if t.size == 4 {
 		f.op("VUNPCKLPS Y1, Y0, Y4")

@@ -1106,22 +1106,22 @@ panel:
 segment:
 	LEAQ (AX)(CX*2), BX
 	ADDQ CX, BX
-	MOVQ tile_fetching+run_from(DI), R15
-	MOVQ tile_fetching+run_until(DI), R11
+	MOVQ tile_fetching+addressRange_from(DI), R15
+	MOVQ tile_fetching+addressRange_until(DI), R11
 	CMPQ DX, $4
 	JNE afterRows
 	JMP testRows
 	PCALIGN $32
-turnRows:
+unrolledRows:
 	CMPQ R15, R11
 	JCS fetchRows
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedRows
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchRows:
 	TESTQ $const_toWrite, R15
 	JZ readRows
@@ -1194,23 +1194,23 @@ fetchedRows:
 	ADDQ $16, BX
 testRows:
 	SUBQ $4, R9
-	JGE turnRows
+	JGE unrolledRows
 	ADDQ $4, R9
 afterRows:
 	CMPQ CX, $4
 	JNE afterColumns
 	JMP testColumns
 	PCALIGN $32
-turnColumns:
+unrolledColumns:
 	CMPQ R15, R11
 	JCS fetchColumns
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedColumns
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchColumns:
 	TESTQ $const_toWrite, R15
 	JZ readColumns
@@ -1286,11 +1286,11 @@ fetchedColumns:
 	LEAQ (BX)(DX*4), BX
 testColumns:
 	SUBQ $4, R9
-	JGE turnColumns
+	JGE unrolledColumns
 	ADDQ $4, R9
 afterColumns:
-	MOVQ R15, tile_fetching+run_from(DI)
-	MOVQ R11, tile_fetching+run_until(DI)
+	MOVQ R15, tile_fetching+addressRange_from(DI)
+	MOVQ R11, tile_fetching+addressRange_until(DI)
 	MOVQ tile_cRowStep(DI), R11
 	TESTQ R9, R9
 	JZ next
@@ -1715,22 +1715,22 @@ panel:
 segment:
 	LEAQ (AX)(CX*2), BX
 	ADDQ CX, BX
-	MOVQ tile_fetching+run_from(DI), R15
-	MOVQ tile_fetching+run_until(DI), R11
+	MOVQ tile_fetching+addressRange_from(DI), R15
+	MOVQ tile_fetching+addressRange_until(DI), R11
 	CMPQ DX, $4
 	JNE afterRows
 	JMP testRows
 	PCALIGN $32
-turnRows:
+unrolledRows:
 	CMPQ R15, R11
 	JCS fetchRows
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedRows
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchRows:
 	TESTQ $const_toWrite, R15
 	JZ readRows
@@ -1815,23 +1815,23 @@ fetchedRows:
 	ADDQ $16, BX
 testRows:
 	SUBQ $4, R9
-	JGE turnRows
+	JGE unrolledRows
 	ADDQ $4, R9
 afterRows:
 	CMPQ CX, $4
 	JNE afterColumns
 	JMP testColumns
 	PCALIGN $32
-turnColumns:
+unrolledColumns:
 	CMPQ R15, R11
 	JCS fetchColumns
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedColumns
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchColumns:
 	TESTQ $const_toWrite, R15
 	JZ readColumns
@@ -1919,11 +1919,11 @@ fetchedColumns:
 	LEAQ (BX)(DX*4), BX
 testColumns:
 	SUBQ $4, R9
-	JGE turnColumns
+	JGE unrolledColumns
 	ADDQ $4, R9
 afterColumns:
-	MOVQ R15, tile_fetching+run_from(DI)
-	MOVQ R11, tile_fetching+run_until(DI)
+	MOVQ R15, tile_fetching+addressRange_from(DI)
+	MOVQ R11, tile_fetching+addressRange_until(DI)
 	MOVQ tile_cRowStep(DI), R11
 	TESTQ R9, R9
 	JZ next
@@ -2394,22 +2394,22 @@ panel:
 segment:
 	LEAQ (AX)(CX*2), BX
 	ADDQ CX, BX
-	MOVQ tile_fetching+run_from(DI), R15
-	MOVQ tile_fetching+run_until(DI), R11
+	MOVQ tile_fetching+addressRange_from(DI), R15
+	MOVQ tile_fetching+addressRange_until(DI), R11
 	CMPQ DX, $4
 	JNE afterRows
 	JMP testRows
 	PCALIGN $32
-turnRows:
+unrolledRows:
 	CMPQ R15, R11
 	JCS fetchRows
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedRows
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchRows:
 	TESTQ $const_toWrite, R15
 	JZ readRows
@@ -2506,23 +2506,23 @@ fetchedRows:
 	ADDQ $16, BX
 testRows:
 	SUBQ $4, R9
-	JGE turnRows
+	JGE unrolledRows
 	ADDQ $4, R9
 afterRows:
 	CMPQ CX, $4
 	JNE afterColumns
 	JMP testColumns
 	PCALIGN $32
-turnColumns:
+unrolledColumns:
 	CMPQ R15, R11
 	JCS fetchColumns
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedColumns
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchColumns:
 	TESTQ $const_toWrite, R15
 	JZ readColumns
@@ -2622,11 +2622,11 @@ fetchedColumns:
 	LEAQ (BX)(DX*4), BX
 testColumns:
 	SUBQ $4, R9
-	JGE turnColumns
+	JGE unrolledColumns
 	ADDQ $4, R9
 afterColumns:
-	MOVQ R15, tile_fetching+run_from(DI)
-	MOVQ R11, tile_fetching+run_until(DI)
+	MOVQ R15, tile_fetching+addressRange_from(DI)
+	MOVQ R11, tile_fetching+addressRange_until(DI)
 	MOVQ tile_cRowStep(DI), R11
 	TESTQ R9, R9
 	JZ next
@@ -4086,22 +4086,22 @@ panel:
 segment:
 	LEAQ (AX)(CX*2), BX
 	ADDQ CX, BX
-	MOVQ tile_fetching+run_from(DI), R15
-	MOVQ tile_fetching+run_until(DI), R11
+	MOVQ tile_fetching+addressRange_from(DI), R15
+	MOVQ tile_fetching+addressRange_until(DI), R11
 	CMPQ DX, $8
 	JNE afterRows
 	JMP testRows
 	PCALIGN $32
-turnRows:
+unrolledRows:
 	CMPQ R15, R11
 	JCS fetchRows
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedRows
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchRows:
 	TESTQ $const_toWrite, R15
 	JZ readRows
@@ -4174,23 +4174,23 @@ fetchedRows:
 	ADDQ $32, BX
 testRows:
 	SUBQ $4, R9
-	JGE turnRows
+	JGE unrolledRows
 	ADDQ $4, R9
 afterRows:
 	CMPQ CX, $8
 	JNE afterColumns
 	JMP testColumns
 	PCALIGN $32
-turnColumns:
+unrolledColumns:
 	CMPQ R15, R11
 	JCS fetchColumns
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedColumns
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchColumns:
 	TESTQ $const_toWrite, R15
 	JZ readColumns
@@ -4266,11 +4266,11 @@ fetchedColumns:
 	LEAQ (BX)(DX*4), BX
 testColumns:
 	SUBQ $4, R9
-	JGE turnColumns
+	JGE unrolledColumns
 	ADDQ $4, R9
 afterColumns:
-	MOVQ R15, tile_fetching+run_from(DI)
-	MOVQ R11, tile_fetching+run_until(DI)
+	MOVQ R15, tile_fetching+addressRange_from(DI)
+	MOVQ R11, tile_fetching+addressRange_until(DI)
 	MOVQ tile_cRowStep(DI), R11
 	TESTQ R9, R9
 	JZ next
@@ -4695,22 +4695,22 @@ panel:
 segment:
 	LEAQ (AX)(CX*2), BX
 	ADDQ CX, BX
-	MOVQ tile_fetching+run_from(DI), R15
-	MOVQ tile_fetching+run_until(DI), R11
+	MOVQ tile_fetching+addressRange_from(DI), R15
+	MOVQ tile_fetching+addressRange_until(DI), R11
 	CMPQ DX, $8
 	JNE afterRows
 	JMP testRows
 	PCALIGN $32
-turnRows:
+unrolledRows:
 	CMPQ R15, R11
 	JCS fetchRows
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedRows
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchRows:
 	TESTQ $const_toWrite, R15
 	JZ readRows
@@ -4795,23 +4795,23 @@ fetchedRows:
 	ADDQ $32, BX
 testRows:
 	SUBQ $4, R9
-	JGE turnRows
+	JGE unrolledRows
 	ADDQ $4, R9
 afterRows:
 	CMPQ CX, $8
 	JNE afterColumns
 	JMP testColumns
 	PCALIGN $32
-turnColumns:
+unrolledColumns:
 	CMPQ R15, R11
 	JCS fetchColumns
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedColumns
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchColumns:
 	TESTQ $const_toWrite, R15
 	JZ readColumns
@@ -4899,11 +4899,11 @@ fetchedColumns:
 	LEAQ (BX)(DX*4), BX
 testColumns:
 	SUBQ $4, R9
-	JGE turnColumns
+	JGE unrolledColumns
 	ADDQ $4, R9
 afterColumns:
-	MOVQ R15, tile_fetching+run_from(DI)
-	MOVQ R11, tile_fetching+run_until(DI)
+	MOVQ R15, tile_fetching+addressRange_from(DI)
+	MOVQ R11, tile_fetching+addressRange_until(DI)
 	MOVQ tile_cRowStep(DI), R11
 	TESTQ R9, R9
 	JZ next
@@ -5374,22 +5374,22 @@ panel:
 segment:
 	LEAQ (AX)(CX*2), BX
 	ADDQ CX, BX
-	MOVQ tile_fetching+run_from(DI), R15
-	MOVQ tile_fetching+run_until(DI), R11
+	MOVQ tile_fetching+addressRange_from(DI), R15
+	MOVQ tile_fetching+addressRange_until(DI), R11
 	CMPQ DX, $8
 	JNE afterRows
 	JMP testRows
 	PCALIGN $32
-turnRows:
+unrolledRows:
 	CMPQ R15, R11
 	JCS fetchRows
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedRows
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchRows:
 	TESTQ $const_toWrite, R15
 	JZ readRows
@@ -5486,23 +5486,23 @@ fetchedRows:
 	ADDQ $32, BX
 testRows:
 	SUBQ $4, R9
-	JGE turnRows
+	JGE unrolledRows
 	ADDQ $4, R9
 afterRows:
 	CMPQ CX, $8
 	JNE afterColumns
 	JMP testColumns
 	PCALIGN $32
-turnColumns:
+unrolledColumns:
 	CMPQ R15, R11
 	JCS fetchColumns
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedColumns
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchColumns:
 	TESTQ $const_toWrite, R15
 	JZ readColumns
@@ -5602,11 +5602,11 @@ fetchedColumns:
 	LEAQ (BX)(DX*4), BX
 testColumns:
 	SUBQ $4, R9
-	JGE turnColumns
+	JGE unrolledColumns
 	ADDQ $4, R9
 afterColumns:
-	MOVQ R15, tile_fetching+run_from(DI)
-	MOVQ R11, tile_fetching+run_until(DI)
+	MOVQ R15, tile_fetching+addressRange_from(DI)
+	MOVQ R11, tile_fetching+addressRange_until(DI)
 	MOVQ tile_cRowStep(DI), R11
 	TESTQ R9, R9
 	JZ next

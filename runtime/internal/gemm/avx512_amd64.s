@@ -2775,22 +2775,22 @@ panel:
 segment:
 	LEAQ (AX)(CX*2), BX
 	ADDQ CX, BX
-	MOVQ tile_fetching+run_from(DI), R15
-	MOVQ tile_fetching+run_until(DI), R11
+	MOVQ tile_fetching+addressRange_from(DI), R15
+	MOVQ tile_fetching+addressRange_until(DI), R11
 	CMPQ DX, $4
 	JNE afterRows
 	JMP testRows
 	PCALIGN $32
-turnRows:
+unrolledRows:
 	CMPQ R15, R11
 	JCS fetchRows
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedRows
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchRows:
 	TESTQ $const_toWrite, R15
 	JZ readRows
@@ -2909,23 +2909,23 @@ fetchedRows:
 	ADDQ $16, BX
 testRows:
 	SUBQ $4, R9
-	JGE turnRows
+	JGE unrolledRows
 	ADDQ $4, R9
 afterRows:
 	CMPQ CX, $4
 	JNE afterColumns
 	JMP testColumns
 	PCALIGN $32
-turnColumns:
+unrolledColumns:
 	CMPQ R15, R11
 	JCS fetchColumns
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedColumns
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchColumns:
 	TESTQ $const_toWrite, R15
 	JZ readColumns
@@ -3047,11 +3047,11 @@ fetchedColumns:
 	LEAQ (BX)(DX*4), BX
 testColumns:
 	SUBQ $4, R9
-	JGE turnColumns
+	JGE unrolledColumns
 	ADDQ $4, R9
 afterColumns:
-	MOVQ R15, tile_fetching+run_from(DI)
-	MOVQ R11, tile_fetching+run_until(DI)
+	MOVQ R15, tile_fetching+addressRange_from(DI)
+	MOVQ R11, tile_fetching+addressRange_until(DI)
 	MOVQ tile_cRowStep(DI), R11
 	TESTQ R9, R9
 	JZ next
@@ -4125,22 +4125,22 @@ panel:
 segment:
 	LEAQ (AX)(CX*2), BX
 	ADDQ CX, BX
-	MOVQ tile_fetching+run_from(DI), R15
-	MOVQ tile_fetching+run_until(DI), R11
+	MOVQ tile_fetching+addressRange_from(DI), R15
+	MOVQ tile_fetching+addressRange_until(DI), R11
 	CMPQ DX, $4
 	JNE afterRows
 	JMP testRows
 	PCALIGN $32
-turnRows:
+unrolledRows:
 	CMPQ R15, R11
 	JCS fetchRows
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedRows
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchRows:
 	TESTQ $const_toWrite, R15
 	JZ readRows
@@ -4279,23 +4279,23 @@ fetchedRows:
 	ADDQ $16, BX
 testRows:
 	SUBQ $4, R9
-	JGE turnRows
+	JGE unrolledRows
 	ADDQ $4, R9
 afterRows:
 	CMPQ CX, $4
 	JNE afterColumns
 	JMP testColumns
 	PCALIGN $32
-turnColumns:
+unrolledColumns:
 	CMPQ R15, R11
 	JCS fetchColumns
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedColumns
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchColumns:
 	TESTQ $const_toWrite, R15
 	JZ readColumns
@@ -4437,11 +4437,11 @@ fetchedColumns:
 	LEAQ (BX)(DX*4), BX
 testColumns:
 	SUBQ $4, R9
-	JGE turnColumns
+	JGE unrolledColumns
 	ADDQ $4, R9
 afterColumns:
-	MOVQ R15, tile_fetching+run_from(DI)
-	MOVQ R11, tile_fetching+run_until(DI)
+	MOVQ R15, tile_fetching+addressRange_from(DI)
+	MOVQ R11, tile_fetching+addressRange_until(DI)
 	MOVQ tile_cRowStep(DI), R11
 	TESTQ R9, R9
 	JZ next
@@ -5649,22 +5649,22 @@ panel:
 segment:
 	LEAQ (AX)(CX*2), BX
 	ADDQ CX, BX
-	MOVQ tile_fetching+run_from(DI), R15
-	MOVQ tile_fetching+run_until(DI), R11
+	MOVQ tile_fetching+addressRange_from(DI), R15
+	MOVQ tile_fetching+addressRange_until(DI), R11
 	CMPQ DX, $4
 	JNE afterRows
 	JMP testRows
 	PCALIGN $32
-turnRows:
+unrolledRows:
 	CMPQ R15, R11
 	JCS fetchRows
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedRows
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchRows:
 	TESTQ $const_toWrite, R15
 	JZ readRows
@@ -5823,23 +5823,23 @@ fetchedRows:
 	ADDQ $16, BX
 testRows:
 	SUBQ $4, R9
-	JGE turnRows
+	JGE unrolledRows
 	ADDQ $4, R9
 afterRows:
 	CMPQ CX, $4
 	JNE afterColumns
 	JMP testColumns
 	PCALIGN $32
-turnColumns:
+unrolledColumns:
 	CMPQ R15, R11
 	JCS fetchColumns
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedColumns
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchColumns:
 	TESTQ $const_toWrite, R15
 	JZ readColumns
@@ -6001,11 +6001,11 @@ fetchedColumns:
 	LEAQ (BX)(DX*4), BX
 testColumns:
 	SUBQ $4, R9
-	JGE turnColumns
+	JGE unrolledColumns
 	ADDQ $4, R9
 afterColumns:
-	MOVQ R15, tile_fetching+run_from(DI)
-	MOVQ R11, tile_fetching+run_until(DI)
+	MOVQ R15, tile_fetching+addressRange_from(DI)
+	MOVQ R11, tile_fetching+addressRange_until(DI)
 	MOVQ tile_cRowStep(DI), R11
 	TESTQ R9, R9
 	JZ next
@@ -9267,22 +9267,22 @@ panel:
 segment:
 	LEAQ (AX)(CX*2), BX
 	ADDQ CX, BX
-	MOVQ tile_fetching+run_from(DI), R15
-	MOVQ tile_fetching+run_until(DI), R11
+	MOVQ tile_fetching+addressRange_from(DI), R15
+	MOVQ tile_fetching+addressRange_until(DI), R11
 	CMPQ DX, $8
 	JNE afterRows
 	JMP testRows
 	PCALIGN $32
-turnRows:
+unrolledRows:
 	CMPQ R15, R11
 	JCS fetchRows
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedRows
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchRows:
 	TESTQ $const_toWrite, R15
 	JZ readRows
@@ -9401,23 +9401,23 @@ fetchedRows:
 	ADDQ $32, BX
 testRows:
 	SUBQ $4, R9
-	JGE turnRows
+	JGE unrolledRows
 	ADDQ $4, R9
 afterRows:
 	CMPQ CX, $8
 	JNE afterColumns
 	JMP testColumns
 	PCALIGN $32
-turnColumns:
+unrolledColumns:
 	CMPQ R15, R11
 	JCS fetchColumns
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedColumns
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchColumns:
 	TESTQ $const_toWrite, R15
 	JZ readColumns
@@ -9539,11 +9539,11 @@ fetchedColumns:
 	LEAQ (BX)(DX*4), BX
 testColumns:
 	SUBQ $4, R9
-	JGE turnColumns
+	JGE unrolledColumns
 	ADDQ $4, R9
 afterColumns:
-	MOVQ R15, tile_fetching+run_from(DI)
-	MOVQ R11, tile_fetching+run_until(DI)
+	MOVQ R15, tile_fetching+addressRange_from(DI)
+	MOVQ R11, tile_fetching+addressRange_until(DI)
 	MOVQ tile_cRowStep(DI), R11
 	TESTQ R9, R9
 	JZ next
@@ -10617,22 +10617,22 @@ panel:
 segment:
 	LEAQ (AX)(CX*2), BX
 	ADDQ CX, BX
-	MOVQ tile_fetching+run_from(DI), R15
-	MOVQ tile_fetching+run_until(DI), R11
+	MOVQ tile_fetching+addressRange_from(DI), R15
+	MOVQ tile_fetching+addressRange_until(DI), R11
 	CMPQ DX, $8
 	JNE afterRows
 	JMP testRows
 	PCALIGN $32
-turnRows:
+unrolledRows:
 	CMPQ R15, R11
 	JCS fetchRows
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedRows
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchRows:
 	TESTQ $const_toWrite, R15
 	JZ readRows
@@ -10771,23 +10771,23 @@ fetchedRows:
 	ADDQ $32, BX
 testRows:
 	SUBQ $4, R9
-	JGE turnRows
+	JGE unrolledRows
 	ADDQ $4, R9
 afterRows:
 	CMPQ CX, $8
 	JNE afterColumns
 	JMP testColumns
 	PCALIGN $32
-turnColumns:
+unrolledColumns:
 	CMPQ R15, R11
 	JCS fetchColumns
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedColumns
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchColumns:
 	TESTQ $const_toWrite, R15
 	JZ readColumns
@@ -10929,11 +10929,11 @@ fetchedColumns:
 	LEAQ (BX)(DX*4), BX
 testColumns:
 	SUBQ $4, R9
-	JGE turnColumns
+	JGE unrolledColumns
 	ADDQ $4, R9
 afterColumns:
-	MOVQ R15, tile_fetching+run_from(DI)
-	MOVQ R11, tile_fetching+run_until(DI)
+	MOVQ R15, tile_fetching+addressRange_from(DI)
+	MOVQ R11, tile_fetching+addressRange_until(DI)
 	MOVQ tile_cRowStep(DI), R11
 	TESTQ R9, R9
 	JZ next
@@ -12141,22 +12141,22 @@ panel:
 segment:
 	LEAQ (AX)(CX*2), BX
 	ADDQ CX, BX
-	MOVQ tile_fetching+run_from(DI), R15
-	MOVQ tile_fetching+run_until(DI), R11
+	MOVQ tile_fetching+addressRange_from(DI), R15
+	MOVQ tile_fetching+addressRange_until(DI), R11
 	CMPQ DX, $8
 	JNE afterRows
 	JMP testRows
 	PCALIGN $32
-turnRows:
+unrolledRows:
 	CMPQ R15, R11
 	JCS fetchRows
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedRows
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchRows:
 	TESTQ $const_toWrite, R15
 	JZ readRows
@@ -12315,23 +12315,23 @@ fetchedRows:
 	ADDQ $32, BX
 testRows:
 	SUBQ $4, R9
-	JGE turnRows
+	JGE unrolledRows
 	ADDQ $4, R9
 afterRows:
 	CMPQ CX, $8
 	JNE afterColumns
 	JMP testColumns
 	PCALIGN $32
-turnColumns:
+unrolledColumns:
 	CMPQ R15, R11
 	JCS fetchColumns
-	MOVQ tile_wishes+run_from(DI), R15
-	MOVQ tile_wishes+run_until(DI), R11
+	MOVQ tile_toFetch+addressRange_from(DI), R15
+	MOVQ tile_toFetch+addressRange_until(DI), R11
 	CMPQ R15, R11
 	JCC fetchedColumns
-	ADDQ $run__size, tile_wishes+run_from(DI)
-	MOVQ run_until(R15), R11
-	MOVQ run_from(R15), R15
+	ADDQ $addressRange__size, tile_toFetch+addressRange_from(DI)
+	MOVQ addressRange_until(R15), R11
+	MOVQ addressRange_from(R15), R15
 fetchColumns:
 	TESTQ $const_toWrite, R15
 	JZ readColumns
@@ -12493,11 +12493,11 @@ fetchedColumns:
 	LEAQ (BX)(DX*4), BX
 testColumns:
 	SUBQ $4, R9
-	JGE turnColumns
+	JGE unrolledColumns
 	ADDQ $4, R9
 afterColumns:
-	MOVQ R15, tile_fetching+run_from(DI)
-	MOVQ R11, tile_fetching+run_until(DI)
+	MOVQ R15, tile_fetching+addressRange_from(DI)
+	MOVQ R11, tile_fetching+addressRange_until(DI)
 	MOVQ tile_cRowStep(DI), R11
 	TESTQ R9, R9
 	JZ next

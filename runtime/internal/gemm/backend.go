@@ -21,7 +21,7 @@ type backend struct {
 	// The vector packers are optional.
 	copiers    []func(*packing) // by the number of vectors in a panel's row, less one
 	transposer func(*packing)
-	square     int // side of the blocks that transposer turns
+	square     int // side of the blocks that transposer takes
 }
 
 type backendKey struct {
@@ -57,9 +57,9 @@ type tile struct {
 	depth, count        int      // both at least 1
 	accumulate          bool     // add to C instead of replacing it
 	more                *Segment // nil, or further terms, up to a segment of depth 0
-	// A kernel may prefetch the rest of one run, and then the runs in the array
-	// that wishes spans. It leaves here how far it came.
-	fetching, wishes run
+	// A kernel may prefetch the rest of one range, and then the ranges in the
+	// [prefetchList] that toFetch spans. It leaves here how far it came.
+	fetching, toFetch addressRange
 }
 
 // view is a matrix in memory, with steps in bytes.
@@ -94,33 +94,55 @@ func (k *backend) stripRows(left int) int {
 	return min(k.rows, left)
 }
 
-// multiply sets c, or adds to it, the product of strips a and panels b.
+// setSteps describes the operands' layouts to a kernel.
+func (t *tile) setSteps(s Steps) {
+	t.aRowStep, t.aColStep = s.ARow, s.ACol
+	t.bRowStep = s.BRow
+	t.cRowStep = s.CRow
+}
+
+// multiply sets c, or adds to it, the product of strips a and panels b. Each call
+// of a kernel covers a row of tiles or, if there is only one panel, a column.
 func (k *backend) multiply(t *tile, a, b panels, c view, rows, cols, depth int, accumulate bool) {
-	t.aRowStep, t.aColStep, t.bRowStep, t.cRowStep = a.rowStep, a.colStep, b.rowStep, c.rowStep
-	t.depth, t.accumulate = depth, accumulate
-	row, strip := 0, 0
+	t.setSteps(Steps{ARow: a.rowStep, ACol: a.colStep, BRow: b.rowStep, CRow: c.rowStep})
+	t.depth = depth
+	t.accumulate = accumulate
+
+	strip := 0
 	if cols <= k.cols && rows >= 2*k.rows {
-		// With one panel, a call goes down C instead of across it.
+		// The last whole strip is left to share a remainder of rows.
 		strip = rows/k.rows - min(rows%k.rows, 1)
-		row, t.aStep, t.bStep, t.cStep = strip*k.rows, a.step, 0, k.rows*c.rowStep
-		t.a, t.b, t.c, t.rows, t.cols, t.count = a.at, b.at, c.at, k.rows, cols, strip
-		k.kernel(k.rows, cols)(t)
+		t.a, t.b, t.c = a.at, b.at, c.at
+		t.aStep, t.bStep, t.cStep = a.step, 0, k.rows*c.rowStep
+		k.run(t, k.rows, cols, strip)
 	}
+
 	t.aStep, t.bStep, t.cStep = 0, b.step, k.cols*k.size
-	whole, rest := cols/k.cols, cols%k.cols
-	for inPlace := a.step == k.rows*a.rowStep; row < rows; row, strip = row+t.rows, strip+1 {
-		if inPlace {
-			t.a, t.rows = unsafe.Add(a.at, row*a.rowStep), k.stripRows(rows-row)
+	wholePanels, restCols := cols/k.cols, cols%k.cols
+	cutsAnywhere := a.step == k.rows*a.rowStep // a packed A has fixed strips
+	for row := strip * k.rows; row < rows; strip++ {
+		var height int
+		if cutsAnywhere {
+			t.a = a.from(row, 0).at
+			height = k.stripRows(rows - row)
 		} else {
-			t.a, t.rows = unsafe.Add(a.at, strip*a.step), min(k.rows, rows-row)
+			t.a = a.panel(strip).at
+			height = min(k.rows, rows-row)
 		}
-		if whole > 0 {
-			t.b, t.c, t.cols, t.count = b.at, unsafe.Add(c.at, row*c.rowStep), k.cols, whole
-			k.kernel(t.rows, k.cols)(t)
+		if wholePanels > 0 {
+			t.b, t.c = b.at, c.from(row, 0).at
+			k.run(t, height, k.cols, wholePanels)
 		}
-		if rest > 0 {
-			t.b, t.c, t.cols, t.count = unsafe.Add(b.at, whole*b.step), unsafe.Add(c.at, row*c.rowStep+whole*t.cStep), rest, 1
-			k.kernel(t.rows, rest)(t)
+		if restCols > 0 {
+			t.b, t.c = b.panel(wholePanels).at, c.from(row, cols-restCols).at
+			k.run(t, height, restCols, 1)
 		}
+		row += height
 	}
+}
+
+// run computes count tiles of one shape.
+func (k *backend) run(t *tile, rows, cols, count int) {
+	t.rows, t.cols, t.count = rows, cols, count
+	k.kernel(rows, cols)(t)
 }

@@ -3,6 +3,7 @@ package gemm
 import (
 	"unsafe"
 
+	"github.com/rdcc/rdcc/runtime/internal/ints"
 	"github.com/rdcc/rdcc/runtime/internal/pool"
 )
 
@@ -47,8 +48,10 @@ func (c *Call) Run(team *pool.Team, a, b, out, scratch unsafe.Pointer, e Epilogu
 	if p.swapped {
 		a, b = b, a
 	}
-	c.a, c.b, c.c, c.scratch, c.epilogue = a, b, out, scratch, e
-	team.For(ceilDiv(p.parts(), p.group), (*job)(c))
+	c.a, c.b, c.c = a, b, out
+	c.scratch = scratch
+	c.epilogue = e
+	team.For(ints.CeilDiv(p.parts(), p.group), (*job)(c))
 }
 
 func (p *Plan) parts() int { return len(p.problem.Batch) * p.down * p.across }
@@ -74,12 +77,15 @@ type part struct {
 	rectangle
 }
 
+// part numbers the parts by product, then by row, then by column.
 func (c *Call) part(index, worker int) part {
 	p := c.plan
-	within := index % (p.down * p.across)
-	row, col := within/p.across*p.height, within%p.across*p.width
-	return part{c, index, worker, index / (p.down * p.across),
-		rectangle{row, min(p.height, p.problem.M-row), col, min(p.width, p.problem.N-col)}}
+	perProduct := p.down * p.across
+	within := index % perProduct
+	r := rectangle{row: within / p.across * p.height, col: within % p.across * p.width}
+	r.rows = min(p.height, p.problem.M-r.row)
+	r.cols = min(p.width, p.problem.N-r.col)
+	return part{Call: c, index: index, worker: worker, batch: index / perProduct, rectangle: r}
 }
 
 // left is the part's rows of A.
@@ -116,12 +122,13 @@ func (t *part) sweep(a view, b panels, out view, k, depth int) {
 	if p.stageC {
 		sum = view{t.scratchAt(p.aBytes + p.bBytes), t.cols * p.backend.size, p.backend.size}
 	}
-	args, last := &t.workers[t.worker].tile, k+depth == p.problem.K
+	args := &t.workers[t.worker].tile
+	last := k+depth == p.problem.K
 	for row := 0; row < t.rows; row += p.band {
 		rows := min(p.band, t.rows-row)
 		strips := t.stripsOfA(a.from(row, 0), rows, depth)
-		if p.wishBytes > 0 {
-			t.wish(row, rows, k)
+		if p.prefetchBytes > 0 {
+			t.listPrefetches(row, rows, k)
 		}
 		p.backend.multiply(args, strips, b, sum.from(row, 0), rows, t.cols, depth, k > 0)
 		if !last {
@@ -158,7 +165,8 @@ func (t *part) panelsOfB(k, depth int) panels {
 
 // finish hands rows of the part to the epilogue.
 func (t *part) finish(row, rows int) {
-	if r := t.inResult(row, rows); t.epilogue != nil {
+	if t.epilogue != nil {
+		r := t.inResult(row, rows)
 		t.epilogue.Block(t.worker, t.batch, r.row, r.rows, r.col, r.cols)
 	}
 }

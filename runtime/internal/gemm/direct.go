@@ -20,12 +20,15 @@ func (k Kernels) PanelCols() int { return k.backend.cols }
 // and into B.
 type Segment struct{ A, B, Depth int }
 
-// following returns the next segment of a list, or s itself if that ends it.
-func (s *Segment) following() *Segment {
-	if s.Depth == 0 {
-		return s
-	}
+// next returns the segment after s in its list. It is in bounds because a
+// segment of depth 0, which s is not, ends every list.
+func (s *Segment) next() *Segment {
 	return (*Segment)(unsafe.Add(unsafe.Pointer(s), unsafe.Sizeof(*s)))
+}
+
+// continues reports whether s starts, in both operands, where another segment ends.
+func (s *Segment) continues(before Segment, steps Steps) bool {
+	return s.A == before.A+before.Depth*steps.ACol && s.B == before.B+before.Depth*steps.BRow
 }
 
 // Steps are the distances in bytes between an operand's rows or columns. The
@@ -44,10 +47,11 @@ type Scattered struct {
 func (k Kernels) Scattered(steps Steps, segments []Segment) *Scattered {
 	var joined []Segment
 	for _, s := range segments {
-		if last := len(joined) - 1; last >= 0 &&
-			s.A == joined[last].A+joined[last].Depth*steps.ACol && s.B == joined[last].B+joined[last].Depth*steps.BRow {
+		last := len(joined) - 1
+		switch {
+		case last >= 0 && s.continues(joined[last], steps):
 			joined[last].Depth += s.Depth
-		} else if s.Depth > 0 {
+		case s.Depth > 0:
 			joined = append(joined, s)
 		}
 	}
@@ -91,12 +95,18 @@ func (p *Scattered) RunEach(w *Workspace, a, b, c unsafe.Pointer, rows, cols int
 		}
 		return
 	}
-	t.aRowStep, t.aColStep, t.bRowStep, t.cRowStep = p.steps.ARow, p.steps.ACol, p.steps.BRow, p.steps.CRow
-	t.aStep, t.bStep, t.cStep, t.count = each.A, 0, each.C, each.Count
-	t.b, t.cols, t.depth, t.more, t.accumulate = unsafe.Add(b, p.first.B), cols, p.first.Depth, &p.segments[0], false
-	for row := 0; row < rows; row += t.rows {
-		t.a, t.c, t.rows = unsafe.Add(a, p.first.A+row*t.aRowStep), unsafe.Add(c, row*t.cRowStep), k.stripRows(rows-row)
-		k.kernel(t.rows, cols)(t)
+	t.setSteps(p.steps)
+	t.aStep, t.bStep, t.cStep = each.A, 0, each.C
+	t.b = unsafe.Add(b, p.first.B)
+	t.depth = p.first.Depth
+	t.more = &p.segments[0]
+	t.accumulate = false
+	for row := 0; row < rows; {
+		height := k.stripRows(rows - row)
+		t.a = unsafe.Add(a, p.first.A+row*t.aRowStep)
+		t.c = unsafe.Add(c, row*t.cRowStep)
+		k.run(t, height, cols, each.Count)
+		row += height
 	}
 }
 

@@ -12,7 +12,9 @@ func generated[T float](vectorBytes, squareBytes int, kernels []func(*tile), cop
 	return &backend{
 		size: sizeOf[T](), lanes: lanes, rows: len(kernels) / (2 * vectors), cols: vectors * lanes,
 		kernel: func(rows, cols int) func(*tile) {
-			return kernels[2*((rows-1)*vectors+(cols-1)>>shift)+min(cols&(lanes-1), 1)]
+			shape := (rows-1)*vectors + (cols-1)>>shift
+			ragged := min(cols&(lanes-1), 1)
+			return kernels[2*shape+ragged]
 		},
 		copy: copyMatrix[T], copiers: copiers, transposer: transposer, square: squareBytes / sizeOf[T](),
 	}

@@ -3,6 +3,7 @@ package gemm
 import (
 	"unsafe"
 
+	"github.com/rdcc/rdcc/runtime/internal/ints"
 	"github.com/rdcc/rdcc/runtime/internal/isa"
 )
 
@@ -11,7 +12,7 @@ import (
 // A copier moves depth rows, each into count panels that are cols wide. It
 // writes whole vectors, so it may spill up to a vector past a panel's row.
 //
-// A transposer turns count squares that lie along the source's contiguous axis.
+// A transposer transposes count squares that lie along the source's contiguous axis.
 type packing struct {
 	from, to           unsafe.Pointer
 	fromStep, toStep   int // between contiguous runs
@@ -22,7 +23,7 @@ type packing struct {
 // panelBytes is the room for one packed panel. The extra line takes a copier's
 // spill, and keeps the panels from all starting in one cache set.
 func (k *backend) panelBytes(width, depth int) int {
-	return roundUp(width*depth*k.size, cacheLine) + cacheLine
+	return ints.RoundUp(width*depth*k.size, cacheLine) + cacheLine
 }
 
 func (k *backend) packedAt(at unsafe.Pointer, width, depth int) panels {
@@ -65,16 +66,18 @@ func (k *backend) copyPanels(args *packing, to panels, from view, depth, cols, c
 // the last square steps back to overlap the one before.
 func (k *backend) transposePanel(args *packing, to, from view, depth, cols int) {
 	args.fromStep, args.toStep = from.colStep, to.rowStep
-	turn := func(row, col, count int) {
-		args.from, args.to, args.count = from.from(row, col).at, to.from(row, col).at, count
+	transpose := func(row, col, count int) {
+		args.from = from.from(row, col).at
+		args.to = to.from(row, col).at
+		args.count = count
 		k.transposer(args)
 	}
 	squares, ragged := depth/k.square, depth%k.square != 0
 	for next := 0; next < cols; next += k.square {
 		col := min(next, cols-k.square)
-		turn(0, col, squares)
+		transpose(0, col, squares)
 		if ragged {
-			turn(depth-k.square, col, 1)
+			transpose(depth-k.square, col, 1)
 		}
 	}
 }
@@ -92,7 +95,7 @@ func NewPacker(p Problem, set isa.Set) Packer {
 }
 
 // Panels is the number of parts that can be packed independently.
-func (p Packer) Panels() int { return ceilDiv(p.n, p.backend.cols) }
+func (p Packer) Panels() int { return ints.CeilDiv(p.n, p.backend.cols) }
 
 // Bytes is the size of the packed operand.
 func (p Packer) Bytes() int { return p.Panels() * p.backend.panelBytes(p.backend.cols, p.k) }

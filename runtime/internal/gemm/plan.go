@@ -1,37 +1,20 @@
 package gemm
 
-import "github.com/rdcc/rdcc/runtime/internal/isa"
+import (
+	"github.com/rdcc/rdcc/runtime/internal/ints"
+	"github.com/rdcc/rdcc/runtime/internal/isa"
+)
 
-// Matrix is the layout of an operand, in elements. Strides may be zero or
-// negative, but the elements of a result must be distinct.
-type Matrix struct{ RowStride, ColStride int }
-
-func (m Matrix) transposed() Matrix { return Matrix{m.ColStride, m.RowStride} }
-
-// Offsets locates the operands of one product, in elements.
-type Offsets struct{ A, B, C int }
-
-// Problem is a batch of products C = A·B, where A is M×K and B is K×N.
-type Problem struct {
-	M, N, K int
-	A, B, C Matrix
-	Batch   []Offsets // one for each product; if empty, there is nothing to do
-	Float64 bool
-	// Packed says that B is the work of a [Packer], and not as its Matrix says.
-	Packed bool
-}
-
-// transposed returns the same problem as Cᵀ = Bᵀ·Aᵀ.
-func (p Problem) transposed() Problem {
-	batch := make([]Offsets, len(p.Batch))
-	for i, at := range p.Batch {
-		batch[i] = Offsets{A: at.B, B: at.A, C: at.C}
-	}
-	p.M, p.N, p.Batch = p.N, p.M, batch
-	p.A, p.B, p.C = p.B.transposed(), p.A.transposed(), p.C.transposed()
-	return p
-}
-
+// The plan is the blocking of Goto and van de Geijn ("Anatomy of High-Performance
+// Matrix Multiplication", 2008), with B in the L2 cache and A in L1:
+//
+//	for each part of C, height × width           one worker's
+//	  for each block of B, depth × width         packed into panels; stays in L2
+//	    for each band of rows                    A packed; the epilogue runs after the last block
+//	      for each strip of A, a tile high       stays in L1
+//	        for each panel of B, a tile wide     the micro-kernel, with its sums in registers
+//
+// The sizes below suit the smallest caches of current CPUs.
 const (
 	cacheLine   = 64
 	level1Bytes = 32 << 10
@@ -39,7 +22,7 @@ const (
 	blockBytes = 256 << 10
 	// stripBytes bounds a row of a strip of A, so that the strip stays in L1.
 	stripBytes = 2 << 10
-	// streamDepth is how many distant rows of B the prefetcher can follow.
+	// streamDepth is how many distant rows of B the hardware's prefetcher can follow.
 	streamDepth = 16
 	// bandRows is a multiple of every tile's height, and of a cache line.
 	bandRows = 48
@@ -68,7 +51,9 @@ type Plan struct {
 	down, across  int // parts in one product
 	group         int // parts in one task
 
-	aBytes, bBytes, cBytes, wishBytes int // of one worker's scratch
+	// A worker's scratch holds, in order, a packed band of A, a packed block of B,
+	// a staged part of C and a prefetch list. Any of them may be empty.
+	aBytes, bBytes, cBytes, prefetchBytes int
 }
 
 // NewPlan plans p for a team of at most the given size.
@@ -78,16 +63,21 @@ func NewPlan(p Problem, set isa.Set, threads int) *Plan {
 		return plan
 	}
 	// Vectors run along the rows of C, so those should be contiguous and long.
-	if !p.Packed && p.M > 1 && p.C.RowStride == 1 && (p.C.ColStride != 1 || p.N == 1) {
-		p, plan.swapped = p.transposed(), true
+	contiguousColumns := p.M > 1 && p.C.RowStride == 1
+	poorRows := p.C.ColStride != 1 || p.N == 1
+	if contiguousColumns && poorRows && !p.Packed {
+		p = p.transposed()
+		plan.swapped = true
 	}
-	if p.N == 1 {
-		p.B.ColStride, p.C.ColStride = 1, 1
+	if p.N == 1 { // a row of one element is contiguous, whatever its stride
+		p.B.ColStride = 1
+		p.C.ColStride = 1
 	}
 	plan.problem = p
 	plan.choosePacking()
 	plan.chooseBlocks()
-	plan.shareOut()
+	plan.partition()
+	plan.chooseBand()
 	plan.sizeScratch()
 	return plan
 }
@@ -95,16 +85,29 @@ func NewPlan(p Problem, set isa.Set, threads int) *Plan {
 // ScratchBytes is the size of the scratch space that [Call.Run] needs.
 func (p *Plan) ScratchBytes() int { return p.threads * p.workerBytes() }
 
-func (p *Plan) workerBytes() int { return p.aBytes + p.bBytes + p.cBytes + p.wishBytes }
+func (p *Plan) workerBytes() int { return p.aBytes + p.bBytes + p.cBytes + p.prefetchBytes }
+
+// reusesA and reusesB report whether the kernels read an operand often enough to repay a copy.
+func (p *Plan) reusesA() bool { return p.problem.N > 2*p.backend.cols }
+func (p *Plan) reusesB() bool { return p.problem.M > 2*p.backend.rows }
 
 // choosePacking copies an operand if the kernels cannot read it in place, or
 // would read it often through a stride that defeats the cache.
 func (p *Plan) choosePacking() {
 	q, b := &p.problem, p.backend
-	scattered := func(stride int) bool { return q.K*abs(stride)*b.size > level1Bytes }
-	p.packA = q.N > 2*b.cols && abs(q.A.ColStride) > b.rows && scattered(q.A.ColStride)
-	p.packB = q.B.ColStride != 1 || q.M > 2*b.rows && q.B.RowStride != b.cols && scattered(q.B.RowStride)
-	p.packB = p.packB && !q.Packed
+	spansLevel1 := func(stride int) bool { return q.K*abs(stride)*b.size > level1Bytes }
+
+	// An operand whose stride is no more than a tile's side is as dense as a packed one.
+	scatteredA := abs(q.A.ColStride) > b.rows && spansLevel1(q.A.ColStride)
+	scatteredB := q.B.RowStride != b.cols && spansLevel1(q.B.RowStride)
+	p.packA = scatteredA && p.reusesA()
+	switch {
+	case q.Packed:
+	case q.B.ColStride != 1: // the kernels load B a vector at a time
+		p.packB = true
+	default:
+		p.packB = scatteredB && p.reusesB()
+	}
 	p.stageC = q.C.ColStride != 1
 }
 
@@ -112,48 +115,62 @@ func (p *Plan) choosePacking() {
 // summation, so it must not depend on the thread count.
 func (p *Plan) chooseBlocks() {
 	q, b := &p.problem, p.backend
-	depth := stripBytes / b.size
-	if p.packA {
-		depth /= 2 // the packed band shares the cache with B
+	mostDepth, mostBytes := stripBytes/b.size, blockBytes
+	readsBInPlace := !p.packB && !q.Packed
+	largeB := q.N > 4*b.cols && q.K*q.N*b.size > blockBytes
+	switch {
+	case readsBInPlace && largeB && !p.reusesB():
+		// B comes from memory and is used at once, so read it along a few long rows.
+		mostDepth = streamDepth
+	case p.packB && !p.reusesB():
+		// The packed block is used at once, so it need never leave L1.
+		mostBytes = level1Bytes / 2
+		mostDepth = mostBytes / (min(q.N, b.cols) * b.size)
+	case p.packA:
+		mostDepth /= 2 // the packed band shares the cache with B
 	}
-	if !p.packB && !q.Packed && q.M <= 2*b.rows && q.N > 4*b.cols && q.K*q.N*b.size > blockBytes {
-		depth = streamDepth
-	}
-	p.depth = evenPart(max(q.K, 1), depth, 8)
-	p.width = evenPart(q.N, max(blockBytes/(p.depth*b.size), b.cols), b.cols)
+	p.depth = evenPart(max(q.K, 1), mostDepth, 8)
+	mostWidth := max(mostBytes/(p.depth*b.size), b.cols)
+	p.width = evenPart(q.N, mostWidth, b.cols)
 	p.height = q.M
 	if p.stageC {
 		p.height = min(q.M, 4*bandRows)
 	}
 }
 
-// shareOut cuts the work further, until the threads have equal parts.
-func (p *Plan) shareOut() {
+// partition cuts the result further, until the threads have equal numbers of
+// parts, and groups parts that are too small to be tasks.
+func (p *Plan) partition() {
 	q, b := &p.problem, p.backend
 	products := len(q.Batch)
-	work := float64(q.M) * float64(roundUp(q.N, b.lanes)) * float64(max(q.K, 8))
-	threads := int(max(1, min(float64(p.threads), work*float64(products)/taskWork)))
-	down, across := ceilDiv(q.M, p.height), ceilDiv(q.N, p.width)
-	for tasks := products * down * across; tasks%threads != 0 && tasks < 8*threads; tasks = products * down * across {
-		if p.cutsColumns(down) && across < ceilDiv(q.N, b.cols) {
+	// Unused lanes and a tile's stores take time too.
+	productWork := float64(q.M) * float64(ints.RoundUp(q.N, b.lanes)) * float64(max(q.K, 8))
+	threads := int(max(1, min(float64(p.threads), productWork*float64(products)/taskWork)))
+
+	down := ints.CeilDiv(q.M, p.height)
+	across := ints.CeilDiv(q.N, p.width)
+	balanced := func(parts int) bool { return parts%threads == 0 || parts >= 8*threads }
+	for !balanced(products * down * across) {
+		if p.cutsColumns(down) && across < ints.CeilDiv(q.N, b.cols) {
 			across++
 		} else {
 			down++
 		}
 	}
-	p.height = min(q.M, roundUp(ceilDiv(q.M, down), 2))
-	p.width = min(q.N, roundUp(ceilDiv(q.N, across), b.cols))
-	p.down, p.across = ceilDiv(q.M, p.height), ceilDiv(q.N, p.width)
-	p.group = 1
-	if p.down*p.across == 1 {
-		p.group = int(max(1, min(float64(ceilDiv(products, threads)), 4*taskWork/work)))
-	}
-	if threads == 1 {
-		p.group = products * p.down * p.across
-	}
-	p.band = bandRows
-	if !p.packA {
-		p.band = roundUp(ceilDiv(bandBytes, p.width*b.size), bandRows)
+	// Rounding the sides up to whole tiles may leave fewer parts than were asked for.
+	p.height = min(q.M, ints.RoundUp(ints.CeilDiv(q.M, down), 2))
+	p.width = min(q.N, ints.RoundUp(ints.CeilDiv(q.N, across), b.cols))
+	p.down = ints.CeilDiv(q.M, p.height)
+	p.across = ints.CeilDiv(q.N, p.width)
+
+	switch {
+	case threads == 1:
+		p.group = p.parts()
+	case p.down*p.across == 1:
+		fairShare := float64(ints.CeilDiv(products, threads))
+		p.group = int(max(1, min(fairShare, 4*taskWork/productWork)))
+	default:
+		p.group = 1
 	}
 }
 
@@ -167,28 +184,38 @@ func (p *Plan) cutsColumns(down int) bool {
 	return p.problem.N > p.problem.M
 }
 
+// chooseBand makes a band as low as it can be if it is packed, and otherwise
+// high enough to repay a call of the epilogue.
+func (p *Plan) chooseBand() {
+	p.band = bandRows
+	if !p.packA {
+		leastRows := ints.CeilDiv(bandBytes, p.width*p.backend.size)
+		p.band = ints.RoundUp(leastRows, bandRows)
+	}
+}
+
 func (p *Plan) sizeScratch() {
 	b := p.backend
 	if p.packA {
-		p.aBytes = ceilDiv(p.band, b.rows) * b.panelBytes(b.rows, p.depth)
+		p.aBytes = ints.CeilDiv(p.band, b.rows) * b.panelBytes(b.rows, p.depth)
 	}
 	if p.packB {
-		p.bBytes = ceilDiv(p.width, b.cols) * b.panelBytes(b.cols, p.depth)
+		p.bBytes = ints.CeilDiv(p.width, b.cols) * b.panelBytes(b.cols, p.depth)
 	}
 	if p.stageC {
-		p.cBytes = roundUp(p.height*p.width*b.size, cacheLine)
+		p.cBytes = ints.RoundUp(p.height*p.width*b.size, cacheLine)
 	}
-	if q := &p.problem; q.N >= b.cols && float64(q.M)*float64(q.N)*float64(q.K)*float64(len(q.Batch)) >= prefetchWork {
-		p.wishBytes = mostRuns * runBytes
+	// Only the kernels for tiles of full width prefetch.
+	if p.problem.N >= b.cols && p.problem.multiplyAdds() >= prefetchWork {
+		p.prefetchBytes = mostRanges * rangeBytes
 	}
 }
 
 // evenPart is the size of the fewest near-equal parts of total that are at most
 // about limit. Unless there is only one part, it is a multiple of unit.
 func evenPart(total, limit, unit int) int {
-	return min(total, roundUp(ceilDiv(total, ceilDiv(total, limit)), unit))
+	parts := ints.CeilDiv(total, limit)
+	return min(total, ints.RoundUp(ints.CeilDiv(total, parts), unit))
 }
 
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
-func roundUp(a, b int) int { return ceilDiv(a, b) * b }
-func abs(a int) int        { return max(a, -a) }
+func abs(a int) int { return max(a, -a) }

@@ -12,16 +12,20 @@ func sizeOf[T float]() int { return int(unsafe.Sizeof(T(0))) }
 func portable[T float](library func(tile) bool) *backend {
 	kernel := func(t *tile) {
 		for i := range t.count {
-			one, next := *t, t.more
+			one := *t
 			one.c = unsafe.Add(t.c, i*t.cStep)
-			for s := (Segment{Depth: t.depth}); s.Depth > 0; s, next = *next, next.following() {
-				one.a, one.b, one.depth = unsafe.Add(t.a, i*t.aStep+s.A), unsafe.Add(t.b, i*t.bStep+s.B), s.Depth
+			addTerms := func(s Segment) {
+				one.a = unsafe.Add(t.a, i*t.aStep+s.A)
+				one.b = unsafe.Add(t.b, i*t.bStep+s.B)
+				one.depth = s.Depth
 				if !library(one) {
 					multiplyTile[T](&one)
 				}
-				if one.accumulate = true; next == nil {
-					break
-				}
+				one.accumulate = true
+			}
+			addTerms(Segment{Depth: t.depth})
+			for s := t.more; s != nil && s.Depth > 0; s = s.next() {
+				addTerms(*s)
 			}
 		}
 	}

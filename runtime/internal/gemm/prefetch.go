@@ -1,6 +1,15 @@
 package gemm
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/rdcc/rdcc/runtime/internal/ints"
+)
+
+// A product is bound by arithmetic, so memory is idle while it runs. Before each
+// band, a worker lists the addresses that it will need next, and the micro-kernels
+// prefetch a few cache lines of that list for every few terms. The list is only a
+// hint: it may be cut short, and no result depends on it.
 
 // Stream is a matrix in memory that is needed during a product or soon after it.
 // The worker with some part of the result prefetches the same part of the stream.
@@ -11,116 +20,146 @@ type Stream struct {
 	Written        bool
 }
 
-// run is a range of addresses.
-type run struct{ from, until uintptr }
+// addressRange holds addresses and not pointers, since a share of a strided stream
+// can start past the stream's last element, where no Go pointer may point.
+type addressRange struct{ from, until uintptr }
 
 const (
-	// toWrite marks the start of a run that will be written.
+	// toWrite is set in the start of a range that will be written. Starts are
+	// aligned to a cache line, so the bit is free.
 	toWrite = 1
-	// mostRuns bounds one list.
-	mostRuns = 1024
-	runBytes = int(unsafe.Sizeof(run{}))
+	// mostRanges bounds one list.
+	mostRanges = 1024
+	rangeBytes = int(unsafe.Sizeof(addressRange{}))
 	// coldBytes is the least size of an operand that is unlikely to be in a core's cache.
 	coldBytes = 256 << 10
 )
 
-// wishes lists the memory that a worker will need after its next kernel calls.
-type wishes []run
+// prefetchList is the memory that a worker will need after its next kernel calls.
+// It lives in the worker's scratch, and never grows past its capacity.
+type prefetchList []addressRange
 
-// add takes an address and not a pointer, since a share of a strided stream can
-// start past the stream's last element, where no Go pointer may point.
-func (w *wishes) add(at uintptr, rows, rowStep, bytes int, mark uintptr) {
-	if rowStep == bytes {
-		rows, bytes = min(rows, 1), rows*bytes
+// addRows lists rows of so many bytes, as many of them as there is room for.
+func (l *prefetchList) addRows(at uintptr, rows, rowStep, bytes int, flag uintptr) {
+	if rowStep == bytes && rows > 1 { // adjacent rows are one range
+		bytes *= rows
+		rows = 1
 	}
-	list := *w
-	first := len(list)
-	list = list[:min(first+rows, cap(list))]
-	for i, from := first, at; i < len(list); i, from = i+1, from+uintptr(rowStep) {
-		list[i].from, list[i].until = from&^(cacheLine-1)|mark, from+uintptr(bytes)
+	first := len(*l)
+	*l = (*l)[:min(first+rows, cap(*l))]
+	added := (*l)[first:]
+	for i := range added {
+		added[i] = addressRange{from: at&^(cacheLine-1) | flag, until: at + uintptr(bytes)}
+		at += uintptr(rowStep)
 	}
-	*w = list
 }
 
 // addMatrix lists a matrix that is contiguous one way or the other.
-func (w *wishes) addMatrix(m view, rows, cols, size int) {
+func (l *prefetchList) addMatrix(m view, rows, cols, size int) {
 	switch size {
 	case m.colStep:
-		w.add(uintptr(m.at), rows, m.rowStep, cols*size, 0)
+		l.addRows(uintptr(m.at), rows, m.rowStep, cols*size, 0)
 	case m.rowStep:
-		w.add(uintptr(m.at), cols, m.colStep, rows*size, 0)
+		l.addRows(uintptr(m.at), cols, m.colStep, rows*size, 0)
 	}
 }
 
-// addPart lists a stream's share of a rectangle in a grid.
-func (w *wishes) addPart(s Stream, r rectangle, gridRows, gridCols int) {
-	row, from := r.row*s.Rows/gridRows, r.col*s.Bytes/gridCols
-	rows, bytes := (r.row+r.rows)*s.Rows/gridRows-row, (r.col+r.cols)*s.Bytes/gridCols-from
-	mark := uintptr(0)
+// addShare lists the share of a stream that corresponds to a rectangle in a grid.
+// The stream need not have the grid's shape, so the rectangle is scaled to it.
+func (l *prefetchList) addShare(s Stream, r rectangle, gridRows, gridCols int) {
+	firstRow := r.row * s.Rows / gridRows
+	endRow := (r.row + r.rows) * s.Rows / gridRows
+	firstByte := r.col * s.Bytes / gridCols
+	endByte := (r.col + r.cols) * s.Bytes / gridCols
+	var flag uintptr
 	if s.Written {
-		mark = toWrite
+		flag = toWrite
 	}
-	w.add(uintptr(s.At)+uintptr(row*s.RowStep+from), rows, s.RowStep, bytes, mark)
+	start := uintptr(s.At) + uintptr(firstRow*s.RowStep+firstByte)
+	l.addRows(start, endRow-firstRow, s.RowStep, endByte-firstByte, flag)
 }
 
-// wish tells the kernels what to prefetch while they multiply a band of rows by
-// the terms from k. The soonest needed comes first, since they may not reach the end.
-func (t *part) wish(row, rows, k int) {
-	p, args := t.plan, &t.workers[t.worker].tile
-	list := t.scratchAt(p.workerBytes() - p.wishBytes)
-	w := wishes(unsafe.Slice((*run)(list), mostRuns)[:0])
-	if k+p.depth >= p.problem.K {
-		t.wishForStreams(&w, row, rows)
+// listPrefetches tells the kernels what to prefetch while they multiply a band of rows
+// by the terms from k. The soonest needed comes first, since they may not reach the end.
+func (t *part) listPrefetches(row, rows, k int) {
+	p := t.plan
+	room := t.scratchAt(p.workerBytes() - p.prefetchBytes)
+	list := prefetchList(unsafe.Slice((*addressRange)(room), mostRanges)[:0])
+	if k+p.depth >= p.problem.K { // the epilogue follows these terms
+		t.listStreams(&list, row, rows)
 	}
-	t.wishForOperands(&w, row, rows, k)
-	args.fetching, args.wishes = run{}, run{uintptr(list), uintptr(list) + uintptr(len(w)*runBytes)}
+	t.listNextA(&list, row+rows, k)
+	t.listNextB(&list, row, rows, k)
+
+	args := &t.workers[t.worker].tile
+	args.fetching = addressRange{}
+	args.toFetch = addressRange{uintptr(room), uintptr(room) + uintptr(len(list)*rangeBytes)}
 }
 
-func (t *part) wishForStreams(w *wishes, row, rows int) {
-	q, r := &t.plan.problem, t.inResult(row, rows)
+// listStreams lists a band's share of each stream. The products of a batch are stacked into one grid.
+func (t *part) listStreams(list *prefetchList, row, rows int) {
+	q := &t.plan.problem
 	height, width := q.M, q.N
 	if t.plan.swapped {
 		height, width = width, height
 	}
+	r := t.inResult(row, rows)
 	r.row += t.batch * height
 	for _, s := range t.Streams {
-		w.addPart(s, r, len(q.Batch)*height, width)
+		list.addShare(s, r, len(q.Batch)*height, width)
 	}
 }
 
-// wishForOperands lists the next band of A, and this band's share of the next block of B.
-func (t *part) wishForOperands(w *wishes, row, rows, k int) {
-	p, q, size := t.plan, &t.plan.problem, t.plan.backend.size
-	next, nextK, more := t.following(k)
-	nextDepth := min(p.depth, q.K-nextK)
-	switch below := row + rows; {
-	case q.M*q.K*size < coldBytes:
-	case below < t.rows:
-		w.addMatrix(t.left().from(below, k), min(p.band, t.rows-below), min(p.depth, q.K-k), size)
-	case more:
-		w.addMatrix(next.left().from(0, nextK), min(p.band, next.rows), nextDepth, size)
-	}
-	if !more || q.Packed || q.K*q.N*size < coldBytes {
+// listNextA lists the band of A that starts at a row or, past the last, the first band of the next block.
+func (t *part) listNextA(list *prefetchList, row, k int) {
+	p, q := t.plan, &t.plan.problem
+	if q.M*q.K*p.backend.size < coldBytes {
 		return
 	}
-	b, length, breadth := next.right().from(nextK, 0), nextDepth, next.cols
-	if b.colStep != size {
-		b, length, breadth = b.transposed(), breadth, length
+	owner := *t
+	if row == t.rows {
+		next, nextK, ok := t.nextBlock(k)
+		if !ok {
+			return
+		}
+		owner, row, k = next, 0, nextK
 	}
-	if first, end := row*length/t.rows, (row+rows)*length/t.rows; first < end {
-		w.addMatrix(b.from(first, 0), end-first, breadth, size)
+	list.addMatrix(owner.left().from(row, k), min(p.band, owner.rows-row), min(p.depth, q.K-k), p.backend.size)
+}
+
+// listNextB lists a band's share of the next block of B, so that the bands together cover it.
+func (t *part) listNextB(list *prefetchList, row, rows, k int) {
+	p, q, size := t.plan, &t.plan.problem, t.plan.backend.size
+	if q.Packed || q.K*q.N*size < coldBytes {
+		return
+	}
+	next, nextK, ok := t.nextBlock(k)
+	if !ok {
+		return
+	}
+	block := next.right().from(nextK, 0)
+	blockRows, blockCols := min(p.depth, q.K-nextK), next.cols
+	if block.colStep != size { // share out whole contiguous runs
+		block = block.transposed()
+		blockRows, blockCols = blockCols, blockRows
+	}
+	first := row * blockRows / t.rows
+	end := (row + rows) * blockRows / t.rows
+	if first < end {
+		list.addMatrix(block.from(first, 0), end-first, blockCols, size)
 	}
 }
 
-// following guesses the part, and the first term, that a worker takes after those from k.
-func (t *part) following(k int) (next part, nextK int, ok bool) {
+// nextBlock guesses the part, and the first term, that a worker takes after the terms from k.
+func (t *part) nextBlock(k int) (next part, nextK int, ok bool) {
 	if k+t.plan.depth < t.plan.problem.K {
 		return *t, k + t.plan.depth, true
 	}
 	// Each worker starts with an equal share of the parts, in order.
 	parts := t.plan.parts()
-	if (t.index+1)%ceilDiv(parts, t.plan.threads) == 0 || t.index+1 == parts {
-		return *t, 0, false
+	endsShare := (t.index+1)%ints.CeilDiv(parts, t.plan.threads) == 0
+	if endsShare || t.index+1 == parts {
+		return part{}, 0, false
 	}
 	return t.part(t.index+1, t.worker), 0, true
 }

@@ -9,9 +9,9 @@ import (
 func TestThePartsOfAResultShareOutAStream(t *testing.T) {
 	const rows, rowStep, bytes = 10, 1024, 512
 	s := Stream{At: aligned(rows * rowStep), Rows: rows, RowStep: rowStep, Bytes: bytes, Written: true}
-	w := make(wishes, 0, mostRuns)
+	w := make(prefetchList, 0, mostRanges)
 	for _, r := range []rectangle{{0, 3, 0, 2}, {0, 3, 2, 6}, {3, 4, 0, 8}} {
-		w.addPart(s, r, 7, 8)
+		w.addShare(s, r, 7, 8)
 	}
 	asked := make([]int, rows*rowStep)
 	for _, r := range w {
@@ -27,11 +27,11 @@ func TestThePartsOfAResultShareOutAStream(t *testing.T) {
 	}
 }
 
-func TestAListOfWishesNeverOutgrowsItsRoom(t *testing.T) {
-	room := make(wishes, 4)
+func TestAPrefetchListNeverOutgrowsItsRoom(t *testing.T) {
+	room := make(prefetchList, 4)
 	w := room[:0:3]
-	w.add(640, 5, 128, 64, 0)
-	w.add(640, 5, 128, 128, 0)
+	w.addRows(640, 5, 128, 64, 0)
+	w.addRows(640, 5, 128, 128, 0)
 	assert.Equal(t, room[:3], w)
 	assert.Zero(t, room[3])
 }
