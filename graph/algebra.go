@@ -12,7 +12,7 @@ import (
 // Spider returns the diagram with the given wires and boundary and no
 // operations. Every way to join, split, start, end or cross wires is a spider.
 func Spider(source, target []int32, wires []Label) (*Diagram, error) {
-	labels, err := labelling("wire", wires)
+	labels, err := copied.labelling("wire", wires)
 	if err != nil {
 		return nil, err
 	}
@@ -39,8 +39,8 @@ func Twist(a, b []Label) (*Diagram, error) {
 
 // Singleton returns the diagram source → target of one operation.
 func Singleton(operation Label, source, target []Label) (*Diagram, error) {
-	wires, wireErr := labelling("wire", slices.Concat(source, target))
-	operations, operationErr := labelling("operation", []Label{operation})
+	wires, wireErr := copied.labelling("wire", slices.Concat(source, target))
+	operations, operationErr := copied.labelling("operation", []Label{operation})
 	if err := cmp.Or(wireErr, operationErr); err != nil {
 		return nil, err
 	}
@@ -114,8 +114,8 @@ func (d *Diagram) Unify(left, right []int32) (*Diagram, error) {
 	if len(left) != len(right) {
 		return nil, fmt.Errorf("cannot unify %d wires with %d", len(left), len(right))
 	}
-	f, leftErr := wireList("a unification", left, d.Wires())
-	g, rightErr := wireList("a unification", right, d.Wires())
+	f, leftErr := shared.wireList("a unification", left, d.Wires())
+	g, rightErr := shared.wireList("a unification", right, d.Wires())
 	if err := cmp.Or(leftErr, rightErr); err != nil {
 		return nil, err
 	}

@@ -1,133 +1,160 @@
 package graph
 
 import (
+	"cmp"
+
+	"github.com/rdcc/rdcc/graph/array"
 	"github.com/rdcc/rdcc/graph/finfun"
 	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
-// attach tensors the images, one for each operation of d as instance says, and
-// attaches them to the bus, which has a segment of labels for each wire of d.
+// An encoding is a functor as arrays, for the wires and operations of one diagram.
+type encoding struct {
+	objects   finfun.Segmented // the image of each distinct wire label
+	objectOf  finfun.Function  // from wires to objects
+	templates []template       // the image of each distinct instance of an operation
+	instances finfun.Function  // from operations to templates
+}
+
+// An imageSize counts what the images of some operations add to a functor's result.
+type imageSize struct {
+	wires, pairs int64 // inner wires, and pairs of wires to unify
+	heads, tails extent
+}
+
+func (s imageSize) plus(other imageSize) imageSize {
+	return imageSize{s.wires + other.wires, s.pairs + other.pairs, s.heads.plus(other.heads), s.tails.plus(other.tails)}
+}
+
+// An attachment is a functor's result while it is being filled.
+type attachment struct {
+	*assembly
+	end         extent  // where the tails end
+	left, right []int32 // pairs of wires to unify
+}
+
+// attach makes the image of d, and counts the operations that came from heads.
+// The first wires of the result are the bus: the images of the wires of d, end to
+// end. Each operation's template is then copied and attached to the bus.
 //
-// In the paper each array of the result is an indexed coproduct or an indexed
+// In the paper each table of the result is an indexed coproduct or an indexed
 // tensor. All have the same index, so here they share one prefix sum and one
 // pass, and nothing is stored but the result.
-func (t *imageTable) attach(d *Diagram, instance finfun.Function, bus finfun.Segmented) (*Diagram, error) {
-	if err := instance.Err(); err != nil {
-		return nil, err
-	}
-	labels, split := bus.Values().Table(), bulk.SplitOf(d.Operations())
-	starts := t.starts(split, instance.Table(), len(labels))
-	a, err := newAssembly(starts[split.Chunks])
+func (e *encoding) attach(d *Diagram) (result *Diagram, heads int, err error) {
+	bus, err := e.objects.List().Segments().Select(e.objectOf.Table())
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	bulk.Each(len(labels), func(low, high int) { copy(a.wires[low:high], labels[low:high]) })
-	lanes, inputs, outputs := bus.List().Segments().Offsets(), portsOf(d.inputs), portsOf(d.outputs)
+	split := bulk.SplitOf(d.Operations())
+	starts := chunkStarts(split, imageSize{wires: int64(bus.Total())}, e.measure)
+	total := starts[split.Chunks]
+	a, err := newAttachment(total)
+	if err != nil {
+		return nil, 0, err
+	}
+	e.labelBus(a.wires, bus.Offsets())
+
+	busStarts, instances := bus.Offsets(), e.instances.Table()
+	inputs, outputs := portsOf(d.inputs), portsOf(d.outputs)
 	split.Run(func(chunk, low, high int) {
-		at, scope := starts[chunk], []int32(nil)
+		at := starts[chunk]
+		var scope []int32
 		for ; low < high; low += bulk.Batch {
 			end := min(low+bulk.Batch, high)
-			bulk.Prefetch(lanes, inputs.batch(end))
+			bulk.Prefetch(busStarts, inputs.batch(end))
 			for operation := int32(low); operation < int32(end); operation++ {
-				scope = appendLanes(scope[:0], lanes, inputs.at(operation))
-				scope = appendLanes(scope, lanes, outputs.at(operation))
-				scope = a.stamp(&(*t)[instance.Table()[operation]], scope, &at)
+				scope = appendBusWires(scope[:0], busStarts, inputs.at(operation))
+				scope = appendBusWires(scope, busStarts, outputs.at(operation))
+				scope = a.instantiate(&e.templates[instances[operation]], scope, &at)
 			}
 		}
 	})
-	return a.diagram(bus.Injections(d.source).Values(), bus.Injections(d.target).Values())
+	result, err = a.finish(d, bus)
+	return result, int(total.heads.operations), err
 }
 
-// starts returns where each chunk's images go, and then the extent of the whole.
-func (t *imageTable) starts(split bulk.Split, instance []int32, busWires int) []extent {
-	starts := make([]extent, split.Chunks+1)
-	starts[0].wires = int64(busWires)
-	split.Run(func(chunk, low, high int) {
-		var sum extent
-		for _, image := range instance[low:high] {
-			sum.add((*t)[image].extent())
-		}
-		starts[chunk+1] = sum
-	})
-	for chunk := range split.Chunks {
-		starts[chunk+1].add(starts[chunk])
+// measure adds up the images of a range of operations.
+func (e *encoding) measure(low, high int) (size imageSize) {
+	for _, instance := range e.instances.Table()[low:high] {
+		t := &e.templates[instance]
+		size.wires += int64(len(t.inner))
+		size.pairs += int64(len(t.left))
+		size.heads = size.heads.plus(t.head.size)
+		size.tails = size.tails.plus(t.tail.size)
 	}
-	return starts
+	return size
 }
 
-// appendLanes appends the wires of the bus that replace the given wires.
-func appendLanes(scope, lanes, wires []int32) []int32 {
+// labelBus writes the image of each wire's label, at that wire's place in the bus.
+func (e *encoding) labelBus(labels []Label, busStarts []int32) {
+	objects, objectOf := portsOf(e.objects), e.objectOf.Table()
+	bulk.Each(len(objectOf), func(low, high int) {
+		next := busStarts[low]
+		for _, object := range objectOf[low:high] {
+			for _, label := range objects.at(object) {
+				labels[next] = label
+				next++
+			}
+		}
+	})
+}
+
+// appendBusWires appends the wires of the bus that replace the given wires.
+func appendBusWires(scope, busStarts, wires []int32) []int32 {
 	for _, wire := range wires {
-		for lane, end := lanes[wire], lanes[wire+1]; lane < end; lane++ {
-			scope = append(scope, lane)
+		end := busStarts[wire+1]
+		for busWire := busStarts[wire]; busWire < end; busWire++ {
+			scope = append(scope, busWire)
 		}
 	}
 	return scope
 }
 
-// An assembly is the arrays of a functor's result while they are being filled.
-type assembly struct {
-	wires, operations []Label
-	inputs, outputs   ports
-	left, right       []int32 // pairs of wires to unify
-}
-
-func newAssembly(size extent) (*assembly, error) {
-	if err := bulk.CheckLength(max(size.wires, size.operations, size.inputs, size.outputs, size.pairs)); err != nil {
+func newAttachment(size imageSize) (*attachment, error) {
+	if err := bulk.CheckLength(size.pairs); err != nil {
 		return nil, err
 	}
-	room := func(n int64) []int32 { return bulk.Unset(int(n)) }
-	a := &assembly{
-		wires: room(size.wires), operations: room(size.operations),
-		inputs:  ports{room(size.operations + 1), room(size.inputs)},
-		outputs: ports{room(size.operations + 1), room(size.outputs)},
-		left:    room(size.pairs), right: room(size.pairs),
-	}
-	a.inputs.offsets[0], a.outputs.offsets[0] = 0, 0
-	return a, nil
-}
-
-// stamp writes one use of an image and moves at past it. The scope has the wire
-// in each boundary slot; it is returned with the inner wires added.
-func (a *assembly) stamp(s *stencil, scope []int32, at *extent) []int32 {
-	for i, label := range s.inner {
-		wire := int32(at.wires) + int32(i)
-		a.wires[wire], scope = label, append(scope, wire)
-	}
-	operations := a.operations[at.operations:]
-	inputEnds, outputEnds := a.inputs.offsets[at.operations+1:], a.outputs.offsets[at.operations+1:]
-	for i, label := range s.operations {
-		operations[i] = label
-		inputEnds[i] = int32(at.inputs) + s.inputs.offsets[i+1]
-		outputEnds[i] = int32(at.outputs) + s.outputs.offsets[i+1]
-	}
-	resolveSlots(a.inputs.wires[at.inputs:], s.inputs.wires, scope)
-	resolveSlots(a.outputs.wires[at.outputs:], s.outputs.wires, scope)
-	if len(s.left) > 0 {
-		resolveSlots(a.left[at.pairs:], s.left, scope)
-		resolveSlots(a.right[at.pairs:], s.right, scope)
-	}
-	at.add(s.extent())
-	return scope
-}
-
-func resolveSlots(into, slots, scope []int32) {
-	into = into[:len(slots)]
-	for i, slot := range slots {
-		into[i] = scope[slot]
-	}
-}
-
-func (a *assembly) diagram(source, target finfun.Function) (*Diagram, error) {
-	wires := len(a.wires)
-	d, err := checked(Diagram{
-		source: source.Into(wires), target: target.Into(wires),
-		wires: finfun.Adopt(a.wires, labelCount), operations: finfun.Adopt(a.operations, labelCount),
-		inputs:  finfun.SplitAt(finfun.Adopt(a.inputs.wires, wires), a.inputs.offsets),
-		outputs: finfun.SplitAt(finfun.Adopt(a.outputs.wires, wires), a.outputs.offsets),
-	})
+	end := size.heads.plus(size.tails)
+	a, err := newAssembly(size.wires, end)
 	if err != nil {
 		return nil, err
 	}
-	return d.coequalize(finfun.Adopt(a.left, wires), finfun.Adopt(a.right, wires))
+	return &attachment{a, end, bulk.Unset(int(size.pairs)), bulk.Unset(int(size.pairs))}, nil
+}
+
+// instantiate writes one use of a template and moves at past it. The scope has the
+// wire in each boundary slot; it is returned with the inner wires added.
+func (a *attachment) instantiate(t *template, scope []int32, at *imageSize) []int32 {
+	for _, label := range t.inner {
+		a.wires[at.wires] = label
+		scope = append(scope, int32(at.wires))
+		at.wires++
+	}
+	t.head.write(a.assembly, at.heads, scope)
+	at.heads = at.heads.plus(t.head.size)
+	if len(t.tail.labels) > 0 {
+		// Tails fill the tables from the end, so the first operation's comes last.
+		at.tails = at.tails.plus(t.tail.size)
+		t.tail.write(a.assembly, a.end.minus(at.tails), scope)
+	}
+	if len(t.left) > 0 {
+		resolveSlots(a.left[at.pairs:], t.left, scope)
+		resolveSlots(a.right[at.pairs:], t.right, scope)
+		at.pairs += int64(len(t.left))
+	}
+	return scope
+}
+
+// finish gives the result the image of the boundary of d, and unifies the pairs.
+func (a *attachment) finish(d *Diagram, bus array.Segments) (*Diagram, error) {
+	source, sourceErr := bus.Indices(d.Source())
+	target, targetErr := bus.Indices(d.Target())
+	if err := cmp.Or(sourceErr, targetErr); err != nil {
+		return nil, err
+	}
+	result, err := a.diagram(source.Values(), target.Values())
+	if err != nil {
+		return nil, err
+	}
+	return result.coequalize(finfun.Adopt(a.left, len(a.wires)), finfun.Adopt(a.right, len(a.wires)))
 }

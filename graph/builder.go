@@ -79,8 +79,8 @@ func (b *Builder) Build(source, target []int32) (*Diagram, error) {
 	if b == nil {
 		return nil, errors.New("the builder is nil")
 	}
-	wires, wireErr := labelling("wire", b.wires)
-	operations, operationErr := labelling("operation", b.operations)
+	wires, wireErr := copied.labelling("wire", b.wires)
+	operations, operationErr := copied.labelling("operation", b.operations)
 	if err := cmp.Or(b.err, wireErr, operationErr); err != nil {
 		return nil, err
 	}

@@ -86,13 +86,34 @@ func (d *Diagram) WithBoundary(source, target []int32) (*Diagram, error) {
 	if d == nil {
 		return nil, errNilDiagram
 	}
+	return d.withBoundary(source, target, copied)
+}
+
+func (d *Diagram) withBoundary(source, target []int32, use ownership) (*Diagram, error) {
 	result := *d
 	var sourceErr, targetErr error
-	result.source, sourceErr = wireList("the source", source, d.Wires())
-	result.target, targetErr = wireList("the target", target, d.Wires())
+	result.source, sourceErr = use.wireList("the source", source, d.Wires())
+	result.target, targetErr = use.wireList("the target", target, d.Wires())
 	if err := cmp.Or(sourceErr, targetErr); err != nil {
 		return nil, err
 	}
+	return &result, nil
+}
+
+// WithWireLabels returns the same graph with another label for each wire.
+func (d *Diagram) WithWireLabels(labels []Label) (*Diagram, error) {
+	if d == nil {
+		return nil, errNilDiagram
+	}
+	if len(labels) != d.Wires() {
+		return nil, fmt.Errorf("there are %d labels for %d wires", len(labels), d.Wires())
+	}
+	wires, err := copied.labelling("wire", labels)
+	if err != nil {
+		return nil, err
+	}
+	result := *d
+	result.wires = wires
 	return &result, nil
 }
 
@@ -118,30 +139,8 @@ func relabel(kind string, old finfun.Function, table []Label) (finfun.Function, 
 		return old, nil
 	}
 	labels, err := array.Gather(table, old.Table())
-	if outside, ok := errors.AsType[*array.RangeError](err); ok {
-		return old, fmt.Errorf("%s %d has label %d, but the table has %d entries", kind, outside.Position, outside.Value, len(table))
+	if err != nil {
+		return old, checkTable(kind, old.Table(), len(table))
 	}
-	return labelling(kind, labels)
-}
-
-// labelling copies the labels a caller gave to wires or to operations.
-func labelling(kind string, labels []Label) (finfun.Function, error) {
-	f := finfun.New(labels, labelCount)
-	if outside, ok := errors.AsType[*array.RangeError](f.Err()); ok {
-		return f, fmt.Errorf("%s %d has label %d, but labels run from 0 to %d", kind, outside.Position, outside.Value, labelCount-1)
-	}
-	return f, f.Err()
-}
-
-// wireList copies a list of wires that a caller gave.
-func wireList(owner string, list []int32, wires int) (finfun.Function, error) {
-	f := finfun.New(list, wires)
-	if outside, ok := errors.AsType[*array.RangeError](f.Err()); ok {
-		return f, missingWire(owner, outside.Value, wires)
-	}
-	return f, f.Err()
-}
-
-func missingWire(owner string, wire int32, wires int) error {
-	return fmt.Errorf("%s names wire %d, but there are %d wires", owner, wire, wires)
+	return shared.labelling(kind, labels)
 }

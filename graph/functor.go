@@ -31,24 +31,48 @@ type Functor struct {
 // The functor widens the bus and the spiders, and replaces the tensor by a
 // tensor of images.
 func (f Functor) Apply(d *Diagram) (*Diagram, error) {
+	result, _, err := f.ApplyNested(d, (*Diagram).Operations)
+	return result, err
+}
+
+// ApplyNested is [Functor.Apply] with the operations in another order. The function
+// head is given each image that Arrow returns, and says how many of its first
+// operations are its head; the rest are its tail. The result has all the heads in
+// order, and then the tails from the last to the first, so the images nest as
+// brackets do. The count is of the operations in all the heads.
+func (f Functor) ApplyNested(d *Diagram, head func(image *Diagram) int) (result *Diagram, heads int, err error) {
 	if d == nil {
-		return nil, errNilDiagram
+		return nil, 0, errNilDiagram
 	}
 	if f.Object == nil || f.Arrow == nil {
-		return nil, errors.New("a functor needs both Object and Arrow")
+		return nil, 0, errors.New("a functor needs both Object and Arrow")
 	}
-	kinds := finfun.Distinct(d.wires)
-	objects, err := f.objects(kinds.Section().Then(d.wires))
+	if head == nil {
+		return nil, 0, errors.New("the function that finds an image's head is nil")
+	}
+	labels := finfun.Distinct(d.wires)
+	objects, err := f.objects(labels.Section().Then(d.wires))
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	instances := finfun.Distinct(d.operations, d.inputs.Then(kinds.Function), d.outputs.Then(kinds.Function))
-	bus := objects.Select(kinds.Function)
-	images, err := f.images(d, instances.Section(), bus)
-	if err != nil {
-		return nil, err
+	instances := finfun.Distinct(d.operations, d.inputs.Then(d.wires), d.outputs.Then(d.wires))
+	if err := instances.Err(); err != nil {
+		return nil, 0, err
 	}
-	return images.attach(d, instances.Function, bus)
+	e := &encoding{objects: objects, objectOf: labels.Function, instances: instances.Function}
+	e.templates = make([]template, instances.Target())
+	for i, operation := range instances.Section().Table() {
+		image, err := f.image(d, int(operation), e)
+		if err != nil {
+			return nil, 0, err
+		}
+		size := head(image)
+		if size < 0 || size > image.Operations() {
+			return nil, 0, fmt.Errorf("the image of operation %d has %d operations, so its head cannot have %d", operation, image.Operations(), size)
+		}
+		e.templates[i] = newTemplate(image, size)
+	}
+	return e.attach(d)
 }
 
 // objects encodes the object map on the given labels.
@@ -70,26 +94,28 @@ func (f Functor) objects(labels finfun.Function) (finfun.Segmented, error) {
 	return encoded, cmp.Or(labels.Err(), encoded.Err())
 }
 
-// images encodes the arrow map on the given operations of d.
-func (f Functor) images(d *Diagram, operations finfun.Function, bus finfun.Segmented) (*imageTable, error) {
-	inputs, outputs := d.inputs.Select(operations), d.outputs.Select(operations)
-	sources, targets := inputs.Then(d.wires), outputs.Then(d.wires)
-	wideSources, wideTargets := bus.Select(inputs.Values()).Merge(inputs), bus.Select(outputs.Values()).Merge(outputs)
-	if err := cmp.Or(wideSources.Err(), wideTargets.Err()); err != nil {
+// image asks for the image of one operation of d, and checks its type.
+func (f Functor) image(d *Diagram, operation int, e *encoding) (*Diagram, error) {
+	label := d.OperationLabels()[operation]
+	inputs, outputs := d.Inputs(operation), d.Outputs(operation)
+	image, err := f.Arrow(label, onWires(nil, d.WireLabels(), inputs), onWires(nil, d.WireLabels(), outputs))
+	if err != nil {
 		return nil, err
 	}
-	var table imageTable
-	for i, label := range operations.Then(d.operations).Table() {
-		image, err := f.Arrow(label, sources.At(i), targets.At(i))
-		if err != nil {
-			return nil, err
-		}
-		if err := checkImage(image, wideSources.At(i), wideTargets.At(i)); err != nil {
-			return nil, fmt.Errorf("the image of operation %d, labelled %d: %w", operations.Table()[i], label, err)
-		}
-		table.add(image)
+	if err := checkImage(image, e.typeOf(inputs), e.typeOf(outputs)); err != nil {
+		return nil, fmt.Errorf("the image of operation %d, labelled %d: %w", operation, label, err)
 	}
-	return &table, nil
+	return image, nil
+}
+
+// typeOf returns the image of the labels of some wires.
+func (e *encoding) typeOf(wires []int32) []Label {
+	var labels []Label
+	for _, wire := range wires {
+		object := e.objectOf.Table()[wire]
+		labels = append(labels, e.objects.At(int(object))...)
+	}
+	return labels
 }
 
 func checkImage(image *Diagram, source, target []Label) error {

@@ -39,8 +39,8 @@ func (d *Diagram) Multigraph() Multigraph {
 // each operation's input ports, and its output ports, are numbered from zero
 // without gaps and have one edge each. The slices are copied.
 func New(source, target []int32, g Multigraph) (*Diagram, error) {
-	wires, wireErr := labelling("wire", g.WireLabels)
-	operations, operationErr := labelling("operation", g.OperationLabels)
+	wires, wireErr := copied.labelling("wire", g.WireLabels)
+	operations, operationErr := copied.labelling("operation", g.OperationLabels)
 	inputs, inputErr := g.sorted(g.Inputs, "input")
 	outputs, outputErr := g.sorted(g.Outputs, "output")
 	if err := cmp.Or(wireErr, operationErr, inputErr, outputErr); err != nil {

@@ -20,8 +20,8 @@ type OperationList struct {
 // closed form: the wires are all the inputs and then all the outputs, and no
 // singleton is made. The slices are copied.
 func TensorOperations(list OperationList) (*Diagram, error) {
-	wires, wireErr := labelling("wire", slices.Concat(list.Sources, list.Targets))
-	operations, operationErr := labelling("operation", list.Labels)
+	wires, wireErr := copied.labelling("wire", slices.Concat(list.Sources, list.Targets))
+	operations, operationErr := copied.labelling("operation", list.Labels)
 	inputs, inputErr := list.typing("source", list.Arities, len(list.Sources))
 	outputs, outputErr := list.typing("target", list.Coarities, len(list.Targets))
 	if err := cmp.Or(wireErr, operationErr, inputErr, outputErr); err != nil {

@@ -4,9 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/rdcc/rdcc/graph/finfun"
-	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // A CycleError reports operations that depend on their own results.
@@ -22,7 +19,8 @@ func (e *CycleError) Error() string {
 	for _, operation := range e.Operations[:min(shown, len(e.Operations))] {
 		fmt.Fprintf(&path, "%d → ", operation)
 	}
-	if hidden := len(e.Operations) - shown; hidden > 0 {
+	hidden := len(e.Operations) - shown
+	if hidden > 0 {
 		fmt.Fprintf(&path, "(%d more) → ", hidden)
 	}
 	if len(e.Operations) > 0 {
@@ -45,7 +43,7 @@ func (d *Diagram) Order() ([]int32, error) {
 	if d == nil {
 		return nil, errNilDiagram
 	}
-	s := newSearch(d)
+	s := newDepthFirst(d)
 	for operation := range int32(d.Operations()) {
 		if s.progress[operation] == unseen {
 			if err := s.visit(operation); err != nil {
@@ -56,8 +54,8 @@ func (d *Diagram) Order() ([]int32, error) {
 	return s.order, nil
 }
 
-// A search is a depth-first walk from operations to those they depend on.
-type search struct {
+// A depthFirst is a search from operations to those they depend on.
+type depthFirst struct {
 	inputs ports
 	// The writers of a wire form a linked list of output edges, counted from
 	// one. An edge is unlinked once its operation is ordered, so a wire with
@@ -73,9 +71,9 @@ type writer struct{ operation, nextEdge int32 }
 
 const unseen, ordered = 0, -1
 
-func newSearch(d *Diagram) *search {
+func newDepthFirst(d *Diagram) *depthFirst {
 	outputs := portsOf(d.outputs)
-	s := &search{
+	s := &depthFirst{
 		inputs:    portsOf(d.inputs),
 		firstEdge: make([]int32, d.Wires()),
 		edges:     make([]writer, len(outputs.wires)+1),
@@ -86,36 +84,40 @@ func newSearch(d *Diagram) *search {
 	for operation := int32(d.Operations()) - 1; operation >= 0; operation-- {
 		for _, wire := range outputs.at(operation) {
 			edge++
-			s.edges[edge], s.firstEdge[wire] = writer{operation, s.firstEdge[wire]}, edge
+			s.edges[edge] = writer{operation, s.firstEdge[wire]}
+			s.firstEdge[wire] = edge
 		}
 	}
 	return s
 }
 
 // visit orders root and everything it depends on.
-func (s *search) visit(root int32) error {
+func (s *depthFirst) visit(root int32) error {
 	s.push(root)
 	for len(s.stack) > 0 {
 		top := s.stack[len(s.stack)-1]
-		switch needed, waiting := s.nextNeeded(top); {
+		needed, waiting := s.nextNeeded(top)
+		switch {
 		case !waiting:
 			s.stack = s.stack[:len(s.stack)-1]
-			s.progress[top], s.order = ordered, append(s.order, top)
+			s.progress[top] = ordered
+			s.order = append(s.order, top)
 		case s.progress[needed] == unseen:
 			s.push(needed)
-		default:
+		default: // it is on the stack, and so waits for top
 			return cycleOf(s.stack[slices.Index(s.stack, needed):])
 		}
 	}
 	return nil
 }
 
-func (s *search) push(operation int32) {
-	s.progress[operation], s.stack = 1, append(s.stack, operation)
+func (s *depthFirst) push(operation int32) {
+	s.progress[operation] = 1
+	s.stack = append(s.stack, operation)
 }
 
 // nextNeeded finds a writer of one of the operation's inputs that is not yet ordered.
-func (s *search) nextNeeded(operation int32) (needed int32, waiting bool) {
+func (s *depthFirst) nextNeeded(operation int32) (needed int32, waiting bool) {
 	for _, wire := range s.inputs.at(operation)[s.progress[operation]-1:] {
 		for s.firstEdge[wire] != 0 {
 			edge := s.edges[s.firstEdge[wire]]
@@ -134,20 +136,4 @@ func cycleOf(stack []int32) *CycleError {
 	slices.Reverse(stack)
 	lowest := slices.Index(stack, slices.Min(stack))
 	return &CycleError{slices.Concat(stack[lowest:], stack[:lowest])}
-}
-
-// ports is a segmented function unpacked for the inner loop of a walk.
-type ports struct{ offsets, wires []int32 }
-
-func portsOf(s finfun.Segmented) ports {
-	return ports{s.List().Segments().Offsets(), s.List().Values()}
-}
-
-func (p *ports) at(operation int32) []int32 {
-	return p.wires[p.offsets[operation]:p.offsets[operation+1]]
-}
-
-// batch returns the wires of a batch of operations, from first on.
-func (p *ports) batch(first int) []int32 {
-	return p.wires[p.offsets[first]:p.offsets[min(first+bulk.Batch, len(p.offsets)-1)]]
 }

@@ -42,21 +42,12 @@ func newRelay(d *Diagram) *relay {
 	}
 	// The first signals stand for the wires that nothing writes, and start the
 	// operations that read nothing.
-	r.signals = append(bulk.Collect(d.Wires(), func(found []int32, low, high int) []int32 {
-		for _, reader := range r.readers[low:high] {
-			if reader > 0 {
-				found = append(found, reader)
-			}
-		}
-		return found
-	}), bulk.Collect(d.Operations(), func(found []int32, low, high int) []int32 {
-		for operation := low; operation < high; operation++ {
-			if inputs.offsets[operation] == inputs.offsets[operation+1] {
-				found = append(found, int32(operation+1))
-			}
-		}
-		return found
-	})...)
+	for _, wire := range bulk.Filter(d.Wires(), func(wire int) bool { return r.readers[wire] > 0 }) {
+		r.signals = push(r.signals, r.readers[wire])
+	}
+	for _, operation := range bulk.Filter(d.Operations(), func(x int) bool { return len(inputs.at(int32(x))) == 0 }) {
+		r.signals = push(r.signals, operation+1)
+	}
 	return r
 }
 

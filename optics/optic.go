@@ -1,12 +1,10 @@
 package optics
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 
 	"github.com/rdcc/rdcc/graph"
-	"github.com/rdcc/rdcc/graph/array"
 )
 
 // An Optic is the optic functor, given by what it does to generators. Within one
@@ -23,69 +21,82 @@ type Optic struct {
 // are interleaved, and the reverse wires run from the target to the source. Each
 // operation becomes the operations of its lens: the forward ones, then the reverse.
 func (o Optic) Apply(d *graph.Diagram) (*graph.Diagram, error) {
-	return o.apply(d, o.objects())
+	f, err := o.functor()
+	if err != nil {
+		return nil, err
+	}
+	return f.Apply(d)
+}
+
+// Scheduled is [Optic.Apply] with the operations in the order in which they run:
+// every forward part, and then the reverse parts from the last to the first, which
+// frees each residual as early as it can be. The count is of the forward operations.
+func (o Optic) Scheduled(d *graph.Diagram) (optic *graph.Diagram, forward int, err error) {
+	f, err := o.functor()
+	if err != nil {
+		return nil, 0, err
+	}
+	return f.ApplyNested(d, func(image *graph.Diagram) int { return f.forwardOperations[image] })
 }
 
 // Adapt gives the optic of a diagram source → target the boundary
 // A⁺ ⊗ B⁻ → B⁺ ⊗ A⁻. The graph is shared. The result is monogamous and acyclic
 // if the original diagram and both halves of each lens are.
 func (o Optic) Adapt(optic *graph.Diagram, source, target []graph.Label) (*graph.Diagram, error) {
-	return adapt(optic, source, target, o.objects())
+	return o.objects().adapt(optic, source, target)
 }
 
 // Adapted is [Optic.Apply] followed by [Optic.Adapt].
 func (o Optic) Adapted(d *graph.Diagram) (*graph.Diagram, error) {
-	objects := o.objects()
-	optic, err := o.apply(d, objects)
+	f, err := o.functor()
 	if err != nil {
 		return nil, err
 	}
-	return adapt(optic, d.SourceType(), d.TargetType(), objects)
+	optic, err := f.Apply(d)
+	if err != nil {
+		return nil, err
+	}
+	return f.objects.adapt(optic, d.SourceType(), d.TargetType())
 }
 
-func (o Optic) apply(d *graph.Diagram, objects *objects) (*graph.Diagram, error) {
+// A functor is an optic as a plain functor, with what it learns in one use.
+type functor struct {
+	graph.Functor
+	objects           *objects
+	forwardOperations map[*graph.Diagram]int // of each image
+}
+
+func (o Optic) functor() (*functor, error) {
 	if o.Lens == nil {
 		return nil, errors.New("an optic needs a Lens function")
 	}
-	return graph.Functor{
-		Object: func(label graph.Label) ([]graph.Label, error) {
-			object, err := objects.of(label)
-			return object.labels, err
-		},
-		Arrow: func(operation graph.Label, source, target []graph.Label) (*graph.Diagram, error) {
-			a, b, err := objects.boundaries(source, target)
-			if err != nil {
-				return nil, err
-			}
-			lens, err := o.Lens(operation, source, target)
-			if err != nil {
-				return nil, err
-			}
-			image, err := lens.optic(a, b)
-			if err != nil {
-				return nil, fmt.Errorf("the lens of the operation labelled %d: %w", operation, err)
-			}
-			return image, nil
-		},
-	}.Apply(d)
+	f := &functor{objects: o.objects(), forwardOperations: map[*graph.Diagram]int{}}
+	f.Functor = graph.Functor{Object: f.object, Arrow: f.arrow}
+	return f, nil
 }
 
-func adapt(optic *graph.Diagram, source, target []graph.Label, objects *objects) (*graph.Diagram, error) {
-	if optic == nil {
-		return nil, errors.New("the diagram is nil")
-	}
-	forwardA, reverseA, err := objects.sides("the optic's source", optic.Source(), optic.WireLabels(), source)
+func (f *functor) object(label graph.Label) ([]graph.Label, error) {
+	object, err := f.objects.of(label)
+	return object.labels, err
+}
+
+func (f *functor) arrow(operation graph.Label, source, target []graph.Label) (*graph.Diagram, error) {
+	a, err := f.objects.boundary(source)
 	if err != nil {
 		return nil, err
 	}
-	forwardB, reverseB, err := objects.sides("the optic's target", optic.Target(), optic.WireLabels(), target)
+	b, err := f.objects.boundary(target)
 	if err != nil {
 		return nil, err
 	}
-	inputs, inputErr := array.Concatenate(forwardA, reverseB)
-	outputs, outputErr := array.Concatenate(forwardB, reverseA)
-	if err := cmp.Or(inputErr, outputErr); err != nil {
+	lens, err := f.objects.optic.Lens(operation, source, target)
+	if err != nil {
 		return nil, err
 	}
-	return optic.WithBoundary(inputs, outputs)
+	image, err := lens.optic(a, b)
+	if err != nil {
+		return nil, fmt.Errorf("the lens of the operation labelled %d: %w", operation, err)
+	}
+	f.forwardOperations[image] = lens.Forward.Operations()
+	return image, nil
 }

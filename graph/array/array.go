@@ -31,6 +31,14 @@ func CheckRange(values []int32, bound int) error {
 	})
 }
 
+// Each covers the indices below length with calls of work on consecutive ranges,
+// from several goroutines if there are many. It is for elementwise maps.
+func Each(length int, work func(low, high int)) {
+	if length > 0 && work != nil {
+		bulk.Each(length, work)
+	}
+}
+
 // Arange returns start, start+1, …, stop-1, for 0 ≤ start ≤ stop.
 func Arange(start, stop int) ([]int32, error) {
 	for _, n := range [...]int{start, stop, stop - start} {

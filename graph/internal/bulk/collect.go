@@ -16,22 +16,34 @@ func All(length int, check func(low, high int) bool) bool {
 	return !failed.Load()
 }
 
-// Collect covers the indices below length with calls of find, which appends at
-// most one value for each, and returns all the values in order.
-func Collect(length int, find func(found []int32, low, high int) []int32) []int32 {
+// Filter lists, in order, the indices below length that keep accepts. Each chunk
+// counts its own and then writes them, so keep is called twice for each index.
+func Filter(length int, keep func(index int) bool) []int32 {
 	s := SplitOf(length)
-	parts := make([][]int32, s.Chunks)
+	starts := make([]int, s.Chunks+1)
 	s.Run(func(chunk, low, high int) {
-		var found []int32
-		for ; low < high; low += Batch {
-			if cap(found)-len(found) < Batch {
-				found = append(Reserve(nil, 2*len(found)+Batch), found...)
+		count := 0
+		for index := low; index < high; index++ {
+			if keep(index) {
+				count++
 			}
-			found = find(found, low, min(low+Batch, high))
 		}
-		parts[chunk] = found
+		starts[chunk+1] = count
 	})
-	return s.Join(nil, parts)
+	for chunk := range s.Chunks {
+		starts[chunk+1] += starts[chunk]
+	}
+	kept := Unset(starts[s.Chunks])
+	s.Run(func(chunk, low, _ int) {
+		own := kept[starts[chunk]:starts[chunk+1]]
+		for index := low; len(own) > 0; index++ {
+			if keep(index) {
+				own[0] = int32(index)
+				own = own[1:]
+			}
+		}
+	})
+	return kept
 }
 
 // Reserve returns an empty slice with room for n, in old's memory if it fits.
