@@ -1,62 +1,63 @@
 package rdc
 
 import (
-	"slices"
-
 	"github.com/rdcc/rdcc/graph"
+	"github.com/rdcc/rdcc/graph/array"
 )
 
-// markActive relabels each wire as 2·label, plus 1 if it is active: if it lies
-// on a differentiable path from a chosen input to a chosen output, or is one of
-// those itself. Only active wires get a reverse object. That saves work, and it
-// keeps a zero cotangent from meeting an infinite derivative and making a NaN.
-func markActive(d *Diagram, of, wrt []int) (*graph.Diagram, error) {
+// An activity says what a wire carries in the reverse pass.
+//
+// A wire is active if it lies on a differentiable path from a chosen input to a
+// chosen output, or is one of those itself. Only active wires get a reverse object.
+// That saves work, and it keeps a zero cotangent from meeting an infinite
+// derivative and making a NaN.
+type activity int32
+
+const (
+	inactive activity = iota // nothing
+	active                   // a cotangent
+	seeded                   // the cotangent 1, which is no wire: its writer's lens makes it
+
+	activities = 3
+)
+
+// mark packs a type's label and an activity into one label.
+func mark(label graph.Label, a activity) graph.Label { return activities*label + graph.Label(a) }
+
+func activityOf(marked graph.Label) activity { return activity(marked % activities) }
+
+func unmark(marked graph.Label) graph.Label { return marked / activities }
+
+// markActivity returns the graph of d with each wire's activity in its label.
+func markActivity(d *Diagram, s selection) (*graph.Diagram, error) {
 	g := d.graph
-	sources, targets := pick(g.Source(), wrt), pick(g.Target(), of)
-	varied, useful := d.reach(sources, g.Inputs, g.Outputs), d.reach(targets, g.Outputs, g.Inputs)
-	for _, w := range slices.Concat(sources, targets) {
-		varied[w], useful[w] = true, true
+	paths := graph.Paths{
+		From:       pick(g.Source(), s.inputs),
+		To:         pick(g.Target(), s.outputs),
+		Wires:      mapped(d.types, func(t Type) bool { return t.DType.IsFloat() }),
+		Operations: mapped(d.ops, func(op *Op) bool { return signature[op.Kind].reverse != nil }),
 	}
-	var marked graph.Builder
-	for w, label := range g.WireLabels() {
-		marked.Wire(mark(label, varied[w] && useful[w]))
+	marks, err := g.OnPaths(paths) // 0 is inactive, and 1 active
+	if err != nil {
+		return nil, err
 	}
-	for x, label := range g.OperationLabels() {
-		marked.Operation(label, g.Inputs(x), g.Outputs(x))
+	if s.isLoss {
+		marks[paths.To[0]] = int32(seeded)
 	}
-	return marked.Build(g.Source(), g.Target())
-}
-
-// reach finds the float wires that the seeds lead to through differentiable
-// operations, each entered by one side and left by the other.
-func (d *Diagram) reach(seeds []int32, enter, leave func(operation int) []int32) []bool {
-	g := d.graph
-	next := slices.Repeat([]int{-1}, g.Wires()) // the operation that each wire enters
-	for x, label := range g.OperationLabels() {
-		if signature[d.ops[label].Kind].reverse != nil {
-			for _, w := range enter(x) {
-				next[w] = x
-			}
+	labels := g.WireLabels()
+	array.Each(len(marks), func(low, high int) {
+		for wire := low; wire < high; wire++ {
+			marks[wire] = mark(labels[wire], activity(marks[wire]))
 		}
-	}
-	reached, visited := make([]bool, g.Wires()), make([]bool, g.Operations())
-	for pending := slices.Clone(seeds); len(pending) > 0; {
-		w := pending[len(pending)-1]
-		pending = pending[:len(pending)-1]
-		reached[w] = d.types[g.WireLabels()[w]].DType.IsFloat()
-		if x := next[w]; reached[w] && x >= 0 && !visited[x] {
-			visited[x], pending = true, append(pending, leave(x)...)
-		}
-	}
-	return reached
+	})
+	return g.WithWireLabels(marks)
 }
 
-// mark packs a flag into a label.
-func mark(label graph.Label, flag bool) graph.Label {
-	if flag {
-		return 2*label + 1
+// mapped returns f of each item.
+func mapped[T, U any](items []T, f func(T) U) []U {
+	results := make([]U, len(items))
+	for i, item := range items {
+		results[i] = f(item)
 	}
-	return 2 * label
+	return results
 }
-
-func isActive(marked graph.Label) bool { return marked%2 == 1 }

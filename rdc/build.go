@@ -24,13 +24,15 @@ func (b *Builder) Build(outputs ...Value) (*Diagram, error) {
 
 // uses counts the readers of each value, and marks the nodes that are needed.
 func (b *Builder) uses(outputs []Value) (count []int32, needed []bool) {
-	count, needed = make([]int32, len(b.values)), make([]bool, len(b.nodes))
+	count = make([]int32, len(b.values))
+	needed = make([]bool, len(b.nodes))
 	for _, v := range outputs {
 		count[v.id]++
 	}
+	// Going backwards, every reader of a node's results has been counted before it.
 	for i, n := range slices.Backward(b.nodes) {
-		needed[i] = b.labels.ops[n.op].Kind == prim.Assign ||
-			slices.ContainsFunc(count[n.firstResult:][:n.results], func(c int32) bool { return c > 0 })
+		isRead := slices.ContainsFunc(count[n.firstResult:][:n.results], func(c int32) bool { return c > 0 })
+		needed[i] = isRead || b.labels.ops[n.op].Kind == prim.Assign
 		if needed[i] {
 			for _, id := range b.operandsOf(n) {
 				count[id]++
@@ -40,10 +42,12 @@ func (b *Builder) uses(outputs []Value) (count []int32, needed []bool) {
 	return count, needed
 }
 
-// wireUp makes the graph. The inputs must include every input that is used.
+// wireUp makes the graph, in normal form: each needed node in turn, followed by a
+// copy or discard for each result that has not exactly one use. The inputs
+// must include every input that is used.
 func (b *Builder) wireUp(inputs []int32, outputs []Value) (*graph.Diagram, error) {
 	count, needed := b.uses(outputs)
-	w := wiring{b: b, count: count, next: make([]int32, len(b.values)), copies: map[int32]graph.Label{}}
+	w := wiring{b: b, count: count, next: make([]int32, len(b.values))}
 
 	source := make([]int32, len(inputs))
 	returned := make(map[int32]bool, len(outputs))
@@ -82,11 +86,10 @@ func (b *Builder) wireUp(inputs []int32, outputs []Value) (*graph.Diagram, error
 
 // wiring gives each use of a value a wire of its own.
 type wiring struct {
-	b      *Builder
-	graph  graph.Builder
-	count  []int32               // uses of each value
-	next   []int32               // each value's next unused wire; its wires are consecutive
-	copies map[int32]graph.Label // the copy or discard with so many results
+	b     *Builder
+	graph graph.Builder
+	count []int32 // uses of each value
+	next  []int32 // each value's next unused wire; its wires are consecutive
 }
 
 func (w *wiring) newWire(id int32) int32 { return w.graph.Wire(w.b.values[id].label) }
@@ -103,15 +106,6 @@ func (w *wiring) fanOut(id, wire int32, always bool) {
 		w.next[id] = wire
 		return
 	}
-	label, ok := w.copies[n]
-	if !ok {
-		op := &Op{Kind: prim.Copy, Count: int(n)}
-		if n == 0 {
-			op.Kind = prim.Discard
-		}
-		label = w.b.labels.ofOp(op)
-		w.copies[n] = label
-	}
 	copies := make([]int32, n)
 	for k := range copies {
 		copies[k] = w.newWire(id)
@@ -119,5 +113,5 @@ func (w *wiring) fanOut(id, wire int32, always bool) {
 	if n > 0 {
 		w.next[id] = copies[0]
 	}
-	w.graph.Operation(label, []int32{wire}, copies)
+	w.graph.Operation(w.b.labels.ofCopy(int(n)), []int32{wire}, copies)
 }

@@ -87,11 +87,7 @@ func (def *Definition) instantiate(types []Type, depth int) (*Diagram, error) {
 	}
 	b := NewBuilder()
 	b.depth = depth
-	in := make([]Value, len(types))
-	for i, t := range types {
-		in[i] = b.Input("", t)
-	}
-	return b.Build(def.Forward(in)...)
+	return b.Build(def.Forward(newInputs(b, types))...)
 }
 
 func inferCall(op *Op, in []Type) ([]Type, error) {
@@ -127,7 +123,8 @@ func (op *Op) ReverseRule() (*Diagram, error) {
 	}
 	b := NewBuilder()
 	r := reversal{op: op, in: b.Inputs(op.Body.Inputs()...), out: b.Inputs(op.Body.Outputs()...)}
-	r.x, r.cotangents = b.first(r.in), make([]Value, len(r.out))
+	r.x = b.first(r.in)
+	r.cotangents = make([]Value, len(r.out))
 	for _, i := range floatPorts(op.Body.Outputs()) {
 		r.cotangents[i] = b.Input("", r.out[i].Type())
 	}
@@ -143,23 +140,4 @@ func (op *Op) ReverseRule() (*Diagram, error) {
 		cotangents = append(cotangents, all[i])
 	}
 	return b.Build(cotangents...)
-}
-
-// Expand replaces every call of a definition by its body.
-func (d *Diagram) Expand() (*Diagram, error) {
-	return d.expand(func(op *Op) bool { return op.Kind == prim.Call })
-}
-
-func (d *Diagram) expand(chosen func(*Op) bool) (*Diagram, error) {
-	if !d.missing() && !d.Contains(chosen) {
-		return d, nil
-	}
-	var rule Rule
-	rule = func(b *Builder, op *Op, in []Value) []Value {
-		if chosen(op) {
-			return b.replay(op.Body, in, rule)
-		}
-		return b.Apply(op, in...)
-	}
-	return d.Rewrite(rule)
 }

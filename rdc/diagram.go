@@ -18,9 +18,24 @@ type Diagram struct {
 	types                   []Type
 	ops                     []*Op
 	inputNames, outputNames []string
-	reverseOps              int  // how many of the last operations are a reverse pass
-	unadapted               bool // it came from Optic
+	reverseOps              int // how many of the last operations are a reverse pass
+	form                    form
 }
+
+// A form is what is known of a diagram's wiring.
+type form uint8
+
+const (
+	// normal is how a builder and [graph.Diagram.Prune] leave it: the operations are
+	// in order and all are needed, and a value passes through at most one copy.
+	normal form = iota
+	// unmerged came from [Gradient]. It is normal, except that copies may feed copies.
+	unmerged
+	// loose came from [VJP] or [Diagram.Feedback]. It may also have dead operations or a cycle.
+	loose
+	// unadapted came from [Optic], and has wires that run backwards.
+	unadapted
+)
 
 // Port is an input or output of a diagram.
 type Port struct {
@@ -36,11 +51,17 @@ func (l *labels) diagram(g *graph.Diagram, inputNames, outputNames []string) *Di
 	return &Diagram{graph: g, types: l.types, ops: l.ops, inputNames: inputNames, outputNames: outputNames}
 }
 
+func (l *labels) unnamed(g *graph.Diagram) *Diagram {
+	return l.diagram(g, make([]string, len(g.Source())), make([]string, len(g.Target())))
+}
+
 // Graph returns the wiring. [Diagram.TypeOf] and [Diagram.OpOf] read its labels.
 func (d *Diagram) Graph() *graph.Diagram { return d.graph }
 
 // TypeOf returns the type that a wire label of [Diagram.Graph] stands for.
 func (d *Diagram) TypeOf(label graph.Label) Type { return d.types[label] }
+
+func (d *Diagram) typeOfWire(wire int32) Type { return d.types[d.graph.WireLabels()[wire]] }
 
 // OpOf returns the operation that an operation label of [Diagram.Graph] stands for.
 func (d *Diagram) OpOf(label graph.Label) *Op { return d.ops[label] }
@@ -50,7 +71,7 @@ func (d *Diagram) Inputs() []Port {
 	if d.missing() {
 		return nil
 	}
-	return d.ports(d.graph.SourceType(), d.inputNames, "input")
+	return d.ports(d.graph.SourceType(), d.inputSide())
 }
 
 // Outputs lists the outputs. One without a name is called output0, output1 and so on.
@@ -58,16 +79,16 @@ func (d *Diagram) Outputs() []Port {
 	if d.missing() {
 		return nil
 	}
-	return d.ports(d.graph.TargetType(), d.outputNames, "output")
+	return d.ports(d.graph.TargetType(), d.outputSide())
 }
 
-func (d *Diagram) ports(types []graph.Label, names []string, side string) []Port {
+func (d *Diagram) ports(types []graph.Label, names portNames) []Port {
 	ports := make([]Port, len(types))
 	for i, label := range types {
 		t := d.types[label]
-		ports[i] = Port{names[i], t.DType.Of(t.Shape...)}
-		if names[i] == "" {
-			ports[i].Name = fmt.Sprint(side, i)
+		ports[i] = Port{names.given[i], t.DType.Of(t.Shape...)}
+		if ports[i].Name == "" {
+			ports[i].Name = string(names.appendName(nil, i))
 		}
 	}
 	return ports

@@ -3,6 +3,7 @@ package rdc
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/rdcc/rdcc/graph"
@@ -27,23 +28,35 @@ func (d *Diagram) Feedback(n int) (*Diagram, error) {
 			return nil, fmt.Errorf("feedback: %s is %v, so it cannot feed %s, which is %v", out[i].Name, out[i].Type, in[i].Name, in[i].Type)
 		}
 	}
-	traced := *d
-	traced.inputNames, traced.outputNames = d.inputNames[:inputs:inputs], d.outputNames[:outputs:outputs]
-	var err error
-	traced.graph, err = d.graph.Trace(n)
-	return &traced, err
+	g, err := d.graph.Trace(n)
+	if err != nil {
+		return nil, err
+	}
+	result := *d
+	result.graph = g
+	result.inputNames = slices.Clip(d.inputNames[:inputs])
+	result.outputNames = slices.Clip(d.outputNames[:outputs])
+	if d.form != unadapted {
+		result.form = loose
+	}
+	return &result, nil
 }
 
 // order lists the operations in an order in which they can run.
 func (d *Diagram) order() ([]int32, error) {
-	if d.unadapted {
+	if d.form == unadapted {
 		return nil, errUnadapted
 	}
 	order, err := d.graph.Order()
+	return order, d.nameCycle(err)
+}
+
+// nameCycle puts an error about a cycle of d in the user's terms, and returns any other as it is.
+func (d *Diagram) nameCycle(err error) error {
 	if cycle, ok := errors.AsType[*graph.CycleError](err); ok {
-		return nil, namedCycle{cycle, d}
+		return namedCycle{cycle, d}
 	}
-	return order, err
+	return err
 }
 
 // namedCycle is a cycle in the user's terms.
@@ -66,7 +79,8 @@ func (e namedCycle) Error() string {
 	if len(names) == 0 {
 		names = []string{string(prim.Copy)}
 	}
-	if hidden := len(names) - shown; hidden > 0 {
+	hidden := len(names) - shown
+	if hidden > 0 {
 		names = append(names[:shown], fmt.Sprintf("(%d more)", hidden))
 	}
 	return "the diagram has a cycle, so it cannot run: " + strings.Join(append(names, names[0]), " → ")

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/rdcc/rdcc/graph"
+	"github.com/rdcc/rdcc/rdc/prim"
 )
 
 // labels interns types and operations as the labels of a [graph.Diagram].
@@ -16,8 +17,9 @@ type labels struct {
 	typeByKey   map[string]graph.Label
 	opByKey     map[opKey]graph.Label
 	opByPointer map[*Op]graph.Label
+	copies      map[int]graph.Label      // by their number of results
 	results     map[string][]graph.Label // by operation and operand types
-	key         []byte
+	key         []byte                   // scratch space for making the keys
 }
 
 type opKey struct {
@@ -30,6 +32,7 @@ func newLabels() *labels {
 		typeByKey:   map[string]graph.Label{},
 		opByKey:     map[opKey]graph.Label{},
 		opByPointer: map[*Op]graph.Label{},
+		copies:      map[int]graph.Label{},
 		results:     map[string][]graph.Label{},
 	}
 }
@@ -54,16 +57,33 @@ func (l *labels) ofOp(op *Op) graph.Label {
 	label, ok := l.opByKey[key]
 	if !ok {
 		label = graph.Label(len(l.ops))
-		l.opByKey[key], l.opByPointer[op] = label, label
+		l.opByKey[key] = label
+		l.opByPointer[op] = label
 		l.ops = append(l.ops, op)
 	}
+	return label
+}
+
+// ofCopy returns the label of the copy with n results, which for none is a discard.
+func (l *labels) ofCopy(n int) graph.Label {
+	label, ok := l.copies[n]
+	if ok {
+		return label
+	}
+	op := &Op{Kind: prim.Copy, Count: n}
+	if n == 0 {
+		op.Kind = prim.Discard
+	}
+	label = l.ofOp(op)
+	l.copies[n] = label
 	return label
 }
 
 // infer returns the result types of an operation, working them out once for
 // each list of operand types.
 func (l *labels) infer(op graph.Label, operands []graph.Label) ([]graph.Label, error) {
-	l.key = appendInts(binary.AppendVarint(l.key[:0], int64(op)), operands)
+	l.key = binary.AppendVarint(l.key[:0], int64(op))
+	l.key = appendInts(l.key, operands)
 	if results, ok := l.results[string(l.key)]; ok {
 		return results, nil
 	}
@@ -72,18 +92,17 @@ func (l *labels) infer(op graph.Label, operands []graph.Label) ([]graph.Label, e
 	if err != nil {
 		return nil, err
 	}
-	results := make([]graph.Label, len(types))
-	for i, t := range types {
-		results[i] = l.ofType(t)
-	}
+	results := mapped(types, l.ofType)
 	l.results[key] = results
 	return results, nil
 }
 
 func appendOp(key []byte, op *Op) []byte {
 	key = appendInts(key, []int{len(op.Kind), len(op.Name), op.Count, op.Start, op.Step})
-	key = append(append(key, op.Kind...), op.Name...)
-	key = appendType(appendInts(key, op.Axes), op.Type)
+	key = append(key, op.Kind...)
+	key = append(key, op.Name...)
+	key = appendInts(key, op.Axes)
+	key = appendType(key, op.Type)
 	if w := op.Window; w != nil {
 		for _, list := range w.lists() {
 			key = appendInts(key, *list)

@@ -1,7 +1,6 @@
 package rdc
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,111 +10,148 @@ import (
 )
 
 // lenses is the data of the optic functor, for a diagram whose wires
-// markActive has labelled.
+// markActivity has labelled.
+//
+// The lens of an operation is built once for each list of types and activities.
+// Its forward part offers some values to the reverse rule. The rule runs on
+// stand-ins for them, and those that it turns out to read are the residual.
 type lenses struct {
 	from *Diagram
 	to   *labels
+	// dropsCotangent says that some rule ignores a cotangent, so that the
+	// operations which make that cotangent are dead.
+	dropsCotangent bool
 }
 
-func (l lenses) typeOf(marked graph.Label) Type { return l.from.types[marked/2] }
+func (l *lenses) optic() optics.Optic {
+	return optics.Optic{Forward: l.forwardObject, Reverse: l.reverseObject, Lens: l.lens}
+}
 
-func (l lenses) forward(marked graph.Label) ([]graph.Label, error) {
+func (l *lenses) typeOf(marked graph.Label) Type { return l.from.types[unmark(marked)] }
+
+func (l *lenses) forwardObject(marked graph.Label) ([]graph.Label, error) {
 	return []graph.Label{l.to.ofType(l.typeOf(marked))}, nil
 }
 
-func (l lenses) reverse(marked graph.Label) ([]graph.Label, error) {
-	if !isActive(marked) {
+func (l *lenses) reverseObject(marked graph.Label) ([]graph.Label, error) {
+	if activityOf(marked) != active {
 		return nil, nil
 	}
-	return l.forward(marked)
+	return l.forwardObject(marked)
 }
 
-// lens builds the two parts of one instance of an operation.
-func (l lenses) lens(label graph.Label, source, target []graph.Label) (optics.Lens, error) {
-	op := l.from.ops[label]
-	reverse, residual, err := l.reversePart(op, source, target)
-	if err != nil {
-		return optics.Lens{}, fmt.Errorf("the reverse rule of %v: %w", op, err)
-	}
+// An instance is an operation with the marked labels of its operands and results.
+type instance struct {
+	op             *Op
+	source, target []graph.Label
+}
+
+// passesCotangent reports whether a cotangent flows from a result to an operand.
+func (x instance) passesCotangent() bool {
+	flows := func(marked graph.Label) bool { return activityOf(marked) != inactive }
+	return slices.ContainsFunc(x.source, flows) && slices.ContainsFunc(x.target, flows)
+}
+
+func (l *lenses) lens(label graph.Label, source, target []graph.Label) (optics.Lens, error) {
+	x := instance{l.from.ops[label], source, target}
 	b := newBuilder(l.to)
-	in := l.inputs(b, source)
-	out := b.Apply(op, in...)
+	results, offered := l.runForward(b, x)
 	if b.Err() != nil {
 		return optics.Lens{}, b.Err()
 	}
-	forward, err := b.wireUp(b.inputs, slices.Concat(out, pick(slices.Concat(in, out), residual)))
+	reverse, read, err := l.reversePart(x, typesOf(offered))
 	if err != nil {
-		return optics.Lens{}, err
+		return optics.Lens{}, fmt.Errorf("the reverse rule of %v: %w", x.op, err)
 	}
-	forward, forwardErr := markOperations(forward, false)
-	reverse, reverseErr := markOperations(reverse, true)
-	return optics.Lens{Forward: forward, Reverse: reverse}, cmp.Or(forwardErr, reverseErr)
+	residual := pick(offered, read)
+	forward, err := b.wireUp(b.inputs, slices.Concat(results, residual))
+	return optics.Lens{Forward: forward, Reverse: reverse}, err
 }
 
-// markOperations records in their labels which part of a lens operations are in.
-func markOperations(part *graph.Diagram, isReverse bool) (*graph.Diagram, error) {
-	var b graph.Builder
-	for _, label := range part.WireLabels() {
-		b.Wire(label)
-	}
-	for x, label := range part.OperationLabels() {
-		b.Operation(mark(label, isReverse), part.Inputs(x), part.Outputs(x))
-	}
-	return b.Build(part.Source(), part.Target())
+// runForward applies an operation to new inputs. It returns the results, and the
+// values that it offers to the reverse rule: the operands and then the results.
+// Nothing else in a lens depends on there being no more after those.
+func (l *lenses) runForward(b *Builder, x instance) (results, offered []Value) {
+	operands := newInputs(b, mapped(x.source, l.typeOf))
+	results = b.Apply(x.op, operands...)
+	return results, slices.Concat(operands, results)
 }
 
-// reversePart runs an operation's reverse rule. The residual numbers those of
-// the operands and results, in one list, that the rule turned out to read.
-func (l lenses) reversePart(op *Op, source, target []graph.Label) (reverse *graph.Diagram, residual []int, err error) {
+// reversePart runs an operation's reverse rule, and returns it as a diagram
+// with the positions of the offered values that it reads.
+func (l *lenses) reversePart(x instance, offered []Type) (reverse *graph.Diagram, read []int, err error) {
 	b := newBuilder(l.to)
-	r := reversal{op: op, in: l.inputs(b, source), out: l.inputs(b, target), cotangents: make([]Value, len(target))}
-	for i, marked := range target {
-		if isActive(marked) {
-			r.cotangents[i] = b.Input("", l.typeOf(marked))
-		}
-	}
+	standIns := newInputs(b, offered)
+	r := reversal{op: x.op, cotangents: l.resultCotangents(b, x)}
+	r.in = standIns[:len(x.source)]
+	r.out = standIns[len(x.source):][:len(x.target)]
 	inputs := len(b.inputs)
-	var all []Value
-	rule := signature[op.Kind].reverse
-	if rule != nil && slices.ContainsFunc(source, isActive) && slices.ContainsFunc(target, isActive) {
-		r.x, r.y, r.z, r.dz = r.in[0], r.in[min(1, len(r.in)-1)], r.out[0], r.cotangents[0]
-		all = rule(r)
+	cotangents, err := x.operandCotangents(r)
+	if err != nil {
+		return nil, nil, err
 	}
-
-	var cotangents []Value
-	for i, x := range r.in {
-		switch {
-		case !isActive(source[i]):
-		case i >= len(all) || all[i] == Value{}:
-			cotangents = append(cotangents, ZerosLike(x))
-		case all[i].Valid() && !all[i].sharedType().Equal(x.sharedType()):
-			return nil, nil, fmt.Errorf("it returns %v for operand %d, which is %v", all[i], i, x)
-		default:
-			cotangents = append(cotangents, all[i])
-		}
-	}
-	if !b.accepts(op.String(), cotangents) {
+	if !b.accepts(x.op.String(), cotangents) {
 		return nil, nil, b.Err()
 	}
 	if len(b.inputs) > inputs {
 		return nil, nil, errors.New("it adds inputs of its own")
 	}
 
-	saved := len(source) + len(target)
 	uses, _ := b.uses(cotangents)
-	for i, id := range b.inputs[:saved] {
+	standInIDs, cotangentIDs := b.inputs[:len(offered)], b.inputs[len(offered):]
+	for i, id := range standInIDs {
 		if uses[id] > 0 {
-			residual = append(residual, i)
+			read = append(read, i)
 		}
 	}
-	reverse, err = b.wireUp(append(pick(b.inputs, residual), b.inputs[saved:]...), cotangents)
-	return reverse, residual, err
+	if slices.ContainsFunc(cotangentIDs, func(id int32) bool { return uses[id] == 0 }) {
+		l.dropsCotangent = true
+	}
+	reverse, err = b.wireUp(append(pick(standInIDs, read), cotangentIDs...), cotangents)
+	return reverse, read, err
 }
 
-func (l lenses) inputs(b *Builder, marked []graph.Label) []Value {
-	vs := make([]Value, len(marked))
-	for i, label := range marked {
-		vs[i] = b.Input("", l.typeOf(label))
+// resultCotangents returns a cotangent for each result, or the zero Value where none flows.
+func (l *lenses) resultCotangents(b *Builder, x instance) []Value {
+	cotangents := make([]Value, len(x.target))
+	for i, marked := range x.target {
+		switch activityOf(marked) {
+		case active:
+			cotangents[i] = b.Input("", l.typeOf(marked))
+		case seeded:
+			cotangents[i] = b.Full(l.typeOf(marked), 1)
+		}
 	}
-	return vs
+	return cotangents
+}
+
+// operandCotangents returns a cotangent for each active operand: the rule's, or zeros.
+func (x instance) operandCotangents(r reversal) ([]Value, error) {
+	var given []Value
+	rule := signature[x.op.Kind].reverse
+	if rule != nil && x.passesCotangent() {
+		r.x = r.in[0]
+		r.y = r.in[min(1, len(r.in)-1)]
+		r.z = r.out[0]
+		r.dz = r.cotangents[0]
+		given = rule(r)
+	}
+	var cotangents []Value
+	for i, operand := range r.in {
+		switch {
+		case activityOf(x.source[i]) == inactive:
+		case i >= len(given) || given[i] == Value{}:
+			cotangents = append(cotangents, ZerosLike(operand))
+		case given[i].Valid() && !given[i].sharedType().Equal(operand.sharedType()):
+			return nil, fmt.Errorf("it returns %v for operand %d, which is %v", given[i], i, operand)
+		default:
+			cotangents = append(cotangents, given[i])
+		}
+	}
+	return cotangents, nil
+}
+
+// newInputs adds an input without a name for each type.
+func newInputs(b *Builder, types []Type) []Value {
+	return mapped(types, func(t Type) Value { return b.Input("", t) })
 }

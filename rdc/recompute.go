@@ -17,7 +17,7 @@ func (b *Builder) Recompute(in []Value, stage Stage) []Value {
 	if g == nil {
 		return nil
 	}
-	block := b.close(b.unnamed(g), in)
+	block := b.close(b.labels.unnamed(g), in)
 	if b.Err() != nil {
 		return nil
 	}

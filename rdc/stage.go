@@ -102,11 +102,7 @@ func (b *Builder) splice(t *term.Builder, root term.Node, in []Value) []Value {
 		b.Fail(err)
 		return nil
 	}
-	return b.inlineStage(b.unnamed(g), in)
-}
-
-func (b *Builder) unnamed(g *graph.Diagram) *Diagram {
-	return b.labels.diagram(g, make([]string, len(g.Source())), make([]string, len(g.Target())))
+	return b.inlineStage(b.labels.unnamed(g), in)
 }
 
 func (b *Builder) inlineStage(d *Diagram, in []Value) []Value {

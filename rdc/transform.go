@@ -3,6 +3,8 @@ package rdc
 import (
 	"fmt"
 	"slices"
+
+	"github.com/rdcc/rdcc/graph"
 )
 
 // Everything here is the reverse derivative, taken once or twice.
@@ -11,31 +13,59 @@ import (
 // tangent for each of the inputs numbered wrt; no numbers means every float
 // input. It returns d's outputs and then a tangent for each float output.
 func JVP(d *Diagram, wrt ...int) (*Diagram, error) {
-	reverse, err := VJP(d, wrt...)
+	s, err := d.selectAll(wrt)
+	if err != nil {
+		return nil, err
+	}
+	vjp, err := differentiate(d, s)
 	if err != nil {
 		return nil, err
 	}
 	// The VJP is linear in its cotangents, so its own VJP in them is its transpose.
-	inputs, outputs := d.Inputs(), d.Outputs()
-	cotangents, gradients := reverse.Inputs()[len(inputs):], reverse.Outputs()[len(outputs):]
-	transposed, err := differentiate(reverse, span(len(reverse.Outputs()))[len(outputs):], span(len(reverse.Inputs()))[len(inputs):])
+	inputs, outputs := len(d.graph.Source()), len(d.graph.Target())
+	cotangents := positionsFrom(inputs, inputs+len(s.outputs))
+	gradients := positionsFrom(outputs, outputs+len(s.inputs))
+	transposed, err := differentiate(vjp.Diagram, selection{outputs: gradients, inputs: cotangents})
 	if err != nil {
 		return nil, err
 	}
-	b := NewBuilder()
-	in := b.Inputs(inputs...)
-	for _, p := range cotangents {
-		in = append(in, b.Full(p.Type, 0))
+
+	// The transpose does not depend on the cotangents, so zeros will do for them.
+	b := newBuilder(transposed.labels)
+	zeros, err := b.Build(mapped(s.outputs, func(i int32) Value {
+		return b.Full(d.typeOfWire(d.graph.Target()[i]), 0)
+	})...)
+	if err != nil {
+		return nil, err
 	}
-	for _, i := range orEveryFloat(wrt, inputs) {
-		in = append(in, b.Input("tangent."+inputs[i].Name, inputs[i].Type))
+	g, err := plugIn(zeros.graph, transposed.graph, inputs)
+	if err != nil {
+		return nil, err
 	}
-	names := namesOf(outputs)
-	for _, i := range floatPorts(outputs) {
-		names = append(names, "tangent."+outputs[i].Name)
+	withoutGradients := slices.Concat(g.Target()[:outputs], g.Target()[outputs+len(gradients):])
+	g, err = g.WithBoundary(g.Source(), withoutGradients)
+	if err != nil {
+		return nil, err
 	}
-	forward, err := b.Build(slices.Delete(b.Inline(transposed, in...), len(outputs), len(outputs)+len(gradients))...)
-	return forward.WithOutputNames(names...), err
+	inputNames := d.inputSide().derive(d.inputNames, "tangent.", s.inputs)
+	outputNames := d.outputSide().derive(d.outputNames, "tangent.", s.outputs)
+	return draft{b.labels.diagram(g, inputNames, outputNames), b.labels}.pruned()
+}
+
+// plugIn joins the outputs of constants, which has no inputs, to those inputs of g
+// that start at a position.
+func plugIn(constants, g *graph.Diagram, position int) (*graph.Diagram, error) {
+	both, err := graph.Tensor(constants, g)
+	if err != nil {
+		return nil, err
+	}
+	n := len(constants.Target())
+	source, target := both.Source(), both.Target()
+	open, err := both.WithBoundary(slices.Concat(source[:position], source[position+n:]), target[n:])
+	if err != nil {
+		return nil, err
+	}
+	return open.Unify(target[:n], source[position:position+n])
 }
 
 // HVP multiplies the Hessian of d's first output, a float scalar, by a vector.
@@ -47,17 +77,19 @@ func HVP(d *Diagram, wrt ...int) (*Diagram, error) {
 	if err != nil {
 		return nil, err
 	}
-	inputs, outputs := d.Inputs(), gradient.Outputs()
-	wrt = orEveryFloat(wrt, inputs)
-	product, err := differentiate(gradient, span(len(outputs))[len(outputs)-len(wrt):], wrt)
+	inputs, err := d.selectInputs(wrt)
+	if err != nil {
+		return nil, err
+	}
+	gradients := positionsFrom(len(d.graph.Target()), len(gradient.graph.Target()))
+	product, err := differentiate(gradient, selection{outputs: gradients, inputs: inputs})
 	if err != nil {
 		return nil, err
 	}
 	// Cotangents are taken in the order of the outputs, which is that of wrt.
-	for k, i := range wrt {
-		product.inputNames[len(inputs)+k], product.outputNames[len(outputs)+k] = "tangent."+inputs[i].Name, "hvp."+inputs[i].Name
-	}
-	return product, nil
+	product.inputNames = d.inputSide().derive(d.inputNames, "tangent.", inputs)
+	product.outputNames = d.inputSide().derive(gradient.outputNames, "hvp.", inputs)
+	return product.Diagram, nil
 }
 
 // maxJacobianOperations bounds a Jacobian, which has a reverse pass for each row.
@@ -75,33 +107,43 @@ func Jacobian(d *Diagram, wrt ...int) (*Diagram, error) {
 	if len(outputs) == 0 || !outputs[0].Type.DType.IsFloat() {
 		return nil, fmt.Errorf("jacobian: the diagram's first output must be a float tensor")
 	}
-	y, wrt := outputs[0].Type, orEveryFloat(wrt, inputs)
-	reverse, err := differentiate(d, []int{0}, wrt)
+	chosen, err := d.selectInputs(wrt)
 	if err != nil {
 		return nil, err
 	}
-	if y.Size() > maxJacobianOperations/max(reverse.graph.Operations(), 1) {
+	derivative, err := differentiate(d, selection{outputs: []int32{0}, inputs: chosen})
+	if err != nil {
+		return nil, err
+	}
+	y := outputs[0].Type
+	vjp := derivative.labels.unnamed(derivative.graph)
+	if y.Size() > maxJacobianOperations/max(vjp.graph.Operations(), 1) {
 		return nil, fmt.Errorf("jacobian: %v has too many elements for a reverse pass each: use VJP or JVP", y)
 	}
+
+	// Row i is the VJP of the cotangent that is 1 at element i and 0 elsewhere.
 	b := NewBuilder()
-	in, rows := b.Inputs(inputs...), make([][]Value, len(wrt))
+	in := b.Inputs(inputs...)
+	rows := make([][]Value, len(chosen))
 	for row := range y.Size() {
 		unit := Cast(Equal(b.Iota(I32.Of(y.Shape...)), row), y.DType)
-		for k, gradient := range b.Inline(reverse, append(slices.Clip(in), unit)...)[len(outputs):] {
+		gradients := b.Inline(vjp, append(slices.Clip(in), unit)...)[len(outputs):]
+		for k, gradient := range gradients {
 			rows[k] = append(rows[k], gradient)
 		}
 	}
-	results, names := b.Inline(d, in...), namesOf(outputs)
-	for k, i := range wrt {
-		t := inputs[i].Type.DType.Of(slices.Concat(y.Shape, inputs[i].Type.Shape)...)
+	results := b.Inline(d, in...)
+	for k, i := range chosen {
+		x := inputs[i].Type
+		t := x.DType.Of(slices.Concat(y.Shape, x.Shape)...)
 		jacobian := b.Full(t, 0)
 		if y.Size() > 0 {
 			jacobian = Reshape(Stack(0, rows[k]...), t.Shape...)
 		}
-		results, names = append(results, jacobian), append(names, "jacobian."+inputs[i].Name)
+		results = append(results, jacobian)
 	}
 	jacobian, err := b.Build(results...)
-	return jacobian.WithOutputNames(names...), err
+	return jacobian.WithOutputNames(d.inputSide().derive(d.outputNames, "jacobian.", chosen)...), err
 }
 
 // Grad returns f(x), and the gradient of its sum with respect to x. Where each
@@ -121,18 +163,10 @@ func Grad(f func(x Value) Value, x Value) (y, gradient Value) {
 	if g == nil {
 		return Value{b: b}, Value{b: b}
 	}
-	d, err := Gradient(b.unnamed(g))
+	d, err := Gradient(b.labels.unnamed(g))
 	if err != nil {
 		return b.Fail(err), Value{b: b}
 	}
 	out := b.inlineStage(d, values(x))
 	return out[1], out[2]
-}
-
-func namesOf(ports []Port) []string {
-	names := make([]string, len(ports))
-	for i, p := range ports {
-		names[i] = p.Name
-	}
-	return names
 }

@@ -20,9 +20,13 @@ func benchDiffCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "diff",
 		Short: "Time the differentiation of a large circuit",
-		Long: `Build a circuit of add, mul, neg and copy gates, take its reverse derivative
-(the optic and its adaptation), and sort the result into layers. Each stage runs once.
-Allow about 400 bytes of memory for each operation.`,
+		Long: `Build a circuit of add, mul, neg and copy gates, and time each stage once:
+
+  diff_ms      the bare optic: the functor and its adaptation, over those four gates
+  layer_ms     sorting the bare optic's result into layers
+  gradient_ms  rdc.Gradient, which is what programs call, on the same circuit
+
+Allow about 900 bytes of memory for each operation.`,
 		Example: "  rdcc bench diff --ops 10000000 --shape random --threads 2",
 		PreRunE: func(_ *cobra.Command, args []string) error { return t.validate(args) },
 		RunE:    work(t.run),
@@ -53,7 +57,8 @@ func (t *diffTiming) run(out *console, _ []string) error {
 		out.json(r)
 		return nil
 	}
-	out.resultf("shape         ops  build_ms   diff_ms  layer_ms  peak_bytes_per_op  threads")
-	out.resultf("%-6s  %9d  %8.1f  %8.1f  %8.1f  %17.0f  %7d", r.Shape, r.Ops, r.BuildMS, r.DiffMS, r.LayerMS, r.PeakBytesPerOp, r.Threads)
+	out.resultf("shape         ops  build_ms   diff_ms  layer_ms  peak_bytes_per_op  threads  gradient_ms")
+	out.resultf("%-6s  %9d  %8.1f  %8.1f  %8.1f  %17.0f  %7d  %11.1f",
+		r.Shape, r.Ops, r.BuildMS, r.DiffMS, r.LayerMS, r.PeakBytesPerOp, r.Threads, r.GradientMS)
 	return nil
 }
