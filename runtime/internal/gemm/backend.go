@@ -13,6 +13,8 @@ type backend struct {
 	lanes      int // elements in a vector
 	rows, cols int // of the largest register tile
 
+	one unsafe.Pointer // to the number 1
+
 	// kernel returns the routine for tiles of the given shape.
 	kernel func(rows, cols int) func(*tile)
 	// copy moves a matrix between any two layouts, an element at a time.

@@ -52,9 +52,12 @@ func (c *Call) Run(team *pool.Team, a, b, out, scratch unsafe.Pointer, e Epilogu
 	c.scratch = scratch
 	c.epilogue = e
 	team.For(ints.CeilDiv(p.parts(), p.group), (*job)(c))
+	if p.slices > 1 {
+		team.For(p.sumTasks(), (*sumJob)(c))
+	}
 }
 
-func (p *Plan) parts() int { return len(p.problem.Batch) * p.down * p.across }
+func (p *Plan) parts() int { return len(p.problem.Batch) * p.slices * p.down * p.across }
 
 // job is a Call as the pool sees it.
 type job Call
@@ -70,22 +73,31 @@ func (j *job) Do(task, worker int) {
 
 type rectangle struct{ row, rows, col, cols int }
 
-// part is a rectangle of one product's result, which one worker computes.
+// part is a rectangle of one product's result, or of one slice's, which one worker computes.
 type part struct {
 	*Call
-	index, worker, batch int
+	index, worker int
+	batch, slice  int
+	firstK, endK  int // the slice's terms
 	rectangle
 }
 
-// part numbers the parts by product, then by row, then by column.
+// part numbers the parts by product, then by slice, then by row, then by column.
 func (c *Call) part(index, worker int) part {
 	p := c.plan
-	perProduct := p.down * p.across
-	within := index % perProduct
-	r := rectangle{row: within / p.across * p.height, col: within % p.across * p.width}
-	r.rows = min(p.height, p.problem.M-r.row)
-	r.cols = min(p.width, p.problem.N-r.col)
-	return part{Call: c, index: index, worker: worker, batch: index / perProduct, rectangle: r}
+	t := part{Call: c, index: index, worker: worker}
+	t.col = index % p.across * p.width
+	index /= p.across
+	t.row = index % p.down * p.height
+	index /= p.down
+	t.slice = index % p.slices
+	t.batch = index / p.slices
+
+	t.rows = min(p.height, p.problem.M-t.row)
+	t.cols = min(p.width, p.problem.N-t.col)
+	t.firstK = t.slice * p.sliceDepth
+	t.endK = min(t.firstK+p.sliceDepth, p.problem.K)
+	return t
 }
 
 // left is the part's rows of A.
@@ -103,14 +115,17 @@ func (t *part) right() view {
 func (t *part) compute() {
 	p, q := t.plan, &t.plan.problem
 	out := t.locate(t.c, q.Batch[t.batch].C, q.C).from(t.row, t.col)
+	if p.slices > 1 {
+		out = t.partialSum(t.slice).from(t.row, t.col)
+	}
 	if q.K == 0 {
 		p.backend.clear(out, t.rows, t.cols)
 		t.finish(0, t.rows)
 		return
 	}
 	a := t.left()
-	for k := 0; k < q.K; k += p.depth {
-		depth := min(p.depth, q.K-k)
+	for k := t.firstK; k < t.endK; k += p.depth {
+		depth := min(p.depth, t.endK-k)
 		t.sweep(a.from(0, k), t.panelsOfB(k, depth), out, k, depth)
 	}
 }
@@ -123,15 +138,15 @@ func (t *part) sweep(a view, b panels, out view, k, depth int) {
 		sum = view{t.scratchAt(p.aBytes + p.bBytes), t.cols * p.backend.size, p.backend.size}
 	}
 	args := &t.workers[t.worker].tile
-	last := k+depth == p.problem.K
+	finishes := k+depth == p.problem.K && p.slices == 1
 	for row := 0; row < t.rows; row += p.band {
 		rows := min(p.band, t.rows-row)
 		strips := t.stripsOfA(a.from(row, 0), rows, depth)
 		if p.prefetchBytes > 0 {
 			t.listPrefetches(row, rows, k)
 		}
-		p.backend.multiply(args, strips, b, sum.from(row, 0), rows, t.cols, depth, k > 0)
-		if !last {
+		p.backend.multiply(args, strips, b, sum.from(row, 0), rows, t.cols, depth, k > t.firstK)
+		if !finishes {
 			continue
 		}
 		if p.stageC {
@@ -156,11 +171,11 @@ func (t *part) panelsOfB(k, depth int) panels {
 		all := b.packedAt(t.b, b.cols, q.K)
 		return panels{all.panel(t.col/b.cols).from(k, 0), all.step}
 	}
-	block := t.right().from(k, 0)
+	source := t.right().from(k, 0)
 	if !t.plan.packB {
-		return panels{block, b.cols * block.colStep}
+		return panels{source, b.cols * source.colStep}
 	}
-	return b.pack(&t.workers[t.worker].packing, t.scratchAt(t.plan.aBytes), block, depth, t.cols, b.cols)
+	return b.pack(&t.workers[t.worker].packing, t.scratchAt(t.plan.aBytes), source, depth, t.cols, b.cols)
 }
 
 // finish hands rows of the part to the epilogue.

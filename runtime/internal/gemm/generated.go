@@ -2,7 +2,10 @@
 
 package gemm
 
-import "math/bits"
+import (
+	"math/bits"
+	"unsafe"
+)
 
 // generated makes a backend from asmgen's tables. The kernels are ordered by rows,
 // then by vectors, with each full tile before its ragged twin.
@@ -16,6 +19,7 @@ func generated[T float](vectorBytes, squareBytes int, kernels []func(*tile), cop
 			ragged := min(cols&(lanes-1), 1)
 			return kernels[2*shape+ragged]
 		},
+		one:  unsafe.Pointer(new(T(1))),
 		copy: copyMatrix[T], copiers: copiers, transposer: transposer, square: squareBytes / sizeOf[T](),
 	}
 }

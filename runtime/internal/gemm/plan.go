@@ -28,8 +28,6 @@ const (
 	bandRows = 48
 	// bandBytes is the size of C that makes a call of the epilogue worthwhile.
 	bandBytes = 16 << 10
-	// taskWork is the fewest multiply-adds worth sending to another core.
-	taskWork = 1 << 16
 	// prefetchWork is the fewest multiply-adds during which prefetching pays.
 	prefetchWork = 1 << 20
 )
@@ -45,10 +43,12 @@ type Plan struct {
 	packA, packB bool
 	stageC       bool // C's rows are not contiguous, so a task builds them in scratch
 
+	slices, sliceDepth int // see split.go
+
 	depth         int // of a block of B
 	height, width int // of a part of C
 	band          int // rows that are packed, and finished, together
-	down, across  int // parts in one product
+	down, across  int // parts in one slice of a product
 	group         int // parts in one task
 
 	// A worker's scratch holds, in order, a packed band of A, a packed block of B,
@@ -58,7 +58,7 @@ type Plan struct {
 
 // NewPlan plans p for a team of at most the given size.
 func NewPlan(p Problem, set isa.Set, threads int) *Plan {
-	plan := &Plan{backend: backendFor(set, p.Float64), threads: max(threads, 1)}
+	plan := &Plan{slices: 1, backend: backendFor(set, p.Float64), threads: max(threads, 1)}
 	if p.M == 0 || p.N == 0 || len(p.Batch) == 0 {
 		return plan
 	}
@@ -75,6 +75,7 @@ func NewPlan(p Problem, set isa.Set, threads int) *Plan {
 	}
 	plan.problem = p
 	plan.choosePacking()
+	plan.chooseSlices()
 	plan.chooseBlocks()
 	plan.partition()
 	plan.chooseBand()
@@ -83,7 +84,7 @@ func NewPlan(p Problem, set isa.Set, threads int) *Plan {
 }
 
 // ScratchBytes is the size of the scratch space that [Call.Run] needs.
-func (p *Plan) ScratchBytes() int { return p.threads * p.workerBytes() }
+func (p *Plan) ScratchBytes() int { return p.threads*p.workerBytes() + p.partialSumBytes() }
 
 func (p *Plan) workerBytes() int { return p.aBytes + p.bBytes + p.cBytes + p.prefetchBytes }
 
@@ -111,8 +112,8 @@ func (p *Plan) choosePacking() {
 	p.stageC = q.C.ColStride != 1
 }
 
-// chooseBlocks fits the blocks to the caches. The depth fixes the order of
-// summation, so it must not depend on the thread count.
+// chooseBlocks fits the blocks to the caches. The depth, like the slices, fixes the
+// order of summation, so it must not depend on the thread count.
 func (p *Plan) chooseBlocks() {
 	q, b := &p.problem, p.backend
 	mostDepth, mostBytes := stripBytes/b.size, blockBytes
@@ -129,59 +130,13 @@ func (p *Plan) chooseBlocks() {
 	case p.packA:
 		mostDepth /= 2 // the packed band shares the cache with B
 	}
-	p.depth = evenPart(max(q.K, 1), mostDepth, 8)
+	p.depth = evenPart(max(p.sliceDepth, 1), mostDepth, 8)
 	mostWidth := max(mostBytes/(p.depth*b.size), b.cols)
 	p.width = evenPart(q.N, mostWidth, b.cols)
 	p.height = q.M
 	if p.stageC {
 		p.height = min(q.M, 4*bandRows)
 	}
-}
-
-// partition cuts the result further, until the threads have equal numbers of
-// parts, and groups parts that are too small to be tasks.
-func (p *Plan) partition() {
-	q, b := &p.problem, p.backend
-	products := len(q.Batch)
-	// Unused lanes and a tile's stores take time too.
-	productWork := float64(q.M) * float64(ints.RoundUp(q.N, b.lanes)) * float64(max(q.K, 8))
-	threads := int(max(1, min(float64(p.threads), productWork*float64(products)/taskWork)))
-
-	down := ints.CeilDiv(q.M, p.height)
-	across := ints.CeilDiv(q.N, p.width)
-	balanced := func(parts int) bool { return parts%threads == 0 || parts >= 8*threads }
-	for !balanced(products * down * across) {
-		if p.cutsColumns(down) && across < ints.CeilDiv(q.N, b.cols) {
-			across++
-		} else {
-			down++
-		}
-	}
-	// Rounding the sides up to whole tiles may leave fewer parts than were asked for.
-	p.height = min(q.M, ints.RoundUp(ints.CeilDiv(q.M, down), 2))
-	p.width = min(q.N, ints.RoundUp(ints.CeilDiv(q.N, across), b.cols))
-	p.down = ints.CeilDiv(q.M, p.height)
-	p.across = ints.CeilDiv(q.N, p.width)
-
-	switch {
-	case threads == 1:
-		p.group = p.parts()
-	case p.down*p.across == 1:
-		fairShare := float64(ints.CeilDiv(products, threads))
-		p.group = int(max(1, min(fairShare, 4*taskWork/productWork)))
-	default:
-		p.group = 1
-	}
-}
-
-// cutsColumns chooses the side to cut: the longer, because the operand along the
-// other is read again each time. A packed operand stays in every core's cache,
-// so then each core keeps its rows from step to step.
-func (p *Plan) cutsColumns(down int) bool {
-	if p.problem.Packed {
-		return p.problem.M < (down+1)*2*p.backend.rows
-	}
-	return p.problem.N > p.problem.M
 }
 
 // chooseBand makes a band as low as it can be if it is packed, and otherwise

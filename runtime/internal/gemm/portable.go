@@ -32,6 +32,7 @@ func portable[T float](library func(tile) bool) *backend {
 	return &backend{
 		size: sizeOf[T](), lanes: 1, rows: bandRows, cols: 128,
 		kernel: func(int, int) func(*tile) { return kernel },
+		one:    unsafe.Pointer(new(T(1))),
 		copy:   copyMatrix[T],
 	}
 }

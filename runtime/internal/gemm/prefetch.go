@@ -85,7 +85,7 @@ func (t *part) listPrefetches(row, rows, k int) {
 	p := t.plan
 	room := t.scratchAt(p.workerBytes() - p.prefetchBytes)
 	list := prefetchList(unsafe.Slice((*addressRange)(room), mostRanges)[:0])
-	if k+p.depth >= p.problem.K { // the epilogue follows these terms
+	if k+p.depth >= p.problem.K && p.slices == 1 { // the epilogue follows these terms
 		t.listStreams(&list, row, rows)
 	}
 	t.listNextA(&list, row+rows, k)
@@ -124,7 +124,7 @@ func (t *part) listNextA(list *prefetchList, row, k int) {
 		}
 		owner, row, k = next, 0, nextK
 	}
-	list.addMatrix(owner.left().from(row, k), min(p.band, owner.rows-row), min(p.depth, q.K-k), p.backend.size)
+	list.addMatrix(owner.left().from(row, k), min(p.band, owner.rows-row), min(p.depth, owner.endK-k), p.backend.size)
 }
 
 // listNextB lists a band's share of the next block of B, so that the bands together cover it.
@@ -138,7 +138,7 @@ func (t *part) listNextB(list *prefetchList, row, rows, k int) {
 		return
 	}
 	block := next.right().from(nextK, 0)
-	blockRows, blockCols := min(p.depth, q.K-nextK), next.cols
+	blockRows, blockCols := min(p.depth, next.endK-nextK), next.cols
 	if block.colStep != size { // share out whole contiguous runs
 		block = block.transposed()
 		blockRows, blockCols = blockCols, blockRows
@@ -152,7 +152,7 @@ func (t *part) listNextB(list *prefetchList, row, rows, k int) {
 
 // nextBlock guesses the part, and the first term, that a worker takes after the terms from k.
 func (t *part) nextBlock(k int) (next part, nextK int, ok bool) {
-	if k+t.plan.depth < t.plan.problem.K {
+	if k+t.plan.depth < t.endK {
 		return *t, k + t.plan.depth, true
 	}
 	// Each worker starts with an equal share of the parts, in order.
@@ -161,5 +161,6 @@ func (t *part) nextBlock(k int) (next part, nextK int, ok bool) {
 	if endsShare || t.index+1 == parts {
 		return part{}, 0, false
 	}
-	return t.part(t.index+1, t.worker), 0, true
+	next = t.part(t.index+1, t.worker)
+	return next, next.firstK, true
 }
