@@ -36,4 +36,5 @@ func formatFlags(command *cobra.Command, format *data.Format) {
 	add(&format.Header, "header", "`ROW` that names the columns, from 1, or none (default detected)", "1", "none")
 	add(&format.Encoding, "encoding", "`NAME` of the character set (default detected)", "utf-8", "utf-16le", "utf-16be", "windows-1252", "shift_jis")
 	add(&format.Sheet, "sheet", "a workbook's `SHEET`, by name or by number from 1")
+	add(&format.DateOrder, "date-order", "`ORDER` of day, month and year in a date such as 01/02/21: dmy, mdy or ymd (default detected)", "dmy", "mdy", "ymd")
 }

@@ -15,8 +15,8 @@ import (
 	"github.com/rdcc/rdcc/models/train"
 )
 
-// batchValues bounds the inputs and outputs that predict holds at once.
-const batchValues = 1 << 20
+// These bound the rows, and their inputs and outputs, that predict gives a model at once.
+const batchRows, batchValues = 1 << 14, 1 << 20
 
 // prediction is the predict command's settings.
 type prediction struct {
@@ -30,7 +30,8 @@ func predictCommand() *cobra.Command {
 		Use:   "predict DIR --data PATH",
 		Short: "Apply a trained model to data, and print CSV",
 		Long: `Apply a trained model to data, and print CSV with a row for each input row.
-Columns are matched by name, and the target may be absent.
+Columns are matched by name, and the target may be absent. CSV, JSON Lines and
+workbooks are read in batches, so they may be larger than memory.
 
 The first column is the prediction; a classifier adds its probability, and an
 image its file. A label that a spreadsheet would run as a formula gets an
@@ -62,60 +63,84 @@ func (p *prediction) run(out *console, args []string) error {
 	case p.probabilities && run.Encoding.Classes == nil:
 		return misusef("--probabilities needs a model of classes, but %s predicts quantities", dir)
 	}
-	set, err := run.Encoding.ReadInputs(p.path, p.format)
-	if errors.Is(err, data.ErrNoRows) {
-		set.Notes = []string{"There are no rows to predict."}
-	} else if err != nil {
-		return err
-	}
-	out.notes(set.Notes)
-	return p.write(out.stdout, run, set)
-}
-
-func (p *prediction) write(stdout io.Writer, run *train.Run, set data.Set) error {
-	buffer := bufio.NewWriter(stdout)
-	header, skipped := p.header(run.Encoding, set.Files != nil), set.Skipped
-	fmt.Fprintln(buffer, strings.Join(header, ","))
-	// Readers of CSV pass over an empty line, but not over an empty cell in quotes.
-	blank := `""` + strings.Repeat(",", len(header)-1)
-	size := max(1, batchValues/(run.Model.Input().Size()+run.Encoding.Outputs()))
-	var batch data.Set
-	var rows []int
-	for start := 0; start < set.Rows(); start += size {
-		rows = rows[:0]
-		for row := start; row < min(start+size, set.Rows()); row++ {
-			rows = append(rows, row)
-		}
-		if err := set.Gather(rows, &batch); err != nil {
-			return err
-		}
-		answers, err := run.Predict(batch.X)
-		if err != nil && start > 0 {
-			return fmt.Errorf("after the first %d rows, %w", start, err)
+	w := &predictionWriter{prediction: p, run: run, buffer: bufio.NewWriter(out.stdout)}
+	for set, err := range run.Encoding.StreamInputs(p.path, p.format) {
+		if errors.Is(err, data.ErrNoRows) {
+			set.Notes = []string{"There are no rows to predict."}
 		} else if err != nil {
 			return err
 		}
+		out.notes(set.Notes)
+		if err := w.write(set); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A predictionWriter prints the answers for one set of rows after another.
+type predictionWriter struct {
+	*prediction
+	run     *train.Run
+	buffer  *bufio.Writer
+	blank   string // the line for a row without data; empty until the header is written
+	written int    // rows
+	batch   data.Set
+}
+
+func (w *predictionWriter) write(set data.Set) error {
+	if w.blank == "" {
+		header := w.header(w.run.Encoding, set.Files != nil)
+		fmt.Fprintln(w.buffer, strings.Join(header, ","))
+		// Readers of CSV pass over an empty line, but not over an empty cell in quotes.
+		w.blank = `""` + strings.Repeat(",", len(header)-1)
+	}
+	skipped := set.Skipped
+	rowValues := w.run.Model.Input().Size() + w.run.Encoding.Outputs()
+	size := min(batchRows, max(1, batchValues/rowValues))
+	for start := 0; start < set.Rows(); start += size {
+		answers, err := w.predict(set, start, min(start+size, set.Rows()))
+		if err != nil {
+			return err
+		}
 		for i, answer := range answers {
-			for ; len(skipped) > 0 && skipped[0] == start+i; skipped = skipped[1:] {
-				fmt.Fprintln(buffer, blank)
+			for len(skipped) > 0 && skipped[0] == start+i {
+				fmt.Fprintln(w.buffer, w.blank)
+				skipped = skipped[1:]
 			}
 			file := ""
 			if set.Files != nil {
 				file = set.Files[start+i]
 			}
-			_, _ = buffer.Write(p.appendRow(buffer.AvailableBuffer(), answer, file)) // Flush reports any error
+			_, _ = w.buffer.Write(w.appendRow(w.buffer.AvailableBuffer(), answer, file)) // Flush reports any error
 		}
-		if err := buffer.Flush(); err != nil {
+		w.written += len(answers)
+		if err := w.buffer.Flush(); err != nil {
 			return err
 		}
 	}
-	return buffer.Flush()
+	return w.buffer.Flush()
+}
+
+func (w *predictionWriter) predict(set data.Set, start, end int) ([]train.Prediction, error) {
+	rows := make([]int, end-start)
+	for i := range rows {
+		rows[i] = start + i
+	}
+	if err := set.Gather(rows, &w.batch); err != nil {
+		return nil, err
+	}
+	answers, err := w.run.Predict(w.batch.X)
+	if err != nil && w.written > 0 {
+		return nil, fmt.Errorf("after the first %d rows, %w", w.written, err)
+	}
+	return answers, err
 }
 
 func (p *prediction) appendRow(line []byte, answer train.Prediction, file string) []byte {
 	line = append(line, report.Cell(answer.Text)...)
 	if answer.Probabilities != nil {
-		line = fmt.Appendf(line, ",%.4f", answer.Probability)
+		line = strconv.AppendFloat(append(line, ','), answer.Probability, 'f', 4, 64)
 	}
 	if file != "" {
 		line = append(append(line, ','), report.Cell(file)...)

@@ -17,6 +17,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/rdcc/rdcc/models/data/internal/source"
 	"github.com/rdcc/rdcc/models/data/npy"
 )
 
@@ -71,18 +72,6 @@ func TestLoneMatrixIsATable(t *testing.T) {
 	inputs, err := d.Encoding.ReadInputs(saveArray(t, folder+"/new.npy", []float64{0.5, 3.5}, 2, 1))
 	require.NoError(t, err)
 	assert.Equal(t, []float32{-1, 2}, gathered(t, inputs, 0, 1).X.Data())
-}
-
-func TestBinaryTablesComeThroughAPipe(t *testing.T) {
-	for _, path := range []string{"testdata/arrays/v2.parquet", saveArray(t, t.TempDir()+"/table.npy", []float32{1, 2, 3, 4}, 2, 2)} {
-		named, err := read(path, trainPart, Format{})
-		require.NoError(t, err)
-		contents, err := os.ReadFile(path)
-		require.NoError(t, err)
-		piped, err := readTable("pipe", bytes.NewBuffer(contents), Format{})
-		require.NoError(t, err)
-		assert.Equal(t, spelled(named), spelled(piped))
-	}
 }
 
 func TestEmptyArraysHaveNoRows(t *testing.T) {
@@ -147,11 +136,11 @@ func TestLargeFilesAreNotCopied(t *testing.T) {
 	for _, path := range []string{folder, folder + "/x.npy", folder + "/x.arrows"} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		table, err := read(path, trainPart, Format{})
+		table, err := source.Read(path, source.Options{})
 		runtime.ReadMemStats(&after)
 		require.NoError(t, err)
-		assert.True(t, table.mapped)
-		assert.Equal(t, rows, table.rows)
+		assert.True(t, table.Mapped)
+		assert.Equal(t, rows, table.Rows)
 		assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(4*len(x)/10), path)
 	}
 }

@@ -1,164 +1,112 @@
 package data
 
 import (
-	"math"
-	"slices"
-	"sort"
-	"strings"
-	"time"
+	"cmp"
+	"fmt"
+	"strconv"
+
+	"github.com/rdcc/rdcc/models/data/internal/feature"
+	"github.com/rdcc/rdcc/models/data/internal/notation"
 )
 
-// chunkRows is how many cells are stored together, so that a column grows
-// without being copied.
-const chunkRows = 1 << 12
-
-// A column holds cells that are numbers, text or missing. A reader either
-// appends all of them with the add methods, or all of them with view. Different
-// columns may be filled at the same time.
-type column struct {
-	name    string
-	unnamed bool // in the file
-
-	chunks []chunk
-	open   []float64 // the cells after the last full chunk
-	views  []view
-
-	words []word           // each different text once; cell n refers to words[n-1]
-	index map[string]int32 // the number of each word
+// Column is one of a model's inputs, or its target, and the table's column that
+// it comes from. A column of categories or dates gives several inputs in a row.
+// The model sees (value - Mean) / Scale.
+type Column struct {
+	Name  string  `json:"name"`
+	Mean  float64 `json:"mean"`
+	Scale float64 `json:"scale"`
+	Kind  Kind    `json:"kind,omitempty"`
+	// Low and High are the range of the training values, or both 0 if it is not known.
+	Low  float64 `json:"low,omitempty"`
+	High float64 `json:"high,omitempty"`
+	// Exact says that values lie too close together to be rounded to float32
+	// before they are standardised.
+	Exact bool `json:"exact,omitempty"`
+	// Unit is the text, such as "mm", that may follow the number in a cell.
+	Unit string `json:"unit,omitempty"`
+	// Notation settles numbers that can be read in two ways. With "multiples", 5m is
+	// five million. With "durations", 5m is five minutes and 5:30 five and a half.
+	// With "times", 5:30 is five and a half hours. Both of those give seconds.
+	Notation string `json:"notation,omitempty"`
+	// Category is the one that an input of that kind stands for.
+	Category string `json:"category,omitempty"`
+	// DayFirst says that the date 1/2/2024 is in February.
+	DayFirst bool `json:"day_first,omitempty"`
+	// DateOrder is the order that training fixed, as in [Format], unless DayFirst
+	// gives it. With neither, each file's own dates decide, but in an encoding of
+	// version 0 the month is first.
+	DateOrder string `json:"date_order,omitempty"`
+	// FirstYear begins the hundred years that two digits stand for. 0 means 1969.
+	FirstYear int `json:"first_year,omitempty"`
+	// Period is the length in seconds of the cycle of a sine or cosine.
+	Period float64 `json:"period,omitempty"`
 }
 
-// A view is a run of numbers that stay where the reader found them.
-type view struct {
-	start, end int
-	at         func(row int) float64
-}
+// Kind says how an input gets its value from a cell. These strings are stored
+// with models, so their meanings never change.
+type Kind string
 
-// add appends a cell as it is written: a plain number such as -1.5e3, a missing
-// value in any spelling, a boolean, a date or any other text. Strings from typed
-// files come here too, so that every format means the same. The cell is copied.
-func (c *column) add(cell string) {
-	cell = strings.TrimSpace(cell)
-	if cell == "" {
-		c.addMissing()
-		return
+// For a missing cell, every input but a Gap is 0 once it is standardised.
+const (
+	Number   Kind = ""         // the cell's number
+	Boolean  Kind = "boolean"  // 1 for true or yes, 0 for false or no
+	Date     Kind = "date"     // seconds since 1970
+	Sine     Kind = "sine"     // of a date's phase in a cycle
+	Cosine   Kind = "cosine"   // likewise
+	Category Kind = "category" // 1 for that category
+	Other    Kind = "other"    // 1 for a category without an input of its own
+	Gap      Kind = "gap"      // 1 for a missing cell
+)
+
+// Title names the input for people, such as "age" or "island=Dream".
+func (c Column) Title() string {
+	switch c.Kind {
+	case Category:
+		return c.Name + "=" + c.Category
+	case Other, Gap:
+		return fmt.Sprintf("%s (%s)", c.Name, c.Kind)
+	case Sine, Cosine:
+		period := cmp.Or(periodNames[c.Period], strconv.FormatFloat(c.Period, 'g', -1, 64)+"s")
+		return fmt.Sprintf("%s (%s of %s)", c.Name, c.Kind, period)
 	}
-	n, known := c.index[cell]
-	if !known {
-		number := parseNumber(cell)
-		if !math.IsNaN(number) && !isCode(cell) {
-			c.push(number)
-			return
-		}
-		if c.index == nil {
-			c.index = map[string]int32{}
-		}
-		if cell = strings.Clone(cell); math.IsNaN(number) {
-			number = parseAmount(cell)
-		}
-		c.words = append(c.words, word{text: cell, number: number})
-		n = int32(len(c.words))
-		c.index[cell] = n
+	return c.Name
+}
+
+var periodNames = map[float64]string{notation.Day: "day", notation.Week: "week", notation.Year: "year"}
+
+// columnOf returns an input in the form that is stored.
+func columnOf(in feature.Input) Column {
+	c := Column{
+		Name: in.Name, Mean: in.Mean, Scale: in.Scale, Kind: Kind(in.Kind), Low: in.Low, High: in.High, Exact: in.Exact,
+		Unit: in.Style.Unit, Notation: string(in.Style.Form), Category: in.Category,
+		DayFirst: in.Dates.Order == notation.DayFirst, FirstYear: in.Dates.FirstYear, Period: in.Period,
 	}
-	c.push(wordCell(int(n)))
-}
-
-// addNumber appends a number. NaN is a missing value.
-func (c *column) addNumber(number float64) { c.push(numberCell(number)) }
-
-// addNumbers is addNumber in bulk. Pass numbers unrounded: the column decides
-// where float32 is enough.
-func (c *column) addNumbers(numbers []float64) {
-	for len(numbers) > 0 {
-		count := min(len(numbers), chunkRows-len(c.open))
-		c.open = append(c.open, numbers[:count]...)
-		added := c.open[len(c.open)-count:]
-		for i, number := range added {
-			added[i] = numberCell(number)
-		}
-		if numbers = numbers[count:]; len(c.open) == chunkRows {
-			c.seal()
-		}
+	if !c.DayFirst {
+		c.DateOrder = string(in.Dates.Order)
 	}
+	return c
 }
 
-func (c *column) addMissing() { c.push(wordCell(0)) }
-
-func (c *column) addBool(truth bool) {
-	if truth {
-		c.add("true")
-	} else {
-		c.add("false")
+// input undoes [columnOf].
+func (e *Encoding) input(c Column) feature.Input {
+	order := notation.Order(c.DateOrder)
+	if c.DayFirst {
+		order = notation.DayFirst
+	} else if e.isLegacy() {
+		order = cmp.Or(order, notation.MonthFirst)
 	}
-}
-
-// addTime appends a date or an instant. Pass one without a zone as UTC.
-func (c *column) addTime(instant time.Time) {
-	c.add(strings.TrimSuffix(instant.UTC().Format("2006-01-02 15:04:05.999999999"), " 00:00:00"))
-}
-
-// view appends rows numbers without copying them. The function at counts from 0
-// in each view, gives NaN for a missing value, may be called from several
-// goroutines, and must keep the memory it reads alive.
-func (c *column) view(rows int, at func(row int) float64) {
-	c.views = append(c.views, view{start: c.len(), end: c.len() + rows, at: at})
-}
-
-func (c *column) push(cell float64) {
-	if c.open = append(c.open, cell); len(c.open) == chunkRows {
-		c.seal()
+	return feature.Input{
+		Name: c.Name, Mean: c.Mean, Scale: c.Scale, Kind: feature.Kind(c.Kind), Low: c.Low, High: c.High, Exact: c.Exact,
+		Style: notation.Style{Unit: c.Unit, Form: notation.Form(c.Notation)}, Category: c.Category,
+		Dates: notation.Convention{Order: order, FirstYear: c.FirstYear}, Period: c.Period,
 	}
 }
 
-func (c *column) seal() {
-	c.chunks = append(c.chunks, pack(c.open))
-	c.open = c.open[:0]
-}
-
-func (c *column) len() int {
-	if len(c.views) > 0 {
-		return c.views[len(c.views)-1].end
+func (e *Encoding) inputs() []feature.Input {
+	inputs := make([]feature.Input, len(e.Columns))
+	for i, c := range e.Columns {
+		inputs[i] = e.input(c)
 	}
-	return len(c.chunks)*chunkRows + len(c.open)
-}
-
-// cell returns a number, or a NaN for [wordOf].
-func (c *column) cell(row int) float64 {
-	var cell [1]float64
-	c.cells([]int{row}, cell[:])
-	return cell[0]
-}
-
-// cells is cell for many rows, which fetches from memory many at a time.
-func (c *column) cells(rows []int, cells []float64) {
-	cells = cells[:len(rows)]
-	if len(c.views) > 0 {
-		v := &c.views[0]
-		for i, row := range rows {
-			if row < v.start || row >= v.end {
-				v = &c.views[sort.Search(len(c.views), func(n int) bool { return row < c.views[n].end })]
-			}
-			cells[i] = numberCell(v.at(row - v.start))
-		}
-		return
-	}
-	for i, row := range rows {
-		n, offset := uint(row)/chunkRows, uint(row)%chunkRows
-		switch {
-		case n >= uint(len(c.chunks)):
-			cells[i] = c.open[offset]
-		case c.chunks[n].singles != nil:
-			cells[i] = widen(c.chunks[n].singles[offset])
-		default:
-			cells[i] = c.chunks[n].doubles[offset]
-		}
-	}
-}
-
-// scan visits the cells of some rows, a block at a time.
-func (c *column) scan(rows []int, visit func(rows []int, cells []float64)) {
-	cells := make([]float64, min(len(rows), chunkRows))
-	for block := range slices.Chunk(rows, chunkRows) {
-		c.cells(block, cells)
-		visit(block, cells[:len(block)])
-	}
+	return inputs
 }

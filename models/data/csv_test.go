@@ -1,6 +1,11 @@
 package data_test
 
 import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -49,4 +54,32 @@ func FuzzLoad(f *testing.F) {
 			require.InDelta(t, 0, x, 10.001)
 		}
 	})
+}
+
+// BenchmarkLoadCSV loads 50 columns of numbers, from the file to an encoded set.
+func BenchmarkLoadCSV(b *testing.B) {
+	for _, rows := range []int{100_000, 1_000_000} {
+		b.Run(strconv.Itoa(rows), func(b *testing.B) {
+			random := rand.New(rand.NewPCG(1, 2))
+			var text []byte
+			for column := range 49 {
+				text = fmt.Appendf(text, "x%d,", column)
+			}
+			text = append(text, "y\n"...)
+			for row := range rows {
+				for range 49 {
+					text = append(strconv.AppendFloat(text, random.NormFloat64(), 'f', 6, 64), ',')
+				}
+				text = fmt.Appendf(text, "%d\n", row%3)
+			}
+			path := filepath.Join(b.TempDir(), "table.csv")
+			require.NoError(b, os.WriteFile(path, text, 0o600))
+			b.SetBytes(int64(len(text)))
+			b.ReportAllocs()
+			for b.Loop() {
+				_, err := data.Load(path, data.Options{Holdout: 0.2})
+				require.NoError(b, err)
+			}
+		})
+	}
 }

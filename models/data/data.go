@@ -4,6 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/rdcc/rdcc/models/data/internal/grid"
+	"github.com/rdcc/rdcc/models/data/internal/phrase"
+	"github.com/rdcc/rdcc/models/data/internal/source"
+	"github.com/rdcc/rdcc/models/data/internal/table"
 )
 
 // Options says what to predict and what to test on.
@@ -52,7 +57,19 @@ type Dataset struct {
 	Encoding *Encoding
 	// Notes are sentences on everything that was decided, filled or left out.
 	Notes []string
+
+	origin *origin // nil unless Load read rows
 }
+
+// An origin is how a dataset was loaded.
+type origin struct {
+	path    string
+	options Options
+}
+
+// ErrNoRows is the error of a source that is well formed but has no rows: a
+// header with nothing below it, an empty array, or an empty file of JSON Lines.
+var ErrNoRows = grid.ErrNoRows
 
 // Load reads a table, arrays, a folder of images or a text. The path "-" is
 // standard input, and an empty one gives the built-in digits.
@@ -61,9 +78,9 @@ func Load(path string, o Options) (*Dataset, error) {
 		return nil, fmt.Errorf("holdout %v: want a fraction of at least 0 and less than 1", o.Holdout)
 	}
 	if o.Task != "" && o.Task != Classification && o.Task != Regression {
-		return nil, fmt.Errorf("task %s: want %s or %s", quote(string(o.Task)), Classification, Regression)
+		return nil, fmt.Errorf("task %s: want %s or %s", phrase.Quote(string(o.Task)), Classification, Regression)
 	}
-	if path == standardInput && o.Test == standardInput {
+	if path == source.StandardInput && o.Test == source.StandardInput {
 		return nil, errors.New("standard input cannot be both the training and the test data")
 	}
 	if err := o.checkEncoding(); err != nil {
@@ -74,16 +91,21 @@ func Load(path string, o Options) (*Dataset, error) {
 	}
 	d, err := loadRows(path, o)
 	if err != nil && o.Encoding != nil && hasTextName(path) {
-		err = fmt.Errorf("the model was not trained on text, so it reads a table: %w", err)
+		return nil, fmt.Errorf("the model was not trained on text, so it reads a table: %w", err)
 	}
-	return d, err
+	if err != nil {
+		return nil, err
+	}
+	d.origin = &origin{path, o}
+	return d, nil
 }
 
 func (o Options) checkEncoding() error {
-	switch e := o.Encoding; {
+	e := o.Encoding
+	switch {
 	case e == nil:
-	case o.Target != "" && plainName(o.Target) != plainName(e.Target.Name):
-		return fmt.Errorf("the model was not trained with the target %s, and its target cannot change", quote(o.Target))
+	case o.Target != "" && table.PlainName(o.Target) != table.PlainName(e.Target.Name):
+		return fmt.Errorf("the model was not trained with the target %s, and its target cannot change", phrase.Quote(o.Target))
 	case o.Task != "" && (o.Task == Classification) != (e.Classes != nil):
 		return fmt.Errorf("the model was not trained for %s, and its task cannot change", o.Task)
 	case o.Context != 0 && !e.Text:
@@ -92,69 +114,4 @@ func (o Options) checkEncoding() error {
 		return fmt.Errorf("the model was trained with a context of %d, which cannot change", e.size())
 	}
 	return nil
-}
-
-func loadRows(path string, o Options) (*Dataset, error) {
-	train, test, err := readTrainAndTest(path, o.Test, o.Format)
-	if err == nil {
-		err = train.settle(o.Encoding)
-	}
-	if err != nil {
-		return nil, err
-	}
-	goal, err := o.task(train)
-	if err != nil {
-		return nil, err
-	}
-	trainRows, testRows := goal.rows, []int(nil)
-	if test == nil && o.Holdout > 0 {
-		trainRows, testRows = holdOut(goal.strata(), o.Holdout, o.Seed)
-	}
-
-	d := &Dataset{Encoding: o.Encoding}
-	if d.Encoding == nil {
-		if d.Encoding, err = fit(train, trainRows, goal); err != nil {
-			return nil, err
-		}
-	}
-	coder, err := d.Encoding.newEncoder(train, goal)
-	if err != nil {
-		return nil, err
-	}
-	if d.Train, err = coder.set(trainRows); err != nil {
-		return nil, err
-	}
-	if d.Notes = train.notes; test == nil {
-		d.Test, err = coder.set(testRows)
-	} else {
-		err = d.addTest(test)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return d, nil
-}
-
-func (d *Dataset) addTest(t *table) error {
-	if err := t.settle(d.Encoding); err != nil {
-		return err
-	}
-	goal, err := d.Encoding.task(t)
-	if err != nil {
-		return err
-	}
-	d.Test, err = d.Encoding.encode(t, goal)
-	for _, note := range d.Test.Notes {
-		d.Notes = append(d.Notes, "Test set: "+note)
-	}
-	d.Test.Notes = nil
-	return err
-}
-
-func (e *Encoding) readSettled(path string, format Format) (*table, error) {
-	t, err := read(path, testPart, format)
-	if err != nil {
-		return nil, err
-	}
-	return t, t.settle(e)
 }

@@ -1,16 +1,22 @@
 package data
 
 import (
-	"cmp"
+	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 
 	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/models/data/internal/feature"
 )
 
 // Encoding says how a file's rows become a model's inputs, and what its outputs
 // mean. It survives a round trip through encoding/json exactly.
 type Encoding struct {
+	// Version is that of the rules by which files are read. An encoding goes on reading
+	// them as it did in training. The first release's have version 0.
+	Version int `json:"version,omitempty"`
 	// Shape is the shape of one example.
 	Shape []int `json:"shape"`
 	// Columns are a table's inputs, in the model's order. Arrays have none.
@@ -26,6 +32,11 @@ type Encoding struct {
 	// the column that was left out, if any.
 	Reconstruct bool `json:"reconstruct,omitempty"`
 }
+
+// currentVersion is that of a new encoding. Text has no rules, and so no version.
+const currentVersion = 1
+
+func (e *Encoding) isLegacy() bool { return e.Version == 0 }
 
 // Outputs returns how many numbers a model must give for each example: one for
 // each class, one for regression, or one for each input to reconstruct. A text
@@ -50,73 +61,16 @@ func (e *Encoding) Label(class int) string {
 // Value converts a regression model's output to the target's own units.
 func (e *Encoding) Value(y float32) float64 { return float64(y)*e.Target.Scale + e.Target.Mean }
 
-// Read encodes a source that [Load] accepts, keeping the order of its rows.
-// Columns are matched by name, and others are ignored. Rows without a target are
-// skipped, but if the target is absent or blank all rows stay and Y is nil. A
-// source with two parts gives its test part. Text gives windows laid end to end.
-// A format is needed only for an ambiguous file.
-func (e *Encoding) Read(path string, format ...Format) (Set, error) {
-	if e.Text {
-		d, err := loadText(path, Options{Encoding: e})
-		if err != nil {
-			return Set{}, err
-		}
-		return d.Train, nil
+// check refuses an encoding that was made by hand, or by a later version, and
+// that this one would misread.
+func (e *Encoding) check() error {
+	switch {
+	case e.Version > currentVersion:
+		return fmt.Errorf("the encoding is of version %d, and this version of rdcc reads up to %d", e.Version, currentVersion)
+	case len(e.Shape) == 0 || slices.Min(e.Shape) < 1:
+		return errors.New("the encoding has no input shape")
+	case len(e.Columns) > 0 && len(e.Columns) != e.size():
+		return fmt.Errorf("the encoding has %d columns for the shape %v", len(e.Columns), e.Shape)
 	}
-	t, err := e.readSettled(path, cmp.Or(format...))
-	if err != nil {
-		return Set{}, err
-	}
-	if !e.Reconstruct && !e.hasTargets(t) {
-		return e.encode(t, task{rows: t.allRows()})
-	}
-	goal, err := e.task(t)
-	if err != nil {
-		return Set{}, err
-	}
-	return e.encode(t, goal)
-}
-
-// ReadInputs is like [Encoding.Read] but gives exactly one row for each row of
-// the source and leaves Y nil, so that gaps and unknown classes in the target do
-// not stand in the way of a prediction.
-func (e *Encoding) ReadInputs(path string, format ...Format) (Set, error) {
-	if e.Text {
-		set, err := e.Read(path)
-		return Set{X: set.X}, err
-	}
-	settled := cmp.Or(format...)
-	settled.everyRow = true
-	t, err := e.readSettled(path, settled)
-	if err != nil {
-		return Set{}, err
-	}
-	set, err := e.encode(t, task{rows: t.allRows()})
-	set.Files = t.files
-	for _, line := range t.skipped {
-		if next, _ := slices.BinarySearch(t.lines, line); next < t.rows {
-			set.Skipped = append(set.Skipped, next)
-		}
-	}
-	return set, err
-}
-
-func (e *Encoding) hasTargets(t *table) bool {
-	target, err := e.findTarget(t)
-	if err != nil {
-		return false
-	}
-	s := surveyOf(target, t.allRows())
-	return s.present() > 0 || s.count(func(w word) bool { return slices.Contains(e.Classes, w.text) }) > 0
-}
-
-// encode makes one set of all the goal's rows.
-func (e *Encoding) encode(t *table, goal task) (Set, error) {
-	coder, err := e.newEncoder(t, goal)
-	if err != nil {
-		return Set{}, err
-	}
-	set, err := coder.set(goal.rows)
-	set.Notes = t.notes
-	return set, err
+	return feature.Check(e.inputs())
 }

@@ -1,16 +1,20 @@
 package data
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/rdcc/rdcc/models/data/internal/grid"
+	"github.com/rdcc/rdcc/models/data/internal/notation"
+	"github.com/rdcc/rdcc/models/data/internal/phrase"
+	"github.com/rdcc/rdcc/models/data/internal/table"
 )
 
-// Format settles what a table's file leaves open. Each field holds the text of
-// the rdcc flag of the same name, and an empty one is worked out from the file.
+// Format settles what a table's file leaves open. An empty field is worked out
+// from the file.
 type Format struct {
 	// Delimiter separates cells: one ASCII character, or "tab" or "space".
 	Delimiter string `json:"delimiter,omitempty"`
@@ -23,8 +27,9 @@ type Format struct {
 	Encoding string `json:"encoding,omitempty"`
 	// Sheet is a workbook's sheet, by name or by number from 1.
 	Sheet string `json:"sheet,omitempty"`
-
-	everyRow bool // keeps a row such as ",," and an image without a class, since each needs a prediction
+	// DateOrder is the order of the numbers in a date such as 01/02/21: "dmy", "mdy"
+	// or "ymd". A year of four digits at the start of a date needs none.
+	DateOrder string `json:"date_order,omitempty"`
 }
 
 var markNames = map[string]string{
@@ -42,28 +47,39 @@ func markOf(text string) byte {
 	return text[0]
 }
 
-// Validate reports a delimiter, decimal mark or header that no file could have.
+var orderNames = map[string]notation.Order{"dayfirst": notation.DayFirst, "monthfirst": notation.MonthFirst, "yearfirst": notation.YearFirst}
+
+func (f Format) dateOrder() notation.Order {
+	name := table.PlainName(f.DateOrder)
+	return cmp.Or(orderNames[name], notation.Order(name))
+}
+
+// Validate reports a delimiter, decimal mark, header or order of dates that no file could have.
 func (f Format) Validate() error {
 	_, err := f.settings()
 	return err
 }
 
 func (f Format) settings() (grid.Settings, error) {
-	s := grid.Settings{Delimiter: markOf(f.Delimiter), Decimal: markOf(f.Decimal), Encoding: f.Encoding, Sheet: f.Sheet, KeepEmpty: f.everyRow}
+	s := grid.Settings{Delimiter: markOf(f.Delimiter), Decimal: markOf(f.Decimal), Encoding: f.Encoding, Sheet: f.Sheet}
 	if f.Delimiter != "" && !grid.CanDelimit(s.Delimiter) {
-		return s, fmt.Errorf("--delimiter %s: want tab, space or one mark such as ';'", quote(f.Delimiter))
+		return s, fmt.Errorf("Format.Delimiter %s: want tab, space or one mark such as ';'", phrase.Quote(f.Delimiter))
 	}
 	if f.Decimal != "" && s.Decimal != '.' && s.Decimal != ',' {
-		return s, fmt.Errorf("--decimal %s: want '.' or ','", quote(f.Decimal))
+		return s, fmt.Errorf("Format.Decimal %s: want '.' or ','", phrase.Quote(f.Decimal))
 	}
-	switch row, err := strconv.Atoi(f.Header); {
+	if !f.dateOrder().IsValid() {
+		return s, fmt.Errorf("Format.DateOrder %s: want dmy, mdy or ymd", phrase.Quote(f.DateOrder))
+	}
+	row, err := strconv.Atoi(f.Header)
+	switch {
 	case f.Header == "":
 	case strings.EqualFold(f.Header, "none"):
 		s.Header = grid.NoHeader
 	case err == nil && row > 0:
 		s.Header = row
 	default:
-		return s, fmt.Errorf("--header %s: want none, or the number of the header's row, counting from 1", quote(f.Header))
+		return s, fmt.Errorf("Format.Header %s: want none, or the number of the header's row, counting from 1", phrase.Quote(f.Header))
 	}
 	return s, nil
 }

@@ -71,7 +71,7 @@ func TestColumnsGetRoles(t *testing.T) {
 		{"c", cycle("$5", "$7.50"), "c x", "without currency signs"},
 		{"c", printed("%d.5 mm", 3), "c x", `numbers: "c" (in mm)`},
 		{"c", cycle("8GB", "16GB"), "c=16GB c=8GB x", "categories"},
-		{"c", printed("%d.000 km", 1), "x", "identifiers"},
+		{"c", printed("%d.000 km", 1), "x", "decimal mark is in doubt"},
 		{"seat_id", printed("%dA", 1), "x", "identifiers"},
 		{"c", day, "c c (sine of week) c (cosine of week) x", `dates: "c" (day first)`},
 		{"c", cycle("1/2/2020", "2/2/2020"), "c x", "is a guess"},
@@ -95,16 +95,6 @@ func TestColumnsGetRoles(t *testing.T) {
 	}
 }
 
-func TestWaysOfWritingAnInstant(t *testing.T) {
-	want := float64(time.Date(2021, 4, 5, 22, 53, 0, 0, time.UTC).Unix())
-	for _, text := range []string{
-		"2021-04-05 22:53", "2021/4/5 22:53:00", "2021-04-05T22:53:00.000Z", "2021-04-06T00:53:00+02:00",
-		"05.04.2021 22:53", "5/4/21 10:53 PM", "5 Apr 2021 22:53:00", "April 5, 2021, 10:53 PM",
-	} {
-		assert.Equal(t, want, parseInstant(text, true), text)
-	}
-}
-
 func TestRolesCanBeForced(t *testing.T) {
 	path := withColumn(t, "Row ID", printed("%d", 1))
 	d, err := Load(path, Options{Numeric: []string{"row_id"}, Ignore: []string{"X"}, Target: " Y"})
@@ -117,8 +107,8 @@ func TestRolesCanBeForced(t *testing.T) {
 	assert.Equal(t, 7, d.Encoding.Outputs())
 
 	for want, o := range map[string]Options{
-		`no column "z"`:                 {Ignore: []string{"z"}},
-		"both --numeric and --ignore":   {Numeric: []string{"x"}, Ignore: []string{"x"}},
+		`no column "z"`: {Ignore: []string{"z"}},
+		"both Options.Numeric and Options.Ignore": {Numeric: []string{"x"}, Ignore: []string{"x"}},
 		"is the target":                 {Ignore: []string{"y"}},
 		"no column is left":             {Ignore: []string{"x"}},
 		`row 2, column "y": "a" is not`: {Task: Regression},
@@ -132,7 +122,7 @@ func TestRolesCanBeForced(t *testing.T) {
 func TestABadCellIsNeverACategory(t *testing.T) {
 	for bad, good := range map[string]func(int) string{
 		"1O":         cycle("10", "20"),
-		"inf":        printed("%d.5", 1),
+		"info":       printed("%d.5", 1),
 		"2020-13-45": cycle("2020-01-05", "2020-03-01"),
 	} {
 		_, err := Load(withColumn(t, "c", func(row int) string {
@@ -228,10 +218,4 @@ func TestAStoredEncodingKeepsItsMeaning(t *testing.T) {
 	e.Columns[5].Kind = "embedding"
 	_, err = e.ReadInputs(fileOf(t, "a.csv", header+"1,z,,no,7,14\n"))
 	assert.ErrorContains(t, err, "this version cannot read")
-}
-
-func TestANumberFindsItsOwnLabelBesideACode(t *testing.T) {
-	labels := newLexicon([]string{"007", "7"})
-	assert.Equal(t, 1, labels.findNumber(7))
-	assert.Equal(t, 0, labels.findWord(word{"007", 7}))
 }

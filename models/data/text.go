@@ -16,6 +16,9 @@ import (
 	"unicode/utf8"
 
 	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/models/data/internal/phrase"
+	"github.com/rdcc/rdcc/models/data/internal/source"
 )
 
 // DefaultContext is how many characters a text model sees at once.
@@ -39,7 +42,7 @@ func (o Options) isText(path string) bool {
 }
 
 func hasTextName(path string) bool {
-	return slices.Contains(textExtensions, strings.ToLower(filepath.Ext(path))) && !isFolder(path)
+	return slices.Contains(textExtensions, strings.ToLower(filepath.Ext(path))) && !source.IsFolder(path)
 }
 
 func loadText(path string, o Options) (*Dataset, error) {
@@ -47,7 +50,7 @@ func loadText(path string, o Options) (*Dataset, error) {
 	case o.Context < 0:
 		return nil, fmt.Errorf("context %d: want at least 1 character", o.Context)
 	case o.Target != "":
-		return nil, fmt.Errorf("text has no column %s: its target is the next character", quote(o.Target))
+		return nil, fmt.Errorf("text has no column %s: its target is the next character", phrase.Quote(o.Target))
 	case o.Reconstruct:
 		return nil, fmt.Errorf("%s is text, but a model that reconstructs its input needs a table or images", path)
 	}
@@ -83,24 +86,25 @@ func readText(path string) ([]byte, error) {
 	if path == "" {
 		return nil, errors.New("the built-in digits are not text; name a text file")
 	}
-	if isFolder(path) {
+	if source.IsFolder(path) {
 		return nil, fmt.Errorf("%s is a folder, but text must be one file", path)
 	}
 	read := os.ReadFile
-	if path == standardInput {
+	if path == source.StandardInput {
 		read = func(string) ([]byte, error) { return io.ReadAll(os.Stdin) }
 	}
 	text, err := read(path)
 	if err != nil {
-		return nil, fileError(path, err)
+		return nil, source.FileError(path, err)
 	}
-	text = bytes.TrimPrefix(text, []byte(byteOrderMark))
+	text = bytes.TrimPrefix(text, []byte("\ufeff"))
 	if len(text) == 0 {
 		return nil, fmt.Errorf("%s: the file is empty", path)
 	}
 	number := 0
 	for line := range bytes.Lines(text) {
-		if number++; !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
+		number++
+		if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
 			return nil, fmt.Errorf("%s: line %d is not UTF-8 text; save the file as UTF-8", path, number)
 		}
 	}
@@ -125,13 +129,18 @@ func vocabulary(texts ...[]byte) []string {
 // Tokens numbers the characters of a text. It leaves out those that the
 // vocabulary lacks, and lists each of them once.
 func (e *Encoding) Tokens(text string) (tokens []int32, unknown []string) {
-	index, reported := indexClasses(e.Classes), map[string]bool{}
+	index := make(map[string]int32, len(e.Classes))
+	for i, character := range e.Classes {
+		index[character] = int32(i)
+	}
+	reported := map[string]bool{}
 	tokens = make([]int32, 0, utf8.RuneCountInString(text))
 	for character := range strings.SplitSeq(text, "") {
 		if token, ok := index[character]; ok {
 			tokens = append(tokens, token)
 		} else if !reported[character] {
-			unknown, reported[character] = append(unknown, character), true
+			unknown = append(unknown, character)
+			reported[character] = true
 		}
 	}
 	return tokens, unknown
@@ -146,7 +155,7 @@ func (e *Encoding) splitText(path string, text []byte, holdout float64) (train, 
 	if len(unknown) > 0 {
 		before, _, _ := bytes.Cut(text, []byte(unknown[0]))
 		return train, test, fmt.Errorf("%s: line %d: the character %s is not in the model's vocabulary",
-			path, 1+bytes.Count(before, []byte("\n")), quote(unknown[0]))
+			path, 1+bytes.Count(before, []byte("\n")), phrase.Quote(unknown[0]))
 	}
 	context, held := e.Shape[0], 0
 	if holdout > 0 && context < len(tokens) {

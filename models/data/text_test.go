@@ -26,7 +26,7 @@ func spell(e *Encoding, tokens []int32) string {
 }
 
 func TestTheEndOfATextIsHeldOut(t *testing.T) {
-	d, err := Load(fileOf(t, "a.txt", byteOrderMark+"añ😀日\nbcdXYZW"), Options{Context: 3, Holdout: 0.2})
+	d, err := Load(fileOf(t, "a.txt", "\ufeff"+"añ😀日\nbcdXYZW"), Options{Context: 3, Holdout: 0.2})
 	require.NoError(t, err)
 	assert.Len(t, d.Encoding.Classes, 12)
 	assert.Equal(t, "añ😀日\nb", spell(d.Encoding, d.Train.X.Int32s()))

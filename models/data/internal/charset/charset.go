@@ -49,8 +49,9 @@ func Open(r io.Reader, name string) (*Lines, error) {
 		if alias, ok := aliases[strings.ToLower(name)]; ok {
 			name = alias
 		}
-		if named, err = htmlindex.Get(name); err != nil {
-			return nil, fmt.Errorf("--encoding %q is unknown; try utf-8, utf-16le, windows-1252 or shift_jis", name)
+		named, err = htmlindex.Get(name)
+		if err != nil {
+			return nil, fmt.Errorf("Format.Encoding %q is unknown; try utf-8, utf-16le, windows-1252 or shift_jis", name)
 		}
 	}
 	if bytes.HasPrefix(start, []byte(byteOrderMark)) {

@@ -36,20 +36,24 @@ type Lines struct {
 	done     bool
 }
 
+// IsUTF8 reports whether the text so far was UTF-8 as it stood.
+func (l *Lines) IsUTF8() bool { return l.encoding == "" || l.encoding == plainUTF8 }
+
 // Note says which encoding was found, unless that is UTF-8.
 func (l *Lines) Note() string {
 	switch {
-	case l.encoding == "" || l.encoding == plainUTF8 || l.named:
+	case l.IsUTF8() || l.named:
 		return ""
 	case l.encoding == western:
-		return "Read the text as Windows-1252, since it is not UTF-8; if letters look wrong, give --encoding."
+		return "Read the text as Windows-1252, since it is not UTF-8; if letters look wrong, give Format.Encoding."
 	}
 	return "Read the text as " + l.encoding + "."
 }
 
 // Peek returns what Append will add next.
 func (l *Lines) Peek() (text []byte, err error) {
-	if l.peeked, err = l.Append(nil); errors.Is(err, io.EOF) {
+	l.peeked, err = l.Append(nil)
+	if errors.Is(err, io.EOF) {
 		err = nil
 	}
 	return l.peeked, err
@@ -77,7 +81,8 @@ func (l *Lines) Append(text []byte) ([]byte, error) {
 		return nil, err
 	}
 	l.lines += bytes.Count(block, []byte{'\n'})
-	if l.size += int64(len(block)); l.size > MaxText {
+	l.size += int64(len(block))
+	if l.size > MaxText {
 		return nil, fmt.Errorf("more than the limit of %d GiB of text", MaxText>>30)
 	}
 	return append(text[:start], block...), nil
@@ -90,7 +95,8 @@ func (l *Lines) read(text []byte, start int) ([]byte, error) {
 		text = slices.Grow(text, blockSize)
 		for len(text) < from+blockSize {
 			n, err := l.source.Read(text[len(text) : from+blockSize])
-			if text = text[:len(text)+n]; errors.Is(err, io.EOF) {
+			text = text[:len(text)+n]
+			if errors.Is(err, io.EOF) {
 				l.done = true
 				return endLastLine(text, start), nil
 			} else if err != nil {
@@ -125,7 +131,9 @@ func withLineFeeds(text []byte) []byte {
 	out := text[:0]
 	for {
 		line, rest, found := bytes.Cut(text, []byte{'\r'})
-		if out, text = append(out, line...), rest; !found {
+		out = append(out, line...)
+		text = rest
+		if !found {
 			return out
 		}
 		if !bytes.HasPrefix(rest, []byte("\n")) && !bytes.HasPrefix(rest, []byte("\r\n")) {
@@ -137,10 +145,11 @@ func withLineFeeds(text []byte) []byte {
 func (l *Lines) decode(block []byte) ([]byte, error) {
 	row := func(at int) int { return l.lines + 1 + bytes.Count(block[:at], []byte{'\n'}) }
 	if at := bytes.IndexByte(block, 0); at >= 0 {
-		return nil, fmt.Errorf("row %d has a zero byte, so this is not a table of text; if it is one, give its --encoding", row(at))
+		return nil, fmt.Errorf("row %d has a zero byte, so this is not a table of text; if it is one, give its Format.Encoding", row(at))
 	}
 	if l.encoding == "" {
-		if l.encoding = guess(block); l.encoding == "" {
+		l.encoding = guess(block)
+		if l.encoding == "" {
 			return block, nil
 		}
 		l.guessed = true
@@ -150,17 +159,18 @@ func (l *Lines) decode(block []byte) ([]byte, error) {
 	case l.guessed && l.encoding == western:
 		if guess(block) == plainUTF8 && utf8.Valid(block) {
 			at := bytes.IndexFunc(block, func(r rune) bool { return r >= utf8.RuneSelf })
-			return nil, fmt.Errorf("row %d is UTF-8, but earlier rows are not; save the file in one encoding, or give --encoding", row(at))
+			return nil, fmt.Errorf("row %d is UTF-8, but earlier rows are not; save the file in one encoding, or give Format.Encoding", row(at))
 		}
 		block, _ = charmap.Windows1252.NewDecoder().Bytes(block) // It marks bad bytes, and cannot fail.
-		if bad = bytes.IndexRune(block, utf8.RuneError); bad >= 0 {
-			return nil, fmt.Errorf("row %d is neither UTF-8 nor Windows-1252; give its --encoding, such as shift_jis or windows-1250", row(bad))
+		bad = bytes.IndexRune(block, utf8.RuneError)
+		if bad >= 0 {
+			return nil, fmt.Errorf("row %d is neither UTF-8 nor Windows-1252; give its Format.Encoding, such as shift_jis or windows-1250", row(bad))
 		}
 	case l.named || !utf8.Valid(block):
 		bad = bytes.IndexRune(block, utf8.RuneError)
 	}
 	if bad >= 0 {
-		return nil, fmt.Errorf("row %d is not valid %s; save the file in one encoding, or give another --encoding", row(bad), l.encoding)
+		return nil, fmt.Errorf("row %d is not valid %s; save the file in one encoding, or give another Format.Encoding", row(bad), l.encoding)
 	}
 	return block, nil
 }

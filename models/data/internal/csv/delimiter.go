@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/rdcc/rdcc/models/data/internal/grid"
+	"github.com/rdcc/rdcc/models/data/internal/notation"
 )
 
 const delimiters = ",;\t|"
@@ -24,8 +25,9 @@ type sample struct {
 	err       error // what cut the sample short
 }
 
-func takeSample(text []byte, line int, delimiter byte, rows int) sample {
-	s, result := splitter{text: text, delimiter: delimiter, line: line}, sample{delimiter: delimiter}
+func (d dialect) sample(text []byte, line, rows int) sample {
+	s := splitter{dialect: d, text: text, line: line}
+	result := sample{delimiter: d.delimiter}
 	for cells := 0; s.at < len(text) && len(result.rows) < rows && !grid.IsSample(len(result.rows), cells); {
 		start := s.at
 		row, err := s.row()
@@ -34,7 +36,8 @@ func takeSample(text []byte, line int, delimiter byte, rows int) sample {
 			break
 		}
 		if row.Cells != nil {
-			result.rows, result.starts = append(result.rows, row), append(result.starts, start)
+			result.rows = append(result.rows, row)
+			result.starts = append(result.starts, start)
 			cells += len(row.Cells)
 		}
 	}
@@ -49,14 +52,16 @@ type fit struct {
 }
 
 func (s sample) fit() fit {
-	f, lengths, most := fit{delimiter: s.delimiter}, map[int]int{}, 0
+	f := fit{delimiter: s.delimiter}
+	lengths := map[int]int{}
+	most := 0
 	for _, row := range s.rows {
 		if len(row.Cells) > 1 {
 			lengths[len(row.Cells)]++
 			most = max(most, lengths[len(row.Cells)])
 		}
 		for _, cell := range row.Cells {
-			if strings.ContainsAny(cell, delimiters) && !grid.IsNumber(cell) {
+			if strings.ContainsAny(cell, delimiters) && !notation.IsNumber(cell) {
 				f.uncut++
 			}
 		}
@@ -66,18 +71,23 @@ func (s sample) fit() fit {
 }
 
 // findDelimiter returns the delimiter that cuts the first rows most evenly.
-func findDelimiter(text []byte) (byte, error) {
-	const rows = 200
+func (d dialect) findDelimiter(text []byte) (byte, error) {
+	cutAt := func(delimiter byte) sample {
+		const rows = 200
+		d.delimiter = delimiter
+		return d.sample(text, 1, rows)
+	}
 	var fits []fit
 	for _, delimiter := range []byte(delimiters) {
 		if bytes.IndexByte(text, delimiter) >= 0 {
-			fits = append(fits, takeSample(text, 1, delimiter, rows).fit())
+			fits = append(fits, cutAt(delimiter).fit())
 		}
 	}
 	better := func(a, b fit) int { return cmp.Or(cmp.Compare(b.regular, a.regular), a.uncut-b.uncut) }
 	slices.SortStableFunc(fits, better)
 	if len(fits) == 0 || fits[0].regular < 0.1 {
-		if s := takeSample(text, 1, ' ', rows); s.fit().regular > 0.9 && slices.ContainsFunc(s.rows[len(s.rows)-1].Cells, grid.IsNumber) {
+		s := cutAt(' ')
+		if s.fit().regular > 0.9 && slices.ContainsFunc(s.rows[len(s.rows)-1].Cells, notation.IsNumber) {
 			return ' ', nil
 		}
 	}
@@ -85,9 +95,9 @@ func findDelimiter(text []byte) (byte, error) {
 		return ',', nil
 	}
 	if len(fits) > 1 && better(fits[0], fits[1]) == 0 {
-		return 0, fmt.Errorf("both %q and %q cut the rows evenly; give the one that separates cells with --delimiter", fits[0].delimiter, fits[1].delimiter)
+		return 0, fmt.Errorf("both %q and %q cut the rows evenly; give the one that separates cells with Format.Delimiter", fits[0].delimiter, fits[1].delimiter)
 	}
-	if fits[0].delimiter == ',' && isOneColumn(takeSample(text, 1, ';', rows).rows) {
+	if fits[0].delimiter == ',' && isOneColumn(cutAt(';').rows) {
 		return ';', nil
 	}
 	return fits[0].delimiter, nil
@@ -96,7 +106,7 @@ func findDelimiter(text []byte) (byte, error) {
 // isOneColumn recognises one name above numbers with decimal commas.
 func isOneColumn(rows []grid.Row) bool {
 	for i, row := range rows {
-		if cell := row.Cells[0]; len(row.Cells) > 1 || grid.IsNumber(cell) != (i > 0) || i == 0 && strings.Contains(cell, ",") {
+		if cell := row.Cells[0]; len(row.Cells) > 1 || notation.IsNumber(cell) != (i > 0) || i == 0 && strings.Contains(cell, ",") {
 			return false
 		}
 	}

@@ -10,7 +10,7 @@ import (
 // A shape is what every row of data must look like.
 type shape struct {
 	grid.Layout
-	delimiter byte
+	dialect
 	keepEmpty bool
 	top       int    // the line of the table's first row
 	header    []byte // as it was written, if a row like it is no data
@@ -28,10 +28,12 @@ type job struct {
 }
 
 func (s *shape) parse(j *job) error {
-	j.skipped, j.skippedLines = grid.Skips{}, j.skippedLines[:0]
-	in := &splitter{text: j.text, delimiter: s.delimiter, line: j.line}
+	j.skipped = grid.Skips{}
+	j.skippedLines = j.skippedLines[:0]
+	in := &splitter{text: j.text, dialect: s.dialect, line: j.line}
 	for in.at < len(in.text) {
-		if line := in.line; s.skipRow(in, &j.skipped) {
+		line := in.line
+		if s.skipRow(in, &j.skipped) {
 			if s.keepEmpty {
 				j.skippedLines = append(j.skippedLines, line)
 			}
@@ -63,7 +65,8 @@ func (s *shape) skipRow(in *splitter, skipped *grid.Skips) bool {
 		cells := 0
 		for last := false; !last; cells++ {
 			cell, end, err := ahead.cell()
-			if last = end; err != nil || len(grid.Trim(cell)) > 0 {
+			last = end
+			if err != nil || len(grid.Trim(cell)) > 0 {
 				return false
 			}
 		}
@@ -87,7 +90,8 @@ func (s *shape) parseRow(in *splitter, columns []grid.Cells) error {
 			}
 		}
 		cell, end, err := in.cell()
-		if last = end; err != nil {
+		last = end
+		if err != nil {
 			return fmt.Errorf("row %d, cell %d: %w", line, count+1, err)
 		}
 		if count < len(columns) {
@@ -113,6 +117,6 @@ func (s *shape) ragged(line, cells int, advice string) error {
 	if s.Header {
 		model = "the header"
 	}
-	return fmt.Errorf("row %d: %s in row %d has %s, but this row has %d; %s, or give --delimiter or --header",
+	return fmt.Errorf("row %d: %s in row %d has %s, but this row has %d; %s, or give Format.Delimiter or Format.Header",
 		line, model, s.top, grid.Count(s.Width, "cell"), cells, advice)
 }

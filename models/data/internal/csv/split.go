@@ -10,13 +10,20 @@ import (
 
 var errUnclosed = errors.New("a quote opens a cell and is never closed")
 
+// A dialect is how a file separates and quotes its cells.
+type dialect struct {
+	delimiter   byte
+	backslashes bool // escape a quote within quotes, and each other
+	legacy      bool // a cell such as "a \"b\"" is text that happens to begin with a quote
+}
+
 // A splitter cuts lines that end in a line feed into cells.
 type splitter struct {
-	text      []byte
-	delimiter byte
-	at        int
-	line      int    // of the text at that position
-	unquoted  []byte // the last cell that had doubled quotes
+	dialect
+	text     []byte
+	at       int
+	line     int    // of the text at that position
+	unquoted []byte // the last cell that had quotes within it
 }
 
 // cell returns the next cell, and whether it ends its row.
@@ -24,14 +31,17 @@ func (s *splitter) cell() (cell []byte, last bool, err error) {
 	s.skipSpaces()
 	start := s.at
 	if s.text[start] == '"' {
-		if cell, err = s.quoted(); err != nil {
+		cell, err = s.quoted()
+		if err != nil {
 			return nil, false, err
 		}
 		closed := s.at
-		if s.skipSpaces(); !s.atEnd() && (s.delimiter != ' ' || s.at == closed) {
+		s.skipSpaces()
+		if !s.atEnd() && (s.delimiter != ' ' || s.at == closed) {
 			// Within one line this is text that happens to begin with a quote.
 			// Over several, or over cells, a quote was left open and met the next one.
-			if bytes.IndexByte(cell, '\n') >= 0 || bytes.IndexByte(cell, s.delimiter) >= 0 {
+			isEscaped := !s.legacy && bytes.HasSuffix(cell, []byte{'\\'})
+			if isEscaped || bytes.IndexByte(cell, '\n') >= 0 || bytes.IndexByte(cell, s.delimiter) >= 0 {
 				return nil, false, errors.New(`a quote opens a cell and is not closed at its end; a quote inside a cell is written ""`)
 			}
 			cell = s.bare(start)
@@ -61,21 +71,36 @@ func (s *splitter) bare(start int) []byte {
 }
 
 func (s *splitter) quoted() ([]byte, error) {
-	length := quotedLength(s.text[s.at:])
+	length := s.quotedLength(s.text[s.at:])
 	if length < 0 {
 		return nil, errUnclosed
 	}
 	cell := s.text[s.at+1 : s.at+length-1]
 	s.at += length
 	s.line += bytes.Count(cell, []byte{'\n'})
-	if bytes.IndexByte(cell, '"') < 0 {
+	hasEscapes := bytes.IndexByte(cell, '"') >= 0 || s.backslashes && bytes.IndexByte(cell, '\\') >= 0
+	if !hasEscapes {
 		return cell, nil
 	}
 	s.unquoted = s.unquoted[:0]
-	for part := range bytes.SplitSeq(cell, []byte(`""`)) {
-		s.unquoted = append(append(s.unquoted, part...), '"')
+	for i := 0; i < len(cell); i++ {
+		if s.isEscape(cell[i:]) {
+			i++
+		}
+		s.unquoted = append(s.unquoted, cell[i])
 	}
-	return s.unquoted[:len(s.unquoted)-1], nil
+	return s.unquoted, nil
+}
+
+// isEscape reports whether text within quotes begins with two bytes that stand for the second.
+func (d dialect) isEscape(text []byte) bool {
+	if len(text) < 2 {
+		return false
+	}
+	if d.backslashes && text[0] == '\\' {
+		return text[1] == '"' || text[1] == '\\'
+	}
+	return text[0] == '"' && text[1] == '"'
 }
 
 // pass steps over what follows a cell, and reports whether that ends the row.
@@ -106,7 +131,9 @@ func (s *splitter) row() (grid.Row, error) {
 			return row, fmt.Errorf("row %d: more than the limit of %d columns", row.Line, grid.MaxColumns)
 		}
 		cell = grid.Trim(cell)
-		row.Cells, blank, last = append(row.Cells, string(cell)), blank && len(cell) == 0, end
+		row.Cells = append(row.Cells, string(cell))
+		blank = blank && len(cell) == 0
+		last = end
 	}
 	if blank {
 		row.Cells = nil
@@ -115,21 +142,32 @@ func (s *splitter) row() (grid.Row, error) {
 }
 
 // quotedLength measures the quoted text that text begins with, or returns -1.
-func quotedLength(text []byte) int {
-	for at := 1; ; at++ {
-		next := bytes.IndexByte(text[at:], '"')
+func (d dialect) quotedLength(text []byte) int {
+	for at := 1; ; {
+		var next int
+		if d.backslashes {
+			next = bytes.IndexAny(text[at:], `"\`)
+		} else {
+			next = bytes.IndexByte(text[at:], '"')
+		}
 		if next < 0 {
 			return -1
 		}
-		if at += next + 1; text[at] != '"' {
-			return at
+		at += next
+		switch {
+		case d.isEscape(text[at:]):
+			at += 2
+		case text[at] == '"':
+			return at + 1
+		default:
+			at++
 		}
 	}
 }
 
 // wholeRows returns the length of the rows in text that are complete, looking
 // only at its quotes.
-func wholeRows(text []byte, delimiter byte) int {
+func (d dialect) wholeRows(text []byte) int {
 	whole := 0
 	for at := 0; ; {
 		next := bytes.IndexByte(text[at:], '"')
@@ -141,8 +179,9 @@ func wholeRows(text []byte, delimiter byte) int {
 		}
 		at += next
 		length := 1
-		if opensCell(text[:at], delimiter) {
-			if length = quotedLength(text[at:]); length < 0 {
+		if opensCell(text[:at], d.delimiter) {
+			length = d.quotedLength(text[at:])
+			if length < 0 {
 				return whole
 			}
 		}

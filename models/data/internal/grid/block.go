@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"unicode"
+
+	"github.com/rdcc/rdcc/models/data/internal/notation"
 )
 
 // A Block is a run of rows, stored by column. Different goroutines may fill
@@ -15,11 +17,23 @@ type Block struct {
 	Columns []Cells
 }
 
+// storedSize bounds the bytes that the block's rows take once they are stored.
+func (b *Block) storedSize() int64 {
+	const perLine, perCell, perText = 16, 8, 100
+	size := perLine * len(b.Lines)
+	for i := range b.Columns {
+		c := &b.Columns[i]
+		size += perCell*len(c.numbers) + perText*len(c.ends) + len(c.texts)
+	}
+	return int64(size)
+}
+
 // Cells is one column of a block.
 type Cells struct {
-	mark    byte      // the decimal mark, or 0 in a column of words
-	marked  spelling  // of a number with that mark
-	numbers []float64 // NaN stands for the next text
+	mark    byte              // the decimal mark, or 0 in a column of words
+	marked  notation.Evidence // of a number with that mark
+	legacy  bool              // numbers with affixes are no evidence
+	numbers []float64         // NaN stands for the next text
 	texts   []byte
 	ends    []int
 	evidence
@@ -27,44 +41,52 @@ type Cells struct {
 
 // evidence is what a column's cells say about its decimal mark.
 type evidence struct {
-	count       [spellings]int // a word here is any text that is not a gap
-	grouped     int            // numbers with separated thousands
-	example     string         // the first cell that either mark would read
+	count       [notation.EvidenceKinds]int // NoNumber here is any text that is not a gap
+	grouped     int                         // numbers with separated thousands
+	example     string                      // the first cell that either mark would read
 	exampleLine int
 }
 
-func newCells(mark byte) Cells {
+func (t *Table) newCells(mark byte) Cells {
 	if mark == ',' {
-		return Cells{mark: mark, marked: comma}
+		return Cells{mark: mark, marked: notation.Comma, legacy: t.Legacy}
 	}
-	return Cells{mark: mark, marked: point}
+	return Cells{mark: mark, marked: notation.Point, legacy: t.Legacy}
 }
 
 // Trim removes the spaces around a cell, including those without width.
 func Trim(cell []byte) []byte {
-	if n := len(cell); n == 0 || cell[0]-'!' < 0x5e && cell[n-1]-'!' < 0x5e {
+	if len(cell) == 0 || isVisibleASCII(cell[0]) && isVisibleASCII(cell[len(cell)-1]) {
 		return cell
 	}
 	return bytes.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' })
 }
 
+func isVisibleASCII(b byte) bool { return '!' <= b && b <= '~' }
+
 // Add adds a cell as a person or a spreadsheet wrote it.
 func (c *Cells) Add(cell []byte) {
 	cell = Trim(cell)
-	kind, number, withComma := classify(cell)
+	kind, number, withComma := notation.Classify(cell)
 	if c.mark == ',' {
 		number = withComma
 	}
-	if kind == word {
+	if kind == notation.NoNumber && !c.legacy {
+		// The likes of (1,5) and 1.234 € show the decimal mark too. They stay text,
+		// with a number of NaN, since they may be labels.
+		kind = notation.AffixedEvidence(cell)
+	}
+	if kind == notation.NoNumber {
 		c.AddText(cell)
 		return
 	}
 	c.count[kind]++
-	if kind >= eitherPoint && c.example == "" {
-		c.example, c.exampleLine = string(cell), len(c.numbers)
+	if kind >= notation.EitherPoint && c.example == "" {
+		c.example = string(cell)
+		c.exampleLine = len(c.numbers)
 	}
-	grouped := bytes.ContainsFunc(cell, func(r rune) bool { return r != rune(c.mark) && separatesThousands(r) })
-	if math.IsNaN(number) || isCode(cell) || c.mark == 0 && grouped {
+	grouped := bytes.ContainsFunc(cell, func(r rune) bool { return r != rune(c.mark) && notation.SeparatesThousands(r) })
+	if math.IsNaN(number) || notation.IsCode(cell) || c.mark == 0 && grouped {
 		c.keep(cell)
 		return
 	}
@@ -78,18 +100,18 @@ func (c *Cells) Add(cell []byte) {
 // nothing about how people wrote the other cells.
 func (c *Cells) AddLiteral(value []byte) {
 	number, err := strconv.ParseFloat(string(value), 64)
-	if err != nil || math.IsNaN(number) || isCode(value) {
+	if err != nil || math.IsNaN(number) || notation.IsCode(value) {
 		c.AddText(value)
 		return
 	}
-	c.count[unmarked]++
+	c.count[notation.Unmarked]++
 	c.numbers = append(c.numbers, number)
 }
 
 // AddText adds a cell that is not a number. An empty one is a gap.
 func (c *Cells) AddText(cell []byte) {
 	if len(cell) > 0 {
-		c.count[word]++
+		c.count[notation.NoNumber]++
 	}
 	c.keep(cell)
 }
@@ -105,7 +127,9 @@ func (c *Cells) Len() int { return len(c.numbers) }
 
 // drain moves the cells to a column of the table, and keeps the memory.
 func (c *Cells) drain(to *column, lines []int, isGap func(string) bool) {
-	numbers, texts, start := c.numbers, string(c.texts), 0
+	numbers := c.numbers
+	texts := string(c.texts)
+	start := 0
 	for _, end := range c.ends {
 		run := 0
 		for !math.IsNaN(numbers[run]) {
@@ -118,13 +142,15 @@ func (c *Cells) drain(to *column, lines []int, isGap func(string) bool) {
 		if text == "" {
 			to.gaps++
 		} else if isGap(text) {
-			c.count[word]--
+			c.count[notation.NoNumber]--
 		}
 		if saysTotal(text) {
-			to.totals, to.totalLine = to.totals+1, lines[len(lines)-len(numbers)+run]
+			to.totals++
+			to.totalLine = lines[len(lines)-len(numbers)+run]
 		}
 		to.store.AddText(text)
-		numbers, start = numbers[run+1:], end
+		numbers = numbers[run+1:]
+		start = end
 	}
 	to.store.AddNumbers(numbers)
 
@@ -133,7 +159,11 @@ func (c *Cells) drain(to *column, lines []int, isGap func(string) bool) {
 	}
 	to.grouped += c.grouped
 	if to.example == "" && c.example != "" && len(lines) > 0 {
-		to.example, to.exampleLine = c.example, lines[min(c.exampleLine, len(lines)-1)]
+		to.example = c.example
+		to.exampleLine = lines[min(c.exampleLine, len(lines)-1)]
 	}
-	c.numbers, c.texts, c.ends, c.evidence = c.numbers[:0], c.texts[:0], c.ends[:0], evidence{}
+	c.numbers = c.numbers[:0]
+	c.texts = c.texts[:0]
+	c.ends = c.ends[:0]
+	c.evidence = evidence{}
 }

@@ -4,7 +4,13 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+
+	"github.com/rdcc/rdcc/models/data/internal/notation"
 )
+
+// This file decides whether a row is a header. Each of its cells is compared with
+// the column below it and casts a vote. Clear votes decide, and mixed ones are an
+// error that asks the user.
 
 // votes count how a row's cells compare with the columns below them.
 type votes struct {
@@ -27,7 +33,7 @@ func (t *Table) vote(row Row, below []Row) (v votes) {
 		for _, other := range below {
 			switch {
 			case i >= len(other.Cells):
-			case IsNumber(other.Cells[i]):
+			case notation.IsNumber(other.Cells[i]):
 				numbers++
 			case !t.IsGap(other.Cells[i]):
 				words++
@@ -35,7 +41,7 @@ func (t *Table) vote(row Row, below []Row) (v votes) {
 			}
 		}
 		switch {
-		case IsNumber(cell):
+		case notation.IsNumber(cell):
 			if numbers >= words {
 				v.numbers++
 			}
@@ -52,13 +58,15 @@ func (t *Table) vote(row Row, below []Row) (v votes) {
 
 // isHeader decides whether a row names the columns below it.
 func (t *Table) isHeader(row Row, below []Row) (bool, error) {
-	v, why := t.vote(row, below), ""
-	switch series, years := numberSeries(row); {
+	v := t.vote(row, below)
+	series, years := numberSeries(row)
+	var why string
+	switch {
 	case v.numbers == 0 && (v.names > 0 || v.novel > v.repeats):
 		return true, nil
 	case v.numbers == 0 && v.repeats == 0:
 		if len(below) > 0 {
-			t.Note("Took row %d for the header, though the rows below are words too; if it is data, give --header none.", row.Line)
+			t.Note("Took row %d for the header, though the rows below are words too; if it is data, give Format.Header none.", row.Line)
 		}
 		return true, nil
 	case v.numbers == 0 && v.repeats > 2*v.novel:
@@ -68,7 +76,7 @@ func (t *Table) isHeader(row Row, below []Row) (bool, error) {
 	case v.names >= v.numbers:
 		return true, nil
 	case series && v.repeats == 0 && len(below) > 0 && (v.names > 0 || !recurs(row, below, years)):
-		t.Note("Took the numbers in row %d for the columns' names; if they are data, give --header none.", row.Line)
+		t.Note("Took the numbers in row %d for the columns' names; if they are data, give Format.Header none.", row.Line)
 		return true, nil
 	case series && years && v.repeats == 0:
 		why = "it holds a series of years, but so may the rows below"
@@ -77,7 +85,7 @@ func (t *Table) isHeader(row Row, below []Row) (bool, error) {
 	default:
 		return false, nil
 	}
-	return false, fmt.Errorf("row %d may be the header or data: %s; give --header %d or --header none", row.Line, why, row.Line)
+	return false, fmt.Errorf("row %d may be the header or data: %s; give Format.Header %d or Format.Header none", row.Line, why, row.Line)
 }
 
 // numberSeries reports whether a row's numbers rise in even steps, as positions,
@@ -87,7 +95,7 @@ func numberSeries(row Row) (series, years bool) {
 	for _, cell := range row.Cells {
 		if value, err := strconv.Atoi(cell); err == nil {
 			values = append(values, value)
-		} else if IsNumber(cell) {
+		} else if notation.IsNumber(cell) {
 			return false, false
 		}
 	}
@@ -117,7 +125,7 @@ func recurs(row Row, below []Row, years bool) bool {
 			value, _ := strconv.Atoi(other.Cells[i])
 			return other.Cells[i] == cell || years && isYear(value)
 		}
-		if IsNumber(cell) && !slices.ContainsFunc(below, alike) {
+		if notation.IsNumber(cell) && !slices.ContainsFunc(below, alike) {
 			return false
 		}
 	}

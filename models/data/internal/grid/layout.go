@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/rdcc/rdcc/models/data/internal/notation"
 )
 
 const (
@@ -41,13 +43,13 @@ func (r Row) filled() (n int) {
 	return n
 }
 
-func (r Row) hasNumber() bool { return slices.ContainsFunc(r.Cells, IsNumber) }
+func (r Row) hasNumber() bool { return slices.ContainsFunc(r.Cells, notation.IsNumber) }
 
 // A Layout says where the data is.
 type Layout struct {
-	// First is the index of the first row of data in the sample.
-	First int
-	// Header reports whether the row before that names the columns.
+	// Top and First are the indices in the sample of the table's first row, and of its first row of data.
+	Top, First int
+	// Header reports whether the top row names the columns.
 	Header bool
 	// Width is the number of columns. A row may lack those after Required.
 	Width, Required int
@@ -66,9 +68,10 @@ func (t *Table) Begin(rows []Row, delimiter byte) (Layout, error) {
 	}
 	if top > 0 {
 		title := strings.Join(rows[0].Cells[:rows[0].extent()], " ")
-		t.Note("Skipped %s above the table, starting with %s (--header).", Count(top, "row"), Quote(strings.TrimSpace(title)))
+		t.Note("Skipped %s above the table, starting with %s (Format.Header).", Count(top, "row"), Quote(strings.TrimSpace(title)))
+		t.Quirk("a title")
 	}
-	l := Layout{First: top, Header: header, Required: rows[top].extent()}
+	l := Layout{Top: top, First: top, Header: header, Required: rows[top].extent()}
 	for _, row := range rows[top:] {
 		l.Width = max(l.Width, row.extent())
 	}
@@ -80,9 +83,15 @@ func (t *Table) Begin(rows []Row, delimiter byte) (Layout, error) {
 		copy(names, rows[top].Cells)
 		names[0] = strings.TrimPrefix(names[0], "# ") // as NumPy writes a header
 		l.First++
+		if l.First+1 < len(rows) && t.isUnits(rows[l.First], rows[l.First+1:]) {
+			t.Note("Skipped row %d, which gives the columns' units.", rows[l.First].Line)
+			t.Quirk("a row of units")
+			l.First++
+		}
 	} else {
 		l.Required = l.Width
-		t.Note("Read row %d as data, not as a header, and named the columns \"column 1\" to \"column %d\" (--header).", rows[top].Line, l.Width)
+		t.Quirk("no header")
+		t.Note("Read row %d as data, not as a header, and named the columns \"column 1\" to \"column %d\" (Format.Header).", rows[top].Line, l.Width)
 	}
 	if err := t.name(names, rows[l.First:], header); err != nil {
 		return Layout{}, fmt.Errorf("row %d: %w", rows[top].Line, err)
@@ -93,8 +102,9 @@ func (t *Table) Begin(rows []Row, delimiter byte) (Layout, error) {
 // findTop returns the table's first row, and whether it is a header.
 func (t *Table) findTop(rows []Row) (top int, header bool, err error) {
 	if t.Header > 0 {
-		if top = slices.IndexFunc(rows, func(r Row) bool { return r.Line == t.Header }); top < 0 {
-			return 0, false, fmt.Errorf("--header %d: that row is blank, or not among the first %s", t.Header, Count(len(rows), "row"))
+		top = slices.IndexFunc(rows, func(r Row) bool { return r.Line == t.Header })
+		if top < 0 {
+			return 0, false, fmt.Errorf("Format.Header %d: that row is blank, or not among the first %s", t.Header, Count(len(rows), "row"))
 		}
 		return top, true, nil
 	}
@@ -123,7 +133,8 @@ func (t *Table) skipTitle(rows []Row) int {
 	for next := top + 1; next < min(top+10, len(rows)-1); next++ {
 		above, row := rows[next-1], rows[next]
 		apart := row.filled() > above.filled() || row.Line > above.Line+1 || strings.HasPrefix(above.Cells[0], "#")
-		if v := t.vote(row, rows[next+1:]); v.numbers == 0 && v.names > 0 && apart && fits(row) && row.filled() >= max(filled, rows[top].filled()) {
+		v := t.vote(row, rows[next+1:])
+		if v.numbers == 0 && v.names > 0 && apart && fits(row) && row.filled() >= max(filled, rows[top].filled()) {
 			return next
 		}
 		if row.hasNumber() && row.filled() >= filled {
@@ -156,7 +167,7 @@ func median(rows []Row, measure func(Row) int) int {
 }
 
 func (t *Table) name(names []string, data []Row, header bool) error {
-	marks := likelyMarks(data, len(names), t.IsGap)
+	marks := t.likelyMarks(data, len(names))
 	for i, name := range names {
 		if !header {
 			name = "column " + strconv.Itoa(i+1)
@@ -168,13 +179,4 @@ func (t *Table) name(names []string, data []Row, header bool) error {
 		t.columns[i].unnamed = names[i] == ""
 	}
 	return nil
-}
-
-// dropEmpty removes the margins of a table, and what trailing delimiters leave.
-func (t *Table) dropEmpty() {
-	before := len(t.columns)
-	t.columns = slices.DeleteFunc(t.columns, func(c *column) bool { return c.unnamed && c.gaps == len(t.Lines) })
-	if empty := before - len(t.columns); empty > 0 {
-		t.Note("Left out %s with neither a name nor values.", Count(empty, "column"))
-	}
 }

@@ -2,14 +2,17 @@ package grid
 
 import (
 	"fmt"
-	"strconv"
-	"strings"
+
+	"github.com/rdcc/rdcc/models/data/internal/phrase"
 )
 
 // Note records a decision.
 func (t *Table) Note(format string, args ...any) {
 	t.Notes = append(t.Notes, fmt.Sprintf(format, args...))
 }
+
+// Quirk adds to [Table.Quirks].
+func (t *Table) Quirk(what string) { t.Quirks = append(t.Quirks, what) }
 
 // Skips counts the rows that hold no data.
 type Skips struct{ Blank, Headers, Comments int }
@@ -31,35 +34,15 @@ func (s *Skips) Note(t *Table) {
 	}
 	if s.Comments > 0 {
 		t.Note("Skipped %s starting with #.", Count(s.Comments, "comment line"))
+		t.Quirk("comments")
 	}
 }
 
-// Quote keeps a user's text short and on one line.
-func Quote(text string) string {
-	const longest = 60
-	if short := fmt.Sprintf("%.*s", longest, text); len(short) < len(text) {
-		text = short + "..."
-	}
-	return strconv.Quote(text)
-}
+// Quote is [phrase.Quote].
+func Quote(text string) string { return phrase.Quote(text) }
 
-// Count spells "1 row" and "2 rows".
-func Count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
-}
+// Count is [phrase.Count].
+func Count(n int, noun string) string { return phrase.Count(n, noun) }
 
-// List quotes the first few names.
-func List(names []string) string {
-	const most = 6
-	var quoted []string
-	for _, name := range names[:min(most, len(names))] {
-		quoted = append(quoted, Quote(name))
-	}
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-most)
-	}
-	return strings.Join(quoted, ", ")
-}
+// List is [phrase.QuotedList].
+func List(names []string) string { return phrase.QuotedList(names) }

@@ -5,7 +5,13 @@ import (
 	"math"
 	"math/bits"
 	"strconv"
+
+	"github.com/rdcc/rdcc/models/data/internal/notation"
 )
+
+// This file is the fast path for numbers as programs write them. It gathers the
+// digits into one integer and divides by a power of ten, which rounds correctly
+// while both fit in 64 bits. Anything else is left to the general grammar.
 
 // wordDigits is how many digits always fit in a uint64.
 const wordDigits = 19
@@ -23,27 +29,32 @@ func (c *Cells) AddPlain(text []byte, delimiter byte) int {
 		start = 1
 	}
 	end, mantissa := addDigits(text, start, 0)
-	whole, decimals, kind := end-start, 0, unmarked
-	if whole == 0 || whole > exactDigits || text[start] == '0' && whole > 1 {
+	whole := end - start
+	decimals := 0
+	kind := notation.Unmarked
+	if whole == 0 || whole > notation.ExactDigits || text[start] == '0' && whole > 1 {
 		return 0
 	}
 	if text[end] == c.mark && c.mark != delimiter {
 		from := end + 1
 		end, mantissa = addDigits(text, from, mantissa)
-		decimals, kind = end-from, c.marked
+		decimals = end - from
+		kind = c.marked
 		if decimals == 3 && whole <= 3 && text[start] != '0' {
-			kind += eitherPoint - point
+			kind += notation.EitherPoint - notation.Point
 		}
 	}
 	number := float64(int64(mantissa))
-	switch exponent := text[end]|0x20 == 'e'; {
+	exponent := text[end]|0x20 == 'e'
+	switch {
 	case exponent || whole+decimals > wordDigits:
 		if exponent {
 			end, _ = addDigits(text, min(end+2, len(text)-1), 0)
 			kind = min(kind, c.marked)
 		}
 		var err error
-		if number, err = strconv.ParseFloat(string(text[start:end]), 64); err != nil {
+		number, err = strconv.ParseFloat(string(text[start:end]), 64)
+		if err != nil {
 			return 0
 		}
 	case mantissa > 1<<53:
@@ -52,7 +63,7 @@ func (c *Cells) AddPlain(text []byte, delimiter byte) int {
 		// Both operands are exact, so the quotient is rounded correctly.
 		number /= float64(int64(powersOfTen[decimals]))
 	}
-	if text[end] != delimiter && text[end] != '\n' || kind >= eitherPoint && c.example == "" {
+	if text[end] != delimiter && text[end] != '\n' || kind >= notation.EitherPoint && c.example == "" {
 		return 0
 	}
 	c.numbers = append(c.numbers, math.Float64frombits(math.Float64bits(number)|uint64(start)<<63))
@@ -81,7 +92,8 @@ func addDigits(text []byte, at int, value uint64) (int, uint64) {
 		pairs := (digits*10 + digits>>8) & 0x00ff00ff00ff00ff
 		fours := (pairs*100 + pairs>>16) & 0x0000ffff0000ffff
 		value = value*powersOfTen[count] + (fours*10000+fours>>32)&0xffffffff
-		if at += count; count < 8 {
+		at += count
+		if count < 8 {
 			return at, value
 		}
 	}

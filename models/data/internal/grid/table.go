@@ -5,6 +5,9 @@ package grid
 import (
 	"errors"
 	"fmt"
+	"strings"
+
+	"github.com/rdcc/rdcc/graph/memlimit"
 )
 
 // Limits on a table. They are far above what fits in memory as a model's input.
@@ -39,14 +42,18 @@ type Settings struct {
 	// KeepEmpty keeps a row of text whose cells are all written out but empty, and
 	// lists the rows that are skipped.
 	KeepEmpty bool
+	// Backslashes says that a quote within quotes is written \".
+	Backslashes bool
 
-	NewStore func() Store
+	// NewStore gets a column's name and its decimal mark, which is 0 for a column of words.
+	NewStore func(name string, mark byte) Store
 	IsGap    func(text string) bool
 	// Legacy reads a file as the first release did, for the models that it trained.
 	Legacy bool
 }
 
-// A Table is filled by a reader, in blocks or a row at a time.
+// A Table is filled by a reader, in blocks or a row at a time. Read in batches, it
+// holds one of them at a time.
 type Table struct {
 	Settings
 	// Lines holds each row's number in the file.
@@ -55,15 +62,24 @@ type Table struct {
 	Skipped []int
 	// Notes say what was decided or skipped.
 	Notes []string
+	// Quirks say how the file differs from UTF-8 text with commas below one line of names.
+	Quirks []string
+	// Localised names the columns with decimal commas or thousands separators.
+	Localised []string
 	// Order, if not nil, lists the columns in another order than they were added in.
 	Order []int
 
 	columns   []*column
-	marks     []byte // each column's decimal mark, on a second reading
-	totals    int    // the line to leave out, on a second reading
+	outline   *outline // on any reading but the first
+	rows      int      // in all batches so far
 	delimiter byte
 	open      Block // the rows being added one at a time
 	present   int   // how many of their cells the file held
+
+	visit           func(*Table) error // of each batch but the last
+	visitError      error
+	batchCells      int
+	firstBatchWidth int
 }
 
 type column struct {
@@ -76,52 +92,6 @@ type column struct {
 	evidence
 }
 
-// Read has fill read a file into a table. Only the end shows each column's
-// decimal mark and a row of totals, so fill may have to run a second time.
-func Read(s Settings, fill func(*Table) error) (*Table, error) {
-	var (
-		marks  []byte
-		totals int
-	)
-	for {
-		t := &Table{Settings: s, marks: marks, totals: totals}
-		if err := fill(t); err != nil {
-			return nil, err
-		}
-		if len(t.open.Lines) > 0 {
-			t.Append(&t.open)
-		}
-		if len(t.Lines) == 0 && len(t.columns) > 0 {
-			return nil, fmt.Errorf("%w below the header", ErrNoRows)
-		}
-		if len(t.columns) == 0 {
-			return nil, errors.New("no rows of data")
-		}
-		settled, changed, err := t.settleMarks()
-		if err != nil {
-			return nil, err
-		}
-		if totals = t.findTotals(); !changed && totals == 0 || marks != nil {
-			t.noteNumbers()
-			t.dropEmpty()
-			return t, nil
-		}
-		marks = settled
-	}
-}
-
-// Columns yields each column's name and cells.
-func (t *Table) Columns(yield func(string, Store) bool) {
-	for i, c := range t.columns {
-		if t.Order != nil {
-			c = t.columns[t.Order[i]]
-		}
-		if !yield(c.name, c.store) {
-			return
-		}
-	}
-}
-
 // AddColumn adds a column, which has gaps in the rows so far.
 func (t *Table) AddColumn(name string) error { return t.addColumn(name, '.') }
 
@@ -129,20 +99,18 @@ func (t *Table) addColumn(name string, mark byte) error {
 	if len(t.columns) == MaxColumns {
 		return fmt.Errorf("more than the limit of %d columns", MaxColumns)
 	}
-	if len(t.columns) < len(t.marks) {
-		mark = t.marks[len(t.columns)]
+	if t.outline != nil && len(t.columns) < len(t.outline.columns) {
+		mark = t.outline.columns[len(t.columns)].mark
 	} else if t.Decimal != 0 {
 		mark = t.Decimal
 	}
-	c := &column{name: name, mark: mark, store: t.NewStore()}
-	t.columns, t.open.Columns = append(t.columns, c), append(t.open.Columns, newCells(mark))
+	c := &column{name: name, mark: mark, gaps: t.rows}
+	t.columns = append(t.columns, c)
+	t.open.Columns = append(t.open.Columns, t.newCells(mark))
 	if err := t.checkSparsity(); err != nil {
 		return err
 	}
-	for range t.Lines {
-		c.store.AddText("")
-	}
-	c.gaps = len(t.Lines)
+	c.store = t.newStoreOfGaps(name, mark)
 	for range t.open.Lines {
 		t.open.Columns[len(t.columns)-1].AddText(nil)
 	}
@@ -153,18 +121,30 @@ func (t *Table) addColumn(name string, mark byte) error {
 func (t *Table) NewBlock() *Block {
 	b := &Block{Columns: make([]Cells, len(t.columns))}
 	for i, c := range t.columns {
-		b.Columns[i] = newCells(c.mark)
+		b.Columns[i] = t.newCells(c.mark)
 	}
 	return b
 }
 
 // Append moves a block's rows to the table, and leaves the block empty.
-func (t *Table) Append(b *Block) {
+func (t *Table) Append(b *Block) error {
 	t.dropTotals(b)
+	// A batch ends only when more rows come, so that the last one is never empty.
+	if t.visit != nil && len(b.Lines) > 0 && len(t.Lines)*len(t.columns) >= t.batchCells {
+		if err := t.endBatch(); err != nil {
+			return err
+		}
+	}
+	if err := memlimit.Check("the rest of the table", b.storedSize()); err != nil {
+		return err
+	}
 	for i, c := range t.columns {
 		b.Columns[i].drain(c, b.Lines, t.IsGap)
 	}
-	t.Lines, b.Lines = append(t.Lines, b.Lines...), b.Lines[:0]
+	t.rows += len(b.Lines)
+	t.Lines = append(t.Lines, b.Lines...)
+	b.Lines = b.Lines[:0]
+	return t.checkSize()
 }
 
 // Cell returns where to add a column's cell of the current row, or nil if the
@@ -186,17 +166,18 @@ func (t *Table) EndRow(line int) error {
 		}
 	}
 	if len(t.open.Lines)*len(t.columns) >= blockCells {
-		t.Append(&t.open)
+		if err := t.Append(&t.open); err != nil {
+			return err
+		}
 	}
 	return t.checkSparsity()
 }
 
 func (t *Table) cells() int64 {
-	return int64(len(t.Lines)+len(t.open.Lines)) * int64(len(t.columns))
+	return int64(t.rows+len(t.open.Lines)) * int64(len(t.columns))
 }
 
-// CheckSize reports a table that has outgrown the limit.
-func (t *Table) CheckSize() error {
+func (t *Table) checkSize() error {
 	if t.cells() > MaxCells {
 		return fmt.Errorf("more than the limit of %d cells", int64(MaxCells))
 	}
@@ -207,5 +188,9 @@ func (t *Table) checkSparsity() error {
 	if cells := t.cells(); cells > freeCells && cells/maxSparsity > int64(t.present) {
 		return fmt.Errorf("fewer than one in %d cells of the %d columns has a value, which is past the limit for a table", maxSparsity, len(t.columns))
 	}
-	return t.CheckSize()
+	return t.checkSize()
 }
+
+// CanDelimit reports whether a character can separate cells without being taken
+// for part of a number or for a quote.
+func CanDelimit(b byte) bool { return strings.IndexByte("\x00\r\n\"0123456789.+-eE", b) < 0 }

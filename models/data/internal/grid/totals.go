@@ -23,10 +23,10 @@ func saysTotal(cell string) bool {
 func (t *Table) findTotals() int {
 	last := t.Lines[len(t.Lines)-1]
 	for _, c := range t.columns {
-		if c.gaps == len(t.Lines) {
+		if c.gaps == t.rows {
 			continue
 		}
-		if len(t.Lines) > 2 && c.totals == 1 && c.totalLine == last {
+		if t.rows > 2 && c.totals == 1 && c.totalLine == last {
 			return last
 		}
 		break
@@ -36,10 +36,11 @@ func (t *Table) findTotals() int {
 
 func (t *Table) dropTotals(b *Block) {
 	last := len(b.Lines) - 1
-	if t.totals == 0 || last < 0 || b.Lines[last] != t.totals {
+	if t.outline == nil || last < 0 || b.Lines[last] != t.outline.totals {
 		return
 	}
-	t.Note("Left out row %d, the last, which is labelled as a total; if it is data, move it up.", t.totals)
+	t.Note("Left out row %d, the last, which is labelled as a total; if it is data, move it up.", t.outline.totals)
+	t.Quirk("a row of totals")
 	b.Lines = b.Lines[:last]
 	for i := range b.Columns {
 		c := &b.Columns[i]

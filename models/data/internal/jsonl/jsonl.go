@@ -31,13 +31,15 @@ func Read(lines *charset.Lines, t *grid.Table) error {
 		case err != nil:
 			return err
 		case next == '[' && !inArray || next == ']' && inArray:
-			inArray, in.text = !inArray, in.text[1:]
+			inArray = !inArray
+			in.text = in.text[1:]
 		case next == ',' && count > 0:
 			in.text = in.text[1:]
 		case next == '{':
 			// An array may be all on one line, so its rows are counted instead.
 			row := in.line
-			if count++; inArray {
+			count++
+			if inArray {
 				row = count
 			}
 			if err := in.readObject(rows, row); err != nil {
@@ -64,11 +66,13 @@ func (in *input) peek() (byte, error) {
 	for {
 		rest := bytes.TrimLeft(in.text, " \t\n\x1e\ufeff")
 		in.line += bytes.Count(in.text[:len(in.text)-len(rest)], []byte{'\n'})
-		if in.text = rest; len(rest) > 0 {
+		in.text = rest
+		if len(rest) > 0 {
 			return rest[0], nil
 		}
 		var err error
-		if in.text, err = in.lines.Append(nil); err != nil {
+		in.text, err = in.lines.Append(nil)
+		if err != nil {
 			return 0, err
 		}
 	}
@@ -81,7 +85,8 @@ func (in *input) readObject(rows *flattener, row int) error {
 			return fmt.Errorf("the object is not closed within the limit of %d MiB", charset.MaxLine>>20)
 		}
 		var err error
-		if in.text, err = in.lines.Append(in.text); errors.Is(err, io.EOF) {
+		in.text, err = in.lines.Append(in.text)
+		if errors.Is(err, io.EOF) {
 			return errors.New("the object is never closed")
 		} else if err != nil {
 			return err
@@ -117,7 +122,8 @@ func (s *objectScanner) advance(text []byte) (closed bool) {
 		case '}':
 			s.depth--
 		}
-		if s.at++; s.depth == 0 {
+		s.at++
+		if s.depth == 0 {
 			return true
 		}
 	}

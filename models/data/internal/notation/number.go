@@ -29,6 +29,9 @@ const (
 	Times     Form = "times"     // 5:30 is five and a half hours
 )
 
+// IsValid reports whether the form is one of the constants.
+func (f Form) IsValid() bool { return f == Ordinary || f == Multiples || f == Durations || f == Times }
+
 // A Style is how one column writes its numbers.
 type Style struct {
 	Form Form

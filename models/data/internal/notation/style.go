@@ -10,7 +10,7 @@ import (
 // GuessStyle returns the style that a column's cells of text suggest. The first
 // of these that applies decides:
 //
-//  1. Every cell has the same unit, and that is not a multiple joined to the digits.
+//  1. Nearly every cell has the same unit, and that is not a multiple joined to the digits.
 //  2. Most cells are durations or times of day.
 //  3. Some cell has a suffix that can only be a multiple.
 func GuessStyle(texts iter.Seq[string]) Style {
@@ -66,38 +66,40 @@ func areTimesOfDay(texts iter.Seq[string]) bool {
 // quantity matches a number with a unit, and captures its fraction, the space and the unit.
 var quantity = regexp.MustCompile(`^[-+]?\d+(\.\d+)?(\pZ*)([\pL°][\pL°/²³]{0,11})$`)
 
-// UnitOf returns the unit of a cell such as "39.1 mm", or "".
-func UnitOf(text string) string {
-	parts := quantity.FindStringSubmatch(text)
-	if parts == nil {
-		return ""
-	}
-	return parts[3]
-}
-
-// sharedUnit returns the unit that follows a number in every text, or "".
+// sharedUnit returns the unit that follows a number in nearly every text, or "".
+// The other texts are then bad cells.
 func sharedUnit(texts iter.Seq[string]) (shared string) {
+	const nearlyAll = 0.95
+	cells := 0
+	uses := map[string]int{}
 	mayGroupThousands, showsPoint := false, false
 	for text := range texts {
+		if IsInfinite(text) {
+			continue
+		}
+		cells++
 		parts := quantity.FindStringSubmatch(text)
 		if parts == nil {
-			return ""
+			continue
 		}
 		fraction, space, unit := parts[1], parts[2], parts[3]
 		// 300K is thousands and 300 K is kelvin, but "3 million" is no unit either way.
-		isMultiple := takeAffixes(text).hasClearMultiple() && (space == "" || len(unit) > 1)
-		if isMultiple || shared != "" && unit != shared {
-			return ""
+		if takeAffixes(text).hasClearMultiple() && (space == "" || len(unit) > 1) {
+			continue
 		}
-		shared = unit
+		uses[unit]++
+		if uses[unit] > uses[shared] {
+			shared = unit
+		}
 		if len(fraction) == len(".000") {
 			mayGroupThousands = true
 		} else if fraction != "" {
 			showsPoint = true
 		}
 	}
-	if mayGroupThousands && !showsPoint {
-		return "" // "12.000 km" can be read in two ways.
+	isAmbiguous := mayGroupThousands && !showsPoint // as "12.000 km" is
+	if isAmbiguous || float64(uses[shared]) < nearlyAll*float64(cells) {
+		return ""
 	}
 	return shared
 }

@@ -9,7 +9,8 @@ import (
 	"os"
 )
 
-const inMemory = 32 << 20
+// inMemory is small beside a batch of rows, so that a long pipe takes no more memory than a short one.
+const inMemory = 4 << 20
 
 // Source is a stream's whole content.
 type Source struct {

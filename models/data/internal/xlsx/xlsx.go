@@ -64,7 +64,7 @@ func (w *workbook) choose(t *grid.Table) (sheet, error) {
 			i = number - 1
 		}
 		if i < 0 {
-			return sheet{}, fmt.Errorf("--sheet %s: no such sheet; the workbook has %s", grid.Quote(t.Sheet), grid.List(names))
+			return sheet{}, fmt.Errorf("Format.Sheet %s: no such sheet; the workbook has %s", grid.Quote(t.Sheet), grid.List(names))
 		}
 		return w.sheets[i], nil
 	}
@@ -81,7 +81,7 @@ func (w *workbook) choose(t *grid.Table) (sheet, error) {
 			}
 		}
 	}
-	t.Note("Read the sheet %s, and not %s (--sheet).", grid.Quote(w.sheets[best].name), grid.List(slices.Delete(names, best, best+1)))
+	t.Note("Read the sheet %s, and not %s (Format.Sheet).", grid.Quote(w.sheets[best].name), grid.List(slices.Delete(names, best, best+1)))
 	return w.sheets[best], nil
 }
 

@@ -57,7 +57,7 @@ func readWith(t *testing.T, settings grid.Settings, properties, rows, tablePart 
 		fmt.Fprint(part, content)
 	}
 	require.NoError(t, w.Close())
-	settings.NewStore = func() grid.Store { return new(spelled) }
+	settings.NewStore = func(string, byte) grid.Store { return new(spelled) }
 	settings.IsGap = func(text string) bool { return text == "" }
 	table, err := grid.Read(settings, func(t *grid.Table) error { return Read(bytes.NewReader(packed.Bytes()), int64(packed.Len()), t) })
 	if err != nil {
