@@ -24,7 +24,7 @@ func TestBadTablesAreRefused(t *testing.T) {
 		{pets + "1,2,cat.\n", `row 6, column "kind": "cat." is also written "cat"`},
 		{pets + "1,2,Cat\n", `"cat" is also written "Cat"`},
 		{pets + "1,2,ｃａｔ\n", `"ｃａｔ" is also written "cat"`},
-		{pets + "1,2,sea cow\n1,2,sea\u00a0 cow\n", `is also written "sea cow"`},
+		{pets + "1,2,sea cow\n1,2,sea  cow\n", `is also written "sea  cow"`},
 		{pets + "1,2,n\u00e9\n1,2,ne\u0301\n", "Unicode characters that look the same"},
 		{pets + "1e300,2,cat\n", "too large for float32"},
 		{"x,y\n1,1.5\n2,2.5\n3,oops\n", `row 4, column "y": "oops" is not a`},

@@ -36,11 +36,14 @@ func readNumbers(s *table.Survey, must bool) numbering {
 	// The sample spares a long column of other text from being parsed.
 	sample := sampleTexts(s)
 	style := notation.GuessStyle(slices.Values(sample))
-	isNumber := func(text string) bool { return !math.IsNaN(style.Number(text, s.Mark)) }
+	isNumber := func(text string) bool { return !math.IsNaN(style.Number(text, s.Mark)) } // in the latest style
 	if !must && !slices.ContainsFunc(sample, isNumber) && !slices.ContainsFunc(sample, notation.IsInfinite) {
 		return unchanged
 	}
 	style = notation.GuessStyle(s.EachText)
+	if !must && s.Numbers > s.Texts() && style.Form != notation.Multiples {
+		style = notation.Style{} // Among plain numbers, 1O has no unit and 3d is no duration.
+	}
 	read := numbering{Survey: s.AsNumbers(style).Survey(s.Rows), style: style}
 	read.example = s.Example(func(w table.Word) bool { return w.IsText() && isNumber(w.Text) })
 
