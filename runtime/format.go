@@ -365,7 +365,15 @@ const (
 	ReduceSum
 	ReduceMax
 	ReduceMin
+
+	Erfc
 )
+
+// CFormulas returns the operation as expressions of C99: for floats, and for other types.
+// They are empty where it takes more than an expression. A, B and C stand for the arguments,
+// T for their type, U for its unsigned twin, in which overflow is defined, and @ for the
+// suffix of libm's functions.
+func (op Op) CFormulas() (floats, others string) { return convertOp(op).CFormulas() }
 
 // String returns the operation's name in listings.
 func (op Op) String() string { return convertOp(op).String() }
@@ -453,7 +461,11 @@ func convertPort(v Port) ir.Port {
 
 // ScatterAdd is the transpose of [Gather]: it clears Out and then, for each j
 // in order, adds Updates[o, j, i] to Out[o, Indices[j], i].
-type ScatterAdd struct{ Updates, Indices, Out View }
+type ScatterAdd struct {
+	Updates, Indices, Out View
+	// Accumulate adds to what Out holds, and does not clear it.
+	Accumulate bool
+}
 
 // Fused implements [Step].
 func (*ScatterAdd) Fused() *Loop { return nil }
@@ -470,9 +482,10 @@ func (s *ScatterAdd) convert() any { return convertPointer(s, convertScatterAdd)
 
 func convertScatterAdd(v ScatterAdd) ir.ScatterAdd {
 	return ir.ScatterAdd{
-		Updates: convertView(v.Updates),
-		Indices: convertView(v.Indices),
-		Out:     convertView(v.Out),
+		Updates:    convertView(v.Updates),
+		Indices:    convertView(v.Indices),
+		Out:        convertView(v.Out),
+		Accumulate: v.Accumulate,
 	}
 }
 

@@ -13,9 +13,10 @@ type Rows struct {
 	Outer, Limit, Count, Inner int
 	Size                       int  // bytes in an element
 	Wide                       bool // the indices are int64, not int32
-	// Scatter clears the table and applies Kernel to it and the list. Otherwise
-	// Kernel copies from the table to the list.
+	// Scatter applies Kernel to the table and the list. Otherwise Kernel copies
+	// from the table to the list.
 	Scatter bool
+	Clear   bool // the table starts as zeros
 	Kernel  kernel.Func
 	Layout  kernel.Layout
 }
@@ -28,7 +29,7 @@ func (s *Rows) prepare(m *Machine) func() { return func() { s.run(m) } }
 func (s *Rows) run(m *Machine) {
 	table, list := m.pointer(s.Table), m.pointer(s.List)
 	rowBytes := s.Inner * s.Size
-	if s.Scatter {
+	if s.Clear {
 		clear(unsafe.Slice((*byte)(table), s.Outer*s.Limit*rowBytes))
 	}
 	// The indices must be in range even when there is nothing to move.

@@ -20,7 +20,11 @@ func (*Gather) isStep() {}
 
 // ScatterAdd is the transpose of [Gather]: it clears Out and then, for each j
 // in order, adds Updates[o, j, i] to Out[o, Indices[j], i].
-type ScatterAdd struct{ Updates, Indices, Out View }
+type ScatterAdd struct {
+	Updates, Indices, Out View
+	// Accumulate adds to what Out holds, and does not clear it.
+	Accumulate bool
+}
 
 // Operands implements [Step].
 func (s *ScatterAdd) Operands() (reads, writes []*View) {

@@ -64,6 +64,7 @@ func floatKernels[T float](smallestNormal T) table {
 		"tanh":    rounded(math.Tanh),
 		"sigmoid": rounded(sigmoid),
 		"erf":     rounded(math.Erf),
+		"erfc":    rounded(math.Erfc),
 		"expm1":   rounded(math.Expm1),
 		"log1p":   rounded(math.Log1p),
 		"sin":     rounded(math.Sin),

@@ -14,6 +14,7 @@ func (k *linker) gather(s *ir.Gather) {
 func (k *linker) scatterAdd(s *ir.ScatterAdd) {
 	step := k.pairRows(s.Out, s.Indices, s.Updates)
 	step.Scatter = true
+	step.Clear = !s.Accumulate
 	step.Layout[2].Col = step.Size
 	step.Kernel = k.kernel("add", k.typeOf(s.Out), &step.Layout)
 }

@@ -50,10 +50,13 @@ func isReduction(n runtime.Node) bool {
 	return n.Op == runtime.ReduceSum || n.Op == runtime.ReduceMax || n.Op == runtime.ReduceMin
 }
 
-func (p *program) loop(source *runtime.Loop) {
+func (p *program) loop(source *runtime.Loop) error {
 	l := &loop{p, source, make([]int, len(source.Nodes))}
 	var roots []int
 	for i, n := range l.Nodes {
+		if !hasExpression(n) {
+			return fmt.Errorf("%v cannot be written in C", n.Op)
+		}
 		for _, a := range n.Args {
 			l.round[i] = max(l.round[i], l.round[a])
 		}
@@ -70,6 +73,7 @@ func (p *program) loop(source *runtime.Loop) {
 	if len(roots) > 0 {
 		l.write(roots)
 	}
+	return nil
 }
 
 // needed marks the given nodes and all that they depend on, through nodes that pass.

@@ -90,6 +90,9 @@ func (p *program) step(step runtime.Step) error {
 	case *runtime.Gather:
 		p.rows("gather", s.Table, s.Indices, s.Out)
 	case *runtime.ScatterAdd:
+		if !s.Accumulate {
+			p.printf("    for (ptrdiff_t i = 0; i < %d; i++) (%s)[i] = 0;\n", size(s.Out.Shape), p.pointer(s.Out))
+		}
 		p.rows("scatter_add", s.Out, s.Indices, s.Updates)
 	case *runtime.CumSum:
 		p.printf("    %s(%s, %s, %s);\n", p.helper("cumsum", p.typeOf(s.In)), p.pointer(s.In), p.pointer(s.Out), numbers(s.In.Shape...))
@@ -109,7 +112,7 @@ func (p *program) step(step runtime.Step) error {
 		return fmt.Errorf("%s cannot be written in C", step.Name())
 	}
 	if l := step.Fused(); l != nil {
-		p.loop(l)
+		return p.loop(l)
 	}
 	return nil
 }
