@@ -41,6 +41,7 @@ type pass struct {
 	run      func(*unit) error
 }
 
+// passes run in this order. Each states its algorithm where it is defined.
 var passes = []pass{
 	{"check", false, check},
 	{"expand definitions", false, onDiagram((*rdc.Diagram).Expand)},
@@ -85,6 +86,7 @@ func selectSteps(u *unit) (err error) {
 	return err
 }
 
+// check makes sure that there is a diagram, and that each update in place suits its input.
 func check(u *unit) error {
 	if u.diagram == nil || u.diagram.Graph() == nil {
 		return errors.New("the diagram is nil or did not come from a builder")

@@ -18,19 +18,9 @@ import (
 func gradientSteps(t *testing.T, b *rdc.Builder, y rdc.Value) []string {
 	d, err := b.Build(rdc.Sum(rdc.Sin(y)))
 	require.NoError(t, err)
-	c := &trial{tolerance: 1e-10}
-	c.diagram, err = rdc.Gradient(d)
+	d, err = rdc.Gradient(d)
 	require.NoError(t, err)
-	random := rand.New(rand.NewPCG(1, 2))
-	for _, p := range d.Inputs() {
-		a := rdc.NewArray(p.Type)
-		for i := range a.Floats {
-			a.Floats[i] = random.Float64() - 0.5
-		}
-		c.inputs = append(c.inputs, a)
-	}
-	c.want, err = eval.Run(c.diagram, c.inputs...)
-	require.NoError(t, err)
+	c := trialOf(t, d, 1e-10)
 	for _, kernels := range runtime.KernelSets() {
 		c.run(t, Options{Kernels: kernels}, passes, kernels)
 		for i, p := range passes {
@@ -102,7 +92,7 @@ func TestAttentionHeadsAreNeverCopied(t *testing.T) {
 	}
 	mixed := rdc.Reshape(rdc.SwapAxes(rdc.Attention(qkv[0], qkv[1], qkv[2]), 1, 2), batch, positions, heads*width)
 	described := gradientSteps(t, b, rdc.MatMul(mixed, b.Input("out", rdc.F64.Of(heads*width, 4))))
-	require.Len(t, slices.DeleteFunc(described, func(s string) bool { return s != "loop" }), 1, "only the finished gradient is copied out")
+	require.NotContains(t, described, "loop")
 }
 
 // The product is large enough to prefetch, and its sides fill no vector.

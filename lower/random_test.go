@@ -182,6 +182,13 @@ var moves = []move{
 	},
 	func(s *sketch, x rdc.Value) rdc.Value {
 		x, axis := s.withAxis(x)
+		cut := s.IntN(x.Dim(axis) + 1)
+		head := rdc.Pad(rdc.Tanh(rdc.Slice(x, axis, 0, cut)), axis, x.Dim(axis)-cut, 0, 0)
+		tail := rdc.Pad(rdc.Slice(x, axis, cut, x.Dim(axis)), axis, 0, cut, 0)
+		return rdc.Sub(rdc.Add(head, s.partner(x)), rdc.Reverse(tail, axis))
+	},
+	func(s *sketch, x rdc.Value) rdc.Value {
+		x, axis := s.withAxis(x)
 		return rdc.Div(rdc.CumSum(x, axis), 1+x.Dim(axis)/4)
 	},
 	func(s *sketch, x rdc.Value) rdc.Value {

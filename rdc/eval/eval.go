@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -125,7 +126,11 @@ func soleResult(op *rdc.Op, in []rdc.Array, t rdc.Type) (rdc.Array, error) {
 	case prim.MatMul:
 		return matMul(in[0], in[1], t), nil
 	case prim.InRange:
-		return in[0], checkRange(in[0].Ints, op.Count)
+		err := checkRange(in[0].Ints, op.Count)
+		if err != nil && op.Name != "" {
+			err = errors.New(op.Name)
+		}
+		return in[0], err
 	case prim.Gather:
 		from, err := indexed(in[0].Type.Shape, in[1].Ints)
 		return take(in[0], t, from), err

@@ -1,74 +1,78 @@
 package fuse
 
 import (
-	"github.com/rdcc/rdcc/lower/internal/plan"
+	"slices"
+
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/runtime"
 )
 
-// concat has the loop that computes each part store it straight into the whole.
-// Those loops stay open until something reads the whole.
+// concat avoids copying the parts. One that is in memory anyway becomes an alias of
+// its place in the whole, if that is contiguous. The loop that computes any other
+// stores it straight there. Those loops stay open until something reads the whole.
 func (f *fuser) concat(parts []value, axis int, t rdc.Type) value {
 	if t.Size() == 0 {
-		return whole(t, &cell{formula: &runtime.Node{Op: runtime.Const}})
+		return zeros(t)
 	}
-	v := f.inBuffer(t, runtime.Temporary)
-	place := plan.Whole(v.cell.buffer, t.Shape...)
+	joined := f.inBuffer(t, runtime.Temporary)
+	start := 0
 	for _, part := range parts {
-		if part.typ.Size() == 0 {
+		length := part.typ.Shape[axis]
+		if length == 0 {
 			continue
 		}
-		place.Shape = part.typ.Shape
-		if !f.house(part, place) {
+		place := sliced(joined.memory(), axis, start, 1, length)
+		start += length
+
+		if f.canAlias(part) && isContiguous(place) {
+			f.aliases[part.cell.buffer] = place
+		} else {
 			if !part.isWhole() || part.cell.node == nil {
 				part = f.copy(part)
 			}
 			part.cell.node.places = append(part.cell.node.places, place)
 		}
-		v.cell.parts = append(append(v.cell.parts, part.cell.group), part.cell.parts...)
-		place.Offset += part.typ.Shape[axis] * place.Strides[axis]
+		joined.cell.writers = append(joined.cell.writers, part.cell.group)
+		joined.cell.writers = append(joined.cell.writers, part.cell.writers...)
 	}
-	return v
+	return joined
 }
 
-// house moves a part that is in memory anyway to its place, if that is contiguous.
-func (f *fuser) house(part value, place runtime.View) bool {
-	b, start := part.cell.buffer, place
-	start.Offset = 0
-	if _, housed := f.homes[b]; housed || b < 0 || f.Buffers[b].Storage != runtime.Temporary || !part.isWhole() || !plan.Covers(start, part.cell.size) {
-		return false
-	}
-	f.homes[b] = place
-	return true
+// canAlias reports whether v is all of a temporary buffer that is still free to move.
+func (f *fuser) canAlias(v value) bool {
+	buffer := v.cell.buffer
+	_, moved := f.aliases[buffer]
+	return buffer >= 0 && !moved && f.Buffers[buffer].Storage == runtime.Temporary && v.isWhole()
 }
 
-// moveHoused points every view of a housed buffer into the buffer that holds it.
-func (f *fuser) moveHoused() {
-	// A home is made after what it houses, so going backwards finds it settled.
-	for b := len(f.Buffers) - 1; b >= 0; b-- {
-		if home, ok := f.homes[b]; ok {
-			f.move(&home)
-			f.homes[b] = home
+// resolveAliases points every view of an alias into the buffer that holds it.
+func (f *fuser) resolveAliases() {
+	// A whole is made after its parts, so going backwards finds it resolved already.
+	for b := range slices.Backward(f.Buffers) {
+		if place, ok := f.aliases[b]; ok {
+			f.resolve(&place)
+			f.aliases[b] = place
 		}
 	}
 	for _, step := range f.Steps {
 		reads, writes := runtime.Operands(step)
 		for _, v := range append(reads, writes...) {
-			f.move(v)
+			f.resolve(v)
 		}
 	}
 }
 
-func (f *fuser) move(v *runtime.View) {
-	if home, ok := f.homes[v.Buffer]; ok {
-		v.Buffer, v.Offset = home.Buffer, home.Offset+v.Offset
+func (f *fuser) resolve(v *runtime.View) {
+	if place, ok := f.aliases[v.Buffer]; ok {
+		v.Buffer = place.Buffer
+		v.Offset += place.Offset
 	}
 }
 
-// settle closes the groups that write the pieces of a cell.
-func (f *fuser) settle(c *cell) {
-	for _, g := range c.parts {
+// closeWriters closes the groups that store the parts of a cell.
+func (f *fuser) closeWriters(c *cell) {
+	for _, g := range c.writers {
 		f.close(g)
 	}
-	c.parts = nil
+	c.writers = nil
 }

@@ -1,16 +1,18 @@
 // Package fuse turns a diagram of primitives into the steps of a program.
 //
-// It visits each operation once. A rearrangement only changes a view. Elementwise
-// operations and reductions join the open groups that make their operands, and
-// each group becomes one loop. A group closes when something needs one of its
-// values in memory. An open group reads only from closed ones, so merging open
-// groups can never make a cycle.
+// It is greedy, and visits each operation once, in topological order. A reshape,
+// transpose, slice or broadcast only changes a strided view. An elementwise operation
+// or a reduction joins the open groups that compute its operands, and each group
+// becomes one loop. A product or a convolution opens a group too, whose loop is its
+// epilogue. A group closes when something needs one of its values in memory. An open
+// group reads only from closed ones, so merging open groups can never make a cycle,
+// and the order in which groups close is one in which they can run.
 package fuse
 
 import (
 	"fmt"
-	"slices"
 
+	"github.com/rdcc/rdcc/lower/internal/flow"
 	"github.com/rdcc/rdcc/lower/internal/plan"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/prim"
@@ -30,153 +32,177 @@ var Full = Limits{Nodes: 96}
 type fuser struct {
 	plan.Draft
 	limits Limits
-	groups []*group             // every group, as they were opened
-	closed []*group             // in an order in which they can run
-	homes  map[int]runtime.View // of the buffers that lie within others
-	maxima map[*cell]maximum    // by the cell of their positions
-	clock  int                  // counts the operations visited
+	graph  *flow.Graph
+	values []value // for each value of the graph
+	clock  int     // the position of the operation in hand, counting from 1
+
+	groups []*group // every group, as they were opened
+	closed []*group // in an order in which they can run
+
+	aliases map[int]runtime.View // where each buffer lies that is a part of another
+	copies  map[viewKey]*cell    // the contiguous copies of views
+	maxima  map[*cell]maximum    // by the cell of their positions
 }
 
 // Steps returns a draft of the code for a diagram without definitions. inPlace
 // maps outputs to the inputs that they overwrite.
 func Steps(d *rdc.Diagram, inPlace map[int]int, limits Limits) (*plan.Draft, error) {
-	f := &fuser{limits: limits, homes: map[int]runtime.View{}, maxima: map[*cell]maximum{}}
-	var inputs []value
-	for _, p := range d.Inputs() {
-		v := f.inBuffer(p.Type, runtime.External)
-		f.Inputs = append(f.Inputs, runtime.Port{Name: p.Name, Shape: p.Type.Shape, Buffer: v.cell.buffer})
-		inputs = append(inputs, v)
-	}
-	outputs, err := rdc.Interpret(d, inputs, func(op *rdc.Op, in []value, types []rdc.Type) ([]value, error) {
-		if op.Kind == prim.Variable || op.Kind == prim.Assign {
-			return nil, fmt.Errorf("variable %s has no value: open the diagram first", op.Name)
-		}
-		f.clock++
-		v, err := f.operation(op, in, types[0])
-		return []value{v}, err
-	})
+	f, err := newFuser(d, limits)
 	if err != nil {
 		return nil, err
 	}
-	for i, p := range d.Outputs() {
-		old, overwrites := inPlace[i]
-		if !overwrites {
-			old = -1
-		}
-		f.Outputs = append(f.Outputs, runtime.Port{Name: p.Name, Shape: p.Type.Shape, Buffer: f.output(outputs[i], old)})
+	for i, p := range d.Inputs() {
+		v := f.inBuffer(p.Type, runtime.External)
+		f.values[f.graph.Inputs[i]] = v
+		f.Inputs = append(f.Inputs, runtime.Port{Name: p.Name, Shape: p.Type.Shape, Buffer: v.cell.buffer})
 	}
+	if err := f.visitNodes(); err != nil {
+		return nil, err
+	}
+	for i, p := range d.Outputs() {
+		v := f.values[f.graph.Outputs[i]]
+		port := runtime.Port{Name: p.Name, Shape: p.Type.Shape}
+		if input, overwrites := inPlace[i]; overwrites {
+			port.Buffer = f.update(v, f.Inputs[input].Buffer)
+		} else {
+			port.Buffer = f.ownBuffer(v)
+			f.Buffers[port.Buffer].Storage = runtime.External
+		}
+		f.Outputs = append(f.Outputs, port)
+	}
+	f.finish()
+	return &f.Draft, nil
+}
+
+func newFuser(d *rdc.Diagram, limits Limits) (*fuser, error) {
+	graph, err := flow.Of(d)
+	if err != nil {
+		return nil, err
+	}
+	return &fuser{
+		limits: limits, graph: graph, values: make([]value, len(graph.Values)),
+		aliases: map[int]runtime.View{}, copies: map[viewKey]*cell{}, maxima: map[*cell]maximum{},
+	}, nil
+}
+
+// visitNodes gives each value of the graph its view, given those of the inputs.
+func (f *fuser) visitNodes() error {
+	sums, absorbed := findPaddedSums(f.graph)
+	for i, n := range f.graph.Nodes {
+		f.clock = i + 1
+		if absorbed[i] {
+			continue
+		}
+		if sum := sums[i]; sum != nil {
+			f.values[n.Results[0]] = f.accumulate(sum)
+			continue
+		}
+		types := make([]rdc.Type, len(n.Results))
+		for k, result := range n.Results {
+			types[k] = f.graph.Values[result].Type
+		}
+		results, err := f.operation(n.Op, flow.Pick(f.values, n.Operands), types)
+		if err != nil {
+			return err
+		}
+		for k, result := range n.Results {
+			f.values[result] = results[k]
+		}
+	}
+	return nil
+}
+
+// finish turns the groups into steps.
+func (f *fuser) finish() {
 	for _, g := range f.groups {
 		f.close(g)
 	}
 	for _, g := range f.closed {
-		f.Steps, f.Urgency = append(f.Steps, g.step()), append(f.Urgency, g.urgency())
+		f.Steps = append(f.Steps, g.step())
+		f.Priority = append(f.Priority, g.priority())
 	}
-	if limits.Nodes > 0 {
+	if f.limits.Nodes > 0 {
 		f.storeProductsDirectly()
 	}
-	f.moveHoused()
-	return &f.Draft, nil
+	f.resolveAliases()
 }
 
-func (f *fuser) operation(op *rdc.Op, in []value, t rdc.Type) (value, error) {
+// operation returns the results of an operation, which have the given types.
+func (f *fuser) operation(op *rdc.Op, in []value, types []rdc.Type) ([]value, error) {
+	switch op.Kind {
+	case prim.Variable, prim.Assign:
+		return nil, fmt.Errorf("variable %s has no value: open the diagram first", op.Name)
+	case prim.Barrier:
+		for _, v := range in {
+			f.close(v.cell.group)
+		}
+		return in, nil
+	}
+	v, err := f.soleResult(op, in, types[0])
+	return []value{v}, err
+}
+
+// soleResult is [fuser.operation] for the primitives that have one result.
+func (f *fuser) soleResult(op *rdc.Op, in []value, t rdc.Type) (value, error) {
 	switch op.Kind {
 	case prim.Const:
 		return f.constant(*op.Value), nil
 	case prim.Iota:
 		return whole(t, &cell{formula: &runtime.Node{Op: runtime.Index}}), nil
-	case prim.StopGradient:
-		return in[0], nil
-	case prim.Barrier:
-		f.close(in[0].cell.group)
-		return in[0], nil
-	case prim.Slice:
-		return f.withAxes(in[0]).slice(op, t), nil
-	case prim.Concat:
-		return f.concat(in, op.Axes[0], t), nil
-	case prim.CumSum:
-		x := f.contiguous(in[0])
-		return f.kernel(t, func(out runtime.View) runtime.Step { return &runtime.CumSum{In: x, Out: out} }), nil
-	case prim.Reshape:
-		return value{t, in[0].cell, in[0].view}, nil
+	case prim.StopGradient, prim.Reshape:
+		return in[0].reshape(t), nil
 	case prim.Broadcast:
 		return f.withAxes(in[0]).broadcast(t), nil
 	case prim.Transpose:
 		return f.withAxes(in[0]).transpose(op.Axes), nil
+	case prim.Slice:
+		return f.slice(op, in[0], t), nil
+	case prim.Concat:
+		return f.concat(in, op.Axes[0], t), nil
+	case prim.CumSum:
+		return f.cumSum(in[0], t), nil
+	case prim.Gather:
+		return f.gather(in[0], in[1], t), nil
+	case prim.ScatterAdd:
+		return f.scatterAdd(in[0], in[1], t), nil
 	case prim.MatMul:
 		return f.matMul(in[0], in[1], t), nil
 	case prim.Conv, prim.ConvInput, prim.ConvFilter:
 		return f.conv(op, in, t), nil
-	case prim.PoolIndex, prim.Pool, prim.Unpool:
+	case prim.PoolIndex:
+		return f.poolIndex(op, in[0], t), nil
+	case prim.Pool, prim.Unpool:
 		return f.pool(op, in, t), nil
-	case prim.Gather:
-		table, indices := f.contiguous(in[0]), f.contiguous(in[1])
-		return f.kernel(t, func(out runtime.View) runtime.Step { return &runtime.Gather{Table: table, Indices: indices, Out: out} }), nil
-	case prim.ScatterAdd:
-		updates, indices := f.contiguous(in[0]), f.contiguous(in[1])
-		return f.kernel(t, func(out runtime.View) runtime.Step {
-			return &runtime.ScatterAdd{Updates: updates, Indices: indices, Out: out}
-		}), nil
 	}
-	if code, ok := elementwise[op.Kind]; ok {
-		return f.elementwise(runtime.Node{Op: code, Int: int64(op.Count)}, in, t), nil
-	}
-	if code, ok := reductions[op.Kind]; ok {
+	code, ok := loopOps[op.Kind]
+	switch {
+	case !ok:
+		return value{}, fmt.Errorf("there is no kernel for %v", op)
+	case flow.IsReduction(op.Kind):
 		return f.reduce(code, in[0], op.Axes, t), nil
 	}
-	return value{}, fmt.Errorf("there is no kernel for %v", op)
+	return f.elementwise(runtime.Node{Op: code, Int: int64(op.Count), Message: op.Name}, in, t), nil
 }
 
-// output returns the buffer for an output, which overwrites the input buffer old
-// unless that is -1.
-func (f *fuser) output(v value, old int) int {
-	if old >= 0 && (v.typ.Size() == 0 || v.isWhole() && v.cell.buffer == old && v.cell.formula == nil) {
+// update returns the buffer for an output that overwrites the input buffer old.
+func (f *fuser) update(v value, old int) int {
+	unchanged := v.isWhole() && v.cell.buffer == old
+	if unchanged || v.typ.Size() == 0 {
 		return old
 	}
-	if _, housed := f.homes[v.cell.buffer]; housed || !v.isWhole() || v.cell.group == nil || v.cell.isOutput {
-		v = f.copy(v)
-	}
-	v.cell.isOutput = true
-	buffer := f.bufferOf(v.cell)
-	if old >= 0 {
-		f.Updates = append(f.Updates, plan.Update{New: buffer, Old: old})
-	} else {
-		f.Buffers[buffer].Storage = runtime.External
-	}
+	buffer := f.ownBuffer(v)
+	f.Updates = append(f.Updates, plan.Update{New: buffer, Old: old})
 	return buffer
 }
 
-// kernel adds a step that fuses with nothing, and returns its result.
-func (f *fuser) kernel(t rdc.Type, step func(out runtime.View) runtime.Step) value {
-	v := f.inBuffer(t, runtime.Temporary)
-	v.cell.group = f.open(t.Size())
-	v.cell.group.anchor = step(plan.Whole(v.cell.buffer, t.Shape...))
-	f.close(v.cell.group)
-	return v
-}
-
-// matMul opens a group whose loop will be the product's epilogue.
-func (f *fuser) matMul(a, b value, t rdc.Type) value {
-	step := &runtime.MatMul{A: f.inMemory(f.withAxes(a)), B: f.inMemory(f.withAxes(b))}
-	return f.anchor(t, step, &step.Out, &step.Epilogue)
-}
-
-// anchor opens a group around a step that can have an epilogue, and returns the step's result.
-func (f *fuser) anchor(t rdc.Type, step runtime.Step, out *runtime.View, epilogue **runtime.Loop) value {
-	v := f.inBuffer(t, runtime.Temporary)
-	*out = plan.Whole(v.cell.buffer, t.Shape...)
-	g := f.open(t.Size())
-	g.anchor, g.epilogue = step, epilogue
-	g.rows, g.cols = size(t.Shape[:t.Rank()-1]), t.Shape[t.Rank()-1]
-	v.cell.group = g
-	return v
-}
-
-func size(shape []int) int { return rdc.Type{Shape: shape}.Size() }
-
-func pick(items, indices []int) []int {
-	picked := slices.Clone(indices)
-	for k, i := range indices {
-		picked[k] = items[i]
+// ownBuffer returns a temporary buffer that holds just v, and that no other output has.
+func (f *fuser) ownBuffer(v value) int {
+	c := v.cell
+	_, isAlias := f.aliases[c.buffer]
+	isGiven := c.buffer >= 0 && f.Buffers[c.buffer].Storage != runtime.Temporary
+	if !v.isWhole() || c.formula != nil || c.isOutput || isAlias || isGiven {
+		c = f.copy(v).cell
 	}
-	return picked
+	c.isOutput = true
+	return f.bufferOf(c)
 }

@@ -1,7 +1,6 @@
 package fuse
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/rdcc/rdcc/lower/internal/plan"
@@ -11,17 +10,19 @@ import (
 // group is a step in the making: a loop, a kernel, or a product with its epilogue.
 type group struct {
 	size       int
-	rows, cols int  // set once the group has an anchor or a reduction
-	reduces    bool // a group never has both
-	anchor     runtime.Step
+	rows, cols int // set once the group has an anchor or a reduction; it never has both
+	reduces    bool
+	anchor     runtime.Step   // the step that is not a loop, if any
 	epilogue   **runtime.Loop // where the anchor keeps its loop
 	nodes      []*node
-	opened     int  // the clock at its first operation
-	hurries    bool // it only totals columns
-	isClosed   bool
-	mergedInto *group
+
+	opened            int // the clock at its first operation
+	onlyTotalsColumns bool
+	isClosed          bool
+	mergedInto        *group // its parent, in a union-find forest
 }
 
+// node is one value of a group's loop.
 type node struct {
 	runtime.Node
 	args   []*node
@@ -47,6 +48,7 @@ func (g *group) root() *group {
 
 func (g *group) isOpen() bool { return g != nil && !g.root().isClosed }
 
+// close lets nothing more join a group, and gives it its place among the steps. It may be nil.
 func (f *fuser) close(g *group) {
 	if g.isOpen() {
 		g.root().isClosed = true
@@ -54,23 +56,32 @@ func (f *fuser) close(g *group) {
 	}
 }
 
+// hasGrid reports whether the group's rows and columns are fixed.
+func (g *group) hasGrid() bool { return g.anchor != nil || g.reduces }
+
 // absorb merges another open group into g, if they can share one loop.
 func (g *group) absorb(other *group, limits Limits) bool {
-	switch {
-	case g == other:
+	if g == other {
 		return true
-	case g.size != other.size, len(g.nodes)+len(other.nodes) >= limits.Nodes,
-		g.anchor != nil && (other.anchor != nil || other.reduces),
-		g.reduces && (other.anchor != nil || other.reduces && (g.rows != other.rows || g.cols != other.cols)):
+	}
+	if g.size != other.size || len(g.nodes)+len(other.nodes) >= limits.Nodes {
 		return false
 	}
-	if other.anchor != nil || other.reduces {
-		g.rows, g.cols, g.reduces = other.rows, other.cols, other.reduces
+	// A step has one anchor at most, and an epilogue cannot reduce.
+	sameReductions := g.reduces && other.reduces && g.rows == other.rows && g.cols == other.cols
+	if g.hasGrid() && other.hasGrid() && !sameReductions {
+		return false
+	}
+
+	if other.hasGrid() {
+		g.rows, g.cols = other.rows, other.cols
+		g.reduces = other.reduces
 		g.anchor, g.epilogue = other.anchor, other.epilogue
 	}
 	g.nodes = append(g.nodes, other.nodes...)
 	g.opened = min(g.opened, other.opened)
-	other.nodes, other.mergedInto = nil, g
+	other.nodes = nil
+	other.mergedInto = g
 	return true
 }
 
@@ -88,14 +99,10 @@ func (g *group) add(n runtime.Node, args ...*node) *node {
 	return added
 }
 
-func sameElements(a, b runtime.View) bool {
-	return a.Buffer == b.Buffer && a.Offset == b.Offset && slices.Equal(coalesce(a), coalesce(b))
-}
-
-// urgency runs steps in the diagram's order, except that scalars and totals go
+// priority runs steps in the diagram's order, except that scalars and totals go
 // first: they cost little to keep, and what they read is then in cache and is freed soon.
-func (g *group) urgency() int {
-	if g.size == 1 || g.hurries {
+func (g *group) priority() int {
+	if g.size == 1 || g.onlyTotalsColumns {
 		return 0
 	}
 	return g.opened
@@ -107,7 +114,8 @@ func (g *group) step() runtime.Step {
 		return g.anchor
 	}
 	loop := &runtime.Loop{Rows: g.rows, Cols: g.cols}
-	if g.anchor == nil && !g.reduces {
+	if !g.hasGrid() {
+		// The linker is free to choose a grid.
 		loop.Rows, loop.Cols = 1, g.size
 	}
 	for i, n := range g.nodes {
@@ -125,8 +133,9 @@ func (g *group) step() runtime.Step {
 			loop.Stores = append(loop.Stores, runtime.Store{Node: i, View: place})
 		}
 	}
-	if g.anchor != nil {
-		*g.epilogue = loop
+	if g.anchor == nil {
+		return loop
 	}
-	return cmp.Or[runtime.Step](g.anchor, loop)
+	*g.epilogue = loop
+	return g.anchor
 }

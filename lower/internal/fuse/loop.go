@@ -1,48 +1,33 @@
 package fuse
 
 import (
+	"math"
 	"slices"
 
+	"github.com/rdcc/rdcc/lower/internal/flow"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/prim"
 	"github.com/rdcc/rdcc/runtime"
 )
 
-var elementwise = map[prim.Kind]runtime.Op{
-	prim.Neg: runtime.Neg, prim.Abs: runtime.Abs, prim.Sign: runtime.Sign, prim.Flush: runtime.Flush,
-	prim.Sqrt: runtime.Sqrt, prim.Exp: runtime.Exp, prim.Log: runtime.Log,
-	prim.Tanh: runtime.Tanh, prim.Sigmoid: runtime.Sigmoid, prim.Erf: runtime.Erf,
-	prim.Expm1: runtime.Expm1, prim.Log1p: runtime.Log1p, prim.Sin: runtime.Sin, prim.Cos: runtime.Cos,
-	prim.Floor: runtime.Floor, prim.Round: runtime.Round, prim.Rem: runtime.Rem, prim.Atan2: runtime.Atan2, prim.Random: runtime.Random,
-	prim.Add: runtime.Add, prim.Sub: runtime.Sub, prim.Mul: runtime.Mul, prim.Div: runtime.Div, prim.Pow: runtime.Pow,
+// loopOps gives the elementwise primitives and the reductions their operations in a
+// loop. All that are not listed here have the same name in both.
+var loopOps = map[prim.Kind]runtime.Op{
 	prim.Maximum: runtime.Max, prim.Minimum: runtime.Min,
-	prim.Not: runtime.Not, prim.And: runtime.And, prim.Or: runtime.Or,
-	prim.Equal: runtime.Equal, prim.Less: runtime.Less, prim.LessEqual: runtime.LessEqual,
-	prim.Select: runtime.Select, prim.Cast: runtime.Cast, prim.InRange: runtime.InRange,
-}
-
-var reductions = map[prim.Kind]runtime.Op{
 	prim.Sum: runtime.ReduceSum, prim.Max: runtime.ReduceMax, prim.Min: runtime.ReduceMin,
 }
 
-// IsElementwise reports whether each element of a primitive's result depends
-// only on the same element of each operand.
-func IsElementwise(kind prim.Kind) bool {
-	_, ok := elementwise[kind]
-	return ok
-}
-
-// reach says whether an operation can take v straight from the open group that
-// computes it, and if so at which extent the operation would run there.
-func (f *fuser) reach(v value) (runtime.Extent, bool) {
-	if g := v.cell.group.root(); g.isOpen() {
-		return f.within(g, v)
+func init() {
+	for op := range runtime.Op(math.MaxUint8) {
+		if kind := prim.Kind(op.String()); flow.IsElementwise(kind) {
+			loopOps[kind] = op
+		}
 	}
-	return 0, false
 }
 
-// within is reach for v's group, whether or not that is open.
-func (f *fuser) within(g *group, v value) (runtime.Extent, bool) {
+// fusesAt says whether an operation could take v straight from the loop of g, which
+// computes it, and if so at which extent the operation would run there.
+func (f *fuser) fusesAt(g *group, v value) (runtime.Extent, bool) {
 	if len(g.nodes) >= f.limits.Nodes || g.size == 0 {
 		return 0, false
 	}
@@ -51,32 +36,26 @@ func (f *fuser) within(g *group, v value) (runtime.Extent, bool) {
 		extent = v.cell.node.Extent
 	}
 	if v.isWhole() {
+		// A column's total is not known until the loop ends.
 		return extent, extent != runtime.PerColumn
 	}
-	return runtime.PerElement, extent == runtime.PerRow && g.cols <= runtime.MaxSpreadCols && v.spreads(g.cols)
+	// The one other view that a loop has at hand is a row's value, repeated along the row.
+	isSpread := extent == runtime.PerRow && g.cols <= runtime.MaxSpreadCols && v.spreads(g.cols)
+	return runtime.PerElement, isSpread
 }
 
-// join returns the group in which an operation on these operands will run. It
-// merges their open groups as far as it can, and closes the others.
-func (f *fuser) join(in []value) (*group, runtime.Extent) {
+// groupFor returns the group in which an operation on these operands will run, and its
+// extent there. It merges their open groups as far as it can, and closes the others.
+func (f *fuser) groupFor(in []value) (*group, runtime.Extent) {
 	for _, v := range in {
-		f.settle(v.cell)
+		f.closeWriters(v.cell)
 	}
-	// A pass may close a group that an earlier operand had joined, so go on
+	// A round may close a group that an earlier operand had joined, so go on
 	// until one closes nothing.
 	for {
-		var g *group
-		extent, closed := runtime.PerElement, len(f.closed)
-		for _, v := range f.byPreference(in) {
-			at, ok := f.reach(v)
-			switch other := v.cell.group.root(); {
-			case ok && g == nil:
-				g, extent = other, at
-			case !ok || at != extent || !g.isOpen() || !g.absorb(other, f.limits):
-				f.close(other)
-			}
-		}
-		if len(f.closed) > closed {
+		closedBefore := len(f.closed)
+		g, extent := f.mergeOrClose(in)
+		if len(f.closed) > closedBefore {
 			continue
 		}
 		if g == nil {
@@ -86,16 +65,37 @@ func (f *fuser) join(in []value) (*group, runtime.Extent) {
 	}
 }
 
+// mergeOrClose is one round of groupFor. It returns nil if no operand can be fused.
+func (f *fuser) mergeOrClose(in []value) (merged *group, extent runtime.Extent) {
+	for _, v := range f.byPreference(in) {
+		g := v.cell.group.root()
+		if !g.isOpen() {
+			continue
+		}
+		at, fuses := f.fusesAt(g, v)
+		if fuses && merged == nil {
+			merged, extent = g, at
+			continue
+		}
+		canMerge := fuses && at == extent && merged.isOpen()
+		if !canMerge || !merged.absorb(g, f.limits) {
+			f.close(g)
+		}
+	}
+	return merged, extent
+}
+
 // byPreference lists the operands whose groups are open. Those that cannot be
-// reached come first, since they close their groups whatever else happens; then
+// fused come first, since they close their groups whatever else happens; then
 // come the most recent, whose values are the likeliest to be in cache.
 func (f *fuser) byPreference(in []value) []value {
 	open := slices.DeleteFunc(slices.Clone(in), func(v value) bool { return !v.cell.group.isOpen() })
 	rank := func(v value) int {
-		if _, ok := f.reach(v); !ok {
-			return f.clock + 1
+		g := v.cell.group.root()
+		if _, fuses := f.fusesAt(g, v); !fuses {
+			return math.MaxInt32
 		}
-		return v.cell.group.root().opened
+		return g.opened
 	}
 	slices.SortStableFunc(open, func(a, b value) int { return rank(b) - rank(a) })
 	return open
@@ -104,16 +104,18 @@ func (f *fuser) byPreference(in []value) []value {
 // operand returns the node that gives v's elements within g.
 func (f *fuser) operand(g *group, extent runtime.Extent, v value) *node {
 	n := runtime.Node{Op: runtime.Load, DType: v.cell.dtype, Extent: extent, View: v.view}
-	switch c := v.cell; {
-	case c.formula != nil:
-		n.Op, n.Float, n.Int = c.formula.Op, c.formula.Float, c.formula.Int
+	c := v.cell
+	switch {
+	case c.formula != nil: // each loop computes its own
+		n.Op = c.formula.Op
+		n.Float, n.Int = c.formula.Float, c.formula.Int
 		if n.Op == runtime.Const {
 			n.View = runtime.View{}
 		}
 	case c.group.root() != g:
 		n.View = f.inMemory(v)
-	case c.node == nil:
-		n.View.Buffer = c.buffer
+	case c.node == nil: // an epilogue loads its anchor's result
+		n.View = v.memory()
 	case c.node.Extent == extent:
 		return c.node
 	default:
@@ -122,6 +124,7 @@ func (f *fuser) operand(g *group, extent runtime.Extent, v value) *node {
 	return g.add(n)
 }
 
+// computed returns a value in a new cell, which holds a node of a group.
 func computed(t rdc.Type, g *group, n *node) value {
 	v := whole(t, &cell{group: g, node: n})
 	n.cells = append(n.cells, v.cell)
@@ -129,7 +132,7 @@ func computed(t rdc.Type, g *group, n *node) value {
 }
 
 func (f *fuser) elementwise(n runtime.Node, in []value, t rdc.Type) value {
-	g, extent := f.join(in)
+	g, extent := f.groupFor(in)
 	args := make([]*node, len(in))
 	for i, v := range in {
 		args[i] = f.operand(g, extent, v)
@@ -140,7 +143,7 @@ func (f *fuser) elementwise(n runtime.Node, in []value, t rdc.Type) value {
 
 // copy returns v in a new cell of its own.
 func (f *fuser) copy(v value) value {
-	g, extent := f.join([]value{v})
+	g, extent := f.groupFor([]value{v})
 	return computed(v.typ, g, f.operand(g, extent, v))
 }
 
@@ -159,20 +162,23 @@ func (f *fuser) reduce(op runtime.Op, x value, axes []int, t rdc.Type) value {
 		}
 	}
 	if len(reduced) == 0 {
-		return value{t, x.cell, x.view}
+		return x.reshape(t)
 	}
 	// The innermost axis stays innermost, so that loads remain contiguous.
 	outer, inner, extent := kept, reduced, runtime.PerRow
 	if len(kept) > 0 && kept[len(kept)-1] > reduced[len(reduced)-1] {
 		outer, inner, extent = reduced, kept, runtime.PerColumn
 	}
-	rows, cols := size(pick(x.typ.Shape, outer)), size(pick(x.typ.Shape, inner))
-	if order := slices.Concat(outer, inner); !slices.IsSorted(order) {
+	rows := size(flow.Pick(x.typ.Shape, outer))
+	cols := size(flow.Pick(x.typ.Shape, inner))
+	order := slices.Concat(outer, inner)
+	if !slices.IsSorted(order) {
 		x = f.withAxes(x).transpose(append(order, ones...))
 	}
 
 	g := f.groupToReduce(x, rows, cols, extent)
-	g.rows, g.cols, g.reduces = rows, cols, true
+	g.rows, g.cols = rows, cols
+	g.reduces = true
 	n := runtime.Node{Op: op, DType: x.cell.dtype, Extent: extent}
 	return computed(t, g, g.add(n, f.operand(g, runtime.PerElement, x)))
 }
@@ -180,15 +186,18 @@ func (f *fuser) reduce(op runtime.Op, x value, axes []int, t rdc.Type) value {
 // groupToReduce prefers the loop that computes x. Nothing in a loop uses a
 // column's total, so that can be added even after the loop has closed.
 func (f *fuser) groupToReduce(x value, rows, cols int, extent runtime.Extent) *group {
-	f.settle(x.cell)
+	f.closeWriters(x.cell)
 	g := x.cell.group.root()
-	if g != nil && g.anchor == nil && (!g.reduces || g.rows == rows && g.cols == cols) {
-		if at, ok := f.within(g, x); ok && at == runtime.PerElement && (g.isOpen() || extent == runtime.PerColumn) {
+	if g != nil && g.anchor == nil {
+		at, fuses := f.fusesAt(g, x)
+		gridFits := !g.reduces || g.rows == rows && g.cols == cols
+		canGrow := g.isOpen() || extent == runtime.PerColumn
+		if fuses && at == runtime.PerElement && gridFits && canGrow {
 			return g
 		}
 	}
 	f.close(g)
 	g = f.open(rows * cols)
-	g.hurries = extent == runtime.PerColumn
+	g.onlyTotalsColumns = extent == runtime.PerColumn
 	return g
 }

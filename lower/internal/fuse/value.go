@@ -18,18 +18,25 @@ type value struct {
 	view runtime.View // its Buffer is unset
 }
 
-// cell is a flat array of elements, which may never reach memory.
+// cell is a flat array of elements, which may never reach memory: a virtual register.
 type cell struct {
-	dtype    runtime.DType
-	size     int
-	buffer   int           // -1 until something needs the cell in memory
-	formula  *runtime.Node // a Const or Index, for a cell that is never stored
-	group    *group        // that computes it, if any
-	node     *node         // nil for the result of the group's anchor
-	parts    []*group      // that write it piece by piece, until they are settled
-	copy     *cell         // holds the elements of the view copied, in order
-	copied   runtime.View
+	dtype   runtime.DType
+	size    int
+	buffer  int           // -1 until something needs the cell in memory
+	formula *runtime.Node // a Const or Index, for a cell that is never stored
+	group   *group        // that computes it, if a loop could still use it there
+	node    *node         // nil for the result of the group's anchor
+	writers []*group      // that store parts of it, until they are closed
+
 	isOutput bool
+	// isExtended says that a later sum starts from this one, in place if nothing reads it then.
+	isExtended bool
+}
+
+// viewKey identifies some elements of a cell, in some order.
+type viewKey struct {
+	cell   *cell
+	layout string
 }
 
 var dtypes = [...]runtime.DType{
@@ -38,18 +45,33 @@ var dtypes = [...]runtime.DType{
 
 // whole completes a new cell and returns the value that is all of it.
 func whole(t rdc.Type, c *cell) value {
-	c.dtype, c.size, c.buffer = dtypes[t.DType], t.Size(), -1
+	c.dtype = dtypes[t.DType]
+	c.size = t.Size()
+	c.buffer = -1
 	return value{t, c, plan.Whole(0, t.Shape...)}
 }
 
+// zeros returns a value whose elements are all 0, and which takes no memory.
+func zeros(t rdc.Type) value { return whole(t, &cell{formula: &runtime.Node{Op: runtime.Const}}) }
+
+// isWhole reports whether v is all of its cell, in order.
 func (v value) isWhole() bool { return v.cell.size == 0 || plan.Covers(v.view, v.cell.size) }
 
+// memory returns v's view, for a cell that has its buffer.
+func (v value) memory() runtime.View {
+	v.view.Buffer = v.cell.buffer
+	return v.view
+}
+
+// inBuffer returns a value that fills a new buffer.
 func (f *fuser) inBuffer(t rdc.Type, storage runtime.Storage) value {
 	v := whole(t, &cell{})
-	f.Buffers[f.bufferOf(v.cell)].Storage = storage
+	buffer := f.bufferOf(v.cell)
+	f.Buffers[buffer].Storage = storage
 	return v
 }
 
+// bufferOf returns a cell's buffer. Giving it one makes its group store it.
 func (f *fuser) bufferOf(c *cell) int {
 	if c.buffer < 0 {
 		c.buffer = len(f.Buffers)
@@ -58,6 +80,7 @@ func (f *fuser) bufferOf(c *cell) int {
 	return c.buffer
 }
 
+// constant makes a single number an immediate of the loops that use it.
 func (f *fuser) constant(a rdc.Array) value {
 	if a.Type.Size() == 1 {
 		n := &runtime.Node{Op: runtime.Const}
@@ -98,85 +121,52 @@ func (f *fuser) inMemory(v value) runtime.View {
 	if v.cell.formula != nil {
 		v = f.copy(v)
 	}
-	f.settle(v.cell)
+	f.closeWriters(v.cell)
 	f.close(v.cell.group)
-	v.view.Buffer = f.bufferOf(v.cell)
-	return v.view
+	f.bufferOf(v.cell)
+	return v.memory()
 }
 
 // contiguous is inMemory for kernels that take no strides.
 func (f *fuser) contiguous(v value) runtime.View {
-	if !v.isWhole() {
-		v = f.copy(v)
+	if v.cell.formula != nil || !isContiguous(v.view) {
+		v = f.sharedCopy(v)
 	}
 	return f.inMemory(f.withAxes(v))
 }
 
 // withAxes returns v with a view of v's own shape, copying it if no strides can do that.
 func (f *fuser) withAxes(v value) value {
-	strides, ok := restride(v.view, v.typ.Shape)
+	view, ok := reshaped(v.view, v.typ.Shape)
 	if !ok {
-		return f.rearranged(v)
+		return f.sharedCopy(v)
 	}
-	v.view.Shape, v.view.Strides = v.typ.Shape, strides
+	v.view = view
 	return v
 }
 
-// rearranged copies v, unless the same was the last thing to be copied from its cell.
-func (f *fuser) rearranged(v value) value {
-	c := v.cell
-	if c.copy == nil || !sameElements(c.copied, v.view) {
-		c.copy, c.copied = f.copy(v).cell, v.view
+// sharedCopy returns v in a cell of its own. All who ask for the same elements get
+// the same cell, so that a loop over a transposed value copies it only once.
+func (f *fuser) sharedCopy(v value) value {
+	key := viewKey{v.cell, layoutKey(v.view)}
+	if f.copies[key] == nil {
+		f.copies[key] = f.copy(v).cell
 	}
-	return value{v.typ, c.copy, plan.Whole(0, v.typ.Shape...)}
-}
-
-// restride finds the strides that give a view another shape of the same size.
-func restride(v runtime.View, shape []int) ([]int, bool) {
-	strides := make([]int, len(shape))
-	if size(shape) == 0 {
-		return strides, true
-	}
-	runs := coalesce(v)
-	for axis, n := range slices.Backward(shape) {
-		if n == 1 {
-			continue
-		}
-		r := &runs[0]
-		if r.length%n != 0 {
-			return nil, false
-		}
-		strides[axis] = r.stride
-		if r.length, r.stride = r.length/n, r.stride*n; r.length == 1 {
-			runs = runs[1:]
-		}
-	}
-	return strides, true
-}
-
-// run is a stretch of evenly spaced elements.
-type run struct{ length, stride int }
-
-// coalesce describes a view by the fewest axes, innermost first.
-func coalesce(v runtime.View) []run {
-	var runs []run
-	for axis, n := range slices.Backward(v.Shape) {
-		switch last := len(runs) - 1; {
-		case n == 1:
-		case last >= 0 && v.Strides[axis] == runs[last].length*runs[last].stride:
-			runs[last].length *= n
-		default:
-			runs = append(runs, run{n, v.Strides[axis]})
-		}
-	}
-	return runs
+	return value{v.typ, f.copies[key], plan.Whole(0, v.typ.Shape...)}
 }
 
 // spreads reports whether v repeats each element of its cell cols times, in order.
 func (v value) spreads(cols int) bool {
-	want := []run{{cols, 0}, {v.cell.size, 1}}
-	return v.view.Offset == 0 && slices.Equal(coalesce(v.view), slices.DeleteFunc(want, func(r run) bool { return r.length == 1 }))
+	want := runtime.View{Shape: []int{v.cell.size, cols}, Strides: []int{1, 0}}
+	return sameElements(v.view, want)
 }
+
+func (v value) reshape(t rdc.Type) value {
+	v.typ = t
+	return v
+}
+
+// broadcast and transpose need a view of v's own shape.
 
 func (v value) broadcast(t rdc.Type) value {
 	strides := slices.Clone(v.view.Strides)
@@ -185,22 +175,24 @@ func (v value) broadcast(t rdc.Type) value {
 			strides[axis] = 0
 		}
 	}
-	v.typ, v.view.Shape, v.view.Strides = t, t.Shape, strides
+	v.typ = t
+	v.view.Shape, v.view.Strides = t.Shape, strides
 	return v
 }
 
 func (v value) transpose(order []int) value {
-	v.typ.Shape = pick(v.typ.Shape, order)
-	v.view.Shape, v.view.Strides = v.typ.Shape, pick(v.view.Strides, order)
+	v.view = transposed(v.view, order)
+	v.typ.Shape = v.view.Shape
 	return v
 }
 
-func (v value) slice(op *rdc.Op, t rdc.Type) value {
-	axis, strides := op.Axes[0], slices.Clone(v.view.Strides)
-	if t.Size() > 0 {
-		v.view.Offset += op.Start * strides[axis]
+func (f *fuser) slice(op *rdc.Op, x value, t rdc.Type) value {
+	x = f.withAxes(x)
+	part := value{t, x.cell, sliced(x.view, op.Axes[0], op.Start, op.Step, op.Count)}
+	if x.cell.isExtended && 2*t.Size() <= x.cell.size {
+		// A view would keep the old sum alive, and the next would have to copy all of it.
+		part = f.copy(part)
+		f.inMemory(part)
 	}
-	strides[axis] *= op.Step
-	v.typ, v.view.Shape, v.view.Strides = t, t.Shape, strides
-	return v
+	return part
 }

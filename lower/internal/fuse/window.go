@@ -3,7 +3,6 @@ package fuse
 import (
 	"slices"
 
-	"github.com/rdcc/rdcc/lower/internal/plan"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/prim"
 	"github.com/rdcc/rdcc/runtime"
@@ -14,17 +13,25 @@ func windowOf(op *rdc.Op) runtime.Window {
 	return runtime.Window{Size: w.Size, Stride: w.Stride, Dilation: w.Dilation, Padding: w.Padding}
 }
 
+// conv adds a convolution or one of its transposes: a step that has two of x, w and y,
+// and solves for the third.
 func (f *fuser) conv(op *rdc.Op, in []value, t rdc.Type) value {
 	a, b := f.contiguous(in[0]), f.contiguous(in[1])
 	step := &runtime.Conv{Window: windowOf(op), Groups: op.Count}
 	var out *runtime.View
 	switch op.Kind {
 	case prim.Conv:
-		step.Solve, step.X, step.W, out = runtime.ConvOutput, a, b, &step.Y
+		step.Solve = runtime.ConvOutput
+		step.X, step.W = a, b
+		out = &step.Y
 	case prim.ConvInput:
-		step.Solve, step.Y, step.W, out = runtime.ConvInput, a, b, &step.X
+		step.Solve = runtime.ConvInput
+		step.Y, step.W = a, b
+		out = &step.X
 	default:
-		step.Solve, step.X, step.Y, out = runtime.ConvFilter, a, b, &step.W
+		step.Solve = runtime.ConvFilter
+		step.X, step.Y = a, b
+		out = &step.W
 	}
 	v := f.anchor(t, step, out, &step.Epilogue)
 	if !step.AllowsEpilogue() {
@@ -40,8 +47,21 @@ type maximum struct {
 	values value
 }
 
+// poolIndex finds the largest elements along with their positions, and keeps them for
+// the Pool that will ask.
+func (f *fuser) poolIndex(op *rdc.Op, image value, t rdc.Type) value {
+	step := &runtime.Pool{Window: windowOf(op), Mode: runtime.PoolMax, Image: f.contiguous(image)}
+	types := []rdc.Type{image.typ.DType.Of(t.Shape...), t}
+	results := f.kernel(step, types, &step.Windows, &step.Positions)
+	largest, positions := results[0], results[1]
+	f.maxima[positions.cell] = maximum{image, op.Window, largest}
+	return positions
+}
+
+// pool adds a Pool or an Unpool, whose second operand, if it has one, is positions.
 func (f *fuser) pool(op *rdc.Op, in []value, t rdc.Type) value {
-	if op.Kind == prim.Pool && len(in) == 2 && in[1].isWhole() {
+	picks := len(in) == 2
+	if op.Kind == prim.Pool && picks && in[1].isWhole() {
 		if m, ok := f.maxima[in[1].cell]; ok && m.isOf(in[0], op.Window) {
 			return m.values
 		}
@@ -51,21 +71,12 @@ func (f *fuser) pool(op *rdc.Op, in []value, t rdc.Type) value {
 	if step.Transposed {
 		given, out = out, given
 	}
-	if *given = f.contiguous(in[0]); len(in) == 2 {
-		step.Mode, step.Positions = runtime.PoolPick, f.contiguous(in[1])
+	*given = f.contiguous(in[0])
+	if picks {
+		step.Mode = runtime.PoolPick
+		step.Positions = f.contiguous(in[1])
 	}
-	result := f.kernel(in[0].typ.DType.Of(t.Shape...), func(v runtime.View) runtime.Step {
-		*out = v
-		return step
-	})
-	if op.Kind != prim.PoolIndex {
-		return result
-	}
-	positions := f.inBuffer(t, runtime.Temporary)
-	positions.cell.group = result.cell.group
-	step.Mode, step.Positions = runtime.PoolMax, plan.Whole(positions.cell.buffer, t.Shape...)
-	f.maxima[positions.cell] = maximum{in[0], op.Window, result}
-	return positions
+	return f.kernel(step, []rdc.Type{t}, out)[0]
 }
 
 func (m maximum) isOf(image value, w *rdc.Window) bool {

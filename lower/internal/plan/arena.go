@@ -2,12 +2,17 @@ package plan
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/rdcc/rdcc/runtime"
 )
 
 // PlanArena gives each temporary a place in the arena for as long as it lives,
 // and drops the buffers that nothing uses.
+//
+// It plays the program through an allocator: before each step it allocates the buffers
+// that the step is the first to touch, and afterwards frees those that it is the last to.
+// The allocator has segregated free lists, and merges free neighbours.
 func (d *Draft) PlanArena() {
 	d.dropUnused()
 	born, die := make([][]int, len(d.Steps)), make([][]int, len(d.Steps))
@@ -27,7 +32,8 @@ func (d *Draft) PlanArena() {
 			d.Buffers[b].Offset = a.allocate(bytes(b))
 		}
 		for _, b := range die[i] {
-			a.release(d.Buffers[b].Offset, d.Buffers[b].Offset+bytes(b))
+			start := d.Buffers[b].Offset
+			a.release(start, start+bytes(b))
 		}
 	}
 	d.ArenaBytes = a.size
@@ -61,20 +67,12 @@ type extent struct{ start, end int }
 // searchDepth bounds the look through one stack, which keeps planning linear.
 const searchDepth = 8
 
+// allocate returns the start of a range of so many bytes.
 func (a *arena) allocate(size int) int {
-	for class := bits.Len(uint(size)); class < len(a.bySize); class++ {
-		stack := a.bySize[class]
-		for len(stack) > 0 && !a.isFree(stack[len(stack)-1]) {
-			stack = stack[:len(stack)-1]
-		}
-		a.bySize[class] = stack
-		for i := len(stack) - 1; i >= max(0, len(stack)-searchDepth); i-- {
-			if e := stack[i]; a.isFree(e) && e.end-e.start >= size {
-				a.remove(e)
-				a.insert(extent{e.start + size, e.end})
-				return e.start
-			}
-		}
+	if e, ok := a.findFree(size); ok {
+		a.remove(e)
+		a.insert(extent{e.start + size, e.end})
+		return e.start
 	}
 	// Grow, starting within the free range at the end if there is one.
 	start, ok := a.startOf[a.size]
@@ -87,6 +85,26 @@ func (a *arena) allocate(size int) int {
 	return start
 }
 
+// findFree looks for a range that is large enough, in the smallest class that has one.
+func (a *arena) findFree(size int) (extent, bool) {
+	for class := bits.Len(uint(size)); class < len(a.bySize); class++ {
+		stack := a.bySize[class]
+		for len(stack) > 0 && !a.isFree(stack[len(stack)-1]) {
+			stack = stack[:len(stack)-1]
+		}
+		a.bySize[class] = stack
+
+		top := stack[max(0, len(stack)-searchDepth):]
+		for _, e := range slices.Backward(top) {
+			if a.isFree(e) && e.end-e.start >= size {
+				return e, true
+			}
+		}
+	}
+	return extent{}, false
+}
+
+// release frees a range, and merges it with its free neighbours.
 func (a *arena) release(start, end int) {
 	if before, ok := a.startOf[start]; ok {
 		a.remove(extent{before, start})
@@ -108,7 +126,8 @@ func (a *arena) remove(e extent) {
 
 func (a *arena) insert(e extent) {
 	if e.start < e.end {
-		a.endOf[e.start], a.startOf[e.end] = e.end, e.start
+		a.endOf[e.start] = e.end
+		a.startOf[e.end] = e.start
 		class := bits.Len(uint(e.end - e.start))
 		a.bySize[class] = append(a.bySize[class], e)
 	}

@@ -7,12 +7,13 @@ import (
 	"github.com/rdcc/rdcc/runtime"
 )
 
-// Draft is code on its way to being linked. It starts with its steps in some
-// valid order, and with every buffer written before it is read and never after.
+// Draft is code on its way to being linked. It starts with its steps in some valid
+// order. A buffer may then have several writers, as the parts of a concatenation or of
+// a sum do, but no element is written after a step that only reads it.
 type Draft struct {
 	runtime.Code
-	// Urgency has a number for each step; of those that are ready, the lowest runs first.
-	Urgency []int
+	// Priority has a number for each step; of those that are ready, the lowest runs first.
+	Priority []int
 	// Updates lists the buffers whose contents must end up in an input.
 	Updates []Update
 }
@@ -47,11 +48,12 @@ func Covers(v runtime.View, size int) bool {
 type access struct {
 	*runtime.View
 	writes bool
-	// inStep is true of a loop's access that goes through a whole buffer an
-	// element of the grid at a time. Such a write may replace such a read.
-	inStep bool
+	// elementwise is true of a loop's access to a whole buffer, whose element i goes
+	// with element i of the grid. Such a write may replace such a read.
+	elementwise bool
 }
 
+// accesses lists every view of a step, its loop's included.
 func (d *Draft) accesses(step runtime.Step) []access {
 	reads, writes := step.Operands()
 	var list []access
@@ -65,22 +67,22 @@ func (d *Draft) accesses(step runtime.Step) []access {
 	if loop == nil {
 		return list
 	}
-	inStep := func(v runtime.View, node int) bool {
+	isElementwise := func(v runtime.View, node int) bool {
 		return loop.Nodes[node].Extent == runtime.PerElement && Covers(v, d.Buffers[v.Buffer].Len)
 	}
 	for i := range loop.Nodes {
 		if n := &loop.Nodes[i]; n.Op == runtime.Load {
-			list = append(list, access{&n.View, false, inStep(n.View, i)})
+			list = append(list, access{View: &n.View, elementwise: isElementwise(n.View, i)})
 		}
 	}
 	for i := range loop.Stores {
 		s := &loop.Stores[i]
-		list = append(list, access{&s.View, true, inStep(s.View, s.Node)})
+		list = append(list, access{View: &s.View, writes: true, elementwise: isElementwise(s.View, s.Node)})
 	}
 	return list
 }
 
-// lifetime is the first and last step to touch a buffer, or -1 twice.
+// lifetime is a buffer's live range: the first and last step to touch it, or -1 twice.
 type lifetime struct{ first, last int }
 
 func (d *Draft) lifetimes() []lifetime {
@@ -88,9 +90,10 @@ func (d *Draft) lifetimes() []lifetime {
 	for i, step := range d.Steps {
 		for _, a := range d.accesses(step) {
 			life := &lives[a.Buffer]
-			if life.last = i; life.first < 0 {
+			if life.first < 0 {
 				life.first = i
 			}
+			life.last = i
 		}
 	}
 	return lives
@@ -106,6 +109,10 @@ func (d *Draft) rename(to map[int]int) {
 			}
 		}
 	}
+	d.renameOutputs(to)
+}
+
+func (d *Draft) renameOutputs(to map[int]int) {
 	for i, p := range d.Outputs {
 		if b, ok := to[p.Buffer]; ok {
 			d.Outputs[i].Buffer = b

@@ -1,16 +1,24 @@
 package plan
 
-import "github.com/rdcc/rdcc/runtime"
+import (
+	"slices"
 
-// UpdateInPlace has each update written straight into its input if the old
-// value is no longer needed by then, and otherwise copied there at the end.
+	"github.com/rdcc/rdcc/runtime"
+)
+
+// UpdateInPlace puts the new value of each input where the old one was. It compares
+// their live ranges. If the old value is dead by the time that the new one is first
+// written, or dies element by element in that very loop, the two become one buffer.
+// Otherwise a loop at the end of the program copies the new value over the old.
 func (d *Draft) UpdateInPlace() {
 	lives := d.lifetimes()
-	direct, copied := map[int]int{}, map[int]int{}
+	merged, copied := map[int]int{}, map[int]int{}
 	for _, u := range d.Updates {
-		written, lastRead := lives[u.New].first, lives[u.Old].last
-		if lastRead < written || lastRead == written && inStep(d.accesses(d.Steps[written]), u.Old, u.New) {
-			direct[u.New] = u.Old
+		firstWrite, lastRead := lives[u.New].first, lives[u.Old].last
+		diesEarlier := lastRead < firstWrite
+		diesThere := lastRead == firstWrite && onlyElementwise(d.accesses(d.Steps[firstWrite]), u.Old, u.New)
+		if diesEarlier || diesThere {
+			merged[u.New] = u.Old
 			continue
 		}
 		b := d.Buffers[u.New]
@@ -21,78 +29,45 @@ func (d *Draft) UpdateInPlace() {
 		})
 		copied[u.New] = u.Old
 	}
-	d.rename(direct)
-	for i, p := range d.Outputs {
-		if old, ok := copied[p.Buffer]; ok {
-			d.Outputs[i].Buffer = old
-		}
-	}
+	d.rename(merged)
+	d.renameOutputs(copied)
 	d.Updates = nil
-	d.flatten()
+	d.normalizeViews()
+	d.dropIdleCopies()
 }
 
-// inStep reports whether every access to either buffer is in step.
-func inStep(accesses []access, a, b int) bool {
+// onlyElementwise reports whether every access to either buffer is elementwise.
+func onlyElementwise(accesses []access, a, b int) bool {
 	for _, x := range accesses {
-		if (x.Buffer == a || x.Buffer == b) && !x.inStep {
+		if (x.Buffer == a || x.Buffer == b) && !x.elementwise {
 			return false
 		}
 	}
 	return true
 }
 
-// flatten spells all in-step views of a buffer alike, which is how the runtime
-// knows that a store replaces a load.
-func (d *Draft) flatten() {
+// normalizeViews spells all elementwise views of a buffer alike, which is how the
+// runtime knows that a store replaces a load.
+func (d *Draft) normalizeViews() {
 	for _, step := range d.Steps {
-		accesses := d.accesses(step)
-		for _, a := range accesses {
-			if a.inStep {
+		for _, a := range d.accesses(step) {
+			if a.elementwise {
 				*a.View = Whole(a.Buffer, d.Buffers[a.Buffer].Len)
 			}
 		}
 	}
 }
 
-// Reuse lets a loop store a result over a temporary that it is the last to
-// read, and a product go straight to where its epilogue stores. Either way one
-// buffer fewer passes through the cache.
-func (d *Draft) Reuse() {
-	lives := d.lifetimes()
-	to := map[int]int{}
-	final := func(b int) int {
-		if t, ok := to[b]; ok {
-			return t
+// dropIdleCopies removes the loops that copy a buffer to itself, which is what a
+// copy becomes when its two buffers are merged.
+func (d *Draft) dropIdleCopies() {
+	d.Steps = slices.DeleteFunc(d.Steps, func(step runtime.Step) bool {
+		l, isLoop := step.(*runtime.Loop)
+		if !isLoop || len(l.Nodes) != 1 || len(l.Stores) != 1 || l.Nodes[0].Op != runtime.Load {
+			return false
 		}
-		return b
-	}
-	// Going backwards, a buffer's successor already has its final name.
-	for i := len(d.Steps) - 1; i >= 0; i-- {
-		accesses := d.accesses(d.Steps[i])
-		var product *runtime.View
-		if _, writes := d.Steps[i].Operands(); len(writes) == 1 {
-			product = writes[0]
-		}
-		used := map[int]bool{}
-		for _, store := range accesses {
-			if !store.writes || !store.inStep || lives[store.Buffer].first != i || d.isInput(store.Buffer) {
-				continue
-			}
-			for _, load := range accesses {
-				b := d.Buffers[load.Buffer]
-				dies := b.Storage == runtime.Temporary && lives[load.Buffer].last == i && !used[load.Buffer]
-				if load.writes || !load.inStep || !dies || b.DType != d.Buffers[store.Buffer].DType {
-					continue
-				}
-				if product != nil && product.Buffer == load.Buffer || inStep(accesses, load.Buffer, store.Buffer) {
-					to[load.Buffer], used[load.Buffer] = final(store.Buffer), true
-					break
-				}
-			}
-		}
-	}
-	d.rename(to)
+		from, to := l.Nodes[0].View, l.Stores[0].View
+		length := d.Buffers[from.Buffer].Len
+		return from.Buffer == to.Buffer && Covers(from, length) && Covers(to, length)
+	})
 }
-
-// isInput relies on the inputs' buffers coming first.
-func (d *Draft) isInput(buffer int) bool { return buffer < len(d.Inputs) }

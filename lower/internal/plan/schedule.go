@@ -6,30 +6,37 @@ import (
 	"github.com/rdcc/rdcc/runtime"
 )
 
-// Schedule runs each step as early as its urgency allows, so that what it reads
-// is still in cache and is freed soon. Where it can, it holds an update back
-// until all others have read the old value, so that the update needs no copy.
+// Schedule is list scheduling. A step is ready once those that write what it uses have
+// run, and of the ready steps the one with the lowest priority runs next, so that what it
+// reads is still in cache and is freed soon.
+//
+// A step that writes an input's new value should also follow all that read the old one,
+// so that the update needs no copy. Such anti-dependences can form a cycle, so they are
+// only preferences: the step is held back until they are met or nothing else can run.
 func (d *Draft) Schedule() {
 	tasks := d.tasks()
-	var ready, held queue // held tasks could run, at the price of a copy
+	var ready, held queue
 	offer := func(t *task) {
-		if t.inputs == 0 && t.readers == 0 {
-			heap.Push(&ready, t)
-		} else if t.inputs == 0 {
+		switch {
+		case t.inputs > 0:
+		case t.readers > 0:
 			heap.Push(&held, t)
+		default:
+			heap.Push(&ready, t)
 		}
 	}
 	for i := range tasks {
 		offer(&tasks[i])
 	}
-	d.Steps, d.Urgency = d.Steps[:0], nil
+	d.Steps = d.Steps[:0]
+	d.Priority = nil
 	for len(ready)+len(held) > 0 {
 		from := &ready
 		if len(ready) == 0 {
 			from = &held
 		}
 		t := heap.Pop(from).(*task)
-		if t.done {
+		if t.done { // a task that was held and then released is in both queues
 			continue
 		}
 		t.done = true
@@ -39,44 +46,53 @@ func (d *Draft) Schedule() {
 			offer(next)
 		}
 		for _, next := range t.releases {
-			if next.readers--; next.readers == 0 {
+			next.readers--
+			if next.readers == 0 {
 				offer(next)
 			}
 		}
 	}
 }
 
+// task is a step in the graph of dependences.
 type task struct {
-	step           runtime.Step
-	urgency, index int
+	step            runtime.Step
+	priority, index int
 	// inputs counts the tasks that must come first, and readers those that should.
 	inputs, readers int
+	// feeds and releases list the tasks that count this one in those two ways.
 	feeds, releases []*task
 	done            bool
 }
 
 func (d *Draft) tasks() []task {
 	tasks := make([]task, len(d.Steps))
-	writer := make([]*task, len(d.Buffers))
+	firstWriter := make([]*task, len(d.Buffers))
+	lastWriter := make([]*task, len(d.Buffers))
 	readers := make([][]*task, len(d.Buffers))
 	for i, step := range d.Steps {
+		tasks[i] = task{step: step, priority: d.Priority[i], index: i}
 		t := &tasks[i]
-		t.step, t.urgency, t.index = step, d.Urgency[i], i
 		for _, a := range d.accesses(step) {
-			if w := writer[a.Buffer]; w != nil && w != t {
+			// Writers wait for each other too, so following the last follows them all.
+			if w := lastWriter[a.Buffer]; w != nil && w != t {
 				w.feeds = append(w.feeds, t)
 				t.inputs++
 			}
-			if a.writes {
-				writer[a.Buffer] = t
-			} else {
+			if !a.writes {
 				readers[a.Buffer] = append(readers[a.Buffer], t)
+				continue
 			}
+			if firstWriter[a.Buffer] == nil {
+				firstWriter[a.Buffer] = t
+			}
+			lastWriter[a.Buffer] = t
 		}
 	}
 	for _, u := range d.Updates {
+		w := firstWriter[u.New]
 		for _, r := range readers[u.Old] {
-			if w := writer[u.New]; w != nil && w != r {
+			if w != nil && w != r {
 				r.releases = append(r.releases, w)
 				w.readers++
 			}
@@ -85,7 +101,7 @@ func (d *Draft) tasks() []task {
 	return tasks
 }
 
-// queue is a heap of tasks, most urgent first.
+// queue is a heap of tasks, with the lowest priority on top.
 type queue []*task
 
 func (q queue) Len() int      { return len(q) }
@@ -94,7 +110,7 @@ func (q *queue) Push(t any)   { *q = append(*q, t.(*task)) }
 
 func (q queue) Less(i, j int) bool {
 	a, b := q[i], q[j]
-	return a.urgency < b.urgency || a.urgency == b.urgency && a.index < b.index
+	return a.priority < b.priority || a.priority == b.priority && a.index < b.index
 }
 
 func (q *queue) Pop() any {

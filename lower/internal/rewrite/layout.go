@@ -3,7 +3,7 @@ package rewrite
 import (
 	"slices"
 
-	"github.com/rdcc/rdcc/lower/internal/fuse"
+	"github.com/rdcc/rdcc/lower/internal/flow"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/prim"
 )
@@ -11,19 +11,26 @@ import (
 // Layout moves transposes after the work that does not care about them, where
 // they meet and cancel. So images keep their channels last from one convolution
 // to the next, and what lies between runs on contiguous memory.
+//
+// It is one forward pass. An operation whose operands mostly come from the same
+// transposition is done before it, and its result is transposed instead. A matrix's
+// transposition is left alone, since a product reads it for nothing.
 func Layout(d *rdc.Diagram) (*rdc.Diagram, error) {
 	if !d.Contains(func(op *rdc.Op) bool { return op.Kind == prim.Transpose && len(op.Axes) > 2 }) {
 		return d, nil
 	}
 	return d.Rewrite(func(b *rdc.Builder, op *rdc.Op, in []rdc.Value) []rdc.Value {
-		return firstOf(b, op, in, mergeViews, beforeTranspose, maskBeforeUnpool, sumBeforeUnpool)
+		if v := firstMatch(op, in, mergeViews, beforeTranspose, maskBeforeUnpool, sumBeforeUnpool); v.Valid() {
+			return []rdc.Value{v}
+		}
+		return b.Apply(op, in...)
 	})
 }
 
 // beforeTranspose does an operation in the layout that most of its operands have.
 func beforeTranspose(op *rdc.Op, in []rdc.Value) rdc.Value {
-	alongAxes := slices.Contains([]prim.Kind{prim.Sum, prim.Max, prim.Min, prim.Slice, prim.Concat}, op.Kind)
-	if !alongAxes && !fuse.IsElementwise(op.Kind) {
+	alongAxes := flow.IsReduction(op.Kind) || op.Kind == prim.Slice || op.Kind == prim.Concat
+	if !alongAxes && !flow.IsElementwise(op.Kind) {
 		return rdc.Value{}
 	}
 	order := commonOrder(in)
@@ -43,10 +50,12 @@ func beforeTranspose(op *rdc.Op, in []rdc.Value) rdc.Value {
 	for i, v := range in {
 		operands[i] = untransposed(v, order)
 	}
-	if results := firstOf(in[0].Builder(), op, operands, maskBeforeUnpool, sumBeforeUnpool); len(results) == 1 {
-		return rdc.Transpose(results[0], order...)
+	// Without the transposes in between, the rules for pooling may match.
+	result := firstMatch(op, operands, maskBeforeUnpool, sumBeforeUnpool)
+	if !result.Valid() {
+		result = apply(op, operands...)
 	}
-	return rdc.Value{}
+	return rdc.Transpose(result, order...)
 }
 
 // commonOrder returns the first transposition among the operands, if more than
@@ -54,10 +63,12 @@ func beforeTranspose(op *rdc.Op, in []rdc.Value) rdc.Value {
 func commonOrder(in []rdc.Value) (order []int) {
 	votes := 0
 	for _, v := range in {
-		switch op, _ := v.Origin(); {
+		op, _ := v.Origin()
+		switch {
 		case op != nil && op.Kind == prim.Broadcast:
 		case op != nil && op.Kind == prim.Transpose && len(op.Axes) > 2 && (order == nil || slices.Equal(order, op.Axes)):
-			order, votes = op.Axes, votes+1
+			order = op.Axes
+			votes++
 		default:
 			votes--
 		}
@@ -73,16 +84,14 @@ func untransposed(v rdc.Value, order []int) rdc.Value {
 	if op, x := madeBy(prim.Transpose, v); op != nil && slices.Equal(op.Axes, order) {
 		return x
 	}
-	undo, shape := make([]int, len(order)), make([]int, len(order))
-	for i, axis := range order {
-		undo[axis], shape[axis] = i, v.Dim(i)
-	}
-	switch op, small := madeBy(prim.Broadcast, v); {
-	case op == nil:
+	undo := flow.Inverse(order)
+	broadcast, small := madeBy(prim.Broadcast, v)
+	if broadcast == nil {
 		return rdc.Transpose(v, undo...)
-	case small.Type().Size() == 1:
-		return rdc.Broadcast(small, shape...)
-	default:
-		return rdc.Broadcast(untransposed(small, order), shape...)
 	}
+	// The broadcast stays outermost, where the other rules look for it.
+	if small.Type().Size() != 1 {
+		small = untransposed(small, order)
+	}
+	return rdc.Broadcast(small, flow.Pick(v.Shape(), undo)...)
 }

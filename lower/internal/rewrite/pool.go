@@ -27,12 +27,9 @@ func maskBeforeUnpool(op *rdc.Op, in []rdc.Value) rdc.Value {
 	if !ok {
 		return rdc.Value{}
 	}
-	b := in[0].Builder()
-	picked := b.Apply(&rdc.Op{Kind: prim.Pool, Window: unpool.Window}, compared[0], pooled[1])
-	if len(picked) != 1 {
-		return rdc.Value{}
-	}
-	return append(b.Apply(unpool, rdc.Select(rdc.LessEqual(picked[0], threshold), 0, pooled[0]), pooled[1]), rdc.Value{})[0]
+	cotangents, positions := pooled[0], pooled[1]
+	picked := apply(&rdc.Op{Kind: prim.Pool, Window: unpool.Window}, compared[0], positions)
+	return apply(unpool, rdc.Select(rdc.LessEqual(picked, threshold), 0, cotangents), positions)
 }
 
 // sumBeforeUnpool moves the sum that is a bias's gradient to the small side of a
@@ -55,5 +52,5 @@ func sumBeforeUnpool(op *rdc.Op, in []rdc.Value) rdc.Value {
 			return rdc.Value{}
 		}
 	}
-	return append(in[0].Builder().Apply(op, pooled[0]), rdc.Value{})[0]
+	return apply(op, pooled[0])
 }

@@ -1,28 +1,28 @@
-// Package rewrite holds the passes from a diagram to a diagram. None changes a
-// result, not even the sign of a zero, except by rounding it more exactly or by
-// reordering the terms of a reduction or of matrix products.
 package rewrite
 
 import (
 	"github.com/rdcc/rdcc/rdc"
 )
 
-// Share computes once what the diagram computes twice from the same operands.
+// Share eliminates common subexpressions, by value numbering. Equal operations are one
+// pointer, and equal operands have been shared already, so a node is known by its
+// operation and its operands. Those are looked up in a trie with a level for each.
 func Share(d *rdc.Diagram) (*rdc.Diagram, error) {
-	// A trie with one level for each operand.
 	type edge struct {
-		op      *rdc.Op
+		op      *rdc.Op // on an edge from the root
 		parent  int
-		operand rdc.Value
+		operand rdc.Value // on any other
 	}
-	nodes := map[edge]int{}
-	results := [][]rdc.Value{nil}
+	children := map[edge]int{}
+	results := [][]rdc.Value{nil} // for each node of the trie, the root first
 	follow := func(e edge) int {
-		if nodes[e] == 0 {
-			nodes[e] = len(results)
+		child, ok := children[e]
+		if !ok {
+			child = len(results)
+			children[e] = child
 			results = append(results, nil)
 		}
-		return nodes[e]
+		return child
 	}
 	return d.Rewrite(func(b *rdc.Builder, op *rdc.Op, operands []rdc.Value) []rdc.Value {
 		at := follow(edge{op: op})

@@ -3,6 +3,7 @@ package rewrite
 import (
 	"slices"
 
+	"github.com/rdcc/rdcc/lower/internal/flow"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/prim"
 )
@@ -14,75 +15,100 @@ const leastJoined = 3
 // column sums into one tall one. That is what the gradient of a weight looks
 // like when a recurrent network uses it at every step. The terms are then added
 // in another order, as they may be within any product.
+//
+// A first pass finds the largest trees of additions whose leaves are all of one of
+// those kinds, and whose partial sums have no other use. A second replaces each root.
 func JoinSums(d *rdc.Diagram) (*rdc.Diagram, error) {
-	sums, err := findSums(d)
-	if err != nil || len(sums) == 0 {
-		return d, err
+	g, err := flow.Of(d)
+	if err != nil {
+		return nil, err
 	}
-	var values []rdc.Value // by operation, in the order of visits
+	sums := findSums(g)
+	if len(sums) == 0 {
+		return d, nil
+	}
+	rebuilt := make([]rdc.Value, len(g.Values))
+	visited := 0
 	return d.Rewrite(func(b *rdc.Builder, op *rdc.Op, in []rdc.Value) []rdc.Value {
+		node := visited
+		visited++
 		out := b.Apply(op, in...)
-		if terms := sums[len(values)]; terms != nil && len(out) == 1 {
-			operands := make([]rdc.Value, len(terms))
-			for i, term := range terms {
-				operands[i] = values[term]
-			}
-			out[0] = join(operands)
+		if terms := sums[node]; terms != nil && out != nil {
+			out[0] = join(flow.Pick(rebuilt, terms))
 		}
-		values = append(append(values, out...), rdc.Value{})[:len(values)+1]
+		for i, v := range out {
+			rebuilt[g.Nodes[node].Results[i]] = v
+		}
 		return out
 	})
 }
 
-// A summand is a product, a column sum, or an addition of like summands.
-type summand struct {
-	kind        prim.Kind // of its terms
-	left, right int       // for an addition; otherwise -1
-	uses        int
-	added       bool // its one use is in a larger summand
+// termKind says what a value is, or is a sum of.
+type termKind int
+
+const (
+	unjoinable     termKind = iota
+	thinProduct             // of two matrices
+	columnSums              // of a matrix, as a matrix of one row
+	flatColumnSums          // the same as a vector
+)
+
+// findSums returns the terms of each sum to join, by the node of its last addition.
+func findSums(g *flow.Graph) map[int][]int {
+	kinds := make([]termKind, len(g.Values))
+	isPartial := make([]bool, len(g.Values)) // its one use is in a larger sum
+	for _, n := range g.Nodes {
+		if len(n.Results) != 1 {
+			continue
+		}
+		kind := kindOf(g, n, kinds)
+		kinds[n.Results[0]] = kind
+		if kind != unjoinable && n.Op.Kind == prim.Add {
+			isPartial[n.Operands[0]] = true
+			isPartial[n.Operands[1]] = true
+		}
+	}
+
+	sums := map[int][]int{}
+	for root, kind := range kinds {
+		if kind == unjoinable || isPartial[root] {
+			continue
+		}
+		if terms := termsOf(g, root); len(terms) >= leastJoined {
+			sums[g.Values[root].Node] = terms
+		}
+	}
+	return sums
 }
 
-// findSums returns the terms of each addition that nothing else adds to, where
-// no partial sum is needed elsewhere.
-func findSums(d *rdc.Diagram) (map[int][]int, error) {
-	type wire struct {
-		node int
-		typ  rdc.Type
+// kindOf classifies a node's one result, given the kinds of the values before it.
+func kindOf(g *flow.Graph, n flow.Node, kinds []termKind) termKind {
+	result := g.Values[n.Results[0]].Type
+	if !result.DType.IsFloat() {
+		return unjoinable
 	}
-	var nodes []summand
-	var inputs []wire
-	for _, p := range d.Inputs() {
-		inputs = append(inputs, wire{-1, p.Type})
-	}
-	use := func(wires []wire) {
-		for _, w := range wires {
-			if w.node >= 0 {
-				nodes[w.node].uses++
-			}
+	switch n.Op.Kind {
+	case prim.Add:
+		x, y := n.Operands[0], n.Operands[1]
+		if kinds[x] == kinds[y] && g.Values[x].Uses == 1 && g.Values[y].Uses == 1 {
+			return kinds[x]
+		}
+	case prim.MatMul:
+		left := g.Values[n.Operands[0]].Type
+		if result.Rank() == 2 && isThin(left.Shape[1], result.Shape) {
+			return thinProduct
+		}
+	case prim.Sum:
+		if result.Rank() == 2 && slices.Equal(n.Op.Axes, []int{0}) {
+			return columnSums
+		}
+	case prim.Reshape:
+		x := n.Operands[0]
+		if result.Rank() == 1 && kinds[x] == columnSums && g.Producer(x).Op.Kind == prim.Sum {
+			return flatColumnSums
 		}
 	}
-	outputs, err := rdc.Interpret(d, inputs, func(op *rdc.Op, in []wire, types []rdc.Type) ([]wire, error) {
-		use(in)
-		n := summand{left: -1, right: -1}
-		switch {
-		case len(in) == 0 || !in[0].typ.DType.IsFloat():
-		case op.Kind == prim.Add && min(in[0].node, in[1].node) >= 0:
-			n.left, n.right = in[0].node, in[1].node
-		case op.Kind == prim.Reshape && in[0].node >= 0 && nodes[in[0].node].kind == prim.Sum && types[0].Rank() == 1:
-			n.kind = prim.Reshape
-		case in[0].typ.Rank() != 2:
-		case op.Kind == prim.MatMul && isThin(in[0].typ.Shape[1], types[0].Shape), op.Kind == prim.Sum && slices.Equal(op.Axes, []int{0}):
-			n.kind = op.Kind
-		}
-		nodes = append(nodes, n)
-		out := make([]wire, len(types))
-		for i, t := range types {
-			out[i] = wire{len(nodes) - 1, t}
-		}
-		return out, nil
-	})
-	use(outputs)
-	return largestSums(nodes), err
+	return unjoinable
 }
 
 // isThin reports whether a product's operands cost less to move than its result.
@@ -90,51 +116,39 @@ func isThin(depth int, result []int) bool {
 	return depth*(result[0]+result[1]) <= 2*result[0]*result[1]
 }
 
-func largestSums(nodes []summand) map[int][]int {
-	for i, n := range nodes {
-		if n.left < 0 {
-			continue
-		}
-		if a, b := &nodes[n.left], &nodes[n.right]; a.kind != "" && a.kind == b.kind && a.uses == 1 && b.uses == 1 {
-			nodes[i].kind, a.added, b.added = a.kind, true, true
-		}
-	}
-	sums := map[int][]int{}
-	for root, n := range nodes {
-		if n.kind == "" || n.added {
-			continue
-		}
-		var terms []int
-		for pending := []int{root}; len(pending) > 0; {
-			next := pending[len(pending)-1]
-			if pending = pending[:len(pending)-1]; nodes[next].left < 0 {
-				terms = append(terms, next)
-			} else {
-				pending = append(pending, nodes[next].right, nodes[next].left)
-			}
-		}
-		if len(terms) >= leastJoined {
-			sums[root] = terms
+// termsOf returns the leaves of a tree of additions, from left to right.
+func termsOf(g *flow.Graph, root int) []int {
+	var terms []int
+	stack := []int{root}
+	for len(stack) > 0 {
+		value := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		if n := g.Producer(value); n.Op.Kind == prim.Add {
+			stack = append(stack, n.Operands[1], n.Operands[0])
+		} else {
+			terms = append(terms, value)
 		}
 	}
-	return sums
+	return terms
 }
 
-// join computes the sum of like terms. It stacks operands by rows, so that each
-// can be computed in its place in the stack.
+// join computes the sum of like terms, by Σ Aᵢᵀ·Bᵢ = [A₁; A₂; …]ᵀ·[B₁; B₂; …]. It
+// stacks operands by rows, so that each can be computed in its place in the stack.
 func join(terms []rdc.Value) rdc.Value {
 	var lefts, rights []rdc.Value
 	for _, term := range terms {
 		op, in := term.Origin()
 		if op.Kind == prim.Reshape {
-			_, in = in[0].Origin()
+			op, in = in[0].Origin()
 		}
-		if rights = append(rights, in[len(in)-1]); len(in) == 2 {
+		if op.Kind == prim.MatMul {
 			lefts = append(lefts, untransposed(in[0], []int{1, 0}))
 		}
+		rights = append(rights, in[len(in)-1])
 	}
+	stacked := rdc.Concat(0, rights...)
 	if len(lefts) == 0 {
-		return rdc.Reshape(rdc.Sum(rdc.Concat(0, rights...), 0), terms[0].Shape()...)
+		return rdc.Reshape(rdc.Sum(stacked, 0), terms[0].Shape()...)
 	}
-	return rdc.MatMul(rdc.Transpose(rdc.Concat(0, lefts...)), rdc.Concat(0, rights...))
+	return rdc.MatMul(rdc.Transpose(rdc.Concat(0, lefts...)), stacked)
 }

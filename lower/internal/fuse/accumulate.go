@@ -1,0 +1,91 @@
+package fuse
+
+import (
+	"github.com/rdcc/rdcc/lower/internal/plan"
+	"github.com/rdcc/rdcc/runtime"
+)
+
+// accumulate computes a padded sum in one buffer. That starts as zeros or as a copy of
+// a dense term, and each piece is then added to its place. The planner drops the copy
+// if nothing reads the dense term afterwards, so a table can be updated in a few rows.
+func (f *fuser) accumulate(sum *paddedSum) value {
+	if len(sum.terms) == 0 {
+		return zeros(sum.total.typ)
+	}
+	now := f.clock
+	for _, t := range sum.terms {
+		// The steps take their priorities from the clock.
+		f.clock = t.clock
+		if t.isScattered() {
+			f.addScattered(t, f.values[t.operands[0]], f.values[t.operands[1]])
+		} else {
+			f.addPiece(t, f.values[t.operands[0]])
+		}
+		// A subtotal that is complete is a piece of its parent.
+		for a := t.into; a.pending == 0 && a != sum.total; a = a.parent.into {
+			f.addPiece(term{destination: a.parent}, a.value())
+		}
+	}
+	f.clock = now
+
+	total := sum.total.value()
+	total.cell.isExtended = sum.isExtended
+	return total
+}
+
+// value returns an accumulator's contents. The cell has no group, because no one
+// loop has all of its final values.
+func (a *accumulator) value() value {
+	v := whole(a.typ, &cell{})
+	v.cell.buffer = a.buffer
+	return v
+}
+
+// initialize gives an accumulator a new buffer that holds v.
+func (f *fuser) initialize(a *accumulator, v value) {
+	a.buffer = f.inMemory(f.copy(v)).Buffer
+}
+
+// addPiece adds a piece to its place, within the loop that computes it if that is still open.
+func (f *fuser) addPiece(t term, piece value) {
+	t.into.pending--
+	if t.into.buffer < 0 {
+		if t.fills() {
+			f.initialize(t.into, piece)
+			return
+		}
+		f.initialize(t.into, zeros(t.into.typ))
+	}
+	t.place.Buffer = t.into.buffer
+	op := runtime.Add
+	if t.isNegated {
+		op = runtime.Sub
+	}
+
+	g, extent := f.groupFor([]value{piece})
+	dtype := piece.cell.dtype
+	old := g.add(runtime.Node{Op: runtime.Load, DType: dtype, Extent: extent, View: t.place})
+	updated := g.add(runtime.Node{Op: op, DType: dtype, Extent: extent}, old, f.operand(g, extent, piece))
+	updated.places = append(updated.places, t.place)
+	// The next piece may overlap this one, so it needs a loop of its own.
+	f.close(g)
+}
+
+// addScattered adds each row of updates to the row of a place that its index names.
+func (f *fuser) addScattered(t term, updates, indices value) {
+	t.into.pending--
+	if t.isNegated {
+		updates = f.elementwise(runtime.Node{Op: runtime.Neg}, []value{updates}, updates.typ)
+	}
+	step := &runtime.ScatterAdd{Updates: f.contiguous(updates), Indices: f.contiguous(indices), Out: t.place}
+	switch {
+	case t.into.buffer >= 0:
+		step.Accumulate = true
+	case plan.Covers(t.place, t.into.typ.Size()):
+		t.into.buffer = f.inBuffer(t.into.typ, runtime.Temporary).cell.buffer // which the step clears
+	default:
+		f.initialize(t.into, zeros(t.into.typ))
+	}
+	step.Out.Buffer = t.into.buffer
+	f.addStep(step, size(t.place.Shape))
+}
