@@ -115,6 +115,7 @@ var operationsOnFloats = map[string]operationFunc{
 	"sin": operationUnary(rdc.Sin), "cos": operationUnary(rdc.Cos), "tan": operationUnary(rdc.Tan), "atan": operationUnary(rdc.Atan),
 	"sinh": operationUnary(rdc.Sinh), "cosh": operationUnary(rdc.Cosh), "asinh": operationUnary(rdc.Asinh),
 	"expm1": operationUnary(rdc.Expm1), "log1p": operationUnary(rdc.Log1p), "rsqrt": operationUnary(rdc.Rsqrt),
+	"erfc": operationUnary(rdc.Erfc),
 	"asin": operationUnary(rdc.Asin), "acos": operationUnary(rdc.Acos),
 	"acosh": operationUnary(rdc.Acosh), "atanh": operationUnary(rdc.Atanh),
 	"floor": operationUnary(rdc.Floor), "ceil": operationUnary(rdc.Ceil), "round": operationUnary(rdc.Round),

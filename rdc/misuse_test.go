@@ -19,7 +19,7 @@ var callable = []any{
 	rdc.Asinh, rdc.Atan, rdc.Atan2[value, float64], rdc.Atanh, rdc.Attention, rdc.AttentionWeights, rdc.AvgPool,
 	rdc.BinaryCrossEntropy, rdc.Broadcast, rdc.Cast, rdc.Ceil, rdc.Chunk, rdc.Clip[int, value], rdc.Concat, rdc.Conv,
 	rdc.ConvTranspose, rdc.Cos, rdc.Cosh, rdc.CrossEntropy, rdc.CumSum, rdc.DeriveKey[value], rdc.Div[value, int],
-	rdc.Dropout, rdc.ELU, rdc.Einsum, rdc.Equal[value, int], rdc.Erf, rdc.Exp, rdc.Expm1, rdc.Floor, rdc.FlushSubnormal,
+	rdc.Dropout, rdc.ELU, rdc.Einsum, rdc.Equal[value, int], rdc.Erf, rdc.Erfc, rdc.Exp, rdc.Expm1, rdc.Floor, rdc.FlushSubnormal,
 	rdc.GELU, rdc.GELUTanh, rdc.Gather, rdc.Greater[value, value], rdc.GreaterEqual[float64, value], rdc.HardSigmoid,
 	rdc.HardSwish, rdc.Index, rdc.LeakyReLU, rdc.Less[value, value], rdc.LessEqual[int, int], rdc.Log, rdc.Log1p,
 	rdc.LogSigmoid, rdc.LogSoftmax, rdc.LogSumExp, rdc.MatMul, rdc.Max, rdc.MaxPool, rdc.Maximum[value, value], rdc.Mean,

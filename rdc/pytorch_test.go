@@ -32,6 +32,7 @@ var likePyTorch = []operation{
 	{"sinh", one(rdc.Sinh), arrays{vec(-4, -0.5, 1.25)}, vec(-27.2899172, -0.5210953055, 1.60191908)},
 	{"cosh", one(rdc.Cosh), arrays{vec(-4, -0.5, 1.25)}, vec(27.30823284, 1.127625965, 1.888423877)},
 	{"asinh", one(rdc.Asinh), arrays{vec(-4, -0.5, 1.25)}, vec(-2.094712547, -0.4812118251, 1.047593013)},
+	{"erfc", one(rdc.Erfc), arrays{vec(-4, -0.5, 1.25)}, vec(1.999999985, 1.520499878, 0.07709987174)},
 	{"expm1", one(rdc.Expm1), arrays{vec(-4, -0.5, 1.25)}, vec(-0.9816843611, -0.3934693403, 2.490342957)},
 	{"selu", one(rdc.SELU), arrays{vec(-4, -0.5, 1.25)}, vec(-1.725898628, -0.6917581878, 1.313376234)},
 	{"softplus", one(rdc.Softplus), arrays{vec(-4, -0.5, 1.25)}, vec(0.01814992792, 0.4740769842, 1.501929081)},

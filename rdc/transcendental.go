@@ -33,6 +33,11 @@ func init() {
 		summary: "the error function",
 		reverse: func(x, _, dz Value) Value { return Mul(dz, slopeOfErf(x)) },
 	})
+	defineFunction(prim.Erfc, floatFunction{
+		summary:   "1 − erf(x), accurate for large x",
+		reverse:   func(x, _, dz Value) Value { return Neg(Mul(dz, slopeOfErf(x))) },
+		decompose: func(x Value) Value { return Sub(1, Erf(x)) },
+	})
 	defineUnary(prim.Tanh, floats, func(_, z, dz Value) Value { return Mul(dz, Sub(1, Square(z))) })
 	defineUnary(prim.Sigmoid, floats, func(_, z, dz Value) Value { return Mul(dz, Mul(z, Sub(1, z))) })
 }
@@ -72,3 +77,7 @@ func Sigmoid(x Value) Value { return unary(prim.Sigmoid, x) }
 
 // Erf returns the error function of x.
 func Erf(x Value) Value { return unary(prim.Erf, x) }
+
+// Erfc returns 1 - erf(x), accurately for large x, where that difference rounds to 0.
+// The tail of the normal distribution beyond x is Erfc(x/√2)/2.
+func Erfc(x Value) Value { return unary(prim.Erfc, x) }

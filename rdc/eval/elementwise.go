@@ -20,6 +20,7 @@ var floatFunctions = map[prim.Kind]func(float64) float64{
 	prim.Tanh:    math.Tanh,
 	prim.Sigmoid: func(x float64) float64 { return 1 / (1 + math.Exp(-x)) },
 	prim.Erf:     math.Erf,
+	prim.Erfc:    math.Erfc,
 	prim.Expm1:   math.Expm1,
 	prim.Log1p:   math.Log1p,
 	prim.Sin:     math.Sin,

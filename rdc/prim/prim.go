@@ -35,6 +35,7 @@ const (
 	Tanh      Kind = "tanh"
 	Sigmoid   Kind = "sigmoid"
 	Erf       Kind = "erf"
+	Erfc      Kind = "erfc"
 	Expm1     Kind = "expm1"
 	Log1p     Kind = "log1p"
 	Sin       Kind = "sin"
@@ -44,7 +45,7 @@ const (
 	Flush     Kind = "flush"
 	Not       Kind = "not"
 	Cast      Kind = "cast"     // Type.DType
-	InRange   Kind = "in_range" // Count
+	InRange   Kind = "in_range" // Count; Name, unless it is empty, is the whole text of the error
 	Add       Kind = "add"
 	Sub       Kind = "sub"
 	Mul       Kind = "mul"
