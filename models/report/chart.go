@@ -89,7 +89,8 @@ func (r Report) curves() []chart {
 	for _, e := range r.History {
 		loss, score := math.NaN(), math.NaN()
 		if e.Test != nil {
-			if loss, score = e.Test.Loss, e.Test.score(); e.Test.Classification {
+			loss, score = e.Test.Loss, e.Test.score()
+			if e.Test.Classification {
 				score *= 100
 			}
 		}
@@ -108,6 +109,9 @@ func (r Report) curves() []chart {
 		return []chart{loss}
 	}
 	loss.curve("test", "test", epochs, losses)
+	if test.isLossAlone() {
+		return []chart{loss}
+	}
 
 	low, high := extent(scores)
 	score := r.overEpochs("Test RMSE", epochs, vertical("root mean squared error").falling(low, high))

@@ -33,6 +33,9 @@ func (r Report) summary() string {
 
 // kept returns the epoch whose weights the run holds. History is not empty.
 func (r Report) kept() Epoch {
+	if r.Restored != nil {
+		return *r.Restored
+	}
 	if i := slices.IndexFunc(r.History, func(e Epoch) bool { return e.Epoch == r.Kept }); r.Kept > 0 && i >= 0 {
 		return r.History[i]
 	}
@@ -48,7 +51,10 @@ func (r Report) figures() []figure {
 			if test.Classification {
 				score.Name, score.Value = "Test accuracy", percent(test.Accuracy)
 			}
-			figures = append(figures, score, figure{Name: "Test loss", Value: quantity(test.Loss)})
+			if !test.isLossAlone() {
+				figures = append(figures, score)
+			}
+			figures = append(figures, figure{Name: "Test loss", Value: quantity(test.Loss)})
 		}
 		figures = append(figures,
 			figure{Name: "Training loss", Value: quantity(kept.TrainLoss)},

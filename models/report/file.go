@@ -1,44 +1,62 @@
 package report
 
 import (
-	"crypto/rand"
-	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"regexp"
+
+	"github.com/rdcc/rdcc/models/atomicfile"
 )
 
-// replace writes a file so that a reader sees the old content or the new, whole.
-func replace(dir, name string, content []byte) error {
-	path := filepath.Join(dir, name)
-	draft := filepath.Join(dir, "."+name+"."+rand.Text())
-	err := os.MkdirAll(dir, 0o777)
-	if err == nil {
-		err = create(draft, content)
-	}
-	if err == nil {
-		err = os.Rename(draft, path)
-	}
-	if err == nil {
-		return nil
-	}
-	_ = os.Remove(draft)
-	if cause := errors.Unwrap(err); cause != nil {
-		err = cause // without the draft's name, which means nothing to the user
-	}
-	return fmt.Errorf("cannot write %s: %w", path, err)
+// signatures match the start of each file as this package writes it, or ever has.
+var signatures = map[string]string{
+	MetricsFile: `^epoch,steps,train_loss,(test_loss,(test_accuracy,|test_rmse,)?)?seconds\n`,
+	PageFile:    `(?s)^<!doctype html>\r?\n.*<p class="kicker">rdcc training report</p>`,
 }
 
-func create(path string, content []byte) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
+// signatureBytes leaves room for the title and the style sheet, which come before the page's signature.
+const signatureBytes = 64 << 10
+
+// CheckFolder returns an error if a folder has a metrics.csv or a report.html that
+// this package did not write. [Write] and [WriteMetrics] refuse to replace such a file.
+func CheckFolder(dir string) error {
+	if err := checkReplaceable(dir, MetricsFile); err != nil {
 		return err
 	}
-	if _, err = file.Write(content); err == nil {
-		err = file.Sync()
+	return checkReplaceable(dir, PageFile)
+}
+
+func checkReplaceable(dir, name string) error {
+	path := filepath.Join(dir, name)
+	info, err := os.Lstat(path)
+	switch {
+	case err != nil, info.IsDir(): // Writing cannot replace a folder.
+		return nil
+	case info.Mode().IsRegular() && startMatches(path, signatures[name]):
+		return nil
 	}
-	if closing := file.Close(); err == nil {
-		return closing
+	return fmt.Errorf("rdcc did not write %s and will not replace it: move it, or choose another folder", path)
+}
+
+func startMatches(path, pattern string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
 	}
-	return err
+	defer func() { _ = file.Close() }()
+	start, err := io.ReadAll(io.LimitReader(file, signatureBytes))
+	return err == nil && regexp.MustCompile(pattern).Match(start)
+}
+
+// replace writes one of the two files, whole or not at all.
+func replace(dir, name string, content []byte) error {
+	if err := checkReplaceable(dir, name); err != nil {
+		return err
+	}
+	if err := atomicfile.MkdirAll(dir); err != nil {
+		return err
+	}
+	return atomicfile.WriteAll(map[string][]byte{filepath.Join(dir, name): content})
 }

@@ -7,14 +7,16 @@ import (
 	"strconv"
 )
 
-// WriteMetrics writes metrics.csv in a folder, replacing any earlier one at a
-// stroke. Its columns are epoch, steps, train_loss, then test_loss and
-// test_accuracy or test_rmse if there was a test set, and seconds.
+// WriteMetrics writes metrics.csv in a folder, replacing an earlier one of its own
+// at a stroke. Its columns are epoch, steps, train_loss, then test_loss and
+// test_accuracy or test_rmse where they apply, and seconds.
 func WriteMetrics(dir string, history []Epoch) error {
 	test := firstTest(history)
 	text := []byte("epoch,steps,train_loss,")
 	switch {
 	case test == nil:
+	case test.isLossAlone():
+		text = append(text, "test_loss,"...)
 	case test.Classification:
 		text = append(text, "test_loss,test_accuracy,"...)
 	default:
@@ -23,10 +25,15 @@ func WriteMetrics(dir string, history []Epoch) error {
 	text = append(text, "seconds\n"...)
 	for _, e := range history {
 		text = fmt.Appendf(text, "%d,%d,%s,", e.Epoch, e.Step, metric(e.TrainLoss))
+		var loss, score string
 		if e.Test != nil {
-			text = fmt.Appendf(text, "%s,%s,", metric(e.Test.Loss), metric(e.Test.score()))
-		} else if test != nil {
-			text = append(text, ",,"...)
+			loss, score = metric(e.Test.Loss), metric(e.Test.score())
+		}
+		if test != nil {
+			text = append(text, loss+","...)
+		}
+		if test != nil && !test.isLossAlone() {
+			text = append(text, score+","...)
 		}
 		text = fmt.Appendf(text, "%.3f\n", e.Seconds)
 	}
@@ -38,6 +45,11 @@ func firstTest(history []Epoch) *Metrics {
 		return history[i].Test
 	}
 	return nil
+}
+
+// isLossAlone reports whether neither the accuracy nor the RMSE applies.
+func (m *Metrics) isLossAlone() bool {
+	return !m.Classification && math.IsNaN(m.RMSE) && finite(m.Loss)
 }
 
 func (m *Metrics) score() float64 {

@@ -44,7 +44,11 @@ type page struct {
 }
 
 // Write writes metrics.csv and report.html in a folder, replacing each at a stroke.
+// It changes nothing if [CheckFolder] finds a file of another origin.
 func Write(dir string, r Report) error {
+	if err := CheckFolder(dir); err != nil {
+		return err
+	}
 	if err := WriteMetrics(dir, r.History); err != nil {
 		return err
 	}

@@ -22,6 +22,8 @@ type Report struct {
 	History []Epoch
 	// Kept is the epoch whose weights were kept. Zero means the last.
 	Kept int
+	// Restored, if not nil, has the figures of weights that were kept from within an epoch.
+	Restored *Epoch
 
 	// Classes names the classes. It is nil if the target is a quantity.
 	Classes []string
@@ -48,5 +50,5 @@ type Metrics struct {
 	// Classification says which of the figures below applies.
 	Classification bool
 	Accuracy       float64 // from 0 to 1
-	RMSE           float64
+	RMSE           float64 // NaN if neither applies
 }

@@ -139,3 +139,21 @@ func TestCellsAreNeitherFormulasNorControlCodes(t *testing.T) {
 		assert.Equal(t, want, Cell(text))
 	}
 }
+
+func TestOnlyItsOwnFilesAreReplaced(t *testing.T) {
+	for _, name := range []string{MetricsFile, PageFile} {
+		dir, linked := t.TempDir(), t.TempDir()
+		require.NoError(t, Write(dir, Report{History: history(2, true)}))
+		require.NoError(t, CheckFolder(dir))
+		if os.Symlink(filepath.Join(dir, name), filepath.Join(linked, name)) == nil {
+			assert.ErrorContains(t, Write(linked, Report{}), "did not write")
+		}
+
+		const mine = "epoch,loss\n1,2\n"
+		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(mine), 0o600))
+		assert.ErrorContains(t, Write(dir, Report{}), "did not write "+filepath.Join(dir, name))
+		content, err := os.ReadFile(filepath.Join(dir, name))
+		require.NoError(t, err)
+		assert.Equal(t, mine, string(content))
+	}
+}

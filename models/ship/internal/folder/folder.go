@@ -11,6 +11,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+
+	"github.com/rdcc/rdcc/models/atomicfile"
 )
 
 // isGenerated reports whether a path is a plain file that starts with rdcc's mark.
@@ -37,7 +39,8 @@ func Write(dir string, files map[string][]byte, supersedes func(name string) boo
 	}
 	entries, err := os.ReadDir(dir)
 	if errors.Is(err, fs.ErrNotExist) {
-		if err = os.MkdirAll(dir, 0o777); err == nil {
+		err = atomicfile.MkdirAll(dir)
+		if err == nil {
 			// This removes the folder only if a failure has left it empty.
 			defer func() { _ = os.Remove(dir) }()
 		}
@@ -45,14 +48,15 @@ func Write(dir string, files map[string][]byte, supersedes func(name string) boo
 	if err != nil {
 		return err
 	}
-	names := slices.Sorted(maps.Keys(files))
-	for _, name := range names {
+	contents := map[string][]byte{}
+	for _, name := range slices.Sorted(maps.Keys(files)) {
 		path := filepath.Join(dir, name)
 		if _, err := os.Lstat(path); err == nil && !isGenerated(path) {
 			return fmt.Errorf("rdcc did not write %s and will not replace it: move it, or choose another folder", path)
 		}
+		contents[path] = files[name]
 	}
-	if err := replace(dir, names, files); err != nil {
+	if err := atomicfile.WriteAll(contents); err != nil {
 		return err
 	}
 	for _, entry := range entries {
@@ -62,24 +66,4 @@ func Write(dir string, files map[string][]byte, supersedes func(name string) boo
 		}
 	}
 	return err
-}
-
-// replace writes drafts first, since writing can run out of room and renaming hardly fails.
-func replace(dir string, names []string, files map[string][]byte) error {
-	drafts, err := os.MkdirTemp(dir, ".rdcc-")
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.RemoveAll(drafts) }()
-	for _, name := range names {
-		if err := os.WriteFile(filepath.Join(drafts, name), files[name], 0o666); err != nil {
-			return err
-		}
-	}
-	for _, name := range names {
-		if err := os.Rename(filepath.Join(drafts, name), filepath.Join(dir, name)); err != nil {
-			return err
-		}
-	}
-	return nil
 }
