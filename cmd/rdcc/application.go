@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -25,10 +26,16 @@ func (a *application) register(command *cobra.Command) {
 	threadsFlag(command, &a.options.Threads)
 }
 
-func (a *application) load(dir string) (*train.Run, error) {
+func (a *application) load(out *console, dir string) (*train.Run, error) {
+	if err := checkStdoutNotInput(out, a.path, dir, filepath.Join(dir, train.FileName)); err != nil {
+		return nil, err
+	}
 	run, err := train.Load(dir, nil, a.options)
 	if err == nil && run.Encoding == nil {
 		err = fmt.Errorf("%s was trained on tensors, so it cannot read files", dir)
+	}
+	if err == nil {
+		warnIfUnfinished(out, dir, run)
 	}
 	return run, err
 }

@@ -28,7 +28,7 @@ random batch. The loss is the one that the model declares, or else the usual one
 		Args:    oneArgument("the model"),
 		PreRunE: func(_ *cobra.Command, args []string) error { return checkModelName(args[0]) },
 		RunE: work(func(out *console, args []string) error {
-			report, err := check(args[0], &weights, options)
+			report, err := check(out, args[0], &weights, options)
 			if err != nil {
 				return err
 			}
@@ -61,8 +61,8 @@ func failureOf(report *gradcheck.Report) error {
 	return errors.New("every gradient is too small beside the loss's rounding to be compared")
 }
 
-func check(name string, weights *weightFlags, options models.Options) (*gradcheck.Report, error) {
-	run, err := weights.openRun(name, options)
+func check(out *console, name string, weights *weightFlags, options models.Options) (*gradcheck.Report, error) {
+	run, err := weights.openRun(out, name, "", options)
 	if err != nil {
 		return nil, err
 	}

@@ -4,13 +4,10 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
-	"github.com/rdcc/rdcc/cmd/rdcc/internal/whole"
+	"github.com/rdcc/rdcc/cmd/rdcc/internal/output"
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/onnx"
 	"github.com/rdcc/rdcc/models/ship"
@@ -22,6 +19,7 @@ import (
 type compilation struct {
 	weights           weightFlags
 	emit, entry, path string
+	dir               string // of the run, if MODEL names one
 	options           ship.Options
 }
 
@@ -78,24 +76,18 @@ func (c *compilation) validate(model string) error {
 		return errors.New("--main and --name belong to --emit go and --emit c")
 	case c.emit == "go" && c.options.Main && c.options.Name != "":
 		return errors.New("--main makes the Go package main, so it takes no --name")
-	case c.emit != "go" && c.emit != "c" && (isSameFile(c.path, model) || isSameFile(c.path, filepath.Join(model, train.FileName)) || isSameFile(c.path, c.weights.path)):
-		return fmt.Errorf("-o %s would replace the model itself", c.path)
 	}
 	return checkModelName(model)
 }
 
-func isSameFile(a, b string) bool {
-	first, errFirst := os.Stat(a)
-	second, errSecond := os.Stat(b)
-	return errFirst == nil && errSecond == nil && first.Mode().IsRegular() && os.SameFile(first, second)
-}
-
 func (c *compilation) run(out *console, args []string) error {
-	run, err := c.weights.openRun(args[0], models.Options{})
+	run, err := c.weights.openRun(out, args[0], c.path, models.Options{})
 	if err != nil {
 		return err
 	}
-	if c.options.Entry = ship.Entry(c.entry); c.options.Entry != ship.Predict {
+	c.dir = runFolder(args[0])
+	c.options.Entry = ship.Entry(c.entry)
+	if c.options.Entry != ship.Predict {
 		if err := c.recallTraining(out, run); err != nil {
 			return err
 		}
@@ -116,10 +108,7 @@ func (c *compilation) run(out *console, args []string) error {
 		_, err = out.stdout.Write(file)
 		return err
 	}
-	return whole.Write(c.path, func(w io.Writer) error {
-		_, err := w.Write(file)
-		return err
-	})
+	return output.WriteBytes(c.path, file)
 }
 
 func (c *compilation) file(run *train.Run) ([]byte, error) {

@@ -20,16 +20,21 @@ func (c *compilation) recallTraining(out *console, run *train.Run) error {
 		out.progressf("This run was trained from Go, so it gets Adam and the model's usual loss. ship.Options can set others.")
 		return nil
 	}
-	t, err := storedTraining(plan)
+	t, err := storedTraining(resolveSettings(plan, c.dir))
 	if err != nil {
 		return err
 	}
-	if c.options.Optimizer, err = t.optimizer.build(plan.Steps); err != nil {
+	c.options.Optimizer, err = t.optimizer.build(plan.Steps)
+	if err != nil {
 		return err
 	}
 	dataset := &data.Dataset{Encoding: run.Encoding}
 	if t.loss.classWeights == "balanced" {
-		if _, dataset, err = (&model{trained: run}).withData(t.path, t.data); err == nil && dataset.Fingerprint() != plan.Data {
+		if err := checkNotInput(c.path, t.path, t.data.Test); err != nil {
+			return err
+		}
+		_, dataset, err = (&model{trained: run}).withData(t.path, t.data)
+		if err == nil && dataset.Fingerprint() != plan.Data {
 			err = train.ErrDataChanged
 		}
 		if err != nil {
@@ -40,7 +45,7 @@ func (c *compilation) recallTraining(out *console, run *train.Run) error {
 	return err
 }
 
-// storedTraining replays the flags that a run was trained with.
+// storedTraining replays the flags that a run was trained with. The plan comes from [resolveSettings].
 func storedTraining(plan train.Plan) (*training, error) {
 	t := &training{}
 	t.register(&cobra.Command{})

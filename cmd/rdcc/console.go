@@ -40,7 +40,7 @@ func (c *console) progressf(format string, args ...any) {
 // notes prints what was decided or set aside.
 func (c *console) notes(sentences []string) {
 	for _, sentence := range sentences {
-		c.progressf("  %s", sentence)
+		c.progressf("  %s", withFlags(sentence))
 	}
 }
 

@@ -41,7 +41,7 @@ func (e *evaluation) run(out *console, args []string) error {
 	if e.path == "" {
 		return misusef("eval needs --data PATH")
 	}
-	run, err := e.load(args[0])
+	run, err := e.load(out, args[0])
 	if err != nil {
 		return err
 	}

@@ -48,6 +48,7 @@ func (g *generation) run(out *console, args []string) error {
 	if run.Encoding == nil || !run.Encoding.Text {
 		return fmt.Errorf("%s was not trained on text: apply it with rdcc predict %[1]s --data PATH", args[0])
 	}
+	warnIfUnfinished(out, args[0], run)
 	if _, unknown := run.Encoding.Tokens(g.prompt); len(unknown) > 0 {
 		out.progressf("the model skips the characters that it never met: %q", unknown)
 	}

@@ -6,6 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/train"
 	"github.com/rdcc/rdcc/models/train/mpi"
 )
 
@@ -26,7 +28,8 @@ func (j *job) join(root *cobra.Command, args []string) (err error) {
 		return nil
 	}
 	j.rank = rank
-	if j.world, err = mpi.Join(); errors.Is(err, mpi.ErrNotBuilt) {
+	j.world, err = mpi.Join()
+	if errors.Is(err, mpi.ErrNotBuilt) {
 		err = fmt.Errorf("this rdcc was built without MPI, so it cannot train on %d ranks: install Open MPI (on Debian, "+
 			"openmpi-bin, libopenmpi-dev and pkg-config), and in a clone run: go build -tags mpi ./cmd/rdcc", size)
 	}
@@ -34,6 +37,14 @@ func (j *job) join(root *cobra.Command, args []string) (err error) {
 }
 
 func (j *job) leads() bool { return j.rank == 0 }
+
+// ranks returns nil for a process on its own.
+func (j *job) ranks() models.Ranks {
+	if j.world == nil {
+		return nil
+	}
+	return j.world
+}
 
 func (j *job) size() int {
 	if j.world == nil {
@@ -45,20 +56,13 @@ func (j *job) size() int {
 // agree returns this rank's error, or else the first that another has. It comes
 // before every exchange and at the end, so a rank that gives up is always heard.
 func (j *job) agree(own error) error {
-	var text []byte
-	if own != nil {
-		text = fmt.Appendf(nil, "rank %d: %v", j.rank, own)
+	if j.failure == nil {
+		j.failure = train.Agree(j.ranks(), own)
 	}
-	for rank := 0; j.world != nil && j.failure == nil && rank < j.size(); rank++ {
-		var heard []byte
-		if heard, j.failure = j.world.Broadcast(text, rank); j.failure == nil && len(heard) > 0 {
-			j.failure = failure{errors.New(string(heard))}
-		}
-	}
-	if own != nil {
+	if own != nil || j.failure == nil {
 		return own
 	}
-	return j.failure
+	return failure{j.failure}
 }
 
 // share returns what a function gives on rank 0, the only one to call it.
@@ -66,8 +70,8 @@ func (j *job) share(produce func() ([]byte, error)) (content []byte, err error) 
 	if j.leads() {
 		content, err = produce()
 	}
-	if err := j.agree(err); err != nil {
-		return nil, err
+	if err := j.agree(err); err != nil || j.world == nil {
+		return content, err
 	}
 	return j.world.Broadcast(content, 0)
 }

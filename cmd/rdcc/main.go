@@ -15,7 +15,13 @@ import (
 	"github.com/spf13/cobra"
 )
 
-func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
+func main() {
+	code, done := supervise()
+	if !done {
+		code = run(os.Args[1:], os.Stdout, os.Stderr)
+	}
+	os.Exit(code)
+}
 
 // run executes a command line and returns the exit code.
 func run(args []string, stdout, stderr io.Writer) int {
@@ -32,7 +38,8 @@ func run(args []string, stdout, stderr io.Writer) int {
 	} else {
 		command, err = command.ExecuteC()
 	}
-	if err = job.agree(err); err == nil || !job.leads() {
+	err = job.agree(err)
+	if err == nil || !job.leads() {
 		return 0
 	}
 	return complain(stderr, command, err)
@@ -56,7 +63,7 @@ func rootCommand(job *job, args []string, stdout, stderr io.Writer) *cobra.Comma
 
 // complain prints an error and returns its exit code.
 func complain(stderr io.Writer, command *cobra.Command, err error) int {
-	message, excerpt, _ := strings.Cut(printable(err.Error()), "\n")
+	message, excerpt, _ := strings.Cut(printable(withFlags(err.Error())), "\n")
 	code := 1
 	if _, ok := errors.AsType[failure](err); !ok {
 		code, message = 2, fmt.Sprintf("%s (see %s --help)", message, command.CommandPath())
@@ -89,7 +96,8 @@ func misusef(format string, args ...any) error { return misuse{fmt.Errorf(format
 func work(do func(out *console, args []string) error) func(*cobra.Command, []string) error {
 	return func(command *cobra.Command, args []string) error {
 		out := &console{stdout: command.OutOrStdout(), stderr: command.ErrOrStderr()}
-		err := do(out, args)
+		limitHeap()
+		err := withMemoryAdvice(do(out, args), memoryAdvice(command))
 		if err == nil {
 			err = out.err
 		}

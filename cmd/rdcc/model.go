@@ -27,6 +27,7 @@ type model struct {
 	name     string      // of that file
 	trained  *train.Run  // nil unless it names a run
 	options  models.Options
+	files    []string // that it was read from
 }
 
 // checkModelName makes a bare word that names nothing a usage error. A path
@@ -43,68 +44,94 @@ func checkModelName(name string) error {
 func openModel(name string, options models.Options) (*model, error) {
 	m := &model{options: options}
 	var err error
-	switch info, missing := os.Stat(name); {
+	info, missing := os.Stat(name)
+	switch {
 	case slices.Contains(zoo.Names(), name):
 		m.program, err = zoo.Find(name)
 	case missing == nil && info.IsDir() || filepath.Ext(name) == filepath.Ext(train.FileName):
-		if m.trained, err = train.Load(name, nil, options); err == nil {
+		m.files = []string{name, filepath.Join(name, train.FileName)}
+		m.trained, err = train.Load(name, nil, options)
+		if err == nil {
 			m.program = m.trained.Program
 		}
 	case missing != nil:
 		err = fmt.Errorf("there is no .rdc file, ONNX file or trained run at %s", name)
 	case strings.EqualFold(filepath.Ext(name), ".rdc"):
+		m.files = []string{name}
 		m.program, err = lang.ParseFile(name)
 	case strings.EqualFold(filepath.Ext(name), ".onnx"):
 		m.name = strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))
 		m.imported, err = onnx.Load(name)
+		if err == nil {
+			m.files = m.imported.Files()
+		}
 	default:
 		err = fmt.Errorf("%s is not a .rdc file, an .onnx file or a trained run; data goes after --data", name)
 	}
-	return m, err
+	return m, withMemoryAdvice(err, smallerModel)
 }
 
-// openRun returns a trained run, or else an untrained one at its default sizes.
-func openRun(name string, options models.Options) (*train.Run, error) {
-	m, err := openModel(name, options)
+// run returns the trained run, or else an untrained one at its default sizes.
+func (m *model) run() (run *train.Run, err error) {
 	switch {
-	case err != nil:
-		return nil, err
 	case m.trained != nil:
-		return m.trained, nil
+		run = m.trained
 	case m.imported != nil:
-		return train.Import(m.name, m.imported, nil, options)
+		run, err = train.Import(m.name, m.imported, nil, m.options)
+	default:
+		run, err = train.Untrained(m.program, m.options)
 	}
-	return train.Untrained(m.program, options)
+	return run, withMemoryAdvice(err, smallerModel)
+}
+
+// warnIfUnfinished says so if a run's weights are not those of a finished training. The run may be nil.
+func warnIfUnfinished(out *console, name string, run *train.Run) {
+	if how := run.Unfinished(); how != "" {
+		out.progressf("warning: %s is an unfinished run: %s", name, how)
+	}
 }
 
 // withData loads data as the model needs it, and returns a run that can train on it.
 func (m *model) withData(path string, o data.Options) (*train.Run, *data.Dataset, error) {
-	if m.trained != nil {
-		if o.Encoding = m.trained.Encoding; o.Encoding == nil {
-			return nil, nil, fmt.Errorf("this run of %s was trained on tensors, so it cannot read files", m.trained.Name())
-		}
-		dataset, err := data.Load(path, o)
-		return m.trained, dataset, err
+	dataset, err := m.loadData(path, o)
+	if err != nil {
+		return nil, nil, withMemoryAdvice(err, smallerData)
 	}
-	o.Reconstruct = m.program != nil && m.program.Reconstructs()
-	if m.imported != nil && o.Context == 0 {
+	for i, note := range dataset.Notes {
+		dataset.Notes[i] = withFlags(note)
+	}
+	run := m.trained
+	switch {
+	case m.trained != nil:
+	case m.imported != nil:
+		run, err = train.Import(m.name, m.imported, dataset, m.options)
+	default:
+		run, err = train.New(m.program.Network(dataset.Encoding.Outputs()), dataset, m.options)
+		if err != nil {
+			err = m.explain(err, cmp.Or(path, "the built-in data"), dataset.Encoding)
+		}
+	}
+	if dataset.Encoding.Text {
+		return run, dataset, withMemoryAdvice(err, "lower --context, or make the model's layers smaller")
+	}
+	return run, dataset, withMemoryAdvice(err, smallerModel)
+}
+
+func (m *model) loadData(path string, o data.Options) (*data.Dataset, error) {
+	switch {
+	case m.trained != nil && m.trained.Encoding == nil:
+		return nil, fmt.Errorf("this run of %s was trained on tensors, so it cannot read files", m.trained.Name())
+	case m.trained != nil:
+		o.Encoding = m.trained.Encoding
+	case m.program != nil:
+		o.Reconstruct = m.program.Reconstructs()
+	case o.Context == 0:
+		// An ONNX model of tokens fixes the length of a window.
 		if example, err := m.imported.Example(); err == nil && example.DType.IsInteger() && example.Rank() == 1 {
 			o.Context = example.Shape[0]
 		}
 	}
-	dataset, err := data.Load(path, o)
-	if err != nil {
-		return nil, nil, err
-	}
-	if m.imported != nil {
-		run, err := train.Import(m.name, m.imported, dataset, m.options)
-		return run, dataset, err
-	}
-	run, err := train.New(m.program.Network(dataset.Encoding.Outputs()), dataset, m.options)
-	if err != nil {
-		return nil, nil, m.explain(err, cmp.Or(path, "the built-in data"), dataset.Encoding)
-	}
-	return run, dataset, nil
+	return data.Load(path, o)
 }
 
 // explain puts a plain first line on an error that comes from giving a sound
@@ -115,7 +142,8 @@ func (m *model) explain(cause error, source string, e *data.Encoding) error {
 		return cause
 	}
 	name := m.program.Name()
-	switch takesText := input.DType.IsInteger(); {
+	takesText := input.DType.IsInteger()
+	switch {
 	case takesText && !e.Text:
 		return fmt.Errorf("%s is a model of text, but %s is %s: give --data a .txt file, or add --context %d to read any file as text",
 			name, source, kindOf(e), data.DefaultContext)

@@ -51,7 +51,7 @@ last columns are the reconstruction.`,
 
 func (p *prediction) run(out *console, args []string) error {
 	dir := args[0]
-	run, err := p.load(dir)
+	run, err := p.load(out, dir)
 	switch {
 	case err == nil && run.Encoding.Text:
 		return fmt.Errorf("%s is a text model: sample it with rdcc generate %[1]s --prompt TEXT", dir)

@@ -4,17 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
-	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
-
-	"github.com/rdcc/rdcc/models"
-	"github.com/rdcc/rdcc/models/train"
 )
 
 // localFlags may differ from rank to rank. Training compares what the files hold.
@@ -26,7 +21,8 @@ func (t *training) joinRanks() error {
 	if world == nil {
 		return nil
 	}
-	if t.options.Ranks = world; t.options.Threads == 0 {
+	t.options.Ranks = world
+	if t.options.Threads == 0 {
 		runtime.GOMAXPROCS(world.Threads())
 	}
 	var own []string
@@ -76,45 +72,4 @@ func (t *training) shareInput() error {
 		_ = w.Close()
 	}()
 	return nil
-}
-
-// loadCheckpoint reads the run in --out, which only rank 0's machine need have.
-func (t *training) loadCheckpoint(options models.Options) (run *train.Run, err error) {
-	path := filepath.Join(t.options.Dir, train.FileName)
-	if t.job.leads() {
-		run, err = train.Load(path, nil, options)
-	}
-	if t.job.world == nil {
-		return run, err
-	}
-	content, failed := t.job.share(func() ([]byte, error) {
-		if errors.Is(err, fs.ErrNotExist) {
-			return nil, nil
-		} else if err != nil {
-			return nil, err
-		}
-		return os.ReadFile(path)
-	})
-	switch {
-	case failed != nil:
-		return nil, failed
-	case len(content) == 0:
-		return nil, fs.ErrNotExist
-	case t.job.leads():
-		return run, nil
-	}
-	return loadCopy(content, options)
-}
-
-func loadCopy(content []byte, options models.Options) (*train.Run, error) {
-	dir, err := os.MkdirTemp("", "rdcc-")
-	if err == nil {
-		defer func() { _ = os.RemoveAll(dir) }()
-		err = os.WriteFile(filepath.Join(dir, train.FileName), content, 0o600)
-	}
-	if err != nil {
-		// Wrapping it could pass a missing folder off as a missing checkpoint.
-		return nil, errors.New("cannot make a temporary copy of the checkpoint: " + err.Error())
-	}
-	return train.Load(dir, nil, options)
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 	"strings"
 	"time"
@@ -63,6 +64,8 @@ func testFiguresOf(m *train.Metrics) testFigures {
 		return testFigures{}
 	case m.Classification:
 		return testFigures{TestLoss: new(number(m.Loss)), TestAccuracy: new(number(m.Accuracy))}
+	case math.IsNaN(m.RMSE) && !math.IsNaN(m.Loss):
+		return testFigures{TestLoss: new(number(m.Loss))}
 	}
 	return testFigures{TestLoss: new(number(m.Loss)), TestRMSE: new(number(m.RMSE))}
 }
@@ -79,6 +82,8 @@ func (f testFigures) String() string {
 		return fmt.Sprintf("test loss %.4f  test RMSE %.0f", *f.TestLoss, *f.TestRMSE)
 	case f.TestRMSE != nil:
 		return fmt.Sprintf("test loss %.4f  test RMSE %.4g", *f.TestLoss, *f.TestRMSE)
+	case f.TestLoss != nil:
+		return fmt.Sprintf("test loss %.4f", *f.TestLoss)
 	}
 	return ""
 }

@@ -105,7 +105,7 @@ func TestKillsChangeNothing(t *testing.T) {
 
 func TestASignalSavesTheRun(t *testing.T) {
 	writeResumeFiles(t)
-	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
+	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
 		dir := signal.String()
 		assert.Equal(t, 1, signalAfter(t, "train net.rdc --data noise.csv --epochs 100000000 --checkpoint-every 1h --out "+dir, 2, 0, signal))
 		assert.FileExists(t, filepath.Join(dir, "report.html"))
@@ -140,4 +140,25 @@ func TestResumeRefusesChangesByName(t *testing.T) {
 	refused("net.rdc", "net.rdc has changed")
 	writeTable(t, "noise.csv", "a,b,kind", 60, func(i int) string { return fmt.Sprintf("%d.5,1,%c", i%7, 'p'+i%3) })
 	refused("", "the data has changed")
+}
+
+func TestAClosedPipeSavesTheRun(t *testing.T) {
+	writeResumeFiles(t)
+	process := child(t, "", "train net.rdc --data noise.csv --epochs 100000000 --checkpoint-every 1h --out run --json")
+	stdout, err := process.StdoutPipe()
+	require.NoError(t, err)
+	require.NoError(t, process.Start())
+	require.True(t, bufio.NewScanner(stdout).Scan())
+	require.NoError(t, stdout.Close())
+	_ = process.Wait()
+	assert.Equal(t, 1, process.ProcessState.ExitCode())
+
+	for _, line := range []string{"eval run --data noise.csv", "predict run --data noise.csv", "compile run --emit program", "show run -o a.svg"} {
+		code, _, stderr := rdcc(line)
+		assert.Zero(t, code, stderr)
+		assert.Regexp(t, `warning: run is an unfinished run: training stopped after step [1-9]\d* of 100000000`, stderr, line)
+	}
+	lastJSON(t, "train net.rdc --data noise.csv --patience 1 --out finished")
+	_, _, stderr := rdcc("eval finished --data noise.csv")
+	assert.NotContains(t, stderr, "unfinished")
 }

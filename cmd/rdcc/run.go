@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -57,7 +58,10 @@ parameter. An output without a cotangent counts as zero.
 	return command
 }
 
-func (v *invocation) run(_ *console, args []string) error {
+func (v *invocation) run(out *console, args []string) error {
+	if err := checkNotInput(v.out, v.inputs, v.cotangents); err != nil {
+		return err
+	}
 	inputs, err := call.ReadFile(v.inputs)
 	var cotangents call.Arrays
 	if err == nil && v.cotangents != "" {
@@ -66,7 +70,7 @@ func (v *invocation) run(_ *console, args []string) error {
 	if err != nil {
 		return err
 	}
-	function, err := v.open(args[0], inputs["x"])
+	function, err := v.open(out, args[0], inputs["x"])
 	if err != nil {
 		return err
 	}
@@ -78,18 +82,23 @@ func (v *invocation) run(_ *console, args []string) error {
 }
 
 // open keeps an ONNX model as it is, since it need not be a network of one input.
-func (v *invocation) open(name string, x *npy.Array) (*call.Function, error) {
+func (v *invocation) open(out *console, name string, x *npy.Array) (*call.Function, error) {
 	if info, err := os.Stat(name); err == nil && info.IsDir() || !strings.EqualFold(filepath.Ext(name), ".onnx") {
-		run, err := v.openSized(name, x)
+		m, err := openModel(name, v.options)
 		if err != nil {
 			return nil, err
 		}
-		return call.Native(run.Model), v.weights.load(run)
+		run, err := v.sizedRun(m, x)
+		if err != nil {
+			return nil, err
+		}
+		return call.Native(run.Model), v.weights.finishOpening(out, name, v.out, m, run)
 	}
 	m, err := onnx.Load(name)
 	if err != nil {
 		return nil, err
 	}
+	modelFiles := m.Files()
 	file, err := v.weights.read()
 	if file != nil {
 		m, err = m.WithWeights(file)
@@ -97,19 +106,13 @@ func (v *invocation) open(name string, x *npy.Array) (*call.Function, error) {
 	if err != nil {
 		return nil, withRenameHint(err)
 	}
-	return call.ONNX(m), nil
+	return call.ONNX(m), checkNotInput(v.out, slices.Concat(modelFiles, v.weights.files)...)
 }
 
-// openSized infers an untrained model's sizes from a batch, as training does from its data.
-func (v *invocation) openSized(name string, x *npy.Array) (*train.Run, error) {
-	if x == nil || len(x.Shape) == 0 {
-		return openRun(name, v.options)
-	}
-	m, err := openModel(name, v.options)
-	if err != nil {
-		return nil, err
-	} else if m.trained != nil {
-		return m.trained, nil
+// sizedRun infers an untrained model's sizes from a batch, as training does from its data.
+func (v *invocation) sizedRun(m *model, x *npy.Array) (*train.Run, error) {
+	if m.trained != nil || x == nil || len(x.Shape) == 0 {
+		return m.run()
 	}
 	usual, _ := m.program.Input()
 	sized, err := models.New(m.program.Network(m.program.Outputs()), usual.DType.Of(x.Shape[1:]...), v.options)

@@ -2,12 +2,12 @@ package main
 
 import (
 	"errors"
-	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/rdcc/rdcc/cmd/rdcc/internal/output"
 	"github.com/rdcc/rdcc/graph/draw"
 	"github.com/rdcc/rdcc/lower/chart"
 	"github.com/rdcc/rdcc/models"
@@ -56,7 +56,7 @@ func showCommand() *cobra.Command {
 			return checkModelName(args[0])
 		},
 		RunE: work(func(out *console, args []string) error {
-			run, err := weights.openRun(args[0], models.Options{})
+			run, err := weights.openRun(out, args[0], flags.path, models.Options{})
 			if err != nil {
 				return err
 			}
@@ -67,7 +67,7 @@ func showCommand() *cobra.Command {
 			if p.Folded() > 0 {
 				out.progressf("%d operations are folded; raise --max-operations to see more", p.Folded())
 			}
-			return os.WriteFile(flags.path, flags.format()(p), 0o666)
+			return output.WriteBytes(flags.path, flags.format()(p))
 		}),
 	}
 	command.Flags().SortFlags = false

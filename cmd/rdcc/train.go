@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"os/signal"
 	"path/filepath"
 	"syscall"
 	"time"
@@ -17,6 +16,7 @@ import (
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
+	"github.com/rdcc/rdcc/models/report"
 	"github.com/rdcc/rdcc/models/train"
 )
 
@@ -97,7 +97,8 @@ func (t *training) validate(args []string) error {
 	if len(args) > 1 {
 		return fmt.Errorf("train takes one argument, the model, but got %d; data goes after --data", len(args))
 	}
-	if t.named = len(args) > 0; t.named {
+	t.named = len(args) > 0
+	if t.named {
 		t.model = args[0]
 	}
 	if t.options.Resume && t.options.Dir == "" {
@@ -113,22 +114,27 @@ func (t *training) validate(args []string) error {
 func (t *training) open(out *console) (m *model, err error) {
 	options := models.Options{Seed: t.options.Seed, Threads: t.options.Threads}
 	if t.options.Resume {
-		if m, err = t.recall(out, options); err != nil {
+		m, err = t.recall(out, options)
+		if err != nil {
 			return nil, err
 		}
 		t.recalled = m != nil
 	}
-	t.options.Settings, t.data.Seed = t.settings(), t.options.Seed
+	t.data.Seed = t.options.Seed
 	if t.flags.Changed("patience") && t.options.Patience == 0 {
 		t.options.Patience = -1
 	}
 	if err := t.optimizer.validate(); err != nil {
 		return nil, misuse{err}
 	}
-	if m == nil {
-		return openModel(t.model, options)
+	if t.recalled {
+		return m, nil
 	}
-	return m, nil
+	m, err = openModel(t.model, options)
+	if err == nil {
+		warnIfUnfinished(out, t.model, m.trained)
+	}
+	return m, err
 }
 
 // prepare opens the model and the data, and settles what depends on them.
@@ -137,6 +143,9 @@ func (t *training) prepare(out *console) (*train.Run, *data.Dataset, error) {
 		return nil, nil, err
 	}
 	m, err := t.open(out)
+	if err == nil {
+		err = t.checkOutputs()
+	}
 	if err == nil {
 		err = t.shareInput()
 	}
@@ -162,11 +171,27 @@ func (t *training) prepare(out *console) (*train.Run, *data.Dataset, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if t.options.Optimizer, err = t.optimizer.build(steps); err != nil {
+	t.options.Optimizer, err = t.optimizer.build(steps)
+	if err != nil {
 		return nil, nil, err
 	}
 	t.options.Loss, err = t.loss.build(run, dataset)
 	return run, dataset, err
+}
+
+// checkOutputs refuses to write a report over the data, even if an earlier run wrote that
+// file. The library protects other people's files, and any checkpoint.
+func (t *training) checkOutputs() error {
+	if t.options.Dir == "" || !t.job.leads() {
+		return nil
+	}
+	for _, name := range []string{report.MetricsFile, report.PageFile} {
+		if err := checkNotInput(filepath.Join(t.options.Dir, name), t.path, t.data.Test); err != nil {
+			// The flags make sense, but the folder is in the way.
+			return errors.New(err.Error())
+		}
+	}
+	return nil
 }
 
 func (t *training) run(out *console, _ []string) error {
@@ -175,7 +200,8 @@ func (t *training) run(out *console, _ []string) error {
 		return err
 	}
 	if t.options.Dir == "" && t.job.leads() {
-		if t.options.Dir, err = newRunFolder(run.Name()); err != nil {
+		t.options.Dir, err = newRunFolder(run.Name())
+		if err != nil {
 			return err
 		}
 		// This removes the folder only if it is still empty.
@@ -184,32 +210,42 @@ func (t *training) run(out *console, _ []string) error {
 	if err := t.job.agree(nil); err != nil {
 		return err
 	}
-	report := newTrainingReport(out, t.asJSON, t.job.size())
-	report.start(t.model, cmp.Or(t.path, "the built-in digits"), dataset)
-	t.options.Progress = report.progress
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	t.options.Settings = t.settings()
+	ctx, stop := interruptible()
 	defer stop()
-	// A second signal ends the process at once, which the checkpoint survives.
-	context.AfterFunc(ctx, stop)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	printer := newTrainingReport(out, t.asJSON, t.job.size())
+	printer.start(t.model, cmp.Or(t.path, "the built-in digits"), dataset)
+	t.options.Progress = func(p train.Progress) {
+		printer.progress(p)
+		if errors.Is(out.err, syscall.EPIPE) {
+			cancel() // Whoever read the results has gone.
+		}
+	}
 	result, err := run.ContinueContext(ctx, dataset, t.options)
 	out.clearStatus()
 	if result != nil {
 		for _, note := range result.Notes {
-			out.progressf("%s", printable(note))
+			out.progressf("%s", note)
 		}
 	}
 	if err != nil {
-		return t.explain(err, result)
+		return t.explain(out, err, result)
 	}
-	report.finish(result, dataset, t.options.Dir)
+	printer.finish(result, dataset, t.options.Dir)
 	return nil
 }
 
 // explain adds what only the command knows to an error from training.
-func (t *training) explain(err error, result *train.Result) error {
+func (t *training) explain(out *console, err error, result *train.Result) error {
 	switch {
 	case errors.Is(err, context.Canceled):
-		return fmt.Errorf("interrupted after step %d of %d; go on with: rdcc train --out %s --resume", result.Final.Step, result.Final.Steps, t.options.Dir)
+		cause := "interrupted"
+		if out.err != nil {
+			cause = "interrupted by a closed standard output"
+		}
+		return fmt.Errorf("%s after step %d of %d; go on with: rdcc train --out %s --resume", cause, result.Final.Step, result.Final.Steps, t.options.Dir)
 	case errors.Is(err, train.ErrDataChanged) && t.data.Test != "":
 		return fmt.Errorf("%w: check --data %s and --test %s", err, t.path, t.data.Test)
 	case errors.Is(err, train.ErrDataChanged) && t.path != "":
@@ -221,13 +257,17 @@ func (t *training) explain(err error, result *train.Result) error {
 // newRunFolder creates a folder that no other run has, even one started at once.
 func newRunFolder(model string) (string, error) {
 	stem := filepath.Join("runs", filepath.Base(model)+time.Now().Format("-20060102-150405"))
-	dir, err := stem, os.MkdirAll("runs", 0o777)
-	for n := 2; err == nil; n++ {
-		if err = os.Mkdir(dir, 0o777); err == nil {
-			return dir, nil
-		} else if errors.Is(err, fs.ErrExist) {
-			dir, err = fmt.Sprint(stem, "-", n), nil
+	dir := stem
+	err := os.MkdirAll("runs", 0o777)
+	if err == nil {
+		err = os.Mkdir(dir, 0o777)
+		for n := 2; errors.Is(err, fs.ErrExist); n++ {
+			dir = fmt.Sprint(stem, "-", n)
+			err = os.Mkdir(dir, 0o777)
 		}
 	}
-	return "", fmt.Errorf("cannot make a folder for the run, so name one with --out: %w", err)
+	if err != nil {
+		return "", fmt.Errorf("cannot make a folder for the run, so name one with --out: %w", err)
+	}
+	return dir, nil
 }

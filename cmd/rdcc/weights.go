@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,6 +17,7 @@ import (
 type weightFlags struct {
 	path    string
 	renames []string
+	files   []string // that have been read
 }
 
 func (w *weightFlags) register(command *cobra.Command) {
@@ -41,7 +43,7 @@ func (w *weightFlags) read() (*weights.File, error) {
 	}
 	file, err := weights.Read(w.path)
 	if err == nil {
-		file.Rename = renames
+		file.Rename, w.files = renames, file.Files()
 	}
 	return file, err
 }
@@ -54,13 +56,29 @@ func (w *weightFlags) load(run *train.Run) error {
 	return withRenameHint(run.LoadWeights(file))
 }
 
-// openRun is [openRun] with these weights.
-func (w *weightFlags) openRun(name string, options models.Options) (*train.Run, error) {
-	run, err := openRun(name, options)
+// openRun returns the run that MODEL names, with these weights. It refuses an
+// output, if that is not "", which would replace any file that it has read.
+func (w *weightFlags) openRun(out *console, name, output string, options models.Options) (*train.Run, error) {
+	m, err := openModel(name, options)
 	if err != nil {
 		return nil, err
 	}
-	return run, w.load(run)
+	run, err := m.run()
+	if err != nil {
+		return nil, err
+	}
+	return run, w.finishOpening(out, name, output, m, run)
+}
+
+// finishOpening is the part of [weightFlags.openRun] that follows making the run.
+func (w *weightFlags) finishOpening(out *console, name, output string, m *model, run *train.Run) error {
+	if err := w.load(run); err != nil {
+		return err
+	}
+	if w.path == "" {
+		warnIfUnfinished(out, name, run)
+	}
+	return checkNotInput(output, slices.Concat(m.files, w.files)...)
 }
 
 func withRenameHint(err error) error {

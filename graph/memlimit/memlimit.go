@@ -72,12 +72,17 @@ func Available() int64 {
 	return tightestLimit(heap).free(heap)
 }
 
+// collectorLimit is the last limit that limitCollector set.
+var collectorLimit atomic.Int64
+
 // limitCollector makes the garbage collector keep the heap within so many bytes,
 // unless the program has set a lower limit of its own.
 func limitCollector(bytes int64) {
 	const unchanged = -1
-	if bytes < debug.SetMemoryLimit(unchanged) {
+	current := debug.SetMemoryLimit(unchanged)
+	if bytes < current || current == collectorLimit.Load() {
 		debug.SetMemoryLimit(bytes)
+		collectorLimit.Store(bytes)
 	}
 }
 

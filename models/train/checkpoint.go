@@ -1,121 +1,125 @@
 package train
 
 import (
-	"crypto/sha256"
-	"encoding/json"
 	"fmt"
-	"io"
-	"io/fs"
-	"maps"
 	"slices"
-	"strings"
 
-	"github.com/rdcc/rdcc/models/internal/safetensors"
+	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/lang"
+	"github.com/rdcc/rdcc/models/train/internal/checkpoint"
 	"github.com/rdcc/rdcc/models/train/internal/folder"
+	"github.com/rdcc/rdcc/rdc"
 )
 
 // FileName is the name of the file in a run's folder.
-const FileName = "model.safetensors"
-
-const (
-	format        = "rdcc"
-	formatVersion = "1"
-)
-
-// The names, and the starts of names, of the tensors that are not the model's variables.
-const (
-	reserved     = "rdcc/"
-	sourceName   = reserved + "source"
-	historyName  = reserved + "history"
-	diagramGroup = reserved + "diagram/"
-	stateGroup   = reserved + "state/"
-	spareGroup   = reserved + "spare/"
-)
+const FileName = checkpoint.FileName
 
 // Save writes the run to a folder, which it creates if need be. The file
 // appears whole or not at all, and never replaces another. The model must not
 // be training meanwhile.
 func (r *Run) Save(dir string) error {
-	home, err := holdFolder(dir, false)
+	if err := r.checkModel(); err != nil {
+		return err
+	}
+	diagrams, err := r.storedDiagrams()
 	if err != nil {
 		return err
 	}
-	defer home.Close()
-	file, err := r.encode()
+	file := checkpoint.File{
+		Model: r.describe(), Weights: checkpoint.Export(r.Model.Variables()), Diagrams: diagrams,
+		History: storedHistory(r.History), Training: r.training,
+	}
+	content, err := file.Encode()
 	if err != nil {
 		return err
 	}
-	return writeFile(home, file)
-}
-
-// worded is a kind of error that [errors.Is] knows, without that kind's own words.
-type worded struct {
-	text string
-	kind error
-}
-
-func (w worded) Error() string { return w.text }
-func (w worded) Unwrap() error { return w.kind }
-
-func holdFolder(dir string, resume bool) (*folder.Folder, error) {
-	home, err := folder.Hold(dir, FileName)
-	if err == nil && home.Taken() && !resume {
-		home.Close()
-		return nil, worded{dir + " holds another run, so choose a new folder, or go on with --resume", fs.ErrExist}
+	held, err := folder.Hold(dir, FileName)
+	if err != nil {
+		return err
 	}
-	return home, err
+	defer held.Close()
+	if held.HasFile() {
+		return checkpoint.Occupied{Dir: dir}
+	}
+	return held.Replace(content)
 }
 
-func writeFile(home *folder.Folder, file safetensors.File) error {
-	return home.Replace(func(w io.Writer) error { return safetensors.Write(w, file) })
+func (r *Run) storedDiagrams() (_ checkpoint.Tensors, err error) {
+	if r.diagrams == nil {
+		r.diagrams, err = checkpoint.Diagrams(r.Model)
+	}
+	return r.diagrams, err
 }
 
-func (r *Run) encode() (safetensors.File, error) {
-	all := export(r.Model.Variables())
-	for name := range all {
-		if strings.HasPrefix(name, reserved) {
-			return safetensors.File{}, fmt.Errorf("the variable %s starts with %q, which is reserved", name, reserved)
+func (r *Run) describe() checkpoint.Description {
+	input := r.Model.Input()
+	d := checkpoint.Description{
+		Source: (*checkpoint.Source)(r.source()), InputDType: input.DType.String(), InputShape: input.Shape,
+		Outputs: r.outputs, Float64: r.Model.DType() == rdc.F64, Encoding: r.Encoding,
+	}
+	for _, v := range r.Model.Variables() {
+		if !v.Trainable {
+			d.Untrained = append(d.Untrained, v.Name)
 		}
 	}
-	metadata := map[string]string{"format": format, "format_version": formatVersion, "weights_sha256": all.hash()}
-	diagrams, err := r.archived()
+	return d
+}
+
+// Load reads a saved run, given its folder or its file. The network may be nil.
+// One that was written in Go then predicts from its stored diagram, and must be
+// passed only to train further. The file decides whether the model is float64.
+// [Run.Unfinished] says whether the run's training was cut short.
+func Load(path string, network models.Layer, options models.Options) (*Run, error) {
+	return LoadAmong(nil, path, network, options)
+}
+
+// restore makes a run of a checkpoint, which it names by its path in errors.
+func restore(file *checkpoint.File, path string, network models.Layer, options models.Options) (*Run, error) {
+	d := file.Model
+	r := &Run{Encoding: d.Encoding, History: historyOf(file.History), outputs: d.Outputs, training: file.Training, loaded: file}
+	if d.Source != nil {
+		r.Source = &Source{Kind: d.Source.Kind, Name: d.Source.Name, Content: slices.Clone(d.Source.Content)}
+	}
+	if err := r.restoreModel(file, network, options); err != nil {
+		return nil, fmt.Errorf("%s: %w", checkpoint.Locate(path), err)
+	}
+	return r, nil
+}
+
+func (r *Run) restoreModel(file *checkpoint.File, network models.Layer, options models.Options) error {
+	dtype, err := checkpoint.ParseDType(file.Model.InputDType)
 	if err != nil {
-		return safetensors.File{}, err
+		return err
 	}
-	all.add(diagramGroup, diagrams)
-	if source := r.source(); source != nil {
-		all[sourceName] = byteTensor(source.Content)
-	}
-	if len(r.History) > 0 {
-		all[historyName] = encodeHistory(r.History)
-	}
-	documents := map[string]any{"model": r.describe()}
-	if t := r.training; t != nil {
-		documents["training"] = t
-		all.add(stateGroup, t.state)
-		all.add(stateGroup, export(t.live))
-		all.add(spareGroup, t.spare)
-	}
-	for key, document := range documents {
-		text, err := json.Marshal(document)
+	options.Float64 = file.Model.Float64
+	if network == nil {
+		// A stored source may not ask for more weights than the file holds.
+		options.MaxValues = 1 + file.Weights.Elements()
+		network, err = r.storedNetwork(file)
 		if err != nil {
-			return safetensors.File{}, fmt.Errorf("cannot describe the %s: %w", key, err)
+			return err
 		}
-		metadata[key] = string(text)
 	}
-	file := safetensors.File{Metadata: metadata, Tensors: all}
-	metadata["checksum"] = checksum(file)
-	return file, nil
+	r.Program = lang.ProgramOf(network)
+	r.Model, err = models.New(network, dtype.Of(file.Model.InputShape...), options)
+	if err != nil {
+		return err
+	}
+	return file.Weights.CopyTo(r.Model.Variables())
 }
 
-// checksum covers every tensor and all other metadata.
-func checksum(file safetensors.File) string {
-	hash := sha256.New()
-	for _, key := range slices.Sorted(maps.Keys(file.Metadata)) {
-		if value := file.Metadata[key]; key != "checksum" {
-			hash.Write(fmt.Appendf(nil, "%s %d\n%s\n", key, len(value), value))
-		}
+// storedNetwork prefers a source that it can read to the diagrams, which cannot train.
+func (r *Run) storedNetwork(file *checkpoint.File) (models.Layer, error) {
+	if r.Imported() {
+		return importedNetwork(file)
 	}
-	hash.Write([]byte(tensors(file.Tensors).hash()))
-	return fmt.Sprintf("%x", hash.Sum(nil))
+	if r.Source == nil || r.Source.Kind != rdcKind {
+		r.diagrams, r.predictsOnly = file.Diagrams, true
+		return file.Network()
+	}
+	program, err := lang.Parse(r.Source.Name+".rdc", r.Source.Content)
+	if err != nil {
+		return nil, err
+	}
+	return program.Network(r.outputs), nil
 }

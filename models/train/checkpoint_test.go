@@ -12,6 +12,7 @@ import (
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/internal/safetensors"
+	"github.com/rdcc/rdcc/models/train/internal/checkpoint"
 )
 
 var small = models.Sequential(models.Dense(3), scale, models.Dense(1))
@@ -63,7 +64,7 @@ func TestDamageIsNoticed(t *testing.T) {
 		"but the data ends":                    good[:len(good)-1],
 		"does not match its checksum":          flipped,
 		"it is damaged":                        bytes.Replace(good, []byte(`input_shape\":[1]`), []byte(`input_shape\":[2]`), 1),
-		`format version "9"`:                   bytes.Replace(good, []byte(`version":"1"`), []byte(`version":"9"`), 1),
+		`format version "9"`:                   bytes.Replace(good, []byte(`version":"2"`), []byte(`version":"9"`), 1),
 		"rdcc did not write it":                bytes.Replace(good, []byte(`"rdcc"`), []byte(`"else"`), 1),
 	} {
 		require.NoError(t, os.WriteFile(path, content, 0o600))
@@ -125,9 +126,9 @@ func TestANetworkInGoPredictsFromItsDiagram(t *testing.T) {
 		assert.Equal(t, trained.Model.DType(), run.Model.DType())
 		for _, rows := range []int{1, 3, 300} {
 			x := noisy(t, rows).Train.X
-			want, err := trained.floatOutputs(x)
+			want, err := trained.task().Outputs(x)
 			require.NoError(t, err)
-			got, err := run.floatOutputs(x)
+			got, err := run.task().Outputs(x)
 			require.NoError(t, err)
 			assert.InDeltaSlice(t, want, got, 1e-5)
 		}
@@ -137,10 +138,10 @@ func TestANetworkInGoPredictsFromItsDiagram(t *testing.T) {
 }
 
 func TestASourceCannotAskForMoreThanTheFileHolds(t *testing.T) {
-	c, err := readCheckpoint(fixture)
+	file, err := checkpoint.Read(fixture)
 	require.NoError(t, err)
-	c.tensors[sourceName] = byteTensor([]byte("model = dense(10000000)"))
-	_, err = c.restore(nil, models.Options{})
+	file.Model.Source.Content = []byte("model = dense(10000000)")
+	_, err = restore(file, fixture, nil, models.Options{})
 	assert.ErrorContains(t, err, "numbers allowed")
 }
 
@@ -156,10 +157,10 @@ func FuzzLoad(f *testing.F) {
 		if err != nil || file.Metadata == nil {
 			return
 		}
-		file.Metadata["checksum"] = checksum(file)
-		if c := new(checkpoint); c.decode(file) == nil {
-			if run, err := c.restore(nil, models.Options{}); err == nil {
-				assert.Equal(t, c.weights().hash(), run.WeightsSHA256())
+		file.Metadata["checksum"] = checkpoint.Checksum(file)
+		if c, err := checkpoint.Decode(file); err == nil {
+			if run, err := restore(c, "", nil, models.Options{}); err == nil {
+				assert.Equal(t, c.Weights.Hash(), run.WeightsSHA256())
 			}
 		}
 	})

@@ -44,7 +44,7 @@ func TestADivergenceNamesItsCause(t *testing.T) {
 
 func TestADivergenceKeepsAGoodCheckpoint(t *testing.T) {
 	network := ofWeight(1, rdc.Log)
-	for _, interval := range []time.Duration{time.Nanosecond, time.Hour} {
+	for interval, kept := range map[time.Duration]string{time.Nanosecond: "4", time.Hour: "5"} {
 		dir := t.TempDir()
 		_, err := Fit(network, fiveRows(), Options{Steps: 50, Loss: meanOutput, Optimizer: models.SGD{Rate: 0.1}, Dir: dir, Interval: interval})
 		var d *Divergence
@@ -54,7 +54,8 @@ func TestADivergenceKeepsAGoodCheckpoint(t *testing.T) {
 		assert.Contains(t, d.Cause, "log(")
 		run, err := Load(dir, nil, models.Options{})
 		require.NoError(t, err)
-		assert.Equal(t, 5, run.training.Step)
+		// A snapshot of step 6 leaves no way back to step 5, and step 4 is the last that was sampled.
+		assert.Contains(t, run.Unfinished(), "diverged at step 7 of 50, and the weights are those of step "+kept)
 		assert.Positive(t, run.Model.Variables()[0].Value.Float32s()[0])
 	}
 }

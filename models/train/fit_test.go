@@ -1,7 +1,9 @@
 package train
 
 import (
-	"slices"
+	"math"
+	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -57,19 +59,6 @@ func TestStepsReplaceEpochs(t *testing.T) {
 	assert.Equal(t, 3, result.Final.Epochs)
 }
 
-func TestShufflingDependsOnTheSeedAndEpochAlone(t *testing.T) {
-	order := make([]int, 50)
-	shuffled := func(seed uint64, epoch int) []int {
-		shuffle(order, seed, epoch)
-		return slices.Clone(order)
-	}
-	first := shuffled(1, 1)
-	assert.NotEqual(t, first, shuffled(1, 2))
-	assert.NotEqual(t, first, shuffled(2, 1))
-	assert.Equal(t, first, shuffled(1, 1))
-	assert.Len(t, slices.Compact(slices.Sorted(slices.Values(first))), 50)
-}
-
 func TestRMSEIsInTheTargetsUnits(t *testing.T) {
 	dataset := fiveRows()
 	dataset.Encoding = &data.Encoding{Shape: []int{1}, Target: data.Column{Mean: 100, Scale: 10}}
@@ -92,4 +81,41 @@ func TestFitFailures(t *testing.T) {
 	}
 	_, err := Fit(scale, &data.Dataset{}, Options{})
 	assert.ErrorContains(t, err, "no labelled rows")
+}
+
+func TestAWiderOutputIsMeasuredByItsLossAlone(t *testing.T) {
+	firstOutput := func(output, target rdc.Value) rdc.Value {
+		return models.SquaredError(rdc.Slice(output, 1, 0, 1), target)
+	}
+	for _, encoding := range []*data.Encoding{nil, {Shape: []int{1}, Target: data.Column{Scale: 1}}} {
+		dataset, dir := line(), t.TempDir()
+		dataset.Encoding = encoding
+		result, err := Fit(models.Dense(2), dataset, Options{Epochs: 20, Loss: firstOutput, Optimizer: models.SGD{Rate: 0.2}, Dir: dir})
+		require.NoError(t, err)
+		assert.Empty(t, result.Notes)
+		assert.Less(t, result.Final.Test.Loss, 1e-3)
+		assert.True(t, math.IsNaN(result.Final.Test.RMSE))
+		table, err := os.ReadFile(filepath.Join(dir, "metrics.csv"))
+		require.NoError(t, err)
+		assert.Regexp(t, `^epoch,steps,train_loss,test_loss,seconds\n1,4,[^,]+,[^,]+,[^,]+\n`, string(table))
+	}
+}
+
+func TestZeroValuesGiveErrors(t *testing.T) {
+	for _, r := range []*Run{nil, {}, new(Result).Run} {
+		_, continuing := r.Continue(line(), Options{})
+		_, evaluating := r.Evaluate(line().Test, nil)
+		_, predicting := r.Predict(column(1))
+		_, _, rehearsing := r.Rehearsal(1, 0)
+		for _, err := range []error{r.Save(t.TempDir()), r.Generate(os.Stdout, "", Sampling{}), r.LoadWeights(nil), continuing, evaluating, predicting, rehearsing} {
+			assert.ErrorContains(t, err, "the run has no model")
+		}
+		_, trained := r.Plan()
+		assert.False(t, trained || r.Imported())
+		assert.Equal(t, "model", r.Name()+r.WeightsSHA256()+r.Unfinished())
+	}
+	_, err := Untrained(nil, models.Options{})
+	assert.Error(t, err)
+	_, err = Import("a", nil, nil, models.Options{})
+	assert.Error(t, err)
 }

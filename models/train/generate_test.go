@@ -2,7 +2,6 @@ package train
 
 import (
 	"math"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -30,21 +29,4 @@ func TestGenerateContinuesThePrompt(t *testing.T) {
 	assert.ErrorContains(t, run.Generate(nil, "", Sampling{Temperature: math.NaN()}), "temperature")
 	_, err = run.Predict(text.Train.X)
 	assert.ErrorContains(t, err, "use Generate")
-}
-
-func TestDrawsFollowTheSoftmax(t *testing.T) {
-	const draws = 20000
-	logits := []float64{math.Log(1), math.Log(4), math.Inf(-1), math.Log(3)}
-	for sampling, want := range map[Sampling][]float64{
-		{}:                    {1. / 8, 4. / 8, 0, 3. / 8},
-		{Temperature: 0.5}:    {1. / 26, 16. / 26, 0, 9. / 26},
-		{Temperature: 1e-320}: {0, 1, 0, 0},
-		{TopK: 2}:             {0, 4. / 7, 0, 3. / 7},
-	} {
-		random, got := rand.New(rand.NewPCG(1, 2)), make([]float64, len(logits))
-		for range draws {
-			got[sampling.draw(random, logits)] += 1. / draws
-		}
-		assert.InDeltaSlice(t, want, got, 0.01, sampling)
-	}
 }

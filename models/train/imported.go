@@ -1,11 +1,14 @@
 package train
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
 	"github.com/rdcc/rdcc/models/onnx"
+	"github.com/rdcc/rdcc/models/train/internal/checkpoint"
+	"github.com/rdcc/rdcc/models/train/internal/task"
 	"github.com/rdcc/rdcc/rdc"
 )
 
@@ -15,6 +18,9 @@ const onnxKind = "onnx"
 // model's file. With a nil data set it has the sizes that the model declares.
 // Data with fewer classes than the model has outputs uses the first of them.
 func Import(name string, m *onnx.Model, dataset *data.Dataset, options models.Options) (*Run, error) {
+	if m == nil {
+		return nil, errors.New("the ONNX model is nil")
+	}
 	r, err := imported(m, dataset, options)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
@@ -28,7 +34,7 @@ func Import(name string, m *onnx.Model, dataset *data.Dataset, options models.Op
 }
 
 // Imported reports whether the run's network came from [Import].
-func (r *Run) Imported() bool { return r.Source != nil && r.Source.Kind == onnxKind }
+func (r *Run) Imported() bool { return r != nil && r.Source != nil && r.Source.Kind == onnxKind }
 
 func imported(m *onnx.Model, dataset *data.Dataset, options models.Options) (*Run, error) {
 	if dataset == nil {
@@ -40,7 +46,7 @@ func imported(m *onnx.Model, dataset *data.Dataset, options models.Options) (*Ru
 		return &Run{Model: model}, err
 	}
 	classes := 0
-	if e := dataset.Encoding; e != nil && dataset.Train.Rows() > 0 && !e.Reconstruct && (e.Text || hasClasses(dataset.Train)) {
+	if e := dataset.Encoding; e != nil && dataset.Train.Rows() > 0 && !e.Reconstruct && (e.Text || task.HasClasses(dataset.Train)) {
 		classes = e.Outputs()
 	}
 	r, err := New(firstOutputs(m, classes), dataset, options)
@@ -53,7 +59,8 @@ func imported(m *onnx.Model, dataset *data.Dataset, options models.Options) (*Ru
 // firstOutputs keeps a score for each class. With no classes it keeps everything.
 func firstOutputs(m *onnx.Model, classes int) models.Layer {
 	return models.Func(func(s *models.Scope, x rdc.Value) rdc.Value {
-		switch y := s.Call("", m.Network(), x); {
+		y := s.Call("", m.Network(), x)
+		switch {
 		case classes <= 0 || !y.Valid():
 			return y
 		case y.Rank() > 2 && y.Type().Size() == y.Dim(0)*y.Dim(1) && x.DType().IsFloat():
@@ -66,21 +73,21 @@ func firstOutputs(m *onnx.Model, classes int) models.Layer {
 }
 
 func firstScores(s *models.Scope, y rdc.Value, classes int) rdc.Value {
-	if outputs := lastAxis(rdc.Type{Shape: y.Shape()[1:]}); outputs < classes {
+	if outputs := task.LastAxis(rdc.Type{Shape: y.Shape()[1:]}); outputs < classes {
 		return s.Fail(fmt.Errorf("the data has %d classes, but the model's outputs number %d: export it with one for each class", classes, outputs))
 	}
 	return rdc.Slice(y, -1, 0, classes)
 }
 
 // importedNetwork puts the stored weights back into the model's outline.
-func (c *checkpoint) importedNetwork(outline []byte) (models.Layer, error) {
+func importedNetwork(file *checkpoint.File) (models.Layer, error) {
 	weights := map[string][]byte{}
-	for name, t := range c.weights() {
+	for name, t := range file.Weights {
 		weights[name] = t.Data
 	}
-	m, err := onnx.ParseOutline(outline, weights)
+	m, err := onnx.ParseOutline(file.Model.Source.Content, weights)
 	if err != nil {
 		return nil, fmt.Errorf("its ONNX source: %w", err)
 	}
-	return firstOutputs(m, c.Outputs), nil
+	return firstOutputs(m, file.Model.Outputs), nil
 }

@@ -17,6 +17,7 @@ import (
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
+	"github.com/rdcc/rdcc/models/train/internal/checkpoint"
 	"github.com/rdcc/rdcc/rdc"
 )
 
@@ -145,8 +146,8 @@ func TestRanksKeepTheStatesOfOneProcess(t *testing.T) {
 	network, options := models.Sequential(models.BatchNorm(), models.Dropout(0.5), models.Dense(3)), Options{Epochs: 2, Batch: 7}
 	alone, err := Fit(network, classified(t), options)
 	require.NoError(t, err)
-	want, got := export(alone.Model.Variables()), fitAmong(t, 3, network, classified(t), options)
-	assert.Equal(t, want["random_key"], export(got.Model.Variables())["random_key"])
+	want, got := checkpoint.Export(alone.Model.Variables()), fitAmong(t, 3, network, classified(t), options)
+	assert.Equal(t, want["random_key"], checkpoint.Export(got.Model.Variables())["random_key"])
 	require.Equal(t, "0.running_mean", got.Model.Variables()[0].Name)
 	assert.InDeltaSlice(t, alone.Model.Variables()[0].Value.Float32s(), got.Model.Variables()[0].Value.Float32s(), 1e-6)
 }

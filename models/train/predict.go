@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/tensor"
 
+	"github.com/rdcc/rdcc/models/train/internal/task"
 	"github.com/rdcc/rdcc/rdc"
 )
 
@@ -29,13 +30,16 @@ type Prediction struct {
 // Predict answers for each row of x, which [data.Encoding.ReadInputs] makes from
 // a file. For the network's raw outputs, use [models.Model.Predict].
 func (r *Run) Predict(x *tensor.Dense) ([]Prediction, error) {
+	if err := r.checkModel(); err != nil {
+		return nil, err
+	}
 	if r.Encoding == nil {
 		return nil, errors.New("the run has no encoding to say what its outputs mean: use Model.Predict")
 	}
 	if r.Encoding.Text {
 		return nil, errors.New("the run is a text model: use Generate")
 	}
-	outputs, err := r.floatOutputs(x)
+	outputs, err := r.task().Outputs(x)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +53,7 @@ func (r *Run) Predict(x *tensor.Dense) ([]Prediction, error) {
 	predictions := make([]Prediction, 0, len(outputs)/width)
 	for row := range slices.Chunk(outputs, width) {
 		switch {
-		case !usable(row):
+		case !task.Usable(row):
 			return nil, fmt.Errorf("the output for example %d is not a number: its inputs may be far out of range", len(predictions)+1)
 		case inputs.Floats != nil:
 			predictions = append(predictions, r.reconstruction(row, inputs.Floats[len(predictions)*width:][:width]))
@@ -59,24 +63,6 @@ func (r *Run) Predict(x *tensor.Dense) ([]Prediction, error) {
 	}
 	return predictions, nil
 }
-
-func (r *Run) floatOutputs(x *tensor.Dense) ([]float64, error) {
-	if err := r.checkOutput(); err != nil {
-		return nil, err
-	}
-	if output := r.Model.Output(); !output.DType.IsFloat() {
-		return nil, fmt.Errorf("the model gives %v, but the encoding needs floats", output)
-	}
-	raw, err := r.Model.Predict(x)
-	if err != nil {
-		return nil, err
-	}
-	outputs, err := rdc.ArrayOf(raw)
-	return outputs.Floats, err
-}
-
-// usable lets some logits be -Inf, which rules their classes out.
-func usable(outputs []float64) bool { return finite(floats.Max(outputs)) && !floats.HasNaN(outputs) }
 
 func (r *Run) decode(outputs []float64) Prediction {
 	if r.Encoding.Classes == nil {

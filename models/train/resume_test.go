@@ -13,6 +13,7 @@ import (
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
+	"github.com/rdcc/rdcc/models/train/internal/fit"
 	"github.com/rdcc/rdcc/rdc"
 )
 
@@ -134,7 +135,7 @@ func TestOnlyTheDefaultLengthStopsEarlyUnasked(t *testing.T) {
 		{Options{Epochs: 3}, 15, 0},
 		{Options{Steps: 7, Patience: 2}, 7, 2},
 	} {
-		plan, err := newPlan(noisy(t, 300), c.options)
+		plan, err := fit.NewPlan(noisy(t, 300), c.options.request())
 		require.NoError(t, err)
 		assert.Equal(t, []int{c.steps, c.patience}, []int{plan.Steps, plan.Patience})
 	}
@@ -160,4 +161,49 @@ func TestResumingRefusesAnotherRun(t *testing.T) {
 	assert.ErrorContains(t, err, "the data has changed")
 	_, err = Fit(scale, fiveRows(), Options{Dir: dir, Resume: true})
 	assert.ErrorContains(t, err, "the network has w, but the file does not")
+}
+
+func TestAnInterruptedMeasurementIsTakenOnResuming(t *testing.T) {
+	options := Options{Steps: 2, Batch: 200}
+	want, err := Fit(scale, line(), options)
+	require.NoError(t, err)
+
+	for _, size := range []int{1, 2} {
+		options.Dir, options.Resume = t.TempDir(), true
+		_, errs := together(size, func(ranks models.Ranks) (*Result, error) {
+			// The last rank's context ends between the first step and its measurement.
+			ctx, cancel := context.WithCancel(t.Context())
+			defer cancel()
+			own := options
+			own.Ranks = ranks
+			return FitContext(&endsAfter{Context: ctx, cancel: cancel, polls: 1 + 1000*(size-1-ranks.Rank())}, scale, line(), own)
+		})
+		for _, err := range errs {
+			require.ErrorIs(t, err, context.Canceled)
+		}
+		stopped, err := Load(options.Dir, nil, models.Options{})
+		require.NoError(t, err)
+		assert.Equal(t, "training stopped after step 1 of 2", stopped.Unfinished())
+		assert.Empty(t, stopped.History)
+
+		got, err := Fit(scale, line(), options)
+		require.NoError(t, err)
+		requireClose(t, want, got)
+		assert.Len(t, got.History, 2)
+	}
+}
+
+// endsAfter is a context that ends once it has been polled so many times.
+type endsAfter struct {
+	context.Context
+	cancel func()
+	polls  int
+}
+
+func (c *endsAfter) Err() error {
+	if c.polls == 0 {
+		c.cancel()
+	}
+	c.polls--
+	return c.Context.Err()
 }

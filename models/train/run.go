@@ -1,15 +1,19 @@
 package train
 
 import (
-	"gorgonia.org/tensor"
+	"errors"
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
 	"github.com/rdcc/rdcc/models/lang"
-	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/models/train/internal/checkpoint"
+	"github.com/rdcc/rdcc/models/train/internal/rehearsal"
+	"github.com/rdcc/rdcc/models/train/internal/task"
+	"github.com/rdcc/rdcc/models/weights"
 )
 
-// Run is a trained model, with what is needed to apply it to new files.
+// Run is a trained model, with what is needed to apply it to new files. [Fit],
+// [New], [Untrained], [Import] and [Load] make one.
 type Run struct {
 	Model    *models.Model
 	Encoding *data.Encoding // nil if the data came without one
@@ -18,51 +22,89 @@ type Run struct {
 	// Source is stored with a network that has no Program, such as an imported one.
 	Source *Source
 
-	outputs      int       // what the program's network was asked for
-	training     *training // nil until it is trained
-	diagrams     tensors   // as stored, once they have been
-	predictsOnly bool      // the network was rebuilt from those
+	outputs      int                  // what the program's network was asked for
+	training     *checkpoint.Training // nil until it is trained
+	diagrams     checkpoint.Tensors   // as stored, once they have been
+	predictsOnly bool                 // the network was rebuilt from those
+	loaded       *checkpoint.File     // what it came from, until it is trained further
 }
 
-func hasClasses(set data.Set) bool {
-	return set.Y.Dtype() == tensor.Int32 || set.Y.Dtype() == tensor.Int64
+// Source is what a network was made from. A run stores it unchanged.
+type Source struct {
+	Kind    string `json:"kind"` // such as "rdc" or "onnx"
+	Name    string `json:"name"`
+	Content []byte `json:"-"`
 }
 
-func (r *Run) reconstructs() bool {
-	return r.Program != nil && r.Program.Reconstructs() || r.Encoding != nil && r.Encoding.Reconstruct
-}
+const rdcKind = "rdc"
 
-func (r *Run) withTargets(set data.Set) data.Set {
-	if r.reconstructs() {
-		return data.Set{X: set.X, Y: set.X}
-	}
-	return set
-}
-
-func (r *Run) declaredLoss() models.Loss {
-	if r.Program == nil {
+func (r *Run) source() *Source {
+	switch {
+	case r == nil:
 		return nil
+	case r.Program != nil:
+		return &Source{Kind: rdcKind, Name: r.Program.Name(), Content: []byte(r.Program.Source())}
 	}
-	return r.Program.Loss()
+	return r.Source
 }
 
-// loss returns the first there is of the chosen, the declared and the usual loss.
-func (r *Run) loss(set data.Set, chosen models.Loss) models.Loss {
-	switch declared := r.declaredLoss(); {
-	case chosen != nil:
-		return r.conformed(chosen)
-	case declared != nil:
-		return declared
-	case hasClasses(set):
-		return models.CrossEntropy
+// Name returns the name of the network's source, or else "model".
+func (r *Run) Name() string {
+	if source := r.source(); source != nil {
+		return source.Name
 	}
-	return r.conformed(models.SquaredError)
+	return "model"
 }
 
-// conformed lets a reconstruction have any shape of the input's size.
-func (r *Run) conformed(loss models.Loss) models.Loss {
-	if !r.reconstructs() {
-		return loss
+func (r *Run) task() task.Task {
+	return task.Task{Model: r.Model, Encoding: r.Encoding, Program: r.Program}
+}
+
+// checkModel refuses a nil or zero Run.
+func (r *Run) checkModel() error {
+	if r == nil || r.Model == nil {
+		return errors.New("the run has no model: make it with Fit, New or Load")
 	}
-	return func(output, target rdc.Value) rdc.Value { return loss(rdc.Reshape(output, target.Shape()...), target) }
+	return nil
+}
+
+func (r *Run) checkTrainable() error {
+	if err := r.checkModel(); err != nil || !r.predictsOnly {
+		return err
+	}
+	return errors.New("the network was written in Go, and its stored diagram only predicts: pass the same layers to train.Load")
+}
+
+// WeightsSHA256 identifies the model's variables. It hashes, in the order of
+// their names, a line such as `"1.bias" F32 [256]` and then the little-endian data.
+// It returns "" for a run without a model.
+func (r *Run) WeightsSHA256() string {
+	if r.checkModel() != nil {
+		return ""
+	}
+	return checkpoint.Export(r.Model.Variables()).Hash()
+}
+
+// LoadWeights replaces the model's variables by those in a file, such as one from PyTorch.
+func (r *Run) LoadWeights(f *weights.File) error {
+	if err := r.checkModel(); err != nil {
+		return err
+	}
+	if f == nil {
+		return errors.New("the file of weights is nil")
+	}
+	if r.predictsOnly && r.Source == nil {
+		// A stored diagram does not say which weights are those of dense layers.
+		return errors.New("the run's network was written in Go, so load it with that network before giving it weights")
+	}
+	return f.Into(r.Model)
+}
+
+// Rehearsal makes up a batch that the model and its loss accept, and returns it
+// with that loss. It lets a training step be checked or drawn without data.
+func (r *Run) Rehearsal(rows int, seed uint64) (data.Set, models.Loss, error) {
+	if err := r.checkTrainable(); err != nil {
+		return data.Set{}, nil, err
+	}
+	return rehearsal.Batch(r.task(), rows, seed)
 }

@@ -8,7 +8,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/rdcc/rdcc/cmd/rdcc/internal/whole"
+	"github.com/rdcc/rdcc/cmd/rdcc/internal/output"
 	"github.com/rdcc/rdcc/models/data/npy"
 )
 
@@ -39,5 +39,5 @@ func ReadFile(path string) (Arrays, error) {
 
 // WriteFile writes an .npz file so that a reader sees the old content or the new, whole.
 func (arrays Arrays) WriteFile(path string) error {
-	return whole.Write(path, func(w io.Writer) error { return npy.WriteArchive(w, arrays) })
+	return output.Write(path, func(w io.Writer) error { return npy.WriteArchive(w, arrays) })
 }

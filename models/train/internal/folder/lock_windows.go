@@ -2,6 +2,7 @@ package folder
 
 import (
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 
@@ -9,7 +10,7 @@ import (
 )
 
 // lock opens a file that nobody else may, and that goes when it is closed.
-func lock(dir string) (*os.File, error) {
+func lock(dir string) (io.Closer, error) {
 	path := filepath.Join(dir, ".lock")
 	name, err := windows.UTF16PtrFromString(path)
 	if err != nil {
@@ -23,6 +24,3 @@ func lock(dir string) (*os.File, error) {
 	}
 	return os.NewFile(uintptr(handle), path), nil
 }
-
-// syncFolder does nothing, since Windows cannot sync a folder.
-func syncFolder(string) error { return nil }

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rdcc/rdcc/graph/memlimit"
+)
+
+// limitHeap has the garbage collector work harder near the process's limit,
+// where it would otherwise let the heap grow to twice what is in use.
+func limitHeap() {
+	const unchanged = -1
+	debug.SetMemoryLimit(min(debug.SetMemoryLimit(unchanged), memlimit.Available()))
+}
+
+// What to do when the memory is for the model or the data, whatever the command.
+const (
+	smallerModel = "make the model's layers smaller, which a lower --batch cannot do"
+	smallerData  = "use less data, or leave out columns with --ignore"
+)
+
+// withMemoryAdvice turns an error that comes from a lack of memory into one line that
+// ends with some advice. The first advice that an error is given is the one that stays.
+func withMemoryAdvice(err error, advice string) error {
+	if refusal, ok := errors.AsType[*memlimit.Error](err); ok {
+		return fmt.Errorf("%s; %s", refusal.Error(), advice)
+	}
+	return err
+}
+
+// memoryAdvice names the flags that set how much memory a command takes.
+func memoryAdvice(command *cobra.Command) string {
+	var flags []string
+	for _, name := range []string{"batch", "context", "ops"} {
+		if command.Flags().Lookup(name) != nil {
+			flags = append(flags, "--"+name)
+		}
+	}
+	if len(flags) == 0 {
+		return "use a smaller model or smaller inputs, or raise the limit"
+	}
+	return "lower " + strings.Join(flags, " or ") + ", use a smaller model, or raise the limit"
+}

@@ -1,0 +1,28 @@
+package main
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestTooLargeARequestGetsOneLine(t *testing.T) {
+	if os.Getenv("RDCC_TEST_EXEC") != "" {
+		t.Skip("an emulator does not pass on resource limits")
+	}
+	writeResumeFiles(t)
+	require.NoError(t, os.WriteFile("long.txt", []byte(strings.Repeat("so foul and fair a day ", 9000)), 0o600))
+	for line, advice := range map[string]string{
+		"train gpt --data long.txt --context 1024":                  "lower --batch or --context",
+		"compile mlp --emit program --entry step --batch 100000000": "lower --batch",
+	} {
+		process := child(t, "ulimit -d 1000000;", line)
+		output, _ := process.CombinedOutput()
+		assert.Equal(t, 1, process.ProcessState.ExitCode(), line)
+		_, message, _ := strings.Cut(string(output), "rdcc: ")
+		assert.Regexp(t, `^not enough memory for .* is needed, but .* allows 977 MiB.*`+advice+`.*\n$`, message, line)
+	}
+}
