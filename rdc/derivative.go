@@ -63,7 +63,8 @@ func Gradient(d *Diagram, wrt ...int) (*Diagram, error) {
 	gradient.inputNames = d.inputNames
 	gradient.outputNames = d.inputSide().derive(d.outputNames, "grad.", inputs)
 	if gradient.needsPruning {
-		return gradient.pruned()
+		pruned, err := gradient.pruned()
+		return pruned, d.explain(err)
 	}
 	gradient.form = unmerged
 	gradient.reverseOps = 0

@@ -24,7 +24,8 @@ func (d *Diagram) Expand() (*Diagram, error) {
 	if err != nil {
 		return nil, err
 	}
-	return expanded.pruned()
+	pruned, err := expanded.pruned()
+	return pruned, d.explain(err)
 }
 
 func isCall(op *Op) bool { return op.Kind == prim.Call }

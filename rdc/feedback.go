@@ -1,6 +1,7 @@
 package rdc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -57,6 +58,16 @@ func (d *Diagram) nameCycle(err error) error {
 		return namedCycle{cycle, d}
 	}
 	return err
+}
+
+// explain returns the error of a transformation of d. If d has a cycle, that is
+// named instead, since the user does not know the transformed operations.
+func (d *Diagram) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	_, own := d.order()
+	return cmp.Or(own, err)
 }
 
 // namedCycle is a cycle in the user's terms.
