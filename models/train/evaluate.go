@@ -5,7 +5,6 @@ import (
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
-	"github.com/rdcc/rdcc/models/report"
 )
 
 // Metrics says how well a model does on a set.
@@ -32,26 +31,4 @@ func (r *Run) Evaluate(set data.Set, loss models.Loss) (*Metrics, error) {
 	}
 	metrics, err := evaluator.Measure(context.Background())
 	return (*Metrics)(metrics), err
-}
-
-// Epoch is the record of one pass over the data, or of the part of one that ends a run.
-type Epoch struct {
-	Epoch, Step int // counting from 1
-	TrainLoss   float64
-	Test        *Metrics // nil without a test set
-	Seconds     float64  // of training since the run began, over all resumes
-}
-
-func historyOf(stored []report.Epoch) (history []Epoch) {
-	for _, e := range stored {
-		history = append(history, Epoch{e.Epoch, e.Step, e.TrainLoss, (*Metrics)(e.Test), e.Seconds})
-	}
-	return history
-}
-
-func storedHistory(history []Epoch) (stored []report.Epoch) {
-	for _, e := range history {
-		stored = append(stored, report.Epoch{Epoch: e.Epoch, Step: e.Step, TrainLoss: e.TrainLoss, Test: (*report.Metrics)(e.Test), Seconds: e.Seconds})
-	}
-	return stored
 }

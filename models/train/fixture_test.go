@@ -50,3 +50,24 @@ func TestVersion1StillResumes(t *testing.T) {
 	assert.InDelta(t, 0.43197, result.History[15].TrainLoss, 1e-3)
 	assert.Contains(t, result.Notes[0], "had not improved since epoch 19, with a patience of 14")
 }
+
+// A program written for version 1 loads its data afresh, and then resumes in one of three ways.
+func TestVersion1ResumesOnFreshlyLoadedData(t *testing.T) {
+	stored, err := Load(fixture, nil, models.Options{})
+	require.NoError(t, err)
+	dataset, err := data.Load("testdata/sizes.csv", data.Options{Holdout: 0.25})
+	require.NoError(t, err)
+	network := stored.Program.Network(dataset.Encoding.Outputs())
+	fresh, err := New(network, dataset, models.Options{})
+	require.NoError(t, err)
+	fit := func(d *data.Dataset, o Options) (*Result, error) { return Fit(network, d, o) }
+
+	for _, resume := range []func(*data.Dataset, Options) (*Result, error){fit, fresh.Continue, stored.Continue} {
+		dir := t.TempDir()
+		require.NoError(t, os.CopyFS(dir, os.DirFS(fixture)))
+		result, err := resume(dataset, Options{Steps: 64, Optimizer: models.Adam{Rate: 0.02}, Dir: dir, Resume: true})
+		require.NoError(t, err)
+		assert.InDelta(t, 0.43197, result.History[15].TrainLoss, 1e-3)
+		assert.Zero(t, result.Encoding.Version)
+	}
+}

@@ -1,9 +1,6 @@
 package train
 
 import (
-	"errors"
-	"io/fs"
-
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/train/internal/checkpoint"
 	"github.com/rdcc/rdcc/models/train/internal/consensus"
@@ -30,7 +27,7 @@ func LoadAmong(ranks models.Ranks, path string, network models.Layer, options mo
 	if err != nil {
 		return nil, err
 	}
-	file, err := readAsLeader(group, path)
+	file, err := checkpoint.Fetch(group, path, nil)
 	var run *Run
 	if file != nil {
 		run, err = restore(file, path, network, options)
@@ -42,15 +39,4 @@ func LoadAmong(ranks models.Ranks, path string, network models.Layer, options mo
 		return nil, checkpoint.NotFound{Path: checkpoint.Locate(path)}
 	}
 	return run, nil
-}
-
-// readAsLeader returns nil and no error if there is no checkpoint.
-func readAsLeader(group *consensus.Group, path string) (file *checkpoint.File, err error) {
-	if group.IsLeader() {
-		file, err = checkpoint.Read(path)
-	}
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
-	}
-	return checkpoint.Broadcast(group, file)
 }

@@ -2,16 +2,35 @@ package checkpoint
 
 import (
 	"bytes"
+	"errors"
+	"io/fs"
 
 	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/models/internal/safetensors"
 	"github.com/rdcc/rdcc/models/train/internal/consensus"
 )
 
-// Broadcast gives every rank the checkpoint that rank 0 has read, or nil if it has
-// none, so that they need no file system in common. The others pass any that they
-// have, and the content is sent only if one of them lacks it.
-func Broadcast(group *consensus.Group, own *File) (*File, error) {
+// Fetch gives every rank the checkpoint at rank 0's path, or nil if there is none
+// or that path is "". So the ranks need no file system in common. Each may pass a
+// file that it has already, which spares reading and sending the same one again.
+func Fetch(group *consensus.Group, path string, known *File) (*File, error) {
+	switch {
+	case !group.IsLeader():
+		return broadcast(group, known)
+	case path == "":
+		return broadcast(group, nil)
+	case known.isCurrent(path):
+		return broadcast(group, known)
+	}
+	f, err := Read(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	return broadcast(group, f)
+}
+
+// broadcast sends rank 0's checksum, and then the content if any rank has another.
+func broadcast(group *consensus.Group, own *File) (*File, error) {
 	var ownChecksum string
 	if own != nil {
 		ownChecksum = own.encoded.Metadata["checksum"]

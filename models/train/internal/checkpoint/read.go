@@ -69,11 +69,11 @@ func Read(path string) (*File, error) {
 	return f, nil
 }
 
-// IsCurrent reports whether f was read from the checkpoint that a folder has now.
-func (f *File) IsCurrent(dir string) bool {
+// isCurrent reports whether f was read from the checkpoint that is at a path now.
+func (f *File) isCurrent(path string) bool {
 	if f == nil || f.info == nil {
 		return false
 	}
-	now, err := os.Stat(filepath.Join(dir, FileName))
+	now, err := os.Stat(Locate(path))
 	return err == nil && os.SameFile(f.info, now) && now.Size() == f.info.Size() && now.ModTime().Equal(f.info.ModTime())
 }

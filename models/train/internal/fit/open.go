@@ -29,7 +29,10 @@ func Open(c Config) (*Session, error) {
 }
 
 func (s *Session) open() error {
-	saved, err := s.holdFolder()
+	if err := s.holdFolder(); err != nil {
+		return err
+	}
+	saved, err := checkpoint.Fetch(s.config.Group, s.config.Dir, s.config.Loaded)
 	if err != nil {
 		return err
 	}
@@ -65,42 +68,25 @@ func (s *Session) open() error {
 	return nil
 }
 
-// holdFolder returns, on every rank, the checkpoint to resume if there is one.
-func (s *Session) holdFolder() (saved *checkpoint.File, err error) {
+// holdFolder takes the folder, if this process is to save the run.
+func (s *Session) holdFolder() (err error) {
 	c := s.config
-	if !c.Group.IsLeader() {
-		return checkpoint.Broadcast(c.Group, c.Loaded)
+	if c.Dir == "" || !c.Group.IsLeader() {
+		return nil
 	}
-	if c.Dir != "" {
-		saved, err = s.holdAsLeader()
-		if err != nil {
-			return nil, err
-		}
-	}
-	return checkpoint.Broadcast(c.Group, saved)
-}
-
-func (s *Session) holdAsLeader() (saved *checkpoint.File, err error) {
-	c := s.config
 	// A network that cannot be stored should fail now, not after training.
 	s.diagrams, err = c.Diagrams()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	s.folder, err = folder.Hold(c.Dir, checkpoint.FileName)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if s.folder.HasFile() && !c.Resume {
-		return nil, fmt.Errorf("%w, or go on with Options.Resume", checkpoint.Occupied{Dir: c.Dir})
+		return fmt.Errorf("%w, or go on with Options.Resume", checkpoint.Occupied{Dir: c.Dir})
 	}
-	if err := report.CheckFolder(c.Dir); err != nil || !s.folder.HasFile() {
-		return nil, err
-	}
-	if c.Loaded.IsCurrent(c.Dir) {
-		return c.Loaded, nil
-	}
-	return checkpoint.Read(c.Dir)
+	return report.CheckFolder(c.Dir)
 }
 
 // makePlan starts the record, with a plan that extends the saved one if that is not nil.
