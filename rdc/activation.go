@@ -11,6 +11,18 @@ func pointwise(name string, forward func(x Value) Value, reverse func(x, z, dz V
 	}
 }
 
+// differentiated makes a definition from the formulas of a function and of its first
+// few derivatives. Differentiating a formula step by step can overflow or cancel
+// where the derivative itself is an ordinary number. Each formula's reverse rule
+// calls the next, and the last is differentiated as it is written.
+func differentiated(name string, f func(x Value) Value, derivatives ...func(x Value) Value) *Definition {
+	if len(derivatives) == 0 {
+		return &Definition{Name: name, Forward: func(in []Value) []Value { return values(f(in[0])) }}
+	}
+	slope := differentiated(name+"_slope", derivatives[0], derivatives[1:]...)
+	return pointwise(name, f, func(x, _, dz Value) Value { return Mul(dz, slope.Call(x)) })
+}
+
 var relu = pointwise("relu",
 	func(x Value) Value { return Maximum(x, 0) },
 	func(_, z, dz Value) Value { return Select(LessEqual(z, 0), 0, dz) })
@@ -31,9 +43,12 @@ func ELU(x Value, alpha float64) Value {
 // SELU is the self-normalising ELU of Klambauer et al.
 func SELU(x Value) Value { return Mul(ELU(x, 1.6732632423543772), 1.0507009873554805) }
 
-var softplus = pointwise("softplus",
+// sigmoidSlope is σ(x)·(1 - σ(x)), without rounding 1 - σ(x) to 0.
+func sigmoidSlope(x Value) Value { return Mul(Sigmoid(x), Sigmoid(Neg(x))) }
+
+var softplus = differentiated("softplus",
 	func(x Value) Value { return Add(Maximum(x, 0), Log1p(Exp(Neg(Abs(x))))) },
-	func(x, _, dz Value) Value { return Mul(dz, Sigmoid(x)) })
+	Sigmoid, sigmoidSlope)
 
 // Softplus returns log(1 + eˣ).
 func Softplus(x Value) Value { return softplus.Call(x) }
@@ -58,7 +73,9 @@ var gelu = &Definition{
 			terms = append(terms, Mul(cotangents[0], out[1]))
 		}
 		if cotangents[1].Valid() {
-			terms = append(terms, Mul(cotangents[1], Mul(normalDensity(in[0]), Sub(2, Square(in[0])))))
+			// Far out the density is 0, and x² would be infinite.
+			x, density := in[0], normalDensity(in[0])
+			terms = append(terms, Mul(cotangents[1], Sub(Add(density, density), Mul(Mul(density, x), x))))
 		}
 		return values(total(terms))
 	},
@@ -70,17 +87,74 @@ func normalDensity(x Value) Value { return Mul(Exp(Mul(Square(x), -0.5)), 1/(mat
 // GELU returns x·Φ(x), where Φ is the standard normal distribution function.
 func GELU(x Value) Value { return x.b.first(gelu.CallMany(x)) }
 
+// geluTanh is x·σ(u) for the cubic u = linear·x + cubic·x³. That equals the usual
+// ½x·(1 + tanh ½u), whose sum cancels for negative x.
+var geluTanh = func() *Definition {
+	const linear = 2 * math.Sqrt2 / math.SqrtPi
+	const cubic = 0.044715 * linear
+	u := func(x Value) Value { return Mul(x, Add(Mul(Square(x), cubic), linear)) }
+	uSlope := func(x Value) Value { return Add(Mul(Square(x), 3*cubic), linear) }
+	// Beyond these bounds the slope of σ is 0, and must not meet an infinite power of x.
+	bounded := func(x Value) Value { return Minimum(Maximum(x, -32), 32) }
+	return differentiated("gelu_tanh",
+		func(x Value) Value { return Mul(x, Sigmoid(u(x))) },
+		func(x Value) Value {
+			gate, near := Sigmoid(u(x)), bounded(x)
+			return Add(gate, Mul(Mul(gate, Sub(1, gate)), Mul(near, uSlope(near))))
+		},
+		func(x Value) Value {
+			x = bounded(x)
+			bend := Mul(Mul(x, Square(uSlope(x))), Tanh(Mul(u(x), 0.5)))
+			return Mul(sigmoidSlope(u(x)), Sub(Add(Mul(Square(x), 12*cubic), 2*linear), bend))
+		})
+}()
+
 // GELUTanh is the approximation of [GELU] by tanh.
-func GELUTanh(x Value) Value {
-	inner := Mul(Add(x, Mul(Mul(Square(x), x), 0.044715)), math.Sqrt2/math.SqrtPi)
-	return Mul(Mul(x, 0.5), Add(Tanh(inner), 1))
-}
+func GELUTanh(x Value) Value { return geluTanh.Call(x) }
+
+var silu = differentiated("silu",
+	func(x Value) Value { return Mul(x, Sigmoid(x)) },
+	func(x Value) Value {
+		gate := Sigmoid(x)
+		return Mul(gate, Add(Mul(x, Sub(1, gate)), 1))
+	},
+	func(x Value) Value { return Mul(sigmoidSlope(x), Sub(2, Mul(x, Tanh(Mul(x, 0.5))))) })
 
 // SiLU returns x·sigmoid(x).
-func SiLU(x Value) Value { return Mul(x, Sigmoid(x)) }
+func SiLU(x Value) Value { return silu.Call(x) }
+
+// mishBound is where the gate of Mish is 1 in either float type, well before e²ˣ overflows.
+const mishBound = 22
+
+// mishGate returns tanh(softplus(x)), which is n / (n + 2) for n = eˣ·(eˣ + 2), with
+// the eˣ and the divisor.
+func mishGate(x Value) (gate, exponential, divisor Value) {
+	exponential = Exp(Minimum(x, mishBound))
+	n := Mul(exponential, Add(exponential, 2))
+	divisor = Add(n, 2)
+	return Div(n, divisor), exponential, divisor
+}
+
+var mish = differentiated("mish",
+	func(x Value) Value {
+		gate, _, _ := mishGate(x)
+		return Mul(x, gate)
+	},
+	func(x Value) Value {
+		gate, exponential, divisor := mishGate(x)
+		inverse := Div(2, divisor)
+		gateSlope := Mul(Mul(exponential, inverse), Mul(Add(exponential, 1), inverse))
+		return Add(gate, Mul(Minimum(x, mishBound), gateSlope))
+	},
+	func(x Value) Value {
+		gate, _, _ := mishGate(x)
+		gateSlope := Mul(Mul(sigmoidSlope(Mul(Softplus(x), 2)), 4), Sigmoid(x))
+		bend := Sub(Sigmoid(Neg(x)), Mul(Mul(gate, 2), Sigmoid(x)))
+		return Add(Mul(gateSlope, 2), Mul(Mul(gateSlope, x), bend))
+	})
 
 // Mish returns x·tanh(softplus(x)).
-func Mish(x Value) Value { return Mul(x, Tanh(Softplus(x))) }
+func Mish(x Value) Value { return mish.Call(x) }
 
 // HardSigmoid returns x/6 + ½, kept between 0 and 1.
 func HardSigmoid(x Value) Value {

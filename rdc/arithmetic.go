@@ -1,6 +1,10 @@
 package rdc
 
-import "github.com/rdcc/rdcc/rdc/prim"
+import (
+	"math"
+
+	"github.com/rdcc/rdcc/rdc/prim"
+)
 
 func init() {
 	defineUnary(prim.Neg, numbers, func(_, _, dz Value) Value { return Neg(dz) })
@@ -27,10 +31,12 @@ func init() {
 	defineBinary(prim.Minimum, numbers, func(x, y, _, dz Value) (Value, Value) { return toLarger(y, x, dz) })
 }
 
-// toLarger sends a cotangent to the larger of x and y, and half to each at a tie.
+// toLarger sends a cotangent to the larger of x and y, half to each at a tie, and
+// NaN to both if either is NaN.
 func toLarger(x, y, dz Value) (dx, dy Value) {
-	share := Select(Equal(x, y), Mul(dz, 0.5), dz)
-	return Select(Less(x, y), 0, share), Select(Less(y, x), 0, share)
+	neither := Select(Equal(x, y), Mul(dz, 0.5), math.NaN())
+	xWins, yWins := Less(y, x), Less(x, y)
+	return Select(xWins, dz, Select(yWins, 0, neither)), Select(yWins, dz, Select(xWins, 0, neither))
 }
 
 // Neg returns -x.

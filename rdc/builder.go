@@ -27,6 +27,8 @@ type Builder struct {
 	outer  *Builder // around a stage's builder
 	stages int      // how many stages enclose this builder
 	err    *error   // shared with the stages within
+
+	placeholderLists int // how many [Builder.placeholders] has made
 }
 
 type valueRecord struct {
@@ -160,6 +162,19 @@ func (b *Builder) Err() error {
 		return errors.New("the builder did not come from rdc.NewBuilder")
 	}
 	return *b.err
+}
+
+// placeholders stands in for a list of results whose length an error has left
+// unknown, so that code which indexes it reaches that error. Lists are long at
+// first and then short, so that nested loops over them end soon.
+func (b *Builder) placeholders() []Value {
+	const longLists, long, short = 1 << 10, 1 << 12, 1 << 4
+	length := short
+	if b != nil && b.placeholderLists < longLists {
+		b.placeholderLists++
+		length = long
+	}
+	return slices.Repeat(values(Value{b: b}), length)
 }
 
 func (b *Builder) first(results []Value) Value {

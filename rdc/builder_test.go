@@ -199,3 +199,17 @@ func TestRestateReplacesTheFirstError(t *testing.T) {
 	assert.ErrorIs(t, err, assert.AnError)
 	assert.NotErrorIs(t, err, first)
 }
+
+func TestListsAfterAnErrorCanBeIndexed(t *testing.T) {
+	b := rdc.NewBuilder()
+	failed := rdc.Reshape(b.Input("x", rdc.F32.Of(4)), 2, 1000, 3)
+	sum := rdc.Reshape(failed, failed.Shape()[2], failed.Type().Shape[1])
+	for position := range 1000 {
+		sum = rdc.Add(sum, rdc.Unstack(failed, 1)[position])
+	}
+	for _, row := range rdc.Unstack(failed, 0) {
+		sum = rdc.Add(sum, rdc.Unstack(row, 1)[2])
+	}
+	_, err := b.Build(sum)
+	assert.ErrorContains(t, err, "4 elements do not fit")
+}

@@ -26,7 +26,7 @@ var update = flag.Bool("update", false, "rewrite the table in docs/operations.md
 
 // families gives each source file its section of the table.
 var families = []struct{ title, files string }{
-	{"Arithmetic", "arithmetic rounding transcendental trigonometry"},
+	{"Arithmetic", "arithmetic rounding transcendental trigonometry hyperbolic"},
 	{"Comparison and conversion", "logic"},
 	{"Activations and losses", "activation softmax"},
 	{"Shapes and indexing", "shape slice concat index"},

@@ -121,10 +121,12 @@ func Chunk(x Value, axis, parts int) []Value {
 // maxParts keeps a mistaken number of parts from using up the memory.
 const maxParts = 1 << 17
 
-// Unstack returns each position of an axis, without that axis.
+// Unstack returns each position of an axis, without that axis. After an error the
+// parts are invalid, and there may be more of them.
 func Unstack(x Value, axis int) []Value {
 	if _, err := resolveAxis(axis, x.Rank()); err != nil {
-		return values(fail("unstack", err, x))
+		fail("unstack", err, x)
+		return x.b.placeholders()
 	}
 	if x.Dim(axis) == 0 {
 		return nil

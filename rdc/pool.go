@@ -93,11 +93,16 @@ func poolIndex(image Value, w *Window) Value {
 	return apply(&Op{Kind: prim.PoolIndex, Window: w}, image)
 }
 
+// revealNaN is the identity, but the gradient of a NaN is NaN.
+var revealNaN = pointwise("reveal_nan",
+	func(x Value) Value { return x },
+	func(_, z, dz Value) Value { return Select(Equal(z, z), dz, z) })
+
 // MaxPool returns the largest element of each window of x [batch, channels,
 // space...]. The gradient goes to the first of those that tie.
 func MaxPool(x Value, window Window) Value {
 	return pooling("max_pool", prim.PoolIndex, x, window, func(image Value, w *Window) Value {
-		return apply(&Op{Kind: prim.Pool, Window: w}, image, poolIndex(image, w))
+		return revealNaN.Call(apply(&Op{Kind: prim.Pool, Window: w}, image, poolIndex(image, w)))
 	})
 }
 

@@ -31,14 +31,16 @@ func inferReduction(op *Op, in []Type) ([]Type, error) {
 	return []Type{out}, numbers.check(in...)
 }
 
-// reverseExtremum shares the cotangent equally among the elements that tie.
+// reverseExtremum shares the cotangent equally among the elements that tie. If
+// the extreme is NaN, so is the gradient of every element that it was taken from.
 func reverseExtremum(r reversal) []Value {
 	if r.x.sharedType().Size() == 0 {
 		return nil // dividing among no elements would put 0/0 in higher derivatives
 	}
 	wins := Equal(r.x, r.z)
 	ties := reduceKeeping(prim.Sum, Cast(wins, r.x.DType()), r.op.Axes)
-	return values(Select(wins, Div(r.dz, ties), 0))
+	losing := Select(Equal(ties, 0), math.NaN(), ZerosLike(ties))
+	return values(Select(wins, Div(r.dz, ties), losing))
 }
 
 // reduceKeeping reduces the given axes, in ascending order, to length 1.

@@ -36,15 +36,69 @@ func reverseSoftmax(_, z, dz Value) Value { return Mul(z, Sub(dz, alongLast(prim
 // Softmax turns the scores along an axis into probabilities.
 func Softmax(x Value, axis int) Value { return softmax.callAlong(x, axis) }
 
+// exponentials holds the terms eˣ of shifted scores, the largest of which is 1. Where
+// that one dominates, the logarithm of their sum is about as small as the others,
+// which would be lost if they were first added to it.
+type exponentials struct {
+	terms, nearOne Value
+	excess         Value // the sum less 1
+}
+
+func exponentiate(shifted Value, axes []int) exponentials {
+	e := exponentials{terms: Exp(shifted)}
+	e.nearOne = Less(0.75, e.terms)
+	ones := Cast(e.nearOne, shifted.DType())
+	fractions := reduceKeeping(prim.Sum, Sub(e.terms, ones), axes)
+	e.excess = Add(fractions, Sub(reduceKeeping(prim.Sum, ones, axes), 1))
+	return e
+}
+
 var logSoftmax = pointwise("log_softmax",
 	func(x Value) Value {
 		shifted := belowMax(x)
-		return Sub(shifted, Log(alongLast(prim.Sum, Exp(shifted))))
+		return Sub(shifted, Log1p(exponentiate(shifted, []int{x.Rank() - 1}).excess))
 	},
-	func(_, z, dz Value) Value { return Sub(dz, Mul(Exp(z), alongLast(prim.Sum, dz))) })
+	func(x, _, dz Value) Value {
+		e := exponentiate(belowMax(x), []int{x.Rank() - 1})
+		sum := alongLast(prim.Sum, dz)
+		weight := Div(sum, Add(e.excess, 1))
+		// The result is dz - p·sum. A probability p near 1 enters as 1 - p, which keeps its digits.
+		others := Add(e.excess, Sub(1, e.terms))
+		return Select(e.nearOne, Add(Sub(dz, sum), Mul(others, weight)), Sub(dz, Mul(e.terms, weight)))
+	})
 
 // LogSoftmax returns the logarithm of [Softmax], without its underflow.
 func LogSoftmax(x Value, axis int) Value { return logSoftmax.callAlong(x, axis) }
+
+// labelledRows holds the terms of a softmax, with the label's apart from the rest.
+// That keeps the digits of a confident prediction, as [exponentials] does, with fewer sums.
+type labelledRows struct {
+	isLabel, terms Value // for each class
+	label, rest    Value // for each row: the label's shifted logit, and the sum of the other terms
+}
+
+func splitByLabel(logits, labels Value) labelledRows {
+	shifted := belowMax(logits)
+	r := labelledRows{isLabel: OneHot(labels, logits.Dim(-1)), terms: Exp(shifted)}
+	// Selecting, not multiplying by 0 or 1, ignores a logit of -Inf.
+	r.label = alongLast(prim.Sum, Select(r.isLabel, shifted, 0))
+	r.rest = alongLast(prim.Sum, Select(r.isLabel, 0, r.terms))
+	return r
+}
+
+var crossEntropy = &Definition{
+	Name: "cross_entropy",
+	Forward: func(in []Value) []Value {
+		r := splitByLabel(in[0], in[1])
+		logTotal := Log1p(Add(r.rest, Sub(Exp(r.label), 1)))
+		return values(Squeeze(Sub(logTotal, r.label), -1))
+	},
+	Reverse: func(in, _, dz []Value) []Value {
+		r := splitByLabel(in[0], in[1])
+		weight := Div(Unsqueeze(dz[0], -1), Add(r.rest, Exp(r.label)))
+		return values(Mul(Select(r.isLabel, Neg(r.rest), r.terms), weight), Value{})
+	},
+}
 
 // CrossEntropy returns the loss of each example: minus the log-probability of
 // its class. The logits have the classes on their last axis, and the labels are
@@ -53,8 +107,10 @@ func CrossEntropy(logits, labels Value) Value {
 	if rank := logits.Rank(); rank == 0 || !labels.DType().IsInteger() || !slices.Equal(logits.shape()[:rank-1], labels.shape()) {
 		return fail("cross_entropy", fmt.Errorf("each row of logits needs one integer label"), logits, labels)
 	}
-	// Selecting, not multiplying by 0 or 1, ignores a logit of -Inf.
-	return Neg(Sum(Select(OneHot(labels, logits.Dim(-1)), LogSoftmax(logits, -1), 0), -1))
+	if err := floats.check(logits.sharedType()); err != nil {
+		return fail("cross_entropy", err, logits)
+	}
+	return crossEntropy.Call(logits, labels)
 }
 
 // finiteMax is the shift that keeps exponentials in range, even where all are infinite.
@@ -73,21 +129,34 @@ func LogSumExp(x Value, axes ...int) Value {
 		return pointwise("logsumexp",
 			func(x Value) Value {
 				shift := finiteMax(x, axes)
-				return Add(Log(reduceKeeping(prim.Sum, Exp(Sub(x, shift)), axes)), shift)
+				return Add(Log1p(exponentiate(Sub(x, shift), axes).excess), shift)
 			},
-			func(x, z, dz Value) Value { return Mul(dz, Exp(Sub(x, z))) }).Call(x)
+			func(x, _, dz Value) Value {
+				// The weights are not exp(x - z): a large z has lost the logarithm to rounding.
+				e := exponentiate(Sub(x, finiteMax(x, axes)), axes)
+				return Mul(e.terms, Div(dz, Add(e.excess, 1)))
+			}).Call(x)
 	})
 }
 
+// binaryCrossEntropy uses the symmetry that takes (x, y) to (-x, 1 - y). With the
+// logit negative, σ(x) is small, and is not rounded before the target is subtracted.
 var binaryCrossEntropy = &Definition{
 	Name: "binary_cross_entropy",
 	Forward: func(in []Value) []Value {
-		x, y := in[0], in[1]
-		return values(Add(Sub(Maximum(x, 0), Mul(x, y)), Log1p(Exp(Neg(Abs(x))))))
+		x, y, _ := withNegativeLogit(in[0], in[1])
+		return values(Sub(Log1p(Exp(x)), Mul(x, y)))
 	},
 	Reverse: func(in, _, dz []Value) []Value {
-		return values(Mul(dz[0], Sub(Sigmoid(in[0]), in[1])), Neg(Mul(dz[0], in[0])))
+		x, y, flipped := withNegativeLogit(in[0], in[1])
+		slope := Select(flipped, Sub(y, Sigmoid(x)), Sub(Sigmoid(x), y))
+		return values(Mul(dz[0], slope), Neg(Mul(dz[0], in[0])))
 	},
+}
+
+func withNegativeLogit(logit, target Value) (x, y, flipped Value) {
+	flipped = Less(0, logit)
+	return Select(flipped, Neg(logit), logit), Select(flipped, Sub(1, target), target), flipped
 }
 
 // BinaryCrossEntropy returns the loss of each logit against a probability of

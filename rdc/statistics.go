@@ -2,6 +2,7 @@ package rdc
 
 import (
 	"errors"
+	"math"
 
 	"github.com/rdcc/rdcc/rdc/prim"
 )
@@ -49,6 +50,23 @@ func Prod(x Value, axes ...int) Value {
 	})
 }
 
+// safeScale returns a power of two by which numbers up to the given magnitude can be
+// multiplied, so that a sum of their squares neither overflows nor vanishes. It is
+// 1 for ordinary magnitudes, and counts as a constant.
+func safeScale(magnitude Value) Value {
+	bound, factor := 0x1p40, 0x1p90
+	if magnitude.DType() == F64 {
+		bound, factor = 0x1p400, 0x1p700
+	}
+	magnitude = StopGradient(magnitude)
+	one := magnitude.b.Full(magnitude.sharedType(), 1)
+	return Select(Less(bound, magnitude), 1/factor, Select(Less(magnitude, 1/bound), factor, one))
+}
+
+func largestMagnitude(x Value, axes []int) Value {
+	return reduceKeeping(prim.Max, Abs(StopGradient(x)), axes)
+}
+
 // Norm returns the Euclidean length along the given axes and drops them. No
 // axes means all. Its gradient at 0 is 0.
 func Norm(x Value, axes ...int) Value {
@@ -56,9 +74,22 @@ func Norm(x Value, axes ...int) Value {
 		return fail("norm", err, x)
 	}
 	return reduceBy("norm", x, axes, func(axes []int) Value {
-		squares := reduceKeeping(prim.Sum, Square(x), axes)
-		zero := Equal(squares, 0)
-		return Select(zero, 0, Sqrt(Select(zero, 1, squares)))
+		rescale := func(x Value) (scaled, squares, scale Value) {
+			scale = safeScale(largestMagnitude(x, axes))
+			scaled = Mul(x, scale)
+			return scaled, reduceKeeping(prim.Sum, Square(scaled), axes), scale
+		}
+		return pointwise("norm",
+			func(x Value) Value {
+				_, squares, scale := rescale(x)
+				return Div(Sqrt(squares), scale)
+			},
+			func(x, _, dz Value) Value {
+				scaled, squares, _ := rescale(x)
+				// Every derivative at 0 is then 0.
+				length := Sqrt(Select(Equal(squares, 0), math.Inf(1), squares))
+				return Mul(dz, Div(scaled, length))
+			}).Call(x)
 	})
 }
 
@@ -75,7 +106,9 @@ func centred(x Value, axes []int) Value { return Sub(x, meanKeeping(x, axes)) }
 
 // inverseRMS is 1 / √(mean x² + epsilon).
 func inverseRMS(x Value, axes []int, epsilon float64) Value {
-	return Rsqrt(Add(meanKeeping(Square(x), axes), epsilon))
+	scale := safeScale(Maximum(largestMagnitude(x, axes), math.Sqrt(epsilon)))
+	meanSquare := meanKeeping(Square(Mul(x, scale)), axes)
+	return Div(scale, Sqrt(Add(meanSquare, Mul(Mul(scale, epsilon), scale))))
 }
 
 // Standardize gives x a mean of 0 and a variance of 1 along the given axes:

@@ -18,14 +18,22 @@ func (v Value) Valid() bool { return v.id != 0 }
 // Builder returns the builder that v belongs to.
 func (v Value) Builder() *Builder { return v.b }
 
-// Type returns v's type.
-func (v Value) Type() Type { return v.DType().Of(v.shape()...) }
+// Type returns v's type, with the shape that [Value.Shape] gives.
+func (v Value) Type() Type { return Type{DType: v.DType(), Shape: v.Shape()} }
 
 // DType returns the type of v's elements.
 func (v Value) DType() DType { return v.sharedType().DType }
 
-// Shape returns the length of each of v's axes.
-func (v Value) Shape() []int { return slices.Clone(v.shape()) }
+// Shape returns the length of each of v's axes. For the result of an operation that
+// failed it returns several ones, so that code which indexes it reaches the error.
+func (v Value) Shape() []int {
+	if !v.Valid() && v.b != nil {
+		return slices.Repeat([]int{1}, placeholderRank)
+	}
+	return slices.Clone(v.shape())
+}
+
+const placeholderRank = 8
 
 // Rank returns the number of v's axes.
 func (v Value) Rank() int { return len(v.shape()) }
