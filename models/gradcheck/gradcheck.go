@@ -4,10 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"slices"
 
 	"gorgonia.org/tensor"
 
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/lower"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/runtime"
@@ -27,9 +27,12 @@ type Options struct {
 	Kernels string
 }
 
-// Check tests the gradient of d's first output at the given inputs, which it
-// does not modify. If that output is not a float scalar, it tests all the float
-// outputs together, through random cotangents.
+// Check tests the gradients of d's float outputs at the given inputs, which it does
+// not modify. Every output gets a cotangent that is not 1, so a rule that misuses
+// its cotangent fails.
+//
+// If the first output is a float scalar it is tested alone first, and the report
+// has the values of its gradient, unless only the other outputs show a fault.
 //
 // An error means that the check could not run. A wrong gradient is a report
 // that is not OK.
@@ -42,8 +45,35 @@ func Check(d *rdc.Diagram, inputs []*tensor.Dense, o Options) (*Report, error) {
 }
 
 func check(d *rdc.Diagram, inputs []*tensor.Dense, o Options) (*Report, error) {
-	c, err := newChecker(d, o)
+	var floats []int
+	outputs := d.Outputs()
+	for i, p := range outputs {
+		if p.Type.DType.IsFloat() {
+			floats = append(floats, i)
+		}
+	}
+	if len(floats) < 2 || floats[0] != 0 || outputs[0].Type.Rank() != 0 {
+		return checkOutputs(d, floats, inputs, o)
+	}
+	// Beside larger outputs, an error in the gradient of a loss could pass for rounding.
+	first, err := checkOutputs(d, floats[:1], inputs, o)
+	if err != nil || first.count(Fault) > 0 {
+		return first, err
+	}
+	all, err := checkOutputs(d, floats, inputs, o)
+	if err != nil || all.count(Fault) > 0 {
+		return all, err
+	}
+	return first, nil
+}
+
+// checkOutputs tests the gradient of a random combination of the outputs.
+func checkOutputs(d *rdc.Diagram, outputs []int, inputs []*tensor.Dense, o Options) (*Report, error) {
+	c, err := newChecker(d, outputs, o)
 	if err != nil {
+		return nil, err
+	}
+	if err := memlimit.Check("the gradient check", copiesBytes(c.ports)); err != nil {
 		return nil, err
 	}
 	arrays := make([]rdc.Array, len(inputs))
@@ -66,6 +96,17 @@ func check(d *rdc.Diagram, inputs []*tensor.Dense, o Options) (*Report, error) {
 	return c.report(findings, kink, !isFinite(p.value)), nil
 }
 
+// copiesBytes estimates what a check keeps of its inputs: float64 copies of them,
+// moved and not, and of their compiled and interpreted gradients and tolerances.
+func copiesBytes(inputs []rdc.Port) int64 {
+	const bytesPerElement = 8 * 8
+	var elements int64
+	for _, p := range inputs {
+		elements += int64(p.Type.Size())
+	}
+	return elements * bytesPerElement
+}
+
 // checker holds what does not depend on the point.
 type checker struct {
 	Options
@@ -73,13 +114,15 @@ type checker struct {
 	function *rdc.Diagram // to one scalar, with every branch a decision
 	gradient *rdc.Diagram // to that scalar and the gradients of Inputs
 	program  *runtime.Program
+	// unit is the cotangent of a lone scalar output, or else 1. A report divides by it.
+	unit float64
 }
 
-func newChecker(d *rdc.Diagram, o Options) (*checker, error) {
+func newChecker(d *rdc.Diagram, outputs []int, o Options) (*checker, error) {
 	if o.Samples < 0 {
 		return nil, fmt.Errorf("cannot compare %d samples", o.Samples)
 	}
-	c := &checker{Options: o, ports: d.Inputs()}
+	c := &checker{Options: o, ports: d.Inputs(), unit: 1}
 	if len(o.Inputs) == 0 {
 		c.Inputs = nil
 		for i, p := range c.ports {
@@ -88,7 +131,7 @@ func newChecker(d *rdc.Diagram, o Options) (*checker, error) {
 			}
 		}
 	}
-	scalar, err := objective(d, c.random(forCotangents, 0))
+	scalar, err := c.objective(d, outputs)
 	if err != nil {
 		return nil, err
 	}
@@ -103,22 +146,27 @@ func newChecker(d *rdc.Diagram, o Options) (*checker, error) {
 }
 
 // objective returns the diagram of the one scalar to differentiate.
-func objective(d *rdc.Diagram, random *rand.Rand) (*rdc.Diagram, error) {
+func (c *checker) objective(d *rdc.Diagram, chosen []int) (*rdc.Diagram, error) {
 	b := rdc.NewBuilder()
 	outputs := b.Inline(d, b.Inputs(d.Inputs()...)...)
 	if err := b.Err(); err != nil {
 		return nil, err
 	}
-	if len(outputs) > 0 && outputs[0].DType().IsFloat() && outputs[0].Rank() == 0 {
-		return b.Build(outputs[0])
-	}
-	outputs = slices.DeleteFunc(outputs, func(v rdc.Value) bool { return !v.DType().IsFloat() })
-	if len(outputs) == 0 {
+	if len(chosen) == 0 {
 		return nil, errors.New("the diagram has no float output")
 	}
+	random := c.random(forCotangents, 0)
 	total := b.Full(rdc.F64.Of(), 0)
-	for _, v := range outputs {
+	for _, i := range chosen {
+		v := outputs[i]
 		cotangent := rdc.Array{Type: v.Type(), Floats: randomWeights(random, v.Type().Size())}
+		if len(cotangent.Floats) > 0 {
+			// Chance could make a lone weight close to 1. This one also has the other sign, and rounds nothing.
+			cotangent.Floats[0] = -0.5
+		}
+		if len(chosen) == 1 && v.Rank() == 0 {
+			c.unit = cotangent.Floats[0]
+		}
 		total = rdc.Add(total, rdc.Cast(rdc.Sum(rdc.Mul(v, b.ConstArray(cotangent))), rdc.F64))
 	}
 	return b.Build(total)

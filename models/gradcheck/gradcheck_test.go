@@ -182,7 +182,8 @@ func TestDirectionsFindOneWrongElementAmongMany(t *testing.T) {
 		require.False(t, report.OK, report)
 		assert.Equal(t, "input1", report.Worst.Input)
 		assert.Equal(t, []int{123, 45}, report.Worst.Index)
-		assert.InDelta(t, offset, report.Worst.Compiled-report.Worst.Numeric, 1e-7)
+		// The report is of the gradient, and the offset was added to -½ of it.
+		assert.InDelta(t, -2*offset, report.Worst.Compiled-report.Worst.Numeric, 1e-7)
 	}
 }
 
@@ -237,5 +238,34 @@ func TestBadArgumentsAreErrors(t *testing.T) {
 	} {
 		_, err := gradcheck.Check(c.d, c.inputs, c.o)
 		assert.ErrorContains(t, err, want)
+	}
+}
+
+func TestEveryOutputGetsACotangentThatIsNotOne(t *testing.T) {
+	sumOfSquares := func(useOf unary) unary {
+		def := &rdc.Definition{
+			Name:    "squares",
+			Forward: func(in []value) []value { return []value{rdc.Sum(rdc.Square(in[0]))} },
+			Reverse: func(in, _, dz []value) []value { return []value{rdc.Mul(rdc.Mul(in[0], 2), useOf(dz[0]))} },
+		}
+		return func(x value) value { return def.Call(x) }
+	}
+	x := vec(rdc.F64, 1, -2, 3)
+	ignore := func(dz value) value { return dz.Builder().Full(dz.Type(), 1) }
+	for name, misuse := range map[string]unary{"ignored": ignore, "squared": rdc.Square, "unsigned": rdc.Abs} {
+		assert.False(t, checkUnary(t, sumOfSquares(misuse), x).OK, name)
+	}
+	right := checkUnary(t, sumOfSquares(times(1)), x)
+	assert.True(t, right.OK)
+	assert.InDelta(t, 2*x.Floats[right.Worst.Index[0]], right.Worst.Compiled, 1e-12, "the report has the gradient itself")
+
+	for second, ok := range map[float64]bool{1: true, 1.01: false} {
+		b := rdc.NewBuilder()
+		in := b.Input("x", x.Type)
+		d, err := b.Build(rdc.Sum(in), spoil(times(second))(in))
+		require.NoError(t, err)
+		report, err := gradcheck.Check(d, []*tensor.Dense{tensor.New(tensor.WithBacking(x.Floats))}, gradcheck.Options{})
+		require.NoError(t, err)
+		assert.Equal(t, ok, report.OK)
 	}
 }

@@ -3,6 +3,7 @@ package gradcheck
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -68,7 +69,7 @@ func (c *checker) report(findings []*finding, onKink, undefined bool) *Report {
 			r.Inputs[k].Verdict = Inconclusive
 		} else if len(f.comparisons) > 0 {
 			w := f.worst()
-			r.Inputs[k].Worst = &Element{port.Name, unravel(w.first, port.Type.Shape), w.compiled, w.numeric, w.tolerance}
+			r.Inputs[k].Worst = &Element{port.Name, unravel(w.first, port.Type.Shape), w.compiled / c.unit, w.numeric / c.unit, w.tolerance / math.Abs(c.unit)}
 		}
 	}
 	faulty := r.count(Fault) > 0
