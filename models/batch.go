@@ -7,6 +7,7 @@ import (
 
 	"gorgonia.org/tensor"
 
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/strided"
 	"github.com/rdcc/rdcc/runtime"
@@ -25,6 +26,16 @@ func exampleOf(batch rdc.Type) rdc.Type { return batch.DType.Of(batch.Shape[1:].
 func zeros(t rdc.Type) *tensor.Dense {
 	return tensor.New(tensor.Of(tensorDTypes[t.DType]), tensor.WithShape(t.Shape...))
 }
+
+// allocate is [zeros] for a size that the user chose.
+func allocate(what string, t rdc.Type) (*tensor.Dense, error) {
+	if err := memlimit.Check(what, bytesOf(t)); err != nil {
+		return nil, err
+	}
+	return zeros(t), nil
+}
+
+func bytesOf(t rdc.Type) int64 { return int64(t.Size()) * int64(tensorDTypes[t.DType].Size()) }
 
 // table is a tensor seen as rows along its first axis, one for each example.
 type table struct {
@@ -105,7 +116,10 @@ type binding struct {
 func bind(p *runtime.Program, batch []rdc.Port, variables []*tensor.Dense) (*binding, error) {
 	buffers := make([]*tensor.Dense, len(batch))
 	for i, port := range batch {
-		buffers[i] = zeros(port.Type)
+		var err error
+		if buffers[i], err = allocate("the batch", port.Type); err != nil {
+			return nil, err
+		}
 	}
 	instance, err := p.Bind(slices.Concat(buffers, variables)...)
 	if err != nil {

@@ -1,6 +1,7 @@
 package models
 
 import (
+	"context"
 	"slices"
 
 	"gorgonia.org/tensor"
@@ -24,7 +25,7 @@ func (m *Model) Evaluate(x, y *tensor.Dense, losses ...Loss) ([]float64, error) 
 type Evaluator struct {
 	model   *Model
 	losses  []Loss
-	scorers []*binding
+	scorers recent[*binding]
 	ranks   Ranks // nil if it works alone
 }
 
@@ -41,6 +42,12 @@ func (e *Evaluator) Among(ranks Ranks) *Evaluator {
 
 // Evaluate returns the mean of each loss.
 func (e *Evaluator) Evaluate(x, y *tensor.Dense) ([]float64, error) {
+	return e.EvaluateContext(context.Background(), x, y)
+}
+
+// EvaluateContext is [Evaluator.Evaluate], but returns the context's error soon
+// after it ends. Among ranks it then leaves the others waiting, as any error does.
+func (e *Evaluator) EvaluateContext(ctx context.Context, x, y *tensor.Dense) ([]float64, error) {
 	m := e.model
 	examples, targets, err := m.labelled(x, y)
 	if err != nil {
@@ -49,14 +56,17 @@ func (e *Evaluator) Evaluate(x, y *tensor.Dense) ([]float64, error) {
 	m.weights.RLock()
 	defer m.weights.RUnlock()
 	means := make([]float64, len(e.losses))
-	most := chunkRows * max(scoredOutputs/chunkRows/max(m.output.Size(), 1), 1)
+	most := examples.count
+	if chunk := m.chunkRows(); chunk > 0 {
+		most = chunk * max(scoredOutputs/chunk/max(m.output.Size(), 1), 1)
+	}
 	for first := 0; first < examples.count; first += most {
 		count := min(most, examples.count-first)
 		run, err := e.scorer(count, targets.example)
 		if err != nil {
 			return nil, err
 		}
-		if err := e.predict(run.buffers[0], examples, first, count); err != nil {
+		if err := e.predict(ctx, run.buffers[0], examples, first, count); err != nil {
 			return nil, err
 		}
 		copy(run.buffers[1].Raw, targets.span(first, count))
@@ -70,31 +80,27 @@ func (e *Evaluator) Evaluate(x, y *tensor.Dense) ([]float64, error) {
 	return means, nil
 }
 
-func (e *Evaluator) predict(outputs *tensor.Dense, examples table, first, count int) error {
-	if e.ranks == nil {
-		return e.model.predictRows(outputs.Raw, examples, first, count)
+func (e *Evaluator) predict(ctx context.Context, outputs *tensor.Dense, examples table, first, count int) error {
+	m := e.model
+	if e.ranks == nil || m.chunkRows() == 0 {
+		return m.predictRows(ctx, outputs.Raw, examples, first, count)
 	}
 	s := shardOf(count, e.ranks)
-	return s.pool(outputs, e.ranks, func(own []byte) error { return e.model.predictRows(own, examples, first+s.first, s.count) })
+	return s.pool(outputs, e.ranks, func(own []byte) error { return m.predictRows(ctx, own, examples, first+s.First, s.Count) })
 }
 
 func (e *Evaluator) scorer(batch int, target rdc.Type) (*binding, error) {
 	want := batchOf(batch, target)
-	for _, run := range e.scorers {
-		if y := run.buffers[1]; y.Dtype() == tensorDTypes[want.DType] && slices.Equal(y.Shape(), want.Shape) {
-			return run, nil
-		}
+	fits := func(run *binding) bool {
+		y := run.buffers[1]
+		return y.Dtype() == tensorDTypes[want.DType] && slices.Equal(y.Shape(), want.Shape)
 	}
-	run, err := e.model.scorer(batch, target, e.losses)
-	if err == nil {
-		e.scorers = slices.Insert(e.scorers[:min(len(e.scorers), maxCompiledSteps-1)], 0, run)
-	}
-	return run, err
+	return e.scorers.find(fits, func() (*binding, error) { return e.model.scorer(batch, target, e.losses) })
 }
 
-// scorer compiles the losses of a batch of outputs.
-func (m *Model) scorer(batch int, target rdc.Type, losses []Loss) (*binding, error) {
-	d, err := m.diagram(false, func(s *Scope) []rdc.Value {
+// scores returns the diagram from a batch of outputs, its targets and variables to the losses.
+func (m *Model) scores(batch int, target rdc.Type, losses []Loss) (*rdc.Diagram, error) {
+	return m.diagram(false, func(s *Scope) []rdc.Value {
 		output, y := s.builder.Input("output", batchOf(batch, m.output)), s.builder.Input("y", batchOf(batch, target))
 		scores := make([]rdc.Value, len(losses))
 		for i, loss := range losses {
@@ -102,6 +108,11 @@ func (m *Model) scorer(batch int, target rdc.Type, losses []Loss) (*binding, err
 		}
 		return scores
 	})
+}
+
+// scorer compiles the losses of a batch of outputs.
+func (m *Model) scorer(batch int, target rdc.Type, losses []Loss) (*binding, error) {
+	d, err := m.scores(batch, target, losses)
 	if err != nil {
 		return nil, err
 	}

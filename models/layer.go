@@ -13,8 +13,8 @@ import (
 type Layer interface {
 	// Build adds the layer's operations and returns its outputs. It runs once
 	// for each batch size and mode, not once for each step. The first axis of a
-	// model's input is the batch, and outside training a layer must treat each
-	// example on its own.
+	// model's input is the batch. Outside training a layer should treat each
+	// example on its own: see [Model.Predict].
 	Build(s *Scope, in ...rdc.Value) []rdc.Value
 }
 

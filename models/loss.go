@@ -104,7 +104,8 @@ func (s *Scope) score(loss Loss, output, target rdc.Value) rdc.Value {
 	if loss == nil {
 		return s.Fail(errors.New("the loss is nil"))
 	}
-	v := loss(output, target)
+	var v rdc.Value
+	s.guard(func() { v = loss(output, target) })
 	if !v.Valid() || !v.DType().IsFloat() || v.Rank() != 0 {
 		return s.Fail(fmt.Errorf("the loss is %v, not a float scalar: take its mean", v))
 	}

@@ -80,14 +80,15 @@ func TestEvaluateManyOutputsInParts(t *testing.T) {
 	assert.InDelta(t, rows-1, means[0], 1e-3)
 }
 
-func TestEvaluateBuildsTheNetworkOnce(t *testing.T) {
+func TestEvaluateSharesThePredictionsProgram(t *testing.T) {
 	builds := 0
 	model := newModel(t, m.Activation(func(x rdc.Value) rdc.Value { builds++; return x }), rdc.F32.Of(4), m.Options{})
 	x, y := randomBatch(5)
+	predict(t, model, x)
 	builds = 0
 	for _, loss := range []m.Loss{m.CrossEntropy, m.Accuracy} {
 		_, err := model.Evaluate(x, y, loss)
 		require.NoError(t, err)
 	}
-	assert.Equal(t, 1, builds)
+	assert.Zero(t, builds)
 }

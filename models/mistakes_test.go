@@ -128,3 +128,21 @@ func TestMistakesInLossesAndOptimizers(t *testing.T) {
 		assert.ErrorContains(t, err, message)
 	}
 }
+
+func TestIndexingAfterAMistakeKeepsTheMistake(t *testing.T) {
+	careless := func(x rdc.Value) rdc.Value {
+		failed := rdc.Reshape(x, 5, 7)
+		return rdc.Unstack(failed, 1)[failed.Shape()[failed.Rank()-1]]
+	}
+	_, err := m.New(m.Sequential(m.Activation(careless)), rdc.F32.Of(4), m.Options{})
+	assert.ErrorContains(t, err, "do not fit the shape [5,7]")
+
+	x, y := randomBatch(2)
+	_, err = newModel(t, classifier, rdc.F32.Of(4), m.Options{}).Evaluate(x, y, func(output, _ rdc.Value) rdc.Value { return careless(output) })
+	assert.ErrorContains(t, err, "do not fit the shape [5,7]")
+
+	// A panic with no mistake before it is the user's own.
+	assert.Panics(t, func() {
+		_, _ = m.New(m.Activation(func(x rdc.Value) rdc.Value { return rdc.Unstack(x, 1)[4] }), rdc.F32.Of(4), m.Options{})
+	})
+}

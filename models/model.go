@@ -32,7 +32,7 @@ type Model struct {
 
 	weights    sync.RWMutex // guards the variables' elements
 	building   sync.Mutex   // spares layers from being built on two goroutines at once
-	predictors [chunkBits + 1]predictor
+	predictors predictors
 }
 
 // New infers a network's sizes from the type of one example, which has no batch
@@ -140,7 +140,7 @@ func (m *Model) diagram(training bool, outputs func(*Scope) []rdc.Value) (*rdc.D
 }
 
 func (m *Model) scope(variables *store, training bool) *Scope {
-	c := &construction{variables: variables, dtype: m.DType(), training: training}
+	c := &construction{variables: variables, dtype: m.DType(), training: training, averaged: map[string]bool{}}
 	return &Scope{construction: c, builder: rdc.NewBuilder()}
 }
 

@@ -36,28 +36,3 @@ func GroupNorm(groups int, options ...Option) Layer {
 		return rdc.Reshape(rdc.Standardize(rdc.Reshape(x, x.Dim(0), groups, -1), o.epsilon, -1), x.Shape()...)
 	})
 }
-
-// BatchNorm standardises each channel of [batch, channels, ...], then scales and
-// shifts it. In training it uses the batch's statistics, and otherwise their
-// running means. A batch with one value for each channel has no variance, so it
-// uses the running means too. If the layer is shared, only its last use in a
-// step moves them. It takes [Epsilon], [Momentum] and [NoBias].
-func BatchNorm(options ...Option) Layer {
-	return norm("batch_norm", 1, options, []string{"epsilon", "momentum", "bias"}, func(s *Scope, x rdc.Value, o settings) rdc.Value {
-		s.check("batch_norm", unless(o.momentum >= 0 && o.momentum <= 1, "the momentum must be from 0 to 1, not %v", o.momentum))
-		channels := x.DType().Of(x.Dim(1))
-		mean, variance := s.State("running_mean", Constant(0), channels), s.State("running_var", Constant(1), channels)
-		count := float64(x.Type().Size() / max(channels.Size(), 1))
-		if !s.training || count <= 1 {
-			return rdc.Mul(rdc.Sub(x, along(mean, x, 1)), along(rdc.Rsqrt(rdc.Add(variance, o.epsilon)), x, 1))
-		}
-		axes := append([]int{0}, axesFrom(2, x)...)
-		blend := func(old, batch rdc.Value) rdc.Value {
-			return rdc.FlushSubnormal(rdc.Add(rdc.Mul(old, 1-o.momentum), rdc.Mul(batch, o.momentum)))
-		}
-		s.Assign("running_mean", blend(mean, rdc.Mean(x, axes...)))
-		// The counts stay whole numbers, which an ONNX export can compute from any batch size.
-		s.Assign("running_var", blend(variance, rdc.Div(rdc.Mul(rdc.Variance(x, axes...), count), count-1)))
-		return rdc.Standardize(x, o.epsilon, axes...)
-	})
-}

@@ -11,7 +11,8 @@ import (
 type Optimizer interface {
 	// Update returns the parameters' next values, in order. The step is an F64
 	// scalar that counts from 1. What must last until the next step goes in
-	// [Scope.State]. Like [Layer.Build], it runs when the step is compiled.
+	// [Scope.State]. It runs once, when a trainer first compiles a step, and what
+	// it records serves every batch size.
 	Update(s *Scope, step rdc.Value, parameters []Parameter) []rdc.Value
 }
 

@@ -20,7 +20,7 @@ import (
 type ParallelTrainer struct {
 	whole    *Trainer
 	ranks    Ranks
-	compiled []*parallelStep // the latest first
+	compiled recent[*parallelStep]
 }
 
 // parallelStep is a step split at the gradients.
@@ -28,6 +28,7 @@ type parallelStep struct {
 	shard
 	target rdc.Type
 	*exchange
+	optimizer *rdc.Diagram // the update that the step was compiled with
 	// outputs are the network's on the whole batch, if the loss needs other rows
 	// than this rank's. The forward program then runs first, to fill them in.
 	outputs           *tensor.Dense
@@ -89,14 +90,14 @@ func (t *ParallelTrainer) Step(x, y *tensor.Dense) (float64, error) {
 // scored returns the rows that this rank's loss is of.
 func (s *parallelStep) scored() (first, count int) {
 	if s.outputs != nil {
-		return 0, s.batch
+		return 0, s.Batch
 	}
-	return s.first, s.count
+	return s.First, s.Count
 }
 
 // contribute fills the buffer with this rank's terms of its sums.
 func (s *parallelStep) contribute(examples, targets table, ranks Ranks) error {
-	x := examples.span(s.first, s.count)
+	x := examples.span(s.First, s.Count)
 	if s.outputs != nil {
 		err := s.pool(s.outputs, ranks, func(own []byte) error {
 			copy(s.forward.buffers[0].Raw, x)
@@ -108,7 +109,7 @@ func (s *parallelStep) contribute(examples, targets table, ranks Ranks) error {
 			return err
 		}
 	}
-	if s.count == 0 {
+	if s.Count == 0 {
 		clear(s.buffer.Raw)
 		return nil
 	}
@@ -122,14 +123,8 @@ func (s *parallelStep) contribute(examples, targets table, ranks Ranks) error {
 }
 
 func (t *ParallelTrainer) specialize(batch int, target rdc.Type) (*parallelStep, error) {
-	for _, step := range t.compiled {
-		if step.batch == batch && step.target.Equal(target) {
-			return step, nil
-		}
+	fits := func(step *parallelStep) bool {
+		return step.Batch == batch && step.target.Equal(target) && slices.Contains(t.whole.updates, step.optimizer)
 	}
-	step, err := t.compile(batch, target)
-	if err == nil {
-		t.compiled = slices.Insert(t.compiled[:min(len(t.compiled), maxCompiledSteps-1)], 0, step)
-	}
-	return step, err
+	return t.compiled.find(fits, func() (*parallelStep, error) { return t.compile(batch, target) })
 }

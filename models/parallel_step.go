@@ -21,18 +21,27 @@ func (t *ParallelTrainer) compile(batch int, target rdc.Type) (*parallelStep, er
 	if len(step.trained) == 0 {
 		return nil, errNothingToTrain
 	}
-	if !isRowMean(t.whole.loss, m.output, target) {
-		step.outputs = zeros(batchOf(batch, m.output))
+	if step.optimizer, err = t.whole.update(step.trained); err != nil {
+		return nil, err
 	}
-	if step.update, err = t.compileUpdate(step.exchange); err != nil || step.count == 0 {
+	score, err := t.score(step.shard, target)
+	if err != nil {
+		return nil, err
+	}
+	if score.pooled {
+		if step.outputs, err = allocate("the outputs", batchOf(batch, m.output)); err != nil {
+			return nil, err
+		}
+	}
+	if step.update, err = t.compileUpdate(step); err != nil || step.Count == 0 {
 		return step, err
 	}
-	if step.outputs != nil {
+	if score.pooled {
 		if step.forward, err = t.compileForward(step); err != nil {
 			return nil, err
 		}
 	}
-	step.gradient, err = t.compileGradient(step)
+	step.gradient, err = t.compileGradient(step, score)
 	return step, err
 }
 
@@ -44,7 +53,7 @@ func (t *ParallelTrainer) network(s *Scope, rows int) rdc.Value {
 
 // compileForward takes this rank's rows to their outputs, and changes no state.
 func (t *ParallelTrainer) compileForward(step *parallelStep) (*binding, error) {
-	d, err := t.whole.model.diagram(true, func(s *Scope) []rdc.Value { return []rdc.Value{t.network(s, step.count)} })
+	d, err := t.whole.model.diagram(true, func(s *Scope) []rdc.Value { return []rdc.Value{t.network(s, step.Count)} })
 	if err != nil {
 		return nil, err
 	}
@@ -54,25 +63,24 @@ func (t *ParallelTrainer) compileForward(step *parallelStep) (*binding, error) {
 // objective is a function whose gradient is this rank's term of the batch's. It
 // takes x, y, perhaps all the outputs, and then variables. Its second result is
 // this rank's term of the loss.
-func (t *ParallelTrainer) objective(step *parallelStep) (*rdc.Diagram, error) {
+func (t *ParallelTrainer) objective(step *parallelStep, score *shardScore) (*rdc.Diagram, error) {
 	m := t.whole.model
 	return m.diagram(true, func(s *Scope) []rdc.Value {
 		_, scored := step.scored()
-		output, y := t.network(s, step.count), s.builder.Input("y", batchOf(scored, step.target))
-		if step.outputs == nil {
-			term := rdc.Mul(s.score(t.whole.loss, output, y), step.share())
-			return []rdc.Value{term, term}
+		output := t.network(s, step.Count)
+		y := s.builder.Input("y", batchOf(scored, step.target))
+		outputs := output
+		if score.pooled {
+			outputs = s.builder.Input("outputs", batchOf(step.Batch, m.output))
 		}
-		all := s.builder.Input("outputs", batchOf(step.batch, m.output))
-		output = rdc.Concat(0, rdc.Slice(all, 0, 0, step.first), output, rdc.Slice(all, 0, step.first+step.count, step.batch))
-		loss := s.score(t.whole.loss, output, y)
-		return []rdc.Value{loss, rdc.Mul(loss, step.share())}
+		linear, loss := score.linearize(output, outputs, y)
+		return []rdc.Value{linear, loss}
 	})
 }
 
 // compileGradient writes over the exchange's buffer, and then returns the copied states.
-func (t *ParallelTrainer) compileGradient(step *parallelStep) (*binding, error) {
-	objective, err := t.objective(step)
+func (t *ParallelTrainer) compileGradient(step *parallelStep, score *shardScore) (*binding, error) {
+	objective, err := t.objective(step, score)
 	if err != nil {
 		return nil, err
 	}
@@ -127,7 +135,7 @@ func (s *parallelStep) terms(loss rdc.Value, values map[string]rdc.Value) []rdc.
 		parts = append(parts, gradient)
 	}
 	for _, p := range s.averaged {
-		parts = append(parts, rdc.Mul(values[p.Name], s.share()))
+		parts = append(parts, rdc.Mul(values[p.Name], s.Share()))
 	}
 	for _, p := range s.copied {
 		copied = append(copied, values[p.Name])
@@ -136,23 +144,20 @@ func (s *parallelStep) terms(loss rdc.Value, values map[string]rdc.Value) []rdc.
 }
 
 // compileUpdate takes the summed buffer to the loss, and updates the variables in place.
-func (t *ParallelTrainer) compileUpdate(e *exchange) (*binding, error) {
+func (t *ParallelTrainer) compileUpdate(step *parallelStep) (*binding, error) {
 	const given = 1
-	s := t.whole.scope()
+	s := t.whole.model.scope(t.whole.variables, true)
 	b := s.builder
-	gradients, states, loss := e.split(b.Input("exchange", e.typ))
-	for i, p := range e.averaged {
+	gradients, states, loss := step.split(b.Input("exchange", step.typ))
+	for i, p := range step.averaged {
 		b.Assign(p.Name, states[i])
 	}
-	parameters := make([]Parameter, len(e.trained))
-	for i, p := range e.trained {
-		parameters[i] = Parameter{p.Name, b.Variable(p.Name, p.Type), gradients[i]}
-	}
-	d, err := t.whole.finish(s, given, loss, parameters)
+	b.Inline(step.optimizer, gradients...)
+	d, err := finishStep(s, given, loss)
 	if err != nil {
 		return nil, err
 	}
-	return t.bind(d, overwrites(d, given), 0, e.buffer)
+	return t.bind(d, overwrites(d, given), 0, step.buffer)
 }
 
 // bind compiles a diagram whose inputs are so many buffers of its own, then some

@@ -1,6 +1,10 @@
 package models
 
-import "gorgonia.org/tensor"
+import (
+	"gorgonia.org/tensor"
+
+	"github.com/rdcc/rdcc/models/internal/rowwise"
+)
 
 // Ranks is one process's view of those that train a model together. Package
 // models/train/mpi provides one. Every rank makes the same calls in the same
@@ -17,23 +21,21 @@ type Ranks interface {
 }
 
 // shard is one rank's run of rows in a batch.
-type shard struct{ first, count, batch int }
+type shard struct{ rowwise.Shard }
 
 // shardOf divides a batch as evenly as can be. Rank 0 always has a row.
 func shardOf(batch int, ranks Ranks) shard {
 	start := func(rank int) int { return (rank*batch + ranks.Size() - 1) / ranks.Size() }
 	first := start(ranks.Rank())
-	return shard{first, start(ranks.Rank()+1) - first, batch}
+	return shard{rowwise.Shard{First: first, Count: start(ranks.Rank()+1) - first, Batch: batch}}
 }
-
-func (s shard) share() float64 { return float64(s.count) / float64(s.batch) }
 
 // pool fills a tensor that has a row for each of the batch's. Each rank writes
 // its own rows, if it has any, and receives the others.
 func (s shard) pool(all *tensor.Dense, ranks Ranks, write func(own []byte) error) error {
 	clear(all.Raw)
-	if width := len(all.Raw) / s.batch; s.count > 0 {
-		if err := write(all.Raw[s.first*width:][:s.count*width]); err != nil {
+	if width := len(all.Raw) / s.Batch; s.Count > 0 {
+		if err := write(all.Raw[s.First*width:][:s.Count*width]); err != nil {
 			return err
 		}
 	}

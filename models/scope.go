@@ -3,6 +3,7 @@ package models
 import (
 	"fmt"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 
 	"github.com/rdcc/rdcc/rdc"
@@ -27,6 +28,9 @@ type construction struct {
 	rank      int    // of this process, if the batch is divided
 	culprit   string // the path of the layer that failed first
 	restated  bool   // the error says where it is, so it needs no culprit
+
+	averaged     map[string]bool // the running averages that have been moved
+	laterSamples []laterSample
 }
 
 // Builder returns the builder of the diagram, for making constants.
@@ -81,8 +85,9 @@ func (s *Scope) State(name string, initial Initializer, t rdc.Type) rdc.Value {
 	return s.variable(name, t, initial, state)
 }
 
-// Assign sets what a state will hold after this training step. Outside
-// training it does nothing.
+// Assign sets what a state will hold after this training step. Reads in this step
+// do not see it, and of several assignments the last counts. Outside training it
+// does nothing.
 func (s *Scope) Assign(name string, v rdc.Value) {
 	name = s.qualify(name)
 	switch old := s.variables.byName[name]; {
@@ -122,12 +127,28 @@ func (s *Scope) CallMany(name string, layer Layer, in ...rdc.Value) []rdc.Value 
 	if layer == nil {
 		s.Fail(errNilLayer)
 	} else {
-		out = layer.Build(child, in...)
+		s.guard(func() { out = layer.Build(child, in...) })
 	}
 	if sound && s.builder.Err() != nil && s.culprit == "" {
 		s.culprit = child.path
 	}
 	return out
+}
+
+// guard runs a user's code. After a mistake that code goes on with invalid values,
+// whose shapes are made up, and may index out of range. The mistake is what the
+// user needs to see, so such a panic ends here.
+func (s *Scope) guard(build func()) {
+	defer func() {
+		if s.builder.Err() == nil {
+			return
+		}
+		cause := recover()
+		if _, isRuntime := cause.(runtime.Error); cause != nil && !isRuntime {
+			panic(cause)
+		}
+	}()
+	build()
 }
 
 func (s *Scope) child(name string) *Scope {
@@ -168,6 +189,9 @@ func (s *Scope) finish(outputs ...rdc.Value) (*rdc.Diagram, error) {
 		return nil, err
 	}
 	opened, err := d.Open()
+	if err == nil {
+		opened, err = blendSamples(opened, s.laterSamples)
+	}
 	if err != nil {
 		return nil, err
 	}

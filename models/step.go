@@ -2,7 +2,6 @@ package models
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/rdcc/rdcc/rdc"
@@ -26,7 +25,12 @@ func (t *Trainer) Diagram(batch int, target rdc.Type) (*rdc.Diagram, error) {
 		return nil, err
 	}
 
-	s := t.scope()
+	update, err := t.update(pick(ports, trained))
+	if err != nil {
+		return nil, err
+	}
+
+	s := t.model.scope(t.variables, true)
 	b := s.builder
 	in := b.Inputs(ports[:batchPorts]...)
 	for _, p := range ports[batchPorts:] {
@@ -36,11 +40,16 @@ func (t *Trainer) Diagram(batch int, target rdc.Type) (*rdc.Diagram, error) {
 	for i, state := range results[1:] {
 		b.Assign(state.Name, out[1+i])
 	}
-	parameters := make([]Parameter, len(trained))
-	for k, i := range trained {
-		parameters[k] = Parameter{ports[i].Name, in[i], out[len(results)+k]}
+	b.Inline(update, out[len(results):]...)
+	return finishStep(s, batchPorts, out[0])
+}
+
+func pick(ports []rdc.Port, chosen []int) []rdc.Port {
+	picked := make([]rdc.Port, len(chosen))
+	for k, i := range chosen {
+		picked[k] = ports[i]
 	}
-	return t.finish(s, batchPorts, out[0], parameters)
+	return picked
 }
 
 var errNothingToTrain = errors.New("there is nothing to train: the loss depends on no parameter")
@@ -56,16 +65,8 @@ func (m *Model) trainedInputs(d *rdc.Diagram, given int) []int {
 	return trained
 }
 
-// scope starts a diagram that ends with the optimiser.
-func (t *Trainer) scope() *Scope {
-	s := t.model.scope(t.variables, true)
-	s.keyOwner = optimizerPath
-	return s
-}
-
-// finish adds the optimiser to a diagram that has so many inputs besides its variables.
-func (t *Trainer) finish(s *Scope, given int, loss rdc.Value, parameters []Parameter) (*rdc.Diagram, error) {
-	t.update(s.child(optimizerPath), parameters)
+// finishStep ends a step that has so many inputs besides its variables.
+func finishStep(s *Scope, given int, loss rdc.Value) (*rdc.Diagram, error) {
 	step, err := s.finish(loss)
 	if err != nil {
 		return nil, err
@@ -75,25 +76,6 @@ func (t *Trainer) finish(s *Scope, given int, loss rdc.Value, parameters []Param
 
 // batchPorts is how many inputs come before the variables: x and y.
 const batchPorts = 2
-
-// optimizerPath starts the names of the optimiser's states.
-const optimizerPath = "optimizer"
-
-// update counts the step and assigns the parameters their next values.
-func (t *Trainer) update(s *Scope, parameters []Parameter) {
-	step := rdc.Add(s.State("step", Constant(0), rdc.I64.Of()), 1)
-	s.Assign("step", step)
-	next := t.optimizer.Update(s, rdc.Cast(step, rdc.F64), parameters)
-	if len(next) != len(parameters) {
-		s.Fail(fmt.Errorf("the optimiser returns %d values for %d parameters", len(next), len(parameters)))
-		return
-	}
-	for i, p := range parameters {
-		s.check("the optimiser", unless(next[i].Valid() && next[i].Type().Equal(p.Value.Type()),
-			"it returns %v for %s, which is %v", next[i], p.Name, p.Value))
-		s.builder.Assign(p.Name, next[i])
-	}
-}
 
 // withEveryStateRead adds an input for each state that the step only writes, so
 // that it too can be updated in place.

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"slices"
 
 	"gorgonia.org/tensor"
 
@@ -18,13 +17,11 @@ type Trainer struct {
 	model     *Model
 	loss      Loss
 	optimizer Optimizer
-	variables *store          // the model's, and then the optimiser's
-	compiled  []*compiledStep // the most recently used first
+	variables *store         // the model's, and then the optimiser's
+	updates   []*rdc.Diagram // the optimiser as it was first traced
+	compiled  recent[*compiledStep]
 	kernels   string
 }
-
-// maxCompiledSteps bounds the memory that changing batch sizes can hold.
-const maxCompiledSteps = 8
 
 type compiledStep struct {
 	*binding
@@ -33,7 +30,9 @@ type compiledStep struct {
 	target rdc.Type
 }
 
-// NewTrainer returns a trainer whose optimiser has seen no step.
+// NewTrainer returns a trainer whose optimiser has seen no step. The trainer reads
+// the optimiser once, when it first compiles a step, so a later change through a
+// pointer has no effect at any batch size: call [Trainer.SetOptimizer].
 func NewTrainer(model *Model, loss Loss, optimizer Optimizer) (*Trainer, error) {
 	if model == nil || model.variables == nil || loss == nil || optimizer == nil {
 		return nil, errors.New("a trainer needs a model from New, a loss and an optimiser")
@@ -41,6 +40,18 @@ func NewTrainer(model *Model, loss Loss, optimizer Optimizer) (*Trainer, error) 
 	variables := newStore(model.options.Seed)
 	maps.Copy(variables.byName, model.variables.byName)
 	return &Trainer{model: model, loss: loss, optimizer: optimizer, variables: variables}, nil
+}
+
+// SetOptimizer changes the optimiser, or its settings, from the next step on. The
+// step's count and the states that the two have in common, such as Adam's moments,
+// carry over. The next step compiles, so for a rate that changes at every step use
+// a [Schedule].
+func (t *Trainer) SetOptimizer(optimizer Optimizer) error {
+	if optimizer == nil {
+		return errors.New("the optimiser is nil")
+	}
+	t.optimizer, t.updates, t.compiled = optimizer, nil, nil
+	return nil
 }
 
 // State lists the optimiser's variables, which the first step creates.
@@ -144,19 +155,9 @@ func (t *Trainer) run(step *compiledStep) (float64, error) {
 
 // specialize returns the step for a batch size, compiling it if need be.
 func (t *Trainer) specialize(batch int, target rdc.Type) (*compiledStep, error) {
-	for i, step := range t.compiled {
-		if step.batch == batch && step.target.Equal(target) {
-			copy(t.compiled[1:], t.compiled[:i])
-			t.compiled[0] = step
-			return step, nil
-		}
-	}
-	step, err := t.compile(batch, target)
-	if err != nil {
-		return nil, err
-	}
-	t.compiled = slices.Insert(t.compiled[:min(len(t.compiled), maxCompiledSteps-1)], 0, step)
-	return step, nil
+	return t.compiled.find(
+		func(step *compiledStep) bool { return step.batch == batch && step.target.Equal(target) },
+		func() (*compiledStep, error) { return t.compile(batch, target) })
 }
 
 func (t *Trainer) compile(batch int, target rdc.Type) (*compiledStep, error) {

@@ -129,3 +129,38 @@ func TestBadBatches(t *testing.T) {
 	_, err = newTrainer(t, newModel(t, models.ReLU(), rdc.F32.Of(4), models.Options{}), models.CrossEntropy, models.SGD{}).Step(x, y)
 	assert.ErrorContains(t, err, "nothing to train")
 }
+
+func TestEveryBatchSizeHasTheSameOptimizer(t *testing.T) {
+	factor := 1.0
+	sgd := &models.SGD{Rate: 0.5, Schedule: func(taken rdc.Value) rdc.Value { return taken.Builder().Full(taken.Type(), factor) }}
+	model := newModel(t, scale, rdc.F64.Of(1), models.Options{})
+	// The gradient is 1 at any weight and batch size.
+	mean := func(output, _ rdc.Value) rdc.Value { return rdc.Mean(output) }
+	trainer := newTrainer(t, model, mean, models.Clipped{Optimizer: sgd, Value: 10})
+	rate := func(rows int) float64 {
+		before := valuesByName(t, model.Variables())["w"][0]
+		_, err := trainer.StepRows(dense([]float64{1}, 1, 1), dense([]float64{0}, 1), make([]int, rows))
+		require.NoError(t, err)
+		return before - valuesByName(t, model.Variables())["w"][0]
+	}
+	require.Equal(t, 0.5, rate(1))
+	sgd.Rate, factor = 2, 4
+	assert.Equal(t, []float64{0.5, 0.5}, []float64{rate(1), rate(2)})
+	require.NoError(t, trainer.SetOptimizer(sgd))
+	assert.Equal(t, []float64{8, 8, 8}, []float64{rate(1), rate(2), rate(4)})
+	assert.Error(t, trainer.SetOptimizer(nil))
+}
+
+func TestASharedBatchNormMovesItsStatisticsAtEachUse(t *testing.T) {
+	shared := models.Shared("norm", models.BatchNorm(models.Momentum(0.5), models.Epsilon(0)))
+	stretch := func(factor, shift float64) models.Layer {
+		return models.Activation(func(x rdc.Value) rdc.Value { return rdc.Add(rdc.Mul(x, factor), shift) })
+	}
+	network := models.Sequential(shared, stretch(2, 10), models.Recompute(models.Sequential(shared, stretch(3, 100), shared)))
+	model := newModel(t, network, rdc.F64.Of(1), models.Options{})
+	step(t, newTrainer(t, model, models.SquaredError, models.SGD{}), dense([]float64{1, 3}, 2, 1), dense([]float64{0, 0}, 2))
+	// The three uses see means of 2, 10 and 100, and unbiased variances of 2, 8 and 18.
+	values := valuesByName(t, model.Variables())
+	assert.InDelta(t, 2.0/8+10.0/4+100.0/2, values["norm.running_mean"][0], 1e-12)
+	assert.InDelta(t, 1.0/8+2.0/8+8.0/4+18.0/2, values["norm.running_var"][0], 1e-12)
+}

@@ -10,6 +10,7 @@ import (
 
 	"gorgonia.org/tensor"
 
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/rdc"
 )
 
@@ -81,6 +82,10 @@ func (s *store) initialize(name string, t rdc.Type, initial Initializer) (*tenso
 	}
 	if s.size += t.Size(); s.limit > 0 && s.size > s.limit {
 		return nil, fmt.Errorf("with %v, the variables hold more than the %d numbers allowed", t, s.limit)
+	}
+	// An initialiser writes float64, whatever the variable holds.
+	if err := memlimit.Check("the weights", 8*int64(t.Size())+bytesOf(t)); err != nil {
+		return nil, err
 	}
 	values := make([]float64, t.Size())
 	initial(rand.New(rand.NewChaCha8(sha256.Sum256(fmt.Append(nil, s.seed, ":", name)))), values, t.Shape)
