@@ -77,8 +77,8 @@ func TestImagesKeepTheirLayoutBetweenConvolutions(t *testing.T) {
 		require.NotContains(t, described, "loop", "an image was copied")
 		require.Equal(t, 2, countOf(described, "conv: add max"), described)
 		require.Zero(t, countOf(described, "pick_pool"), described)
-		require.Contains(t, described, "conv_input: less_equal select")
-		first := slices.Index(described, "conv_input: less_equal select")
+		require.Contains(t, described, "conv_input: less_equal equal select")
+		first := slices.Index(described, "conv_input: less_equal equal select")
 		require.Equal(t, "loop: reduce_sum", described[first+1], "a bias's gradient is summed before it is unpooled")
 	}
 }

@@ -1,10 +1,6 @@
 package rdc
 
-import (
-	"math"
-
-	"github.com/rdcc/rdcc/rdc/prim"
-)
+import "github.com/rdcc/rdcc/rdc/prim"
 
 func init() {
 	defineUnary(prim.Neg, numbers, func(_, _, dz Value) Value { return Neg(dz) })
@@ -34,9 +30,9 @@ func init() {
 // toLarger sends a cotangent to the larger of x and y, half to each at a tie, and
 // NaN to both if either is NaN.
 func toLarger(x, y, dz Value) (dx, dy Value) {
-	neither := Select(Equal(x, y), Mul(dz, 0.5), math.NaN())
-	xWins, yWins := Less(y, x), Less(x, y)
-	return Select(xWins, dz, Select(yWins, 0, neither)), Select(yWins, dz, Select(xWins, 0, neither))
+	ordered := Or(Less(x, y), LessEqual(y, x))
+	share := Select(ordered, Select(Equal(x, y), Mul(dz, 0.5), dz), StopGradient(Add(x, y)))
+	return Select(Less(x, y), 0, share), Select(Less(y, x), 0, share)
 }
 
 // Neg returns -x.

@@ -39,7 +39,7 @@ func reverseExtremum(r reversal) []Value {
 	}
 	wins := Equal(r.x, r.z)
 	ties := reduceKeeping(prim.Sum, Cast(wins, r.x.DType()), r.op.Axes)
-	losing := Select(Equal(ties, 0), math.NaN(), ZerosLike(ties))
+	losing := Select(Equal(ties, 0), StopGradient(r.z), 0)
 	return values(Select(wins, Div(r.dz, ties), losing))
 }
 

@@ -132,6 +132,9 @@ func LogSumExp(x Value, axes ...int) Value {
 				return Add(Log1p(exponentiate(Sub(x, shift), axes).excess), shift)
 			},
 			func(x, _, dz Value) Value {
+				if x.sharedType().Size() == 0 {
+					return x // dividing by a sum of nothing would put 0/0 in higher derivatives
+				}
 				// The weights are not exp(x - z): a large z has lost the logarithm to rounding.
 				e := exponentiate(Sub(x, finiteMax(x, axes)), axes)
 				return Mul(e.terms, Div(dz, Add(e.excess, 1)))
