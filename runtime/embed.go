@@ -9,6 +9,7 @@ import "embed"
 //go:embed internal/check
 //go:embed internal/dims
 //go:embed internal/exec
+//go:embed internal/formula
 //go:embed internal/gemm
 //go:embed internal/ints
 //go:embed internal/ir
@@ -18,5 +19,7 @@ import "embed"
 //go:embed internal/loop
 //go:embed internal/pool
 //go:embed internal/standalone
+//go:embed internal/vector
 //go:embed internal/window
+//go:embed internal/x86
 var source embed.FS

@@ -61,7 +61,7 @@ func lookUp(indexType DType, indices ...float64) *draft {
 	d := &draft{}
 	table, at := d.input(F32, []float64{1, 2, 3, 4, 5, 6}, 2, 3, 1), d.input(indexType, indices, len(indices))
 	picked := d.output(F32, 2, len(indices), 1)
-	d.Steps = []Step{&Gather{table, at, picked}, &ScatterAdd{picked, at, d.output(F32, 2, 3, 1)}}
+	d.Steps = []Step{&Gather{table, at, picked}, &ScatterAdd{Updates: picked, Indices: at, Out: d.output(F32, 2, 3, 1)}}
 	return d
 }
 

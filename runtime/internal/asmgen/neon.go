@@ -21,13 +21,15 @@ const (
 	neonLane = "R21"
 )
 
-// neonEncodings has the instructions that Go's assembler lacks, on four float32
-// in register 0. They are written as words, with Arm's spelling in a comment.
+// neonEncodings has instructions on four 32-bit lanes in register 0, most of which Go's
+// assembler lacks. They are written as words, with Arm's spelling in a comment.
 var neonEncodings = map[string]uint32{
 	"fadd": 0x4e20d400, "fsub": 0x4ea0d400, "fmul": 0x6e20dc00, "fdiv": 0x6e20fc00,
 	"fmax": 0x4e20f400, "fmin": 0x4ea0f400,
 	"fcmeq": 0x4e20e400, "fcmge": 0x6e20e400, "fcmgt": 0x6ea0e400,
-	"fsqrt": 0x6ea1f800, "scvtf": 0x4e21d800,
+	"fsqrt": 0x6ea1f800, "scvtf": 0x4e21d800, "fcvtzs": 0x4ea1b800,
+	"frintm": 0x4e219800, "frintn": 0x4e218800, "frintz": 0x4ea19800,
+	"add": 0x4ea08400, "sub": 0x6ea08400, "mul": 0x4ea09c00, "cmeq": 0x6ea08c00, "cmgt": 0x4ea03400,
 }
 
 func (n neon) lanes() int { return neonBytes / n.size }
@@ -70,11 +72,6 @@ func (n neon) mulAddLane(sum, vector, scalars, lane int) {
 	place := uint32(lane * n.size / 4)
 	spelling := fmt.Sprintf("fmla %s, v%d.%s[%d]", n.spell(sum, vector), scalars, n.letter(), lane)
 	n.word(0x4f801000|place>>1<<11|place&1<<21, spelling, sum, vector, scalars)
-}
-
-// shiftRight shifts 32-bit lanes and keeps their signs.
-func (n neon) shiftRight(result, vector, bits int) {
-	n.word(0x4f000400|uint32(64-bits)<<16, fmt.Sprintf("sshr %s, #%d", n.spell(result, vector), bits), result, vector)
 }
 
 func (n neon) clear(register int) { n.op("VMOVI $0, V%d.B16", register) }

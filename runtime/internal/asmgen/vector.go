@@ -1,163 +1,174 @@
 package main
 
 import (
-	"cmp"
+	"encoding/binary"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
+
+	"github.com/rdcc/rdcc/runtime/internal/chain"
+	"github.com/rdcc/rdcc/runtime/internal/formula"
+	"github.com/rdcc/rdcc/runtime/internal/vector"
+	"github.com/rdcc/rdcc/runtime/internal/x86"
 )
 
-// vec is a vector of 32-bit lanes, or a mask with a truth value for each lane.
-type vec struct {
-	isMask   bool
-	register int
-	pinned   bool // it keeps its register from one block to the next
+func init() {
+	generators = append(generators, func() []*file {
+		return slices.Concat(
+			vectorFiles(vectorSet{"avx2", "amd64", x86.AVX2, writeX86Kernel}),
+			vectorFiles(vectorSet{"avx512", "amd64", x86.AVX512, writeX86Kernel}),
+			vectorFiles(vectorSet{"neon", "arm64", neonTarget, writeNEONKernel}))
+	})
 }
 
-// vecOp is an operation that every backend provides.
-type vecOp int
-
-const (
-	vecLoad      vecOp = iota // from operand n
-	vecStore                  // to operand n
-	vecLoadBool               // bytes to a mask
-	vecStoreBool              // a mask to bytes
-	vecRepeat                 // the first element of operand n, in every lane
-	vecStoreOne               // the first lane, to operand n
-	vecConstant               // the bits n, in every lane
-	vecMove
-	vecPad  // a, with b in the lanes past the end of the row
-	vecSwap // exchanges lanes that are n apart
-
-	vecAdd
-	vecSub
-	vecMul
-	vecDiv
-	vecSqrt
-	vecMulAdd  // a·b + c, rounded once
-	vecLarger  // a if a > b, and otherwise b
-	vecSmaller // a if a < b, and otherwise b
-
-	vecAnd
-	vecOr
-	vecXor
-	vecAddInt
-	vecSubInt
-	vecShiftLeft  // by n
-	vecShiftRight // by n, keeping the sign
-	vecFromInt
-
-	vecEqual
-	vecEqualInt
-	vecLess
-	vecLessEqual
-	vecBoth   // of two masks
-	vecEither // of two masks
-	vecChoose // b where the mask a is true, and otherwise c
-)
-
-type vecInstruction struct {
-	op     vecOp
-	result *vec
-	args   []*vec
-	n      int
-	ahead  int // vectors past the part of the row that the block is written for
+// vectorSet is an instruction set in which to write a kernel for each formula.
+type vectorSet struct {
+	name, arch string
+	target     *vector.Target
+	// write writes the body of a kernel.Func, and adds its constants to data.
+	write func(f *file, k vectorKernel, data *vector.Data)
 }
 
-// block records straight-line vector code, independent of any instruction set.
-type block struct {
-	code      []vecInstruction
-	constants map[uint32]*vec // those already in pinned registers
-	keepsNaN  bool            // see vectorTarget
+// vectorKernel is a formula, compiled for one way in which its operands may lie.
+type vectorKernel struct {
+	vector.Code
+	target *vector.Target
+	// steps has the bytes between the columns of the result and of each argument.
+	steps []int
 }
 
-func (b *block) record(op vecOp, n int, args ...*vec) *vec {
-	masks := []vecOp{vecLoadBool, vecEqual, vecEqualInt, vecLess, vecLessEqual, vecBoth, vecEither}
-	result := &vec{isMask: slices.Contains(masks, op)}
-	b.code = append(b.code, vecInstruction{op: op, result: result, args: args, n: n})
-	return result
-}
+// kernelArguments are the first parameters of a kernel.Func.
+var kernelArguments = []string{"dst", "a", "b", "c"}
 
-func (b *block) do(op vecOp, args ...*vec) *vec { return b.record(op, 0, args...) }
+// dataSymbol names a file's constants.
+const dataSymbol = "constants<>"
 
-// into makes the last instruction leave its result in a pinned register.
-func (b *block) into(pinned *vec) { b.code[len(b.code)-1].result = pinned }
+// vectorFiles returns a set's assembly, and the Go that declares and registers it.
+func vectorFiles(set vectorSet) []*file {
+	stem := fmt.Sprintf("kernel/%s_%s", set.name, set.arch)
+	asm, source := newFile(stem+".s"), newFile(stem+".go")
+	var declarations strings.Builder
+	var data vector.Data
+	source.line("package kernel\n\nimport \"unsafe\"\n\nfunc init() {")
+	for _, f := range formula.All() {
+		for _, steps := range layouts(f) {
+			name := kernelName(set.name, f, steps)
+			var padded [4]int
+			copy(padded[:], steps)
+			source.op("register(%q, %q, %s, %#v, %s)", set.name, f.Op, camel(f.Type.String()), padded, name)
+			fmt.Fprintf(&declarations, "\n//rdcc:needs %s %v\n", f.Op, f.Type)
+			fmt.Fprintf(&declarations, "func %s(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)\n", name)
 
-func (b *block) bits(n uint32) *vec {
-	if v, ok := b.constants[n]; ok {
-		return v
-	}
-	return b.record(vecConstant, int(n))
-}
-
-func (b *block) number(x float64) *vec { return b.bits(math.Float32bits(float32(x))) }
-
-func (b *block) add(x, y *vec) *vec       { return b.do(vecAdd, x, y) }
-func (b *block) sub(x, y *vec) *vec       { return b.do(vecSub, x, y) }
-func (b *block) mul(x, y *vec) *vec       { return b.do(vecMul, x, y) }
-func (b *block) div(x, y *vec) *vec       { return b.do(vecDiv, x, y) }
-func (b *block) mulAdd(x, y, z *vec) *vec { return b.do(vecMulAdd, x, y, z) }
-func (b *block) less(x, y *vec) *vec      { return b.do(vecLess, x, y) }
-func (b *block) choose(m, x, y *vec) *vec { return b.do(vecChoose, m, x, y) }
-
-// interleave zips blocks of the same code, each for the next vector of a row, so
-// that their chains of dependent instructions overlap. They share their constants.
-func interleave(blocks []*block) *block {
-	zipped, shared := new(block), map[*vec]*vec{}
-	for i, first := range blocks[0].code {
-		for ahead, b := range blocks {
-			in := b.code[i]
-			if ahead > 0 && in.op == vecConstant {
-				shared[in.result] = first.result
-				continue
+			k := vectorKernel{single(f, steps).Record(set.target, unrolling(f)).Allocate(), set.target, steps}
+			if k.Slots == 0 {
+				asm.text(name, 56)
+			} else {
+				// The first vector of the frame is spare, since arm64 keeps the return address there.
+				asm.line("\nTEXT ·%s(SB), $%d-56", name, (k.Slots+1)*set.target.Bytes)
 			}
-			in.ahead, in.args = ahead, slices.Clone(in.args)
-			for k, arg := range in.args {
-				in.args[k] = cmp.Or(shared[arg], arg)
-			}
-			zipped.code = append(zipped.code, in)
+			set.write(asm, k, &data)
 		}
 	}
-	return zipped
+	source.line("}")
+	source.WriteString(declarations.String())
+	writeData(asm, data.Bytes)
+	return []*file{asm, source}
 }
 
-// registerPool hands out the registers of one kind.
-type registerPool []int
-
-func (p *registerPool) take() int {
-	r := (*p)[len(*p)-1]
-	*p = (*p)[:len(*p)-1]
-	return r
+// single is the chain of one formula, whose operands move by the strides in its layout.
+func single(f *formula.Formula, steps []int) chain.Chain {
+	const someStride = 1
+	link := chain.Link{Formula: f, To: chain.Operand{Row: someStride, Col: steps[0]}, Stored: true}
+	for k, step := range steps[1:] {
+		link.From = append(link.From, chain.Operand{Place: 1 + k, Row: someStride, Col: step})
+	}
+	return chain.Chain{Links: []chain.Link{link}, MaxCols: math.MaxInt}
 }
 
-// assign gives a register to each value. A result takes the register of an
-// argument that dies, where there is one. Masks come from the pool of vectors if
-// they have none of their own.
-func (b *block) assign(vectors, masks registerPool) {
-	vectors, masks = slices.Clone(vectors), slices.Clone(masks)
-	pool := func(v *vec) *registerPool {
-		if v.isMask && masks != nil {
-			return &masks
-		}
-		return &vectors
+// length counts a formula's instructions on AVX-512, which emulates the fewest.
+func length(f *formula.Formula) int {
+	p := vector.NewProgram(x86.AVX512, f.LaneSize())
+	x := p.Load(0, f.Type)
+	var args []vector.Value
+	for k, t := range f.Args {
+		args = append(args, p.Load(1+k, t))
 	}
-	lastUse := map[*vec]int{}
-	for i, in := range b.code {
-		for _, v := range append([]*vec{in.result}, in.args...) {
-			lastUse[v] = i
-		}
+	if f.Updates || f.Identity != nil {
+		args = slices.Insert(args, 0, x)
 	}
-	release := func(v *vec, now int) {
-		if !v.pinned && lastUse[v] == now {
-			*pool(v), lastUse[v] = append(*pool(v), v.register), -1
-		}
+	before := p.Len()
+	f.Apply(args...)
+	return p.Len() - before
+}
+
+// isCommon picks the short formulas on floats, which deserve more code than the rest.
+func isCommon(f *formula.Formula) bool {
+	return f.Type.Kind() == vector.Float && length(f) <= 8
+}
+
+// unrolling trades speed for size. A long formula has enough work of its own to overlap.
+func unrolling(f *formula.Formula) int {
+	switch {
+	case f.Type.Kind() != vector.Float, f.Result != f.Type, length(f) > 50:
+		return 1
+	case f.Identity != nil, slices.Contains([]string{"copy", "add", "sub", "mul"}, f.Op):
+		return 4
 	}
-	for i, in := range b.code {
-		for _, a := range in.args {
-			release(a, i)
-		}
-		if !in.result.pinned {
-			in.result.register = pool(in.result).take()
-			release(in.result, i)
-		}
+	return 2
+}
+
+// layouts lists the steps between columns for which a formula has a kernel. A step of 0
+// repeats a scalar along the row. Most formulas take no scalars, to keep the assembly
+// small: the loop compiler spreads those into vectors, by the kernel "copy".
+func layouts(f *formula.Formula) [][]int {
+	steps := []int{f.Result.Size()}
+	for _, t := range f.Args {
+		steps = append(steps, t.Size())
 	}
+	withScalars := func(operands ...int) []int {
+		layout := slices.Clone(steps)
+		for _, k := range operands {
+			layout[k] = 0
+		}
+		return layout
+	}
+	switch {
+	case f.Identity != nil:
+		return [][]int{withScalars(0)}
+	case f.Updates:
+		return [][]int{withScalars(3)}
+	case f.Op == "copy":
+		return [][]int{steps, withScalars(1)}
+	case isCommon(f) && f.Op == "select":
+		return [][]int{steps, withScalars(2), withScalars(3)}
+	case isCommon(f) && len(f.Args) == 2:
+		return [][]int{steps, withScalars(1), withScalars(2)}
+	}
+	return [][]int{steps}
+}
+
+// kernelName ends in a letter for each operand: v for a vector, s for a scalar.
+func kernelName(set string, f *formula.Formula, steps []int) string {
+	letters := ""
+	for _, step := range steps {
+		letters += map[bool]string{true: "s", false: "v"}[step == 0]
+	}
+	return set + camel(f.Op, f.Type.String(), letters)
+}
+
+func camel(words ...string) string {
+	var out strings.Builder
+	for word := range strings.SplitSeq(strings.Join(words, "_"), "_") {
+		out.WriteString(strings.ToUpper(word[:1]) + word[1:])
+	}
+	return out.String()
+}
+
+func writeData(f *file, data []byte) {
+	f.line("")
+	for at := 0; at < len(data); at += 8 {
+		f.line("DATA %s+%d(SB)/8, $%#x", dataSymbol, at, binary.LittleEndian.Uint64(data[at:]))
+	}
+	f.line("GLOBL %s(SB), RODATA|NOPTR, $%d", dataSymbol, len(data))
 }

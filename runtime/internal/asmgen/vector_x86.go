@@ -3,135 +3,85 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
+
+	"github.com/rdcc/rdcc/runtime/internal/vector"
+	"github.com/rdcc/rdcc/runtime/internal/x86"
 )
 
-// x86Vectors writes vector kernels for AVX2 with FMA, or for AVX-512.
-//
-//	DI, SI, DX, BX  the operands' current rows
-//	AX              the current column
-//	CX, R9          the columns, and the rows that are left
-//	R8              the layout
-//	R10, R11        where the unrolled loop and the whole vectors end
-//	R12             the elements in the tail, whose mask is Y15 or K1
-//	R13, R15, Y14   scratch
-type x86Vectors struct {
-	vectorTarget
-	wide      bool // AVX-512
-	constants []uint32
-}
-
-var x86Operands = [...]string{"DI", "SI", "DX", "BX"}
-
-func newX86(wide bool) *x86Vectors {
-	x := &x86Vectors{vectorTarget: vectorTarget{set: "avx2", arch: "amd64", lanes: 8}, wide: wide}
-	registers := 14
-	if wide {
-		x.set, x.lanes, x.masks, registers = "avx512", 16, registerPool{7, 6, 5, 4, 3, 2}, 32
+// writeX86Kernel loads a kernel's arguments into the registers that package x86 expects, and
+// prints that package's translation.
+func writeX86Kernel(f *file, k vectorKernel, data *vector.Data) {
+	var pointers []x86.Pointer
+	for i := range k.steps {
+		home := x86.PointerRegisters[i]
+		f.op("MOVQ %s+%d(FP), %s", kernelArguments[i], 8*i, x86Operand(home))
+		pointers = append(pointers, x86.Pointer{Home: home, Stride: x86.At(x86.Table, 16*i)})
 	}
-	for r := range registers {
-		if r != 14 {
-			x.vectors = slices.Insert(x.vectors, 0, r)
+	f.op("MOVQ l+32(FP), %s", x86Operand(x86.Table))
+	f.op("MOVQ rows+40(FP), %s", x86Operand(x86.Rows))
+	f.op("MOVQ cols+48(FP), %s", x86Operand(x86.Columns))
+	if k.Slots > 0 {
+		f.op("MOVQ SP, %s", x86Operand(x86.Frame))
+	}
+	for _, in := range x86.Translate(k.target, k.Code, pointers, data) {
+		if in.Opcode == nil {
+			f.label(x86Operand(in.Operands[0]))
+		} else {
+			f.op("%s", x86Instruction(in))
 		}
 	}
-	return x
 }
 
-func (x *x86Vectors) target() vectorTarget { return x.vectorTarget }
-
-func (x *x86Vectors) rows(f *file, operands int, loop rowLoop) {
-	for i, name := range []string{"dst", "a", "b", "c"}[:operands] {
-		f.op("MOVQ %s+%d(FP), %s", name, 8*i, x86Operands[i])
+// x86Instruction spells an instruction as Go's assembler does: with the destination last
+// and its mask before it, except that CMPQ keeps Intel's order.
+func x86Instruction(in x86.Instruction) string {
+	name := in.Name
+	if in.Zeroing {
+		name += ".Z"
 	}
-	f.op("MOVQ l+32(FP), R8")
-	f.op("MOVQ rows+40(FP), R9")
-	f.op("MOVQ cols+48(FP), CX")
-	for i, mask := range []int{-loop.unroll * x.lanes, -x.lanes, x.lanes - 1} {
-		f.op("MOVQ CX, R%d", 10+i)
-		f.op("ANDQ $%d, R%d", mask, 10+i)
-	}
-	x.tailMask(f)
-	loop.setup()
-	f.label("row")
-	loop.start()
-	f.op("XORL AX, AX")
-	if loop.unroll > 1 {
-		x.columns(f, "unrolled", "R10", loop.unroll, loop)
-	}
-	x.columns(f, "single", "R11", 1, loop)
-	f.op("TESTQ R12, R12")
-	f.op("JZ finish")
-	loop.vector(rowPart{tail: true})
-	f.label("finish")
-	loop.finish()
-	for i := range operands {
-		f.op("ADDQ %d(R8), %s", 16*i, x86Operands[i])
-	}
-	f.op("DECQ R9")
-	f.op("JNZ row")
-	f.op("VZEROUPPER")
-	f.op("RET")
-}
-
-// columns writes a loop that takes so many vectors a turn, up to an end.
-func (x *x86Vectors) columns(f *file, label, end string, vectors int, loop rowLoop) {
-	f.op("CMPQ AX, %s", end)
-	f.op("JGE %sDone", label)
-	f.label(label)
-	loop.turn(vectors)
-	f.op("ADDQ $%d, AX", vectors*x.lanes)
-	f.op("CMPQ AX, %s", end)
-	f.op("JLT %s", label)
-	f.label(label + "Done")
-}
-
-// tailMask selects the lanes whose numbers are less than the tail's length.
-func (x *x86Vectors) tailMask(f *file) {
-	if x.wide {
-		f.op("VPBROADCASTD R12, Z0")
-		f.op("VPCMPGTD lanes<>(SB), Z0, K1")
-		return
-	}
-	f.op("VMOVQ R12, X15")
-	f.op("VPBROADCASTD X15, Y15")
-	f.op("VPCMPGTD lanes<>(SB), Y15, Y15")
-}
-
-func (x *x86Vectors) constant(bits uint32) string {
-	if !slices.Contains(x.constants, bits) {
-		x.constants = append(x.constants, bits)
-	}
-	return fmt.Sprintf("constants<>+%d(SB)", 4*slices.Index(x.constants, bits))
-}
-
-// boolOnes is a vector of bytes that are all 1.
-const boolOnes = "ones<>(SB)"
-
-func (x *x86Vectors) data(f *file) {
-	table := func(name string, words []uint32) {
-		f.line("")
-		for i, word := range words {
-			f.line("DATA %s<>+%d(SB)/4, $0x%08x", name, 4*i, word)
+	var operands []string
+	for _, o := range in.Operands {
+		if o.Class != x86.Absent {
+			operands = append(operands, x86Operand(o))
 		}
-		f.line("GLOBL %s<>(SB), RODATA|NOPTR, $%d", name, 4*len(words))
 	}
-	lanes := make([]uint32, x.lanes)
-	for i := range lanes {
-		lanes[i] = uint32(i)
+	if in.Mask != 0 {
+		operands = slices.Insert(operands, 1, fmt.Sprint("K", in.Mask))
 	}
-	table("lanes", lanes)
-	table("ones", slices.Repeat([]uint32{0x01010101}, 4))
-	table("constants", x.constants)
+	if name != "CMPQ" {
+		slices.Reverse(operands)
+	}
+	return strings.TrimSpace(name + " " + strings.Join(operands, ", "))
 }
 
-func (x *x86Vectors) name(v *vec) string {
+func x86Operand(o x86.Operand) string {
+	switch o.Class {
+	case x86.General, x86.Vector:
+		return x86Register(o.Register, o.Bytes)
+	case x86.Mask:
+		return fmt.Sprint("K", o.Register)
+	case x86.Constants:
+		return fmt.Sprintf("%s+%d(SB)", dataSymbol, o.N)
+	case x86.Immediate:
+		return fmt.Sprint("$", o.N)
+	case x86.Label:
+		return fmt.Sprint("label", o.N)
+	}
+	address := fmt.Sprintf("%d(%s)", o.N, x86Register(o.Register, 0))
+	if o.Scale > 0 {
+		address += fmt.Sprintf("(%s*%d)", x86Register(o.Index, o.Bytes), o.Scale)
+	}
+	return address
+}
+
+// x86Register names so many bytes of a vector register, or else a general one.
+func x86Register(number, bytes uint8) string {
 	switch {
-	case !x.wide:
-		return fmt.Sprint("Y", v.register)
-	case v.isMask:
-		return fmt.Sprint("K", v.register)
+	case bytes > 0:
+		return fmt.Sprint("XYZ"[bytes/32:][:1], number)
+	case number < 8:
+		return [...]string{"AX", "CX", "DX", "BX", "SP", "BP", "SI", "DI"}[number]
 	}
-	return fmt.Sprint("Z", v.register)
+	return fmt.Sprint("R", number)
 }
-
-// low names the first 128 bits of a vector.
-func low(name string) string { return "X" + name[1:] }

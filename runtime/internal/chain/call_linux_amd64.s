@@ -1,9 +1,10 @@
 #include "textflag.h"
 
-TEXT ·call(SB), NOSPLIT, $0-32
+// The registers are those that package x86 names Table, Frame, Rows and Columns.
+TEXT ·call(SB), NOSPLIT, $0-40
 	MOVQ code+0(FP), AX
 	MOVQ places+8(FP), R14
-	MOVQ rows+16(FP), DX
-	MOVQ cols+24(FP), CX
-	SHLQ $2, CX
+	MOVQ frame+16(FP), R13
+	MOVQ rows+24(FP), DX
+	MOVQ cols+32(FP), CX
 	JMP  AX

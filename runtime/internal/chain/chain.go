@@ -1,5 +1,6 @@
-// Package chain compiles a run of simple float32 kernels into one routine of
-// machine code, which keeps the values between them in registers.
+// Package chain joins formulas into one loop, which keeps the values between them in
+// registers. A kernel is a chain of one link, which asmgen writes out as assembly. A
+// longer chain is compiled to a routine of machine code when its program is linked.
 //
 // A routine does exactly the arithmetic of the kernels that it replaces, so it
 // changes no bit, and is optional. There are routines only on x86-64 Linux, and
@@ -7,58 +8,159 @@
 package chain
 
 import (
+	"encoding/binary"
+	"math"
 	"sync"
 	"unsafe"
+
+	"github.com/rdcc/rdcc/runtime/internal/isa"
+	"github.com/rdcc/rdcc/runtime/internal/vector"
+	"github.com/rdcc/rdcc/runtime/internal/x86"
 )
 
-// Lanes is the multiple of columns that a routine takes.
-const Lanes = 8
-
-// Operand is one of a table of pointers, with its strides in bytes. Col is 4,
-// or 0 for a value that repeats along a row.
-type Operand struct{ Place, Row, Col int }
-
-// Link is one kernel call. A comparison's result exists only in a register, for
-// the selections in the same chain.
-type Link struct {
-	Op     string // the kernel's name
-	Result Operand
-	Args   []Operand
-	Stored bool // something outside the chain reads the result
+// Routine is a compiled chain.
+type Routine struct {
+	code unsafe.Pointer
+	// FrameBytes is the working memory that it needs.
+	FrameBytes int
 }
 
-// Routine is the address of compiled code.
-type Routine struct{ code unsafe.Pointer }
+// Run computes rows × cols elements, both at least 1. The frame is aligned to 64 bytes.
+func (r *Routine) Run(places []unsafe.Pointer, frame unsafe.Pointer, rows, cols int) {
+	call(r.code, &places[0], frame, rows, cols)
+}
 
-// Run computes rows × cols elements. Both are positive, and cols is a multiple of [Lanes].
-func (r *Routine) Run(places []unsafe.Pointer, rows, cols int) { call(r.code, &places[0], rows, cols) }
+// Compiles reports whether a kernel set can have routines on this platform.
+func Compiles(set isa.Set) bool { return available && (set == isa.AVX2 || set == isa.AVX512) }
 
 // mostRoutines bounds the memory for code, which is shared and never freed.
-const mostRoutines = 4096
+const mostRoutines = 16384
 
 var routines = struct {
 	sync.Mutex
-	byCode map[string]*Routine
-}{byCode: map[string]*Routine{}}
+	byKey map[string]*Routine
+}{byKey: map[string]*Routine{}}
 
-// Compile returns nil if the chain needs too many registers, or if code cannot
-// be made here. The CPU must have AVX2.
-func Compile(links []Link) *Routine {
-	if len(links) == 0 {
-		return nil
+// Compile returns nil if code cannot be made here.
+func (c Chain) Compile(set isa.Set) *Routine {
+	target := x86.AVX2
+	if set == isa.AVX512 {
+		target = x86.AVX512
 	}
-	code := generate(links)
-	if code == nil {
-		return nil
-	}
+	c.MaxCols = widthClass(c.MaxCols)
+	key := c.key(set)
 	routines.Lock()
 	defer routines.Unlock()
-	r, known := routines.byCode[string(code)]
-	if !known && len(routines.byCode) < mostRoutines {
-		if start := install(code); start != nil {
-			r = &Routine{unsafe.Add(start, entry)}
-		}
-		routines.byCode[string(code)] = r
+	r, known := routines.byKey[string(key)]
+	if !known && len(routines.byKey) < mostRoutines {
+		r = c.generate(target, len(routines.byKey))
+		routines.byKey[string(key)] = r
 	}
 	return r
+}
+
+// widthClass raises a length of row to the longest that gets the same code.
+func widthClass(cols int) int {
+	for limit := 1; limit < 64; limit = 2*limit + 1 {
+		if cols <= limit {
+			return limit
+		}
+	}
+	return math.MaxInt
+}
+
+// key is equal for chains that have the same code.
+func (c Chain) key(set isa.Set) []byte {
+	key := binary.AppendVarint([]byte(set), int64(c.MaxCols))
+	for _, l := range c.Links {
+		key = append(append(key, l.Op...), 0, byte(l.Type))
+		if l.Stored {
+			key[len(key)-1] |= 1 << 7
+		}
+		for _, o := range l.operands() {
+			for _, n := range []int{o.Place, o.Row, o.Col} {
+				key = binary.AppendVarint(key, int64(n))
+			}
+		}
+	}
+	return key
+}
+
+func (l Link) operands() []Operand { return append([]Operand{l.To}, l.From...) }
+
+// generate compiles and installs the chain as the nth routine.
+func (c Chain) generate(target *vector.Target, n int) *Routine {
+	program := c.Record(target, 1)
+	if unroll := c.unroll(program); unroll > 1 {
+		program = c.Record(target, unroll)
+	}
+	code := program.Allocate()
+	pointers, frameBytes, ok := c.pointers(code, code.Slots*target.Bytes)
+	if !ok {
+		return nil
+	}
+	var data vector.Data
+	instructions := x86.Translate(target, code, pointers, &data)
+	image, entry := x86.Encode(instructions, data.Bytes)
+	start := install(image, n)
+	if start == nil {
+		return nil
+	}
+	return &Routine{unsafe.Add(start, entry), frameBytes}
+}
+
+// unroll chooses how many vectors to take at once, given the program that takes one.
+// A formula is mostly a chain of dependent instructions, and a CPU looks too few
+// instructions ahead to overlap several long ones unless they are interleaved.
+func (c Chain) unroll(single *vector.Program) int {
+	// mostInstructions keeps a loop within the cache of decoded instructions.
+	const mostInstructions = 1200
+	// The program has the links twice: for whole vectors and for the tail.
+	length, pressure, registers := single.Len()/2, single.Pressure(), len(single.Target.Vectors)
+	for unroll := vector.MaxUnroll; unroll > 1; unroll /= 2 {
+		// A few spills cost less than the waiting that they save.
+		fits := unroll*pressure <= registers+registers/2
+		if fits && unroll*length <= mostInstructions && unroll*single.Lanes() <= c.MaxCols {
+			return unroll
+		}
+	}
+	return 1
+}
+
+// pointers finds a home for the address of each operand that the code touches. Those that
+// move along a row get the registers. Any other that moves lives in the frame, after the
+// bytes that are in use, and the rest are read from the table of places.
+func (c Chain) pointers(code vector.Code, frameBytes int) (pointers []x86.Pointer, newFrameBytes int, ok bool) {
+	operands := map[int]Operand{}
+	for _, l := range c.Links {
+		for _, o := range l.operands() {
+			operands[o.Place] = o
+			pointers = append(pointers, make([]x86.Pointer, max(o.Place+1-len(pointers), 0))...)
+		}
+	}
+	registers := x86.PointerRegisters
+	for _, in := range code.Instructions {
+		if !in.Op.Accesses() || pointers[in.N].Home.Class != x86.Absent {
+			continue
+		}
+		o, p := operands[in.N], &pointers[in.N]
+		if o.Row != int(int32(o.Row)) {
+			return nil, 0, false
+		}
+		if o.Row != 0 {
+			p.Stride = x86.Number(o.Row)
+		}
+		inTable := x86.At(x86.Table, 8*o.Place)
+		switch {
+		case o.Col != 0 && len(registers) > 0:
+			p.Home, p.Start = registers[0], inTable
+			registers = registers[1:]
+		case o.Row != 0:
+			p.Home, p.Start = x86.At(x86.Frame, frameBytes), inTable
+			frameBytes += 8
+		default:
+			p.Home = inTable
+		}
+	}
+	return pointers, frameBytes, true
 }

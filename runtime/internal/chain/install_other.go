@@ -4,9 +4,8 @@ package chain
 
 import "unsafe"
 
-// Available says whether this platform can have routines at all.
-const Available = false
+const available = false
 
-func install([]byte) unsafe.Pointer { return nil }
+func install([]byte, int) unsafe.Pointer { return nil }
 
-func call(unsafe.Pointer, *unsafe.Pointer, int, int) {}
+func call(unsafe.Pointer, *unsafe.Pointer, unsafe.Pointer, int, int) {}

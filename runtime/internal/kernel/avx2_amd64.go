@@ -5,244 +5,720 @@ package kernel
 import "unsafe"
 
 func init() {
-	register("avx2", Name{"copy", F32}, [4]int{4, 4, 0, 0}, avx2CopyFfVv)
-	register("avx2", Name{"copy", F32}, [4]int{4, 0, 0, 0}, avx2CopyFfVs)
-	register("avx2", Name{"copy", I32}, [4]int{4, 4, 0, 0}, avx2CopyIiVv)
-	register("avx2", Name{"copy", I32}, [4]int{4, 0, 0, 0}, avx2CopyIiVs)
-	register("avx2", Name{"neg", F32}, [4]int{4, 4, 0, 0}, avx2NegFfVv)
-	register("avx2", Name{"abs", F32}, [4]int{4, 4, 0, 0}, avx2AbsFfVv)
-	register("avx2", Name{"sign", F32}, [4]int{4, 4, 0, 0}, avx2SignFfVv)
-	register("avx2", Name{"flush", F32}, [4]int{4, 4, 0, 0}, avx2FlushFfVv)
-	register("avx2", Name{"sqrt", F32}, [4]int{4, 4, 0, 0}, avx2SqrtFfVv)
-	register("avx2", Name{"exp", F32}, [4]int{4, 4, 0, 0}, avx2ExpFfVv)
-	register("avx2", Name{"log", F32}, [4]int{4, 4, 0, 0}, avx2LogFfVv)
-	register("avx2", Name{"tanh", F32}, [4]int{4, 4, 0, 0}, avx2TanhFfVv)
-	register("avx2", Name{"sigmoid", F32}, [4]int{4, 4, 0, 0}, avx2SigmoidFfVv)
-	register("avx2", Name{"erf", F32}, [4]int{4, 4, 0, 0}, avx2ErfFfVv)
-	register("avx2", Name{"to_f32", I32}, [4]int{4, 4, 0, 0}, avx2ToF32FiVv)
-	register("avx2", Name{"to_f32", Bool}, [4]int{4, 1, 0, 0}, avx2ToF32FbVv)
-	register("avx2", Name{"not", Bool}, [4]int{1, 1, 0, 0}, avx2NotBbVv)
-	register("avx2", Name{"add", F32}, [4]int{4, 4, 4, 0}, avx2AddFffVvv)
-	register("avx2", Name{"add", F32}, [4]int{4, 4, 0, 0}, avx2AddFffVvs)
-	register("avx2", Name{"add", F32}, [4]int{4, 0, 4, 0}, avx2AddFffVsv)
-	register("avx2", Name{"sub", F32}, [4]int{4, 4, 4, 0}, avx2SubFffVvv)
-	register("avx2", Name{"sub", F32}, [4]int{4, 4, 0, 0}, avx2SubFffVvs)
-	register("avx2", Name{"sub", F32}, [4]int{4, 0, 4, 0}, avx2SubFffVsv)
-	register("avx2", Name{"mul", F32}, [4]int{4, 4, 4, 0}, avx2MulFffVvv)
-	register("avx2", Name{"mul", F32}, [4]int{4, 4, 0, 0}, avx2MulFffVvs)
-	register("avx2", Name{"mul", F32}, [4]int{4, 0, 4, 0}, avx2MulFffVsv)
-	register("avx2", Name{"div", F32}, [4]int{4, 4, 4, 0}, avx2DivFffVvv)
-	register("avx2", Name{"div", F32}, [4]int{4, 4, 0, 0}, avx2DivFffVvs)
-	register("avx2", Name{"div", F32}, [4]int{4, 0, 4, 0}, avx2DivFffVsv)
-	register("avx2", Name{"max", F32}, [4]int{4, 4, 4, 0}, avx2MaxFffVvv)
-	register("avx2", Name{"max", F32}, [4]int{4, 4, 0, 0}, avx2MaxFffVvs)
-	register("avx2", Name{"max", F32}, [4]int{4, 0, 4, 0}, avx2MaxFffVsv)
-	register("avx2", Name{"min", F32}, [4]int{4, 4, 4, 0}, avx2MinFffVvv)
-	register("avx2", Name{"min", F32}, [4]int{4, 4, 0, 0}, avx2MinFffVvs)
-	register("avx2", Name{"min", F32}, [4]int{4, 0, 4, 0}, avx2MinFffVsv)
-	register("avx2", Name{"and", Bool}, [4]int{1, 1, 1, 0}, avx2AndBbbVvv)
-	register("avx2", Name{"or", Bool}, [4]int{1, 1, 1, 0}, avx2OrBbbVvv)
-	register("avx2", Name{"equal", F32}, [4]int{1, 4, 4, 0}, avx2EqualBffVvv)
-	register("avx2", Name{"equal", F32}, [4]int{1, 4, 0, 0}, avx2EqualBffVvs)
-	register("avx2", Name{"equal", F32}, [4]int{1, 0, 4, 0}, avx2EqualBffVsv)
-	register("avx2", Name{"equal", I32}, [4]int{1, 4, 4, 0}, avx2EqualBiiVvv)
-	register("avx2", Name{"equal", I32}, [4]int{1, 4, 0, 0}, avx2EqualBiiVvs)
-	register("avx2", Name{"equal", I32}, [4]int{1, 0, 4, 0}, avx2EqualBiiVsv)
-	register("avx2", Name{"less", F32}, [4]int{1, 4, 4, 0}, avx2LessBffVvv)
-	register("avx2", Name{"less", F32}, [4]int{1, 4, 0, 0}, avx2LessBffVvs)
-	register("avx2", Name{"less", F32}, [4]int{1, 0, 4, 0}, avx2LessBffVsv)
-	register("avx2", Name{"less_equal", F32}, [4]int{1, 4, 4, 0}, avx2LessEqualBffVvv)
-	register("avx2", Name{"less_equal", F32}, [4]int{1, 4, 0, 0}, avx2LessEqualBffVvs)
-	register("avx2", Name{"less_equal", F32}, [4]int{1, 0, 4, 0}, avx2LessEqualBffVsv)
-	register("avx2", Name{"select", F32}, [4]int{4, 1, 4, 4}, avx2SelectFbffVvvv)
-	register("avx2", Name{"select", F32}, [4]int{4, 1, 4, 0}, avx2SelectFbffVvvs)
-	register("avx2", Name{"select", F32}, [4]int{4, 1, 0, 4}, avx2SelectFbffVvsv)
-	register("avx2", Name{"select", F32}, [4]int{4, 1, 0, 0}, avx2SelectFbffVvss)
-	register("avx2", Name{"mark_larger", F32}, [4]int{4, 4, 4, 0}, avx2MarkLargerIffiVvvs)
-	register("avx2", Name{"take_marked", F32}, [4]int{4, 4, 4, 0}, avx2TakeMarkedFfiiVvvs)
-	register("avx2", Name{"keep_marked", F32}, [4]int{4, 4, 4, 0}, avx2KeepMarkedFfiiVvvs)
-	register("avx2", Name{"add_marked", F32}, [4]int{4, 4, 4, 0}, avx2AddMarkedFfiiVvvs)
-	register("avx2", Name{"reduce_sum", F32}, [4]int{0, 4, 0, 0}, avx2ReduceSumFfSv)
-	register("avx2", Name{"reduce_max", F32}, [4]int{0, 4, 0, 0}, avx2ReduceMaxFfSv)
-	register("avx2", Name{"reduce_min", F32}, [4]int{0, 4, 0, 0}, avx2ReduceMinFfSv)
+	register("avx2", "copy", F32, [4]int{4, 4, 0, 0}, avx2CopyF32Vv)
+	register("avx2", "copy", F32, [4]int{4, 0, 0, 0}, avx2CopyF32Vs)
+	register("avx2", "select", F32, [4]int{4, 1, 4, 4}, avx2SelectF32Vvvv)
+	register("avx2", "select", F32, [4]int{4, 1, 0, 4}, avx2SelectF32Vvsv)
+	register("avx2", "select", F32, [4]int{4, 1, 4, 0}, avx2SelectF32Vvvs)
+	register("avx2", "to_f64", F32, [4]int{8, 4, 0, 0}, avx2ToF64F32Vv)
+	register("avx2", "to_i32", F32, [4]int{4, 4, 0, 0}, avx2ToI32F32Vv)
+	register("avx2", "to_i64", F32, [4]int{8, 4, 0, 0}, avx2ToI64F32Vv)
+	register("avx2", "to_bool", F32, [4]int{1, 4, 0, 0}, avx2ToBoolF32Vv)
+	register("avx2", "copy", F64, [4]int{8, 8, 0, 0}, avx2CopyF64Vv)
+	register("avx2", "copy", F64, [4]int{8, 0, 0, 0}, avx2CopyF64Vs)
+	register("avx2", "select", F64, [4]int{8, 1, 8, 8}, avx2SelectF64Vvvv)
+	register("avx2", "select", F64, [4]int{8, 1, 0, 8}, avx2SelectF64Vvsv)
+	register("avx2", "select", F64, [4]int{8, 1, 8, 0}, avx2SelectF64Vvvs)
+	register("avx2", "to_f32", F64, [4]int{4, 8, 0, 0}, avx2ToF32F64Vv)
+	register("avx2", "to_i32", F64, [4]int{4, 8, 0, 0}, avx2ToI32F64Vv)
+	register("avx2", "to_i64", F64, [4]int{8, 8, 0, 0}, avx2ToI64F64Vv)
+	register("avx2", "to_bool", F64, [4]int{1, 8, 0, 0}, avx2ToBoolF64Vv)
+	register("avx2", "copy", I32, [4]int{4, 4, 0, 0}, avx2CopyI32Vv)
+	register("avx2", "copy", I32, [4]int{4, 0, 0, 0}, avx2CopyI32Vs)
+	register("avx2", "select", I32, [4]int{4, 1, 4, 4}, avx2SelectI32Vvvv)
+	register("avx2", "to_f32", I32, [4]int{4, 4, 0, 0}, avx2ToF32I32Vv)
+	register("avx2", "to_f64", I32, [4]int{8, 4, 0, 0}, avx2ToF64I32Vv)
+	register("avx2", "to_i64", I32, [4]int{8, 4, 0, 0}, avx2ToI64I32Vv)
+	register("avx2", "to_bool", I32, [4]int{1, 4, 0, 0}, avx2ToBoolI32Vv)
+	register("avx2", "copy", I64, [4]int{8, 8, 0, 0}, avx2CopyI64Vv)
+	register("avx2", "copy", I64, [4]int{8, 0, 0, 0}, avx2CopyI64Vs)
+	register("avx2", "select", I64, [4]int{8, 1, 8, 8}, avx2SelectI64Vvvv)
+	register("avx2", "to_f32", I64, [4]int{4, 8, 0, 0}, avx2ToF32I64Vv)
+	register("avx2", "to_f64", I64, [4]int{8, 8, 0, 0}, avx2ToF64I64Vv)
+	register("avx2", "to_i32", I64, [4]int{4, 8, 0, 0}, avx2ToI32I64Vv)
+	register("avx2", "to_bool", I64, [4]int{1, 8, 0, 0}, avx2ToBoolI64Vv)
+	register("avx2", "copy", Bool, [4]int{1, 1, 0, 0}, avx2CopyBoolVv)
+	register("avx2", "copy", Bool, [4]int{1, 0, 0, 0}, avx2CopyBoolVs)
+	register("avx2", "select", Bool, [4]int{1, 1, 1, 1}, avx2SelectBoolVvvv)
+	register("avx2", "to_f32", Bool, [4]int{4, 1, 0, 0}, avx2ToF32BoolVv)
+	register("avx2", "to_f64", Bool, [4]int{8, 1, 0, 0}, avx2ToF64BoolVv)
+	register("avx2", "to_i32", Bool, [4]int{4, 1, 0, 0}, avx2ToI32BoolVv)
+	register("avx2", "to_i64", Bool, [4]int{8, 1, 0, 0}, avx2ToI64BoolVv)
+	register("avx2", "neg", F32, [4]int{4, 4, 0, 0}, avx2NegF32Vv)
+	register("avx2", "abs", F32, [4]int{4, 4, 0, 0}, avx2AbsF32Vv)
+	register("avx2", "sign", F32, [4]int{4, 4, 0, 0}, avx2SignF32Vv)
+	register("avx2", "add", F32, [4]int{4, 4, 4, 0}, avx2AddF32Vvv)
+	register("avx2", "add", F32, [4]int{4, 0, 4, 0}, avx2AddF32Vsv)
+	register("avx2", "add", F32, [4]int{4, 4, 0, 0}, avx2AddF32Vvs)
+	register("avx2", "sub", F32, [4]int{4, 4, 4, 0}, avx2SubF32Vvv)
+	register("avx2", "sub", F32, [4]int{4, 0, 4, 0}, avx2SubF32Vsv)
+	register("avx2", "sub", F32, [4]int{4, 4, 0, 0}, avx2SubF32Vvs)
+	register("avx2", "mul", F32, [4]int{4, 4, 4, 0}, avx2MulF32Vvv)
+	register("avx2", "mul", F32, [4]int{4, 0, 4, 0}, avx2MulF32Vsv)
+	register("avx2", "mul", F32, [4]int{4, 4, 0, 0}, avx2MulF32Vvs)
+	register("avx2", "max", F32, [4]int{4, 4, 4, 0}, avx2MaxF32Vvv)
+	register("avx2", "max", F32, [4]int{4, 0, 4, 0}, avx2MaxF32Vsv)
+	register("avx2", "max", F32, [4]int{4, 4, 0, 0}, avx2MaxF32Vvs)
+	register("avx2", "min", F32, [4]int{4, 4, 4, 0}, avx2MinF32Vvv)
+	register("avx2", "min", F32, [4]int{4, 0, 4, 0}, avx2MinF32Vsv)
+	register("avx2", "min", F32, [4]int{4, 4, 0, 0}, avx2MinF32Vvs)
+	register("avx2", "equal", F32, [4]int{1, 4, 4, 0}, avx2EqualF32Vvv)
+	register("avx2", "equal", F32, [4]int{1, 0, 4, 0}, avx2EqualF32Vsv)
+	register("avx2", "equal", F32, [4]int{1, 4, 0, 0}, avx2EqualF32Vvs)
+	register("avx2", "less", F32, [4]int{1, 4, 4, 0}, avx2LessF32Vvv)
+	register("avx2", "less", F32, [4]int{1, 0, 4, 0}, avx2LessF32Vsv)
+	register("avx2", "less", F32, [4]int{1, 4, 0, 0}, avx2LessF32Vvs)
+	register("avx2", "less_equal", F32, [4]int{1, 4, 4, 0}, avx2LessEqualF32Vvv)
+	register("avx2", "less_equal", F32, [4]int{1, 0, 4, 0}, avx2LessEqualF32Vsv)
+	register("avx2", "less_equal", F32, [4]int{1, 4, 0, 0}, avx2LessEqualF32Vvs)
+	register("avx2", "reduce_sum", F32, [4]int{0, 4, 0, 0}, avx2ReduceSumF32Sv)
+	register("avx2", "reduce_max", F32, [4]int{0, 4, 0, 0}, avx2ReduceMaxF32Sv)
+	register("avx2", "reduce_min", F32, [4]int{0, 4, 0, 0}, avx2ReduceMinF32Sv)
+	register("avx2", "neg", F64, [4]int{8, 8, 0, 0}, avx2NegF64Vv)
+	register("avx2", "abs", F64, [4]int{8, 8, 0, 0}, avx2AbsF64Vv)
+	register("avx2", "sign", F64, [4]int{8, 8, 0, 0}, avx2SignF64Vv)
+	register("avx2", "add", F64, [4]int{8, 8, 8, 0}, avx2AddF64Vvv)
+	register("avx2", "add", F64, [4]int{8, 0, 8, 0}, avx2AddF64Vsv)
+	register("avx2", "add", F64, [4]int{8, 8, 0, 0}, avx2AddF64Vvs)
+	register("avx2", "sub", F64, [4]int{8, 8, 8, 0}, avx2SubF64Vvv)
+	register("avx2", "sub", F64, [4]int{8, 0, 8, 0}, avx2SubF64Vsv)
+	register("avx2", "sub", F64, [4]int{8, 8, 0, 0}, avx2SubF64Vvs)
+	register("avx2", "mul", F64, [4]int{8, 8, 8, 0}, avx2MulF64Vvv)
+	register("avx2", "mul", F64, [4]int{8, 0, 8, 0}, avx2MulF64Vsv)
+	register("avx2", "mul", F64, [4]int{8, 8, 0, 0}, avx2MulF64Vvs)
+	register("avx2", "max", F64, [4]int{8, 8, 8, 0}, avx2MaxF64Vvv)
+	register("avx2", "max", F64, [4]int{8, 0, 8, 0}, avx2MaxF64Vsv)
+	register("avx2", "max", F64, [4]int{8, 8, 0, 0}, avx2MaxF64Vvs)
+	register("avx2", "min", F64, [4]int{8, 8, 8, 0}, avx2MinF64Vvv)
+	register("avx2", "min", F64, [4]int{8, 0, 8, 0}, avx2MinF64Vsv)
+	register("avx2", "min", F64, [4]int{8, 8, 0, 0}, avx2MinF64Vvs)
+	register("avx2", "equal", F64, [4]int{1, 8, 8, 0}, avx2EqualF64Vvv)
+	register("avx2", "equal", F64, [4]int{1, 0, 8, 0}, avx2EqualF64Vsv)
+	register("avx2", "equal", F64, [4]int{1, 8, 0, 0}, avx2EqualF64Vvs)
+	register("avx2", "less", F64, [4]int{1, 8, 8, 0}, avx2LessF64Vvv)
+	register("avx2", "less", F64, [4]int{1, 0, 8, 0}, avx2LessF64Vsv)
+	register("avx2", "less", F64, [4]int{1, 8, 0, 0}, avx2LessF64Vvs)
+	register("avx2", "less_equal", F64, [4]int{1, 8, 8, 0}, avx2LessEqualF64Vvv)
+	register("avx2", "less_equal", F64, [4]int{1, 0, 8, 0}, avx2LessEqualF64Vsv)
+	register("avx2", "less_equal", F64, [4]int{1, 8, 0, 0}, avx2LessEqualF64Vvs)
+	register("avx2", "reduce_sum", F64, [4]int{0, 8, 0, 0}, avx2ReduceSumF64Sv)
+	register("avx2", "reduce_max", F64, [4]int{0, 8, 0, 0}, avx2ReduceMaxF64Sv)
+	register("avx2", "reduce_min", F64, [4]int{0, 8, 0, 0}, avx2ReduceMinF64Sv)
+	register("avx2", "neg", I32, [4]int{4, 4, 0, 0}, avx2NegI32Vv)
+	register("avx2", "abs", I32, [4]int{4, 4, 0, 0}, avx2AbsI32Vv)
+	register("avx2", "sign", I32, [4]int{4, 4, 0, 0}, avx2SignI32Vv)
+	register("avx2", "add", I32, [4]int{4, 4, 4, 0}, avx2AddI32Vvv)
+	register("avx2", "sub", I32, [4]int{4, 4, 4, 0}, avx2SubI32Vvv)
+	register("avx2", "mul", I32, [4]int{4, 4, 4, 0}, avx2MulI32Vvv)
+	register("avx2", "max", I32, [4]int{4, 4, 4, 0}, avx2MaxI32Vvv)
+	register("avx2", "min", I32, [4]int{4, 4, 4, 0}, avx2MinI32Vvv)
+	register("avx2", "equal", I32, [4]int{1, 4, 4, 0}, avx2EqualI32Vvv)
+	register("avx2", "less", I32, [4]int{1, 4, 4, 0}, avx2LessI32Vvv)
+	register("avx2", "less_equal", I32, [4]int{1, 4, 4, 0}, avx2LessEqualI32Vvv)
+	register("avx2", "reduce_sum", I32, [4]int{0, 4, 0, 0}, avx2ReduceSumI32Sv)
+	register("avx2", "reduce_max", I32, [4]int{0, 4, 0, 0}, avx2ReduceMaxI32Sv)
+	register("avx2", "reduce_min", I32, [4]int{0, 4, 0, 0}, avx2ReduceMinI32Sv)
+	register("avx2", "neg", I64, [4]int{8, 8, 0, 0}, avx2NegI64Vv)
+	register("avx2", "abs", I64, [4]int{8, 8, 0, 0}, avx2AbsI64Vv)
+	register("avx2", "sign", I64, [4]int{8, 8, 0, 0}, avx2SignI64Vv)
+	register("avx2", "add", I64, [4]int{8, 8, 8, 0}, avx2AddI64Vvv)
+	register("avx2", "sub", I64, [4]int{8, 8, 8, 0}, avx2SubI64Vvv)
+	register("avx2", "mul", I64, [4]int{8, 8, 8, 0}, avx2MulI64Vvv)
+	register("avx2", "max", I64, [4]int{8, 8, 8, 0}, avx2MaxI64Vvv)
+	register("avx2", "min", I64, [4]int{8, 8, 8, 0}, avx2MinI64Vvv)
+	register("avx2", "equal", I64, [4]int{1, 8, 8, 0}, avx2EqualI64Vvv)
+	register("avx2", "less", I64, [4]int{1, 8, 8, 0}, avx2LessI64Vvv)
+	register("avx2", "less_equal", I64, [4]int{1, 8, 8, 0}, avx2LessEqualI64Vvv)
+	register("avx2", "reduce_sum", I64, [4]int{0, 8, 0, 0}, avx2ReduceSumI64Sv)
+	register("avx2", "reduce_max", I64, [4]int{0, 8, 0, 0}, avx2ReduceMaxI64Sv)
+	register("avx2", "reduce_min", I64, [4]int{0, 8, 0, 0}, avx2ReduceMinI64Sv)
+	register("avx2", "flush", F32, [4]int{4, 4, 0, 0}, avx2FlushF32Vv)
+	register("avx2", "div", F32, [4]int{4, 4, 4, 0}, avx2DivF32Vvv)
+	register("avx2", "div", F32, [4]int{4, 0, 4, 0}, avx2DivF32Vsv)
+	register("avx2", "div", F32, [4]int{4, 4, 0, 0}, avx2DivF32Vvs)
+	register("avx2", "sqrt", F32, [4]int{4, 4, 0, 0}, avx2SqrtF32Vv)
+	register("avx2", "floor", F32, [4]int{4, 4, 0, 0}, avx2FloorF32Vv)
+	register("avx2", "round", F32, [4]int{4, 4, 0, 0}, avx2RoundF32Vv)
+	register("avx2", "exp", F32, [4]int{4, 4, 0, 0}, avx2ExpF32Vv)
+	register("avx2", "expm1", F32, [4]int{4, 4, 0, 0}, avx2Expm1F32Vv)
+	register("avx2", "log", F32, [4]int{4, 4, 0, 0}, avx2LogF32Vv)
+	register("avx2", "log1p", F32, [4]int{4, 4, 0, 0}, avx2Log1pF32Vv)
+	register("avx2", "tanh", F32, [4]int{4, 4, 0, 0}, avx2TanhF32Vv)
+	register("avx2", "sigmoid", F32, [4]int{4, 4, 0, 0}, avx2SigmoidF32Vv)
+	register("avx2", "erf", F32, [4]int{4, 4, 0, 0}, avx2ErfF32Vv)
+	register("avx2", "sin", F32, [4]int{4, 4, 0, 0}, avx2SinF32Vv)
+	register("avx2", "cos", F32, [4]int{4, 4, 0, 0}, avx2CosF32Vv)
+	register("avx2", "rem", F32, [4]int{4, 4, 4, 0}, avx2RemF32Vvv)
+	register("avx2", "atan2", F32, [4]int{4, 4, 4, 0}, avx2Atan2F32Vvv)
+	register("avx2", "pow", F32, [4]int{4, 4, 4, 0}, avx2PowF32Vvv)
+	register("avx2", "mark_larger", F32, [4]int{4, 4, 4, 0}, avx2MarkLargerF32Vvvs)
+	register("avx2", "take_marked", F32, [4]int{4, 4, 4, 0}, avx2TakeMarkedF32Vvvs)
+	register("avx2", "keep_marked", F32, [4]int{4, 4, 4, 0}, avx2KeepMarkedF32Vvvs)
+	register("avx2", "add_marked", F32, [4]int{4, 4, 4, 0}, avx2AddMarkedF32Vvvs)
+	register("avx2", "flush", F64, [4]int{8, 8, 0, 0}, avx2FlushF64Vv)
+	register("avx2", "div", F64, [4]int{8, 8, 8, 0}, avx2DivF64Vvv)
+	register("avx2", "div", F64, [4]int{8, 0, 8, 0}, avx2DivF64Vsv)
+	register("avx2", "div", F64, [4]int{8, 8, 0, 0}, avx2DivF64Vvs)
+	register("avx2", "sqrt", F64, [4]int{8, 8, 0, 0}, avx2SqrtF64Vv)
+	register("avx2", "floor", F64, [4]int{8, 8, 0, 0}, avx2FloorF64Vv)
+	register("avx2", "round", F64, [4]int{8, 8, 0, 0}, avx2RoundF64Vv)
+	register("avx2", "exp", F64, [4]int{8, 8, 0, 0}, avx2ExpF64Vv)
+	register("avx2", "expm1", F64, [4]int{8, 8, 0, 0}, avx2Expm1F64Vv)
+	register("avx2", "log", F64, [4]int{8, 8, 0, 0}, avx2LogF64Vv)
+	register("avx2", "log1p", F64, [4]int{8, 8, 0, 0}, avx2Log1pF64Vv)
+	register("avx2", "tanh", F64, [4]int{8, 8, 0, 0}, avx2TanhF64Vv)
+	register("avx2", "sigmoid", F64, [4]int{8, 8, 0, 0}, avx2SigmoidF64Vv)
+	register("avx2", "erf", F64, [4]int{8, 8, 0, 0}, avx2ErfF64Vv)
+	register("avx2", "sin", F64, [4]int{8, 8, 0, 0}, avx2SinF64Vv)
+	register("avx2", "cos", F64, [4]int{8, 8, 0, 0}, avx2CosF64Vv)
+	register("avx2", "rem", F64, [4]int{8, 8, 8, 0}, avx2RemF64Vvv)
+	register("avx2", "atan2", F64, [4]int{8, 8, 8, 0}, avx2Atan2F64Vvv)
+	register("avx2", "pow", F64, [4]int{8, 8, 8, 0}, avx2PowF64Vvv)
+	register("avx2", "mark_larger", F64, [4]int{4, 8, 8, 0}, avx2MarkLargerF64Vvvs)
+	register("avx2", "take_marked", F64, [4]int{8, 8, 4, 0}, avx2TakeMarkedF64Vvvs)
+	register("avx2", "keep_marked", F64, [4]int{8, 8, 4, 0}, avx2KeepMarkedF64Vvvs)
+	register("avx2", "add_marked", F64, [4]int{8, 8, 4, 0}, avx2AddMarkedF64Vvvs)
+	register("avx2", "not", Bool, [4]int{1, 1, 0, 0}, avx2NotBoolVv)
+	register("avx2", "and", Bool, [4]int{1, 1, 1, 0}, avx2AndBoolVvv)
+	register("avx2", "or", Bool, [4]int{1, 1, 1, 0}, avx2OrBoolVvv)
+	register("avx2", "random_i64", I64, [4]int{8, 8, 8, 0}, avx2RandomI64I64Vvv)
+	register("avx2", "random_f32", I64, [4]int{4, 8, 8, 0}, avx2RandomF32I64Vvv)
+	register("avx2", "random_f64", I64, [4]int{8, 8, 8, 0}, avx2RandomF64I64Vvv)
 }
 
 //rdcc:needs copy f32
-func avx2CopyFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2CopyF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs copy f32
-func avx2CopyFfVs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2CopyF32Vs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
+func avx2SelectF32Vvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
+func avx2SelectF32Vvsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
+func avx2SelectF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f64 f32
+func avx2ToF64F32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i32 f32
+func avx2ToI32F32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i64 f32
+func avx2ToI64F32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_bool f32
+func avx2ToBoolF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func avx2CopyF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func avx2CopyF64Vs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f64
+func avx2SelectF64Vvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f64
+func avx2SelectF64Vvsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f64
+func avx2SelectF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f32 f64
+func avx2ToF32F64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i32 f64
+func avx2ToI32F64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i64 f64
+func avx2ToI64F64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_bool f64
+func avx2ToBoolF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs copy i32
-func avx2CopyIiVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2CopyI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs copy i32
-func avx2CopyIiVs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2CopyI32Vs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
-//rdcc:needs neg f32
-func avx2NegFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs abs f32
-func avx2AbsFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs sign f32
-func avx2SignFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs flush f32
-func avx2FlushFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs sqrt f32
-func avx2SqrtFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs exp f32
-func avx2ExpFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs log f32
-func avx2LogFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs tanh f32
-func avx2TanhFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs sigmoid f32
-func avx2SigmoidFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs erf f32
-func avx2ErfFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+//rdcc:needs select i32
+func avx2SelectI32Vvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs to_f32 i32
-func avx2ToF32FiVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2ToF32I32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f64 i32
+func avx2ToF64I32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i64 i32
+func avx2ToI64I32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_bool i32
+func avx2ToBoolI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy i64
+func avx2CopyI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy i64
+func avx2CopyI64Vs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select i64
+func avx2SelectI64Vvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f32 i64
+func avx2ToF32I64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f64 i64
+func avx2ToF64I64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i32 i64
+func avx2ToI32I64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_bool i64
+func avx2ToBoolI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy bool
+func avx2CopyBoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy bool
+func avx2CopyBoolVs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select bool
+func avx2SelectBoolVvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs to_f32 bool
-func avx2ToF32FbVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2ToF32BoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
-//rdcc:needs not bool
-func avx2NotBbVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+//rdcc:needs to_f64 bool
+func avx2ToF64BoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i32 bool
+func avx2ToI32BoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i64 bool
+func avx2ToI64BoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg f32
+func avx2NegF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs f32
+func avx2AbsF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign f32
+func avx2SignF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs add f32
-func avx2AddFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2AddF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs add f32
-func avx2AddFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2AddF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs add f32
-func avx2AddFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2AddF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs sub f32
-func avx2SubFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2SubF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs sub f32
-func avx2SubFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2SubF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs sub f32
-func avx2SubFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2SubF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs mul f32
-func avx2MulFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2MulF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs mul f32
-func avx2MulFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2MulF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs mul f32
-func avx2MulFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs div f32
-func avx2DivFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs div f32
-func avx2DivFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs div f32
-func avx2DivFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2MulF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs max f32
-func avx2MaxFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2MaxF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs max f32
-func avx2MaxFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2MaxF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs max f32
-func avx2MaxFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2MaxF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs min f32
-func avx2MinFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2MinF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs min f32
-func avx2MinFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2MinF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs min f32
-func avx2MinFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs and bool
-func avx2AndBbbVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs or bool
-func avx2OrBbbVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2MinF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs equal f32
-func avx2EqualBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2EqualF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs equal f32
-func avx2EqualBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2EqualF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs equal f32
-func avx2EqualBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs equal i32
-func avx2EqualBiiVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs equal i32
-func avx2EqualBiiVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs equal i32
-func avx2EqualBiiVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2EqualF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less f32
-func avx2LessBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2LessF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less f32
-func avx2LessBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2LessF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less f32
-func avx2LessBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2LessF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less_equal f32
-func avx2LessEqualBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2LessEqualF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less_equal f32
-func avx2LessEqualBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2LessEqualF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less_equal f32
-func avx2LessEqualBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs select f32
-func avx2SelectFbffVvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs select f32
-func avx2SelectFbffVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs select f32
-func avx2SelectFbffVvsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs select f32
-func avx2SelectFbffVvss(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs mark_larger f32
-func avx2MarkLargerIffiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs take_marked f32
-func avx2TakeMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs keep_marked f32
-func avx2KeepMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs add_marked f32
-func avx2AddMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2LessEqualF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs reduce_sum f32
-func avx2ReduceSumFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2ReduceSumF32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs reduce_max f32
-func avx2ReduceMaxFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2ReduceMaxF32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs reduce_min f32
-func avx2ReduceMinFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx2ReduceMinF32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg f64
+func avx2NegF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs f64
+func avx2AbsF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign f64
+func avx2SignF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f64
+func avx2AddF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f64
+func avx2AddF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f64
+func avx2AddF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f64
+func avx2SubF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f64
+func avx2SubF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f64
+func avx2SubF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f64
+func avx2MulF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f64
+func avx2MulF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f64
+func avx2MulF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f64
+func avx2MaxF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f64
+func avx2MaxF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f64
+func avx2MaxF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f64
+func avx2MinF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f64
+func avx2MinF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f64
+func avx2MinF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f64
+func avx2EqualF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f64
+func avx2EqualF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f64
+func avx2EqualF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f64
+func avx2LessF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f64
+func avx2LessF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f64
+func avx2LessF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f64
+func avx2LessEqualF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f64
+func avx2LessEqualF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f64
+func avx2LessEqualF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_sum f64
+func avx2ReduceSumF64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_max f64
+func avx2ReduceMaxF64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_min f64
+func avx2ReduceMinF64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg i32
+func avx2NegI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs i32
+func avx2AbsI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign i32
+func avx2SignI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add i32
+func avx2AddI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub i32
+func avx2SubI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul i32
+func avx2MulI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max i32
+func avx2MaxI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min i32
+func avx2MinI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal i32
+func avx2EqualI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less i32
+func avx2LessI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal i32
+func avx2LessEqualI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_sum i32
+func avx2ReduceSumI32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_max i32
+func avx2ReduceMaxI32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_min i32
+func avx2ReduceMinI32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg i64
+func avx2NegI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs i64
+func avx2AbsI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign i64
+func avx2SignI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add i64
+func avx2AddI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub i64
+func avx2SubI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul i64
+func avx2MulI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max i64
+func avx2MaxI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min i64
+func avx2MinI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal i64
+func avx2EqualI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less i64
+func avx2LessI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal i64
+func avx2LessEqualI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_sum i64
+func avx2ReduceSumI64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_max i64
+func avx2ReduceMaxI64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_min i64
+func avx2ReduceMinI64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs flush f32
+func avx2FlushF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
+func avx2DivF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
+func avx2DivF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
+func avx2DivF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sqrt f32
+func avx2SqrtF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs floor f32
+func avx2FloorF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs round f32
+func avx2RoundF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs exp f32
+func avx2ExpF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs expm1 f32
+func avx2Expm1F32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log f32
+func avx2LogF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log1p f32
+func avx2Log1pF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs tanh f32
+func avx2TanhF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sigmoid f32
+func avx2SigmoidF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs erf f32
+func avx2ErfF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sin f32
+func avx2SinF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs cos f32
+func avx2CosF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs rem f32
+func avx2RemF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs atan2 f32
+func avx2Atan2F32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs pow f32
+func avx2PowF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mark_larger f32
+func avx2MarkLargerF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs take_marked f32
+func avx2TakeMarkedF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs keep_marked f32
+func avx2KeepMarkedF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add_marked f32
+func avx2AddMarkedF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs flush f64
+func avx2FlushF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f64
+func avx2DivF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f64
+func avx2DivF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f64
+func avx2DivF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sqrt f64
+func avx2SqrtF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs floor f64
+func avx2FloorF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs round f64
+func avx2RoundF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs exp f64
+func avx2ExpF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs expm1 f64
+func avx2Expm1F64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log f64
+func avx2LogF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log1p f64
+func avx2Log1pF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs tanh f64
+func avx2TanhF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sigmoid f64
+func avx2SigmoidF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs erf f64
+func avx2ErfF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sin f64
+func avx2SinF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs cos f64
+func avx2CosF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs rem f64
+func avx2RemF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs atan2 f64
+func avx2Atan2F64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs pow f64
+func avx2PowF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mark_larger f64
+func avx2MarkLargerF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs take_marked f64
+func avx2TakeMarkedF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs keep_marked f64
+func avx2KeepMarkedF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add_marked f64
+func avx2AddMarkedF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs not bool
+func avx2NotBoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs and bool
+func avx2AndBoolVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs or bool
+func avx2OrBoolVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs random_i64 i64
+func avx2RandomI64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs random_f32 i64
+func avx2RandomF32I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs random_f64 i64
+func avx2RandomF64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)

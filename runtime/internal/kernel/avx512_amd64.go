@@ -5,244 +5,720 @@ package kernel
 import "unsafe"
 
 func init() {
-	register("avx512", Name{"copy", F32}, [4]int{4, 4, 0, 0}, avx512CopyFfVv)
-	register("avx512", Name{"copy", F32}, [4]int{4, 0, 0, 0}, avx512CopyFfVs)
-	register("avx512", Name{"copy", I32}, [4]int{4, 4, 0, 0}, avx512CopyIiVv)
-	register("avx512", Name{"copy", I32}, [4]int{4, 0, 0, 0}, avx512CopyIiVs)
-	register("avx512", Name{"neg", F32}, [4]int{4, 4, 0, 0}, avx512NegFfVv)
-	register("avx512", Name{"abs", F32}, [4]int{4, 4, 0, 0}, avx512AbsFfVv)
-	register("avx512", Name{"sign", F32}, [4]int{4, 4, 0, 0}, avx512SignFfVv)
-	register("avx512", Name{"flush", F32}, [4]int{4, 4, 0, 0}, avx512FlushFfVv)
-	register("avx512", Name{"sqrt", F32}, [4]int{4, 4, 0, 0}, avx512SqrtFfVv)
-	register("avx512", Name{"exp", F32}, [4]int{4, 4, 0, 0}, avx512ExpFfVv)
-	register("avx512", Name{"log", F32}, [4]int{4, 4, 0, 0}, avx512LogFfVv)
-	register("avx512", Name{"tanh", F32}, [4]int{4, 4, 0, 0}, avx512TanhFfVv)
-	register("avx512", Name{"sigmoid", F32}, [4]int{4, 4, 0, 0}, avx512SigmoidFfVv)
-	register("avx512", Name{"erf", F32}, [4]int{4, 4, 0, 0}, avx512ErfFfVv)
-	register("avx512", Name{"to_f32", I32}, [4]int{4, 4, 0, 0}, avx512ToF32FiVv)
-	register("avx512", Name{"to_f32", Bool}, [4]int{4, 1, 0, 0}, avx512ToF32FbVv)
-	register("avx512", Name{"not", Bool}, [4]int{1, 1, 0, 0}, avx512NotBbVv)
-	register("avx512", Name{"add", F32}, [4]int{4, 4, 4, 0}, avx512AddFffVvv)
-	register("avx512", Name{"add", F32}, [4]int{4, 4, 0, 0}, avx512AddFffVvs)
-	register("avx512", Name{"add", F32}, [4]int{4, 0, 4, 0}, avx512AddFffVsv)
-	register("avx512", Name{"sub", F32}, [4]int{4, 4, 4, 0}, avx512SubFffVvv)
-	register("avx512", Name{"sub", F32}, [4]int{4, 4, 0, 0}, avx512SubFffVvs)
-	register("avx512", Name{"sub", F32}, [4]int{4, 0, 4, 0}, avx512SubFffVsv)
-	register("avx512", Name{"mul", F32}, [4]int{4, 4, 4, 0}, avx512MulFffVvv)
-	register("avx512", Name{"mul", F32}, [4]int{4, 4, 0, 0}, avx512MulFffVvs)
-	register("avx512", Name{"mul", F32}, [4]int{4, 0, 4, 0}, avx512MulFffVsv)
-	register("avx512", Name{"div", F32}, [4]int{4, 4, 4, 0}, avx512DivFffVvv)
-	register("avx512", Name{"div", F32}, [4]int{4, 4, 0, 0}, avx512DivFffVvs)
-	register("avx512", Name{"div", F32}, [4]int{4, 0, 4, 0}, avx512DivFffVsv)
-	register("avx512", Name{"max", F32}, [4]int{4, 4, 4, 0}, avx512MaxFffVvv)
-	register("avx512", Name{"max", F32}, [4]int{4, 4, 0, 0}, avx512MaxFffVvs)
-	register("avx512", Name{"max", F32}, [4]int{4, 0, 4, 0}, avx512MaxFffVsv)
-	register("avx512", Name{"min", F32}, [4]int{4, 4, 4, 0}, avx512MinFffVvv)
-	register("avx512", Name{"min", F32}, [4]int{4, 4, 0, 0}, avx512MinFffVvs)
-	register("avx512", Name{"min", F32}, [4]int{4, 0, 4, 0}, avx512MinFffVsv)
-	register("avx512", Name{"and", Bool}, [4]int{1, 1, 1, 0}, avx512AndBbbVvv)
-	register("avx512", Name{"or", Bool}, [4]int{1, 1, 1, 0}, avx512OrBbbVvv)
-	register("avx512", Name{"equal", F32}, [4]int{1, 4, 4, 0}, avx512EqualBffVvv)
-	register("avx512", Name{"equal", F32}, [4]int{1, 4, 0, 0}, avx512EqualBffVvs)
-	register("avx512", Name{"equal", F32}, [4]int{1, 0, 4, 0}, avx512EqualBffVsv)
-	register("avx512", Name{"equal", I32}, [4]int{1, 4, 4, 0}, avx512EqualBiiVvv)
-	register("avx512", Name{"equal", I32}, [4]int{1, 4, 0, 0}, avx512EqualBiiVvs)
-	register("avx512", Name{"equal", I32}, [4]int{1, 0, 4, 0}, avx512EqualBiiVsv)
-	register("avx512", Name{"less", F32}, [4]int{1, 4, 4, 0}, avx512LessBffVvv)
-	register("avx512", Name{"less", F32}, [4]int{1, 4, 0, 0}, avx512LessBffVvs)
-	register("avx512", Name{"less", F32}, [4]int{1, 0, 4, 0}, avx512LessBffVsv)
-	register("avx512", Name{"less_equal", F32}, [4]int{1, 4, 4, 0}, avx512LessEqualBffVvv)
-	register("avx512", Name{"less_equal", F32}, [4]int{1, 4, 0, 0}, avx512LessEqualBffVvs)
-	register("avx512", Name{"less_equal", F32}, [4]int{1, 0, 4, 0}, avx512LessEqualBffVsv)
-	register("avx512", Name{"select", F32}, [4]int{4, 1, 4, 4}, avx512SelectFbffVvvv)
-	register("avx512", Name{"select", F32}, [4]int{4, 1, 4, 0}, avx512SelectFbffVvvs)
-	register("avx512", Name{"select", F32}, [4]int{4, 1, 0, 4}, avx512SelectFbffVvsv)
-	register("avx512", Name{"select", F32}, [4]int{4, 1, 0, 0}, avx512SelectFbffVvss)
-	register("avx512", Name{"mark_larger", F32}, [4]int{4, 4, 4, 0}, avx512MarkLargerIffiVvvs)
-	register("avx512", Name{"take_marked", F32}, [4]int{4, 4, 4, 0}, avx512TakeMarkedFfiiVvvs)
-	register("avx512", Name{"keep_marked", F32}, [4]int{4, 4, 4, 0}, avx512KeepMarkedFfiiVvvs)
-	register("avx512", Name{"add_marked", F32}, [4]int{4, 4, 4, 0}, avx512AddMarkedFfiiVvvs)
-	register("avx512", Name{"reduce_sum", F32}, [4]int{0, 4, 0, 0}, avx512ReduceSumFfSv)
-	register("avx512", Name{"reduce_max", F32}, [4]int{0, 4, 0, 0}, avx512ReduceMaxFfSv)
-	register("avx512", Name{"reduce_min", F32}, [4]int{0, 4, 0, 0}, avx512ReduceMinFfSv)
+	register("avx512", "copy", F32, [4]int{4, 4, 0, 0}, avx512CopyF32Vv)
+	register("avx512", "copy", F32, [4]int{4, 0, 0, 0}, avx512CopyF32Vs)
+	register("avx512", "select", F32, [4]int{4, 1, 4, 4}, avx512SelectF32Vvvv)
+	register("avx512", "select", F32, [4]int{4, 1, 0, 4}, avx512SelectF32Vvsv)
+	register("avx512", "select", F32, [4]int{4, 1, 4, 0}, avx512SelectF32Vvvs)
+	register("avx512", "to_f64", F32, [4]int{8, 4, 0, 0}, avx512ToF64F32Vv)
+	register("avx512", "to_i32", F32, [4]int{4, 4, 0, 0}, avx512ToI32F32Vv)
+	register("avx512", "to_i64", F32, [4]int{8, 4, 0, 0}, avx512ToI64F32Vv)
+	register("avx512", "to_bool", F32, [4]int{1, 4, 0, 0}, avx512ToBoolF32Vv)
+	register("avx512", "copy", F64, [4]int{8, 8, 0, 0}, avx512CopyF64Vv)
+	register("avx512", "copy", F64, [4]int{8, 0, 0, 0}, avx512CopyF64Vs)
+	register("avx512", "select", F64, [4]int{8, 1, 8, 8}, avx512SelectF64Vvvv)
+	register("avx512", "select", F64, [4]int{8, 1, 0, 8}, avx512SelectF64Vvsv)
+	register("avx512", "select", F64, [4]int{8, 1, 8, 0}, avx512SelectF64Vvvs)
+	register("avx512", "to_f32", F64, [4]int{4, 8, 0, 0}, avx512ToF32F64Vv)
+	register("avx512", "to_i32", F64, [4]int{4, 8, 0, 0}, avx512ToI32F64Vv)
+	register("avx512", "to_i64", F64, [4]int{8, 8, 0, 0}, avx512ToI64F64Vv)
+	register("avx512", "to_bool", F64, [4]int{1, 8, 0, 0}, avx512ToBoolF64Vv)
+	register("avx512", "copy", I32, [4]int{4, 4, 0, 0}, avx512CopyI32Vv)
+	register("avx512", "copy", I32, [4]int{4, 0, 0, 0}, avx512CopyI32Vs)
+	register("avx512", "select", I32, [4]int{4, 1, 4, 4}, avx512SelectI32Vvvv)
+	register("avx512", "to_f32", I32, [4]int{4, 4, 0, 0}, avx512ToF32I32Vv)
+	register("avx512", "to_f64", I32, [4]int{8, 4, 0, 0}, avx512ToF64I32Vv)
+	register("avx512", "to_i64", I32, [4]int{8, 4, 0, 0}, avx512ToI64I32Vv)
+	register("avx512", "to_bool", I32, [4]int{1, 4, 0, 0}, avx512ToBoolI32Vv)
+	register("avx512", "copy", I64, [4]int{8, 8, 0, 0}, avx512CopyI64Vv)
+	register("avx512", "copy", I64, [4]int{8, 0, 0, 0}, avx512CopyI64Vs)
+	register("avx512", "select", I64, [4]int{8, 1, 8, 8}, avx512SelectI64Vvvv)
+	register("avx512", "to_f32", I64, [4]int{4, 8, 0, 0}, avx512ToF32I64Vv)
+	register("avx512", "to_f64", I64, [4]int{8, 8, 0, 0}, avx512ToF64I64Vv)
+	register("avx512", "to_i32", I64, [4]int{4, 8, 0, 0}, avx512ToI32I64Vv)
+	register("avx512", "to_bool", I64, [4]int{1, 8, 0, 0}, avx512ToBoolI64Vv)
+	register("avx512", "copy", Bool, [4]int{1, 1, 0, 0}, avx512CopyBoolVv)
+	register("avx512", "copy", Bool, [4]int{1, 0, 0, 0}, avx512CopyBoolVs)
+	register("avx512", "select", Bool, [4]int{1, 1, 1, 1}, avx512SelectBoolVvvv)
+	register("avx512", "to_f32", Bool, [4]int{4, 1, 0, 0}, avx512ToF32BoolVv)
+	register("avx512", "to_f64", Bool, [4]int{8, 1, 0, 0}, avx512ToF64BoolVv)
+	register("avx512", "to_i32", Bool, [4]int{4, 1, 0, 0}, avx512ToI32BoolVv)
+	register("avx512", "to_i64", Bool, [4]int{8, 1, 0, 0}, avx512ToI64BoolVv)
+	register("avx512", "neg", F32, [4]int{4, 4, 0, 0}, avx512NegF32Vv)
+	register("avx512", "abs", F32, [4]int{4, 4, 0, 0}, avx512AbsF32Vv)
+	register("avx512", "sign", F32, [4]int{4, 4, 0, 0}, avx512SignF32Vv)
+	register("avx512", "add", F32, [4]int{4, 4, 4, 0}, avx512AddF32Vvv)
+	register("avx512", "add", F32, [4]int{4, 0, 4, 0}, avx512AddF32Vsv)
+	register("avx512", "add", F32, [4]int{4, 4, 0, 0}, avx512AddF32Vvs)
+	register("avx512", "sub", F32, [4]int{4, 4, 4, 0}, avx512SubF32Vvv)
+	register("avx512", "sub", F32, [4]int{4, 0, 4, 0}, avx512SubF32Vsv)
+	register("avx512", "sub", F32, [4]int{4, 4, 0, 0}, avx512SubF32Vvs)
+	register("avx512", "mul", F32, [4]int{4, 4, 4, 0}, avx512MulF32Vvv)
+	register("avx512", "mul", F32, [4]int{4, 0, 4, 0}, avx512MulF32Vsv)
+	register("avx512", "mul", F32, [4]int{4, 4, 0, 0}, avx512MulF32Vvs)
+	register("avx512", "max", F32, [4]int{4, 4, 4, 0}, avx512MaxF32Vvv)
+	register("avx512", "max", F32, [4]int{4, 0, 4, 0}, avx512MaxF32Vsv)
+	register("avx512", "max", F32, [4]int{4, 4, 0, 0}, avx512MaxF32Vvs)
+	register("avx512", "min", F32, [4]int{4, 4, 4, 0}, avx512MinF32Vvv)
+	register("avx512", "min", F32, [4]int{4, 0, 4, 0}, avx512MinF32Vsv)
+	register("avx512", "min", F32, [4]int{4, 4, 0, 0}, avx512MinF32Vvs)
+	register("avx512", "equal", F32, [4]int{1, 4, 4, 0}, avx512EqualF32Vvv)
+	register("avx512", "equal", F32, [4]int{1, 0, 4, 0}, avx512EqualF32Vsv)
+	register("avx512", "equal", F32, [4]int{1, 4, 0, 0}, avx512EqualF32Vvs)
+	register("avx512", "less", F32, [4]int{1, 4, 4, 0}, avx512LessF32Vvv)
+	register("avx512", "less", F32, [4]int{1, 0, 4, 0}, avx512LessF32Vsv)
+	register("avx512", "less", F32, [4]int{1, 4, 0, 0}, avx512LessF32Vvs)
+	register("avx512", "less_equal", F32, [4]int{1, 4, 4, 0}, avx512LessEqualF32Vvv)
+	register("avx512", "less_equal", F32, [4]int{1, 0, 4, 0}, avx512LessEqualF32Vsv)
+	register("avx512", "less_equal", F32, [4]int{1, 4, 0, 0}, avx512LessEqualF32Vvs)
+	register("avx512", "reduce_sum", F32, [4]int{0, 4, 0, 0}, avx512ReduceSumF32Sv)
+	register("avx512", "reduce_max", F32, [4]int{0, 4, 0, 0}, avx512ReduceMaxF32Sv)
+	register("avx512", "reduce_min", F32, [4]int{0, 4, 0, 0}, avx512ReduceMinF32Sv)
+	register("avx512", "neg", F64, [4]int{8, 8, 0, 0}, avx512NegF64Vv)
+	register("avx512", "abs", F64, [4]int{8, 8, 0, 0}, avx512AbsF64Vv)
+	register("avx512", "sign", F64, [4]int{8, 8, 0, 0}, avx512SignF64Vv)
+	register("avx512", "add", F64, [4]int{8, 8, 8, 0}, avx512AddF64Vvv)
+	register("avx512", "add", F64, [4]int{8, 0, 8, 0}, avx512AddF64Vsv)
+	register("avx512", "add", F64, [4]int{8, 8, 0, 0}, avx512AddF64Vvs)
+	register("avx512", "sub", F64, [4]int{8, 8, 8, 0}, avx512SubF64Vvv)
+	register("avx512", "sub", F64, [4]int{8, 0, 8, 0}, avx512SubF64Vsv)
+	register("avx512", "sub", F64, [4]int{8, 8, 0, 0}, avx512SubF64Vvs)
+	register("avx512", "mul", F64, [4]int{8, 8, 8, 0}, avx512MulF64Vvv)
+	register("avx512", "mul", F64, [4]int{8, 0, 8, 0}, avx512MulF64Vsv)
+	register("avx512", "mul", F64, [4]int{8, 8, 0, 0}, avx512MulF64Vvs)
+	register("avx512", "max", F64, [4]int{8, 8, 8, 0}, avx512MaxF64Vvv)
+	register("avx512", "max", F64, [4]int{8, 0, 8, 0}, avx512MaxF64Vsv)
+	register("avx512", "max", F64, [4]int{8, 8, 0, 0}, avx512MaxF64Vvs)
+	register("avx512", "min", F64, [4]int{8, 8, 8, 0}, avx512MinF64Vvv)
+	register("avx512", "min", F64, [4]int{8, 0, 8, 0}, avx512MinF64Vsv)
+	register("avx512", "min", F64, [4]int{8, 8, 0, 0}, avx512MinF64Vvs)
+	register("avx512", "equal", F64, [4]int{1, 8, 8, 0}, avx512EqualF64Vvv)
+	register("avx512", "equal", F64, [4]int{1, 0, 8, 0}, avx512EqualF64Vsv)
+	register("avx512", "equal", F64, [4]int{1, 8, 0, 0}, avx512EqualF64Vvs)
+	register("avx512", "less", F64, [4]int{1, 8, 8, 0}, avx512LessF64Vvv)
+	register("avx512", "less", F64, [4]int{1, 0, 8, 0}, avx512LessF64Vsv)
+	register("avx512", "less", F64, [4]int{1, 8, 0, 0}, avx512LessF64Vvs)
+	register("avx512", "less_equal", F64, [4]int{1, 8, 8, 0}, avx512LessEqualF64Vvv)
+	register("avx512", "less_equal", F64, [4]int{1, 0, 8, 0}, avx512LessEqualF64Vsv)
+	register("avx512", "less_equal", F64, [4]int{1, 8, 0, 0}, avx512LessEqualF64Vvs)
+	register("avx512", "reduce_sum", F64, [4]int{0, 8, 0, 0}, avx512ReduceSumF64Sv)
+	register("avx512", "reduce_max", F64, [4]int{0, 8, 0, 0}, avx512ReduceMaxF64Sv)
+	register("avx512", "reduce_min", F64, [4]int{0, 8, 0, 0}, avx512ReduceMinF64Sv)
+	register("avx512", "neg", I32, [4]int{4, 4, 0, 0}, avx512NegI32Vv)
+	register("avx512", "abs", I32, [4]int{4, 4, 0, 0}, avx512AbsI32Vv)
+	register("avx512", "sign", I32, [4]int{4, 4, 0, 0}, avx512SignI32Vv)
+	register("avx512", "add", I32, [4]int{4, 4, 4, 0}, avx512AddI32Vvv)
+	register("avx512", "sub", I32, [4]int{4, 4, 4, 0}, avx512SubI32Vvv)
+	register("avx512", "mul", I32, [4]int{4, 4, 4, 0}, avx512MulI32Vvv)
+	register("avx512", "max", I32, [4]int{4, 4, 4, 0}, avx512MaxI32Vvv)
+	register("avx512", "min", I32, [4]int{4, 4, 4, 0}, avx512MinI32Vvv)
+	register("avx512", "equal", I32, [4]int{1, 4, 4, 0}, avx512EqualI32Vvv)
+	register("avx512", "less", I32, [4]int{1, 4, 4, 0}, avx512LessI32Vvv)
+	register("avx512", "less_equal", I32, [4]int{1, 4, 4, 0}, avx512LessEqualI32Vvv)
+	register("avx512", "reduce_sum", I32, [4]int{0, 4, 0, 0}, avx512ReduceSumI32Sv)
+	register("avx512", "reduce_max", I32, [4]int{0, 4, 0, 0}, avx512ReduceMaxI32Sv)
+	register("avx512", "reduce_min", I32, [4]int{0, 4, 0, 0}, avx512ReduceMinI32Sv)
+	register("avx512", "neg", I64, [4]int{8, 8, 0, 0}, avx512NegI64Vv)
+	register("avx512", "abs", I64, [4]int{8, 8, 0, 0}, avx512AbsI64Vv)
+	register("avx512", "sign", I64, [4]int{8, 8, 0, 0}, avx512SignI64Vv)
+	register("avx512", "add", I64, [4]int{8, 8, 8, 0}, avx512AddI64Vvv)
+	register("avx512", "sub", I64, [4]int{8, 8, 8, 0}, avx512SubI64Vvv)
+	register("avx512", "mul", I64, [4]int{8, 8, 8, 0}, avx512MulI64Vvv)
+	register("avx512", "max", I64, [4]int{8, 8, 8, 0}, avx512MaxI64Vvv)
+	register("avx512", "min", I64, [4]int{8, 8, 8, 0}, avx512MinI64Vvv)
+	register("avx512", "equal", I64, [4]int{1, 8, 8, 0}, avx512EqualI64Vvv)
+	register("avx512", "less", I64, [4]int{1, 8, 8, 0}, avx512LessI64Vvv)
+	register("avx512", "less_equal", I64, [4]int{1, 8, 8, 0}, avx512LessEqualI64Vvv)
+	register("avx512", "reduce_sum", I64, [4]int{0, 8, 0, 0}, avx512ReduceSumI64Sv)
+	register("avx512", "reduce_max", I64, [4]int{0, 8, 0, 0}, avx512ReduceMaxI64Sv)
+	register("avx512", "reduce_min", I64, [4]int{0, 8, 0, 0}, avx512ReduceMinI64Sv)
+	register("avx512", "flush", F32, [4]int{4, 4, 0, 0}, avx512FlushF32Vv)
+	register("avx512", "div", F32, [4]int{4, 4, 4, 0}, avx512DivF32Vvv)
+	register("avx512", "div", F32, [4]int{4, 0, 4, 0}, avx512DivF32Vsv)
+	register("avx512", "div", F32, [4]int{4, 4, 0, 0}, avx512DivF32Vvs)
+	register("avx512", "sqrt", F32, [4]int{4, 4, 0, 0}, avx512SqrtF32Vv)
+	register("avx512", "floor", F32, [4]int{4, 4, 0, 0}, avx512FloorF32Vv)
+	register("avx512", "round", F32, [4]int{4, 4, 0, 0}, avx512RoundF32Vv)
+	register("avx512", "exp", F32, [4]int{4, 4, 0, 0}, avx512ExpF32Vv)
+	register("avx512", "expm1", F32, [4]int{4, 4, 0, 0}, avx512Expm1F32Vv)
+	register("avx512", "log", F32, [4]int{4, 4, 0, 0}, avx512LogF32Vv)
+	register("avx512", "log1p", F32, [4]int{4, 4, 0, 0}, avx512Log1pF32Vv)
+	register("avx512", "tanh", F32, [4]int{4, 4, 0, 0}, avx512TanhF32Vv)
+	register("avx512", "sigmoid", F32, [4]int{4, 4, 0, 0}, avx512SigmoidF32Vv)
+	register("avx512", "erf", F32, [4]int{4, 4, 0, 0}, avx512ErfF32Vv)
+	register("avx512", "sin", F32, [4]int{4, 4, 0, 0}, avx512SinF32Vv)
+	register("avx512", "cos", F32, [4]int{4, 4, 0, 0}, avx512CosF32Vv)
+	register("avx512", "rem", F32, [4]int{4, 4, 4, 0}, avx512RemF32Vvv)
+	register("avx512", "atan2", F32, [4]int{4, 4, 4, 0}, avx512Atan2F32Vvv)
+	register("avx512", "pow", F32, [4]int{4, 4, 4, 0}, avx512PowF32Vvv)
+	register("avx512", "mark_larger", F32, [4]int{4, 4, 4, 0}, avx512MarkLargerF32Vvvs)
+	register("avx512", "take_marked", F32, [4]int{4, 4, 4, 0}, avx512TakeMarkedF32Vvvs)
+	register("avx512", "keep_marked", F32, [4]int{4, 4, 4, 0}, avx512KeepMarkedF32Vvvs)
+	register("avx512", "add_marked", F32, [4]int{4, 4, 4, 0}, avx512AddMarkedF32Vvvs)
+	register("avx512", "flush", F64, [4]int{8, 8, 0, 0}, avx512FlushF64Vv)
+	register("avx512", "div", F64, [4]int{8, 8, 8, 0}, avx512DivF64Vvv)
+	register("avx512", "div", F64, [4]int{8, 0, 8, 0}, avx512DivF64Vsv)
+	register("avx512", "div", F64, [4]int{8, 8, 0, 0}, avx512DivF64Vvs)
+	register("avx512", "sqrt", F64, [4]int{8, 8, 0, 0}, avx512SqrtF64Vv)
+	register("avx512", "floor", F64, [4]int{8, 8, 0, 0}, avx512FloorF64Vv)
+	register("avx512", "round", F64, [4]int{8, 8, 0, 0}, avx512RoundF64Vv)
+	register("avx512", "exp", F64, [4]int{8, 8, 0, 0}, avx512ExpF64Vv)
+	register("avx512", "expm1", F64, [4]int{8, 8, 0, 0}, avx512Expm1F64Vv)
+	register("avx512", "log", F64, [4]int{8, 8, 0, 0}, avx512LogF64Vv)
+	register("avx512", "log1p", F64, [4]int{8, 8, 0, 0}, avx512Log1pF64Vv)
+	register("avx512", "tanh", F64, [4]int{8, 8, 0, 0}, avx512TanhF64Vv)
+	register("avx512", "sigmoid", F64, [4]int{8, 8, 0, 0}, avx512SigmoidF64Vv)
+	register("avx512", "erf", F64, [4]int{8, 8, 0, 0}, avx512ErfF64Vv)
+	register("avx512", "sin", F64, [4]int{8, 8, 0, 0}, avx512SinF64Vv)
+	register("avx512", "cos", F64, [4]int{8, 8, 0, 0}, avx512CosF64Vv)
+	register("avx512", "rem", F64, [4]int{8, 8, 8, 0}, avx512RemF64Vvv)
+	register("avx512", "atan2", F64, [4]int{8, 8, 8, 0}, avx512Atan2F64Vvv)
+	register("avx512", "pow", F64, [4]int{8, 8, 8, 0}, avx512PowF64Vvv)
+	register("avx512", "mark_larger", F64, [4]int{4, 8, 8, 0}, avx512MarkLargerF64Vvvs)
+	register("avx512", "take_marked", F64, [4]int{8, 8, 4, 0}, avx512TakeMarkedF64Vvvs)
+	register("avx512", "keep_marked", F64, [4]int{8, 8, 4, 0}, avx512KeepMarkedF64Vvvs)
+	register("avx512", "add_marked", F64, [4]int{8, 8, 4, 0}, avx512AddMarkedF64Vvvs)
+	register("avx512", "not", Bool, [4]int{1, 1, 0, 0}, avx512NotBoolVv)
+	register("avx512", "and", Bool, [4]int{1, 1, 1, 0}, avx512AndBoolVvv)
+	register("avx512", "or", Bool, [4]int{1, 1, 1, 0}, avx512OrBoolVvv)
+	register("avx512", "random_i64", I64, [4]int{8, 8, 8, 0}, avx512RandomI64I64Vvv)
+	register("avx512", "random_f32", I64, [4]int{4, 8, 8, 0}, avx512RandomF32I64Vvv)
+	register("avx512", "random_f64", I64, [4]int{8, 8, 8, 0}, avx512RandomF64I64Vvv)
 }
 
 //rdcc:needs copy f32
-func avx512CopyFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512CopyF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs copy f32
-func avx512CopyFfVs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512CopyF32Vs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
+func avx512SelectF32Vvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
+func avx512SelectF32Vvsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
+func avx512SelectF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f64 f32
+func avx512ToF64F32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i32 f32
+func avx512ToI32F32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i64 f32
+func avx512ToI64F32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_bool f32
+func avx512ToBoolF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func avx512CopyF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func avx512CopyF64Vs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f64
+func avx512SelectF64Vvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f64
+func avx512SelectF64Vvsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f64
+func avx512SelectF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f32 f64
+func avx512ToF32F64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i32 f64
+func avx512ToI32F64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i64 f64
+func avx512ToI64F64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_bool f64
+func avx512ToBoolF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs copy i32
-func avx512CopyIiVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512CopyI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs copy i32
-func avx512CopyIiVs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512CopyI32Vs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
-//rdcc:needs neg f32
-func avx512NegFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs abs f32
-func avx512AbsFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs sign f32
-func avx512SignFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs flush f32
-func avx512FlushFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs sqrt f32
-func avx512SqrtFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs exp f32
-func avx512ExpFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs log f32
-func avx512LogFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs tanh f32
-func avx512TanhFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs sigmoid f32
-func avx512SigmoidFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs erf f32
-func avx512ErfFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+//rdcc:needs select i32
+func avx512SelectI32Vvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs to_f32 i32
-func avx512ToF32FiVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512ToF32I32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f64 i32
+func avx512ToF64I32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i64 i32
+func avx512ToI64I32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_bool i32
+func avx512ToBoolI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy i64
+func avx512CopyI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy i64
+func avx512CopyI64Vs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select i64
+func avx512SelectI64Vvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f32 i64
+func avx512ToF32I64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f64 i64
+func avx512ToF64I64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i32 i64
+func avx512ToI32I64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_bool i64
+func avx512ToBoolI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy bool
+func avx512CopyBoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy bool
+func avx512CopyBoolVs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select bool
+func avx512SelectBoolVvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs to_f32 bool
-func avx512ToF32FbVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512ToF32BoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
-//rdcc:needs not bool
-func avx512NotBbVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+//rdcc:needs to_f64 bool
+func avx512ToF64BoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i32 bool
+func avx512ToI32BoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i64 bool
+func avx512ToI64BoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg f32
+func avx512NegF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs f32
+func avx512AbsF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign f32
+func avx512SignF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs add f32
-func avx512AddFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512AddF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs add f32
-func avx512AddFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512AddF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs add f32
-func avx512AddFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512AddF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs sub f32
-func avx512SubFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512SubF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs sub f32
-func avx512SubFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512SubF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs sub f32
-func avx512SubFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512SubF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs mul f32
-func avx512MulFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512MulF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs mul f32
-func avx512MulFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512MulF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs mul f32
-func avx512MulFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs div f32
-func avx512DivFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs div f32
-func avx512DivFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs div f32
-func avx512DivFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512MulF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs max f32
-func avx512MaxFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512MaxF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs max f32
-func avx512MaxFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512MaxF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs max f32
-func avx512MaxFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512MaxF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs min f32
-func avx512MinFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512MinF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs min f32
-func avx512MinFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512MinF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs min f32
-func avx512MinFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs and bool
-func avx512AndBbbVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs or bool
-func avx512OrBbbVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512MinF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs equal f32
-func avx512EqualBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512EqualF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs equal f32
-func avx512EqualBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512EqualF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs equal f32
-func avx512EqualBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs equal i32
-func avx512EqualBiiVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs equal i32
-func avx512EqualBiiVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs equal i32
-func avx512EqualBiiVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512EqualF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less f32
-func avx512LessBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512LessF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less f32
-func avx512LessBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512LessF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less f32
-func avx512LessBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512LessF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less_equal f32
-func avx512LessEqualBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512LessEqualF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less_equal f32
-func avx512LessEqualBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512LessEqualF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less_equal f32
-func avx512LessEqualBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs select f32
-func avx512SelectFbffVvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs select f32
-func avx512SelectFbffVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs select f32
-func avx512SelectFbffVvsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs select f32
-func avx512SelectFbffVvss(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs mark_larger f32
-func avx512MarkLargerIffiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs take_marked f32
-func avx512TakeMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs keep_marked f32
-func avx512KeepMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs add_marked f32
-func avx512AddMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512LessEqualF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs reduce_sum f32
-func avx512ReduceSumFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512ReduceSumF32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs reduce_max f32
-func avx512ReduceMaxFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512ReduceMaxF32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs reduce_min f32
-func avx512ReduceMinFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func avx512ReduceMinF32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg f64
+func avx512NegF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs f64
+func avx512AbsF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign f64
+func avx512SignF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f64
+func avx512AddF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f64
+func avx512AddF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f64
+func avx512AddF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f64
+func avx512SubF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f64
+func avx512SubF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f64
+func avx512SubF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f64
+func avx512MulF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f64
+func avx512MulF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f64
+func avx512MulF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f64
+func avx512MaxF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f64
+func avx512MaxF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f64
+func avx512MaxF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f64
+func avx512MinF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f64
+func avx512MinF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f64
+func avx512MinF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f64
+func avx512EqualF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f64
+func avx512EqualF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f64
+func avx512EqualF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f64
+func avx512LessF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f64
+func avx512LessF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f64
+func avx512LessF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f64
+func avx512LessEqualF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f64
+func avx512LessEqualF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f64
+func avx512LessEqualF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_sum f64
+func avx512ReduceSumF64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_max f64
+func avx512ReduceMaxF64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_min f64
+func avx512ReduceMinF64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg i32
+func avx512NegI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs i32
+func avx512AbsI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign i32
+func avx512SignI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add i32
+func avx512AddI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub i32
+func avx512SubI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul i32
+func avx512MulI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max i32
+func avx512MaxI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min i32
+func avx512MinI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal i32
+func avx512EqualI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less i32
+func avx512LessI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal i32
+func avx512LessEqualI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_sum i32
+func avx512ReduceSumI32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_max i32
+func avx512ReduceMaxI32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_min i32
+func avx512ReduceMinI32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg i64
+func avx512NegI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs i64
+func avx512AbsI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign i64
+func avx512SignI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add i64
+func avx512AddI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub i64
+func avx512SubI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul i64
+func avx512MulI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max i64
+func avx512MaxI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min i64
+func avx512MinI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal i64
+func avx512EqualI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less i64
+func avx512LessI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal i64
+func avx512LessEqualI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_sum i64
+func avx512ReduceSumI64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_max i64
+func avx512ReduceMaxI64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_min i64
+func avx512ReduceMinI64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs flush f32
+func avx512FlushF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
+func avx512DivF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
+func avx512DivF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
+func avx512DivF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sqrt f32
+func avx512SqrtF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs floor f32
+func avx512FloorF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs round f32
+func avx512RoundF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs exp f32
+func avx512ExpF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs expm1 f32
+func avx512Expm1F32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log f32
+func avx512LogF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log1p f32
+func avx512Log1pF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs tanh f32
+func avx512TanhF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sigmoid f32
+func avx512SigmoidF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs erf f32
+func avx512ErfF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sin f32
+func avx512SinF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs cos f32
+func avx512CosF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs rem f32
+func avx512RemF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs atan2 f32
+func avx512Atan2F32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs pow f32
+func avx512PowF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mark_larger f32
+func avx512MarkLargerF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs take_marked f32
+func avx512TakeMarkedF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs keep_marked f32
+func avx512KeepMarkedF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add_marked f32
+func avx512AddMarkedF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs flush f64
+func avx512FlushF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f64
+func avx512DivF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f64
+func avx512DivF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f64
+func avx512DivF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sqrt f64
+func avx512SqrtF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs floor f64
+func avx512FloorF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs round f64
+func avx512RoundF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs exp f64
+func avx512ExpF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs expm1 f64
+func avx512Expm1F64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log f64
+func avx512LogF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log1p f64
+func avx512Log1pF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs tanh f64
+func avx512TanhF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sigmoid f64
+func avx512SigmoidF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs erf f64
+func avx512ErfF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sin f64
+func avx512SinF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs cos f64
+func avx512CosF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs rem f64
+func avx512RemF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs atan2 f64
+func avx512Atan2F64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs pow f64
+func avx512PowF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mark_larger f64
+func avx512MarkLargerF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs take_marked f64
+func avx512TakeMarkedF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs keep_marked f64
+func avx512KeepMarkedF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add_marked f64
+func avx512AddMarkedF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs not bool
+func avx512NotBoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs and bool
+func avx512AndBoolVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs or bool
+func avx512OrBoolVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs random_i64 i64
+func avx512RandomI64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs random_f32 i64
+func avx512RandomF32I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs random_f64 i64
+func avx512RandomF64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)

@@ -1,28 +1,27 @@
 // Package kernel holds the vector kernels from which fused loops are made.
 //
-// Every kernel has a portable form in Go. The common float32 kernels also have
-// forms in assembly, which asmgen writes. The package needs only the standard
-// library.
+// Every kernel has a portable form in Go. Those that have a formula also have forms
+// in assembly, which asmgen writes from it.
 package kernel
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/rdcc/rdcc/runtime/internal/formula"
+	"github.com/rdcc/rdcc/runtime/internal/vector"
+)
 
 // Type is a type of element.
-type Type uint8
+type Type = vector.Type
 
 // The element types.
 const (
-	F32 Type = iota
-	F64
-	I32
-	I64
-	Bool
+	F32  = vector.F32
+	F64  = vector.F64
+	I32  = vector.I32
+	I64  = vector.I64
+	Bool = vector.Bool
 )
-
-// Size is the number of bytes in an element.
-func (t Type) Size() int { return [...]int{4, 8, 4, 8, 1}[t] }
-
-func (t Type) String() string { return [...]string{"f32", "f64", "i32", "i64", "bool"}[t] }
 
 // Stride is the distance in bytes between an operand's rows and between its
 // columns. Zero repeats: {0, 0} is a scalar, {0, 4} a bias, {4, 0} a value for
@@ -38,38 +37,33 @@ type Layout [4]Stride
 type Func func(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 // Name identifies a kernel.
-type Name struct {
-	Op string
-	// Type is that of the last argument. A cast has its result's type in Op, as
-	// in "to_f32". A pooling kernel has the type of its floats.
-	Type Type
-}
+type Name = formula.Name
 
-// form is a kernel in assembly, with the column strides that it assumes.
+// form is a kernel of one set, for operands with particular strides between their columns.
 type form struct {
+	set  string
+	name Name
 	cols [4]int
-	run  Func
 }
 
-// assembly holds each kernel set's forms.
-var assembly = map[string]map[Name][]form{}
+// assembly holds the forms that asmgen wrote.
+var assembly = map[form]Func{}
 
-func register(set string, name Name, cols [4]int, run Func) {
-	if assembly[set] == nil {
-		assembly[set] = map[Name][]form{}
-	}
-	assembly[set][name] = append(assembly[set][name], form{cols, run})
+func register(set, op string, t Type, cols [4]int, run Func) {
+	assembly[form{set, Name{Op: op, Type: t}, cols}] = run
 }
 
-// Find returns the set's best kernel for a layout, or nil if there is no kernel
-// of that name. Assembly serves destinations whose columns are adjacent and
-// arguments whose columns are adjacent or repeated.
+// Vectorised returns the set's assembly for a layout, if it has any. A kernel that has a
+// formula has assembly for adjacent columns, and the common ones also take arguments
+// that repeat along a row.
+func Vectorised(set string, name Name, l *Layout) Func {
+	return assembly[form{set, name, [4]int{l[0].Col, l[1].Col, l[2].Col, l[3].Col}}]
+}
+
+// Find returns the set's best kernel for a layout, or nil if there is no kernel of that name.
 func Find(set string, name Name, l *Layout) Func {
-	cols := [4]int{l[0].Col, l[1].Col, l[2].Col, l[3].Col}
-	for _, f := range assembly[set][name] {
-		if f.cols == cols {
-			return f.run
-		}
+	if run := Vectorised(set, name, l); run != nil {
+		return run
 	}
 	return portable[name.Type][name.Op]
 }

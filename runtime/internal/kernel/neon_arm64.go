@@ -5,244 +5,720 @@ package kernel
 import "unsafe"
 
 func init() {
-	register("neon", Name{"copy", F32}, [4]int{4, 4, 0, 0}, neonCopyFfVv)
-	register("neon", Name{"copy", F32}, [4]int{4, 0, 0, 0}, neonCopyFfVs)
-	register("neon", Name{"copy", I32}, [4]int{4, 4, 0, 0}, neonCopyIiVv)
-	register("neon", Name{"copy", I32}, [4]int{4, 0, 0, 0}, neonCopyIiVs)
-	register("neon", Name{"neg", F32}, [4]int{4, 4, 0, 0}, neonNegFfVv)
-	register("neon", Name{"abs", F32}, [4]int{4, 4, 0, 0}, neonAbsFfVv)
-	register("neon", Name{"sign", F32}, [4]int{4, 4, 0, 0}, neonSignFfVv)
-	register("neon", Name{"flush", F32}, [4]int{4, 4, 0, 0}, neonFlushFfVv)
-	register("neon", Name{"sqrt", F32}, [4]int{4, 4, 0, 0}, neonSqrtFfVv)
-	register("neon", Name{"exp", F32}, [4]int{4, 4, 0, 0}, neonExpFfVv)
-	register("neon", Name{"log", F32}, [4]int{4, 4, 0, 0}, neonLogFfVv)
-	register("neon", Name{"tanh", F32}, [4]int{4, 4, 0, 0}, neonTanhFfVv)
-	register("neon", Name{"sigmoid", F32}, [4]int{4, 4, 0, 0}, neonSigmoidFfVv)
-	register("neon", Name{"erf", F32}, [4]int{4, 4, 0, 0}, neonErfFfVv)
-	register("neon", Name{"to_f32", I32}, [4]int{4, 4, 0, 0}, neonToF32FiVv)
-	register("neon", Name{"to_f32", Bool}, [4]int{4, 1, 0, 0}, neonToF32FbVv)
-	register("neon", Name{"not", Bool}, [4]int{1, 1, 0, 0}, neonNotBbVv)
-	register("neon", Name{"add", F32}, [4]int{4, 4, 4, 0}, neonAddFffVvv)
-	register("neon", Name{"add", F32}, [4]int{4, 4, 0, 0}, neonAddFffVvs)
-	register("neon", Name{"add", F32}, [4]int{4, 0, 4, 0}, neonAddFffVsv)
-	register("neon", Name{"sub", F32}, [4]int{4, 4, 4, 0}, neonSubFffVvv)
-	register("neon", Name{"sub", F32}, [4]int{4, 4, 0, 0}, neonSubFffVvs)
-	register("neon", Name{"sub", F32}, [4]int{4, 0, 4, 0}, neonSubFffVsv)
-	register("neon", Name{"mul", F32}, [4]int{4, 4, 4, 0}, neonMulFffVvv)
-	register("neon", Name{"mul", F32}, [4]int{4, 4, 0, 0}, neonMulFffVvs)
-	register("neon", Name{"mul", F32}, [4]int{4, 0, 4, 0}, neonMulFffVsv)
-	register("neon", Name{"div", F32}, [4]int{4, 4, 4, 0}, neonDivFffVvv)
-	register("neon", Name{"div", F32}, [4]int{4, 4, 0, 0}, neonDivFffVvs)
-	register("neon", Name{"div", F32}, [4]int{4, 0, 4, 0}, neonDivFffVsv)
-	register("neon", Name{"max", F32}, [4]int{4, 4, 4, 0}, neonMaxFffVvv)
-	register("neon", Name{"max", F32}, [4]int{4, 4, 0, 0}, neonMaxFffVvs)
-	register("neon", Name{"max", F32}, [4]int{4, 0, 4, 0}, neonMaxFffVsv)
-	register("neon", Name{"min", F32}, [4]int{4, 4, 4, 0}, neonMinFffVvv)
-	register("neon", Name{"min", F32}, [4]int{4, 4, 0, 0}, neonMinFffVvs)
-	register("neon", Name{"min", F32}, [4]int{4, 0, 4, 0}, neonMinFffVsv)
-	register("neon", Name{"and", Bool}, [4]int{1, 1, 1, 0}, neonAndBbbVvv)
-	register("neon", Name{"or", Bool}, [4]int{1, 1, 1, 0}, neonOrBbbVvv)
-	register("neon", Name{"equal", F32}, [4]int{1, 4, 4, 0}, neonEqualBffVvv)
-	register("neon", Name{"equal", F32}, [4]int{1, 4, 0, 0}, neonEqualBffVvs)
-	register("neon", Name{"equal", F32}, [4]int{1, 0, 4, 0}, neonEqualBffVsv)
-	register("neon", Name{"equal", I32}, [4]int{1, 4, 4, 0}, neonEqualBiiVvv)
-	register("neon", Name{"equal", I32}, [4]int{1, 4, 0, 0}, neonEqualBiiVvs)
-	register("neon", Name{"equal", I32}, [4]int{1, 0, 4, 0}, neonEqualBiiVsv)
-	register("neon", Name{"less", F32}, [4]int{1, 4, 4, 0}, neonLessBffVvv)
-	register("neon", Name{"less", F32}, [4]int{1, 4, 0, 0}, neonLessBffVvs)
-	register("neon", Name{"less", F32}, [4]int{1, 0, 4, 0}, neonLessBffVsv)
-	register("neon", Name{"less_equal", F32}, [4]int{1, 4, 4, 0}, neonLessEqualBffVvv)
-	register("neon", Name{"less_equal", F32}, [4]int{1, 4, 0, 0}, neonLessEqualBffVvs)
-	register("neon", Name{"less_equal", F32}, [4]int{1, 0, 4, 0}, neonLessEqualBffVsv)
-	register("neon", Name{"select", F32}, [4]int{4, 1, 4, 4}, neonSelectFbffVvvv)
-	register("neon", Name{"select", F32}, [4]int{4, 1, 4, 0}, neonSelectFbffVvvs)
-	register("neon", Name{"select", F32}, [4]int{4, 1, 0, 4}, neonSelectFbffVvsv)
-	register("neon", Name{"select", F32}, [4]int{4, 1, 0, 0}, neonSelectFbffVvss)
-	register("neon", Name{"mark_larger", F32}, [4]int{4, 4, 4, 0}, neonMarkLargerIffiVvvs)
-	register("neon", Name{"take_marked", F32}, [4]int{4, 4, 4, 0}, neonTakeMarkedFfiiVvvs)
-	register("neon", Name{"keep_marked", F32}, [4]int{4, 4, 4, 0}, neonKeepMarkedFfiiVvvs)
-	register("neon", Name{"add_marked", F32}, [4]int{4, 4, 4, 0}, neonAddMarkedFfiiVvvs)
-	register("neon", Name{"reduce_sum", F32}, [4]int{0, 4, 0, 0}, neonReduceSumFfSv)
-	register("neon", Name{"reduce_max", F32}, [4]int{0, 4, 0, 0}, neonReduceMaxFfSv)
-	register("neon", Name{"reduce_min", F32}, [4]int{0, 4, 0, 0}, neonReduceMinFfSv)
+	register("neon", "copy", F32, [4]int{4, 4, 0, 0}, neonCopyF32Vv)
+	register("neon", "copy", F32, [4]int{4, 0, 0, 0}, neonCopyF32Vs)
+	register("neon", "select", F32, [4]int{4, 1, 4, 4}, neonSelectF32Vvvv)
+	register("neon", "select", F32, [4]int{4, 1, 0, 4}, neonSelectF32Vvsv)
+	register("neon", "select", F32, [4]int{4, 1, 4, 0}, neonSelectF32Vvvs)
+	register("neon", "to_f64", F32, [4]int{8, 4, 0, 0}, neonToF64F32Vv)
+	register("neon", "to_i32", F32, [4]int{4, 4, 0, 0}, neonToI32F32Vv)
+	register("neon", "to_i64", F32, [4]int{8, 4, 0, 0}, neonToI64F32Vv)
+	register("neon", "to_bool", F32, [4]int{1, 4, 0, 0}, neonToBoolF32Vv)
+	register("neon", "copy", F64, [4]int{8, 8, 0, 0}, neonCopyF64Vv)
+	register("neon", "copy", F64, [4]int{8, 0, 0, 0}, neonCopyF64Vs)
+	register("neon", "select", F64, [4]int{8, 1, 8, 8}, neonSelectF64Vvvv)
+	register("neon", "select", F64, [4]int{8, 1, 0, 8}, neonSelectF64Vvsv)
+	register("neon", "select", F64, [4]int{8, 1, 8, 0}, neonSelectF64Vvvs)
+	register("neon", "to_f32", F64, [4]int{4, 8, 0, 0}, neonToF32F64Vv)
+	register("neon", "to_i32", F64, [4]int{4, 8, 0, 0}, neonToI32F64Vv)
+	register("neon", "to_i64", F64, [4]int{8, 8, 0, 0}, neonToI64F64Vv)
+	register("neon", "to_bool", F64, [4]int{1, 8, 0, 0}, neonToBoolF64Vv)
+	register("neon", "copy", I32, [4]int{4, 4, 0, 0}, neonCopyI32Vv)
+	register("neon", "copy", I32, [4]int{4, 0, 0, 0}, neonCopyI32Vs)
+	register("neon", "select", I32, [4]int{4, 1, 4, 4}, neonSelectI32Vvvv)
+	register("neon", "to_f32", I32, [4]int{4, 4, 0, 0}, neonToF32I32Vv)
+	register("neon", "to_f64", I32, [4]int{8, 4, 0, 0}, neonToF64I32Vv)
+	register("neon", "to_i64", I32, [4]int{8, 4, 0, 0}, neonToI64I32Vv)
+	register("neon", "to_bool", I32, [4]int{1, 4, 0, 0}, neonToBoolI32Vv)
+	register("neon", "copy", I64, [4]int{8, 8, 0, 0}, neonCopyI64Vv)
+	register("neon", "copy", I64, [4]int{8, 0, 0, 0}, neonCopyI64Vs)
+	register("neon", "select", I64, [4]int{8, 1, 8, 8}, neonSelectI64Vvvv)
+	register("neon", "to_f32", I64, [4]int{4, 8, 0, 0}, neonToF32I64Vv)
+	register("neon", "to_f64", I64, [4]int{8, 8, 0, 0}, neonToF64I64Vv)
+	register("neon", "to_i32", I64, [4]int{4, 8, 0, 0}, neonToI32I64Vv)
+	register("neon", "to_bool", I64, [4]int{1, 8, 0, 0}, neonToBoolI64Vv)
+	register("neon", "copy", Bool, [4]int{1, 1, 0, 0}, neonCopyBoolVv)
+	register("neon", "copy", Bool, [4]int{1, 0, 0, 0}, neonCopyBoolVs)
+	register("neon", "select", Bool, [4]int{1, 1, 1, 1}, neonSelectBoolVvvv)
+	register("neon", "to_f32", Bool, [4]int{4, 1, 0, 0}, neonToF32BoolVv)
+	register("neon", "to_f64", Bool, [4]int{8, 1, 0, 0}, neonToF64BoolVv)
+	register("neon", "to_i32", Bool, [4]int{4, 1, 0, 0}, neonToI32BoolVv)
+	register("neon", "to_i64", Bool, [4]int{8, 1, 0, 0}, neonToI64BoolVv)
+	register("neon", "neg", F32, [4]int{4, 4, 0, 0}, neonNegF32Vv)
+	register("neon", "abs", F32, [4]int{4, 4, 0, 0}, neonAbsF32Vv)
+	register("neon", "sign", F32, [4]int{4, 4, 0, 0}, neonSignF32Vv)
+	register("neon", "add", F32, [4]int{4, 4, 4, 0}, neonAddF32Vvv)
+	register("neon", "add", F32, [4]int{4, 0, 4, 0}, neonAddF32Vsv)
+	register("neon", "add", F32, [4]int{4, 4, 0, 0}, neonAddF32Vvs)
+	register("neon", "sub", F32, [4]int{4, 4, 4, 0}, neonSubF32Vvv)
+	register("neon", "sub", F32, [4]int{4, 0, 4, 0}, neonSubF32Vsv)
+	register("neon", "sub", F32, [4]int{4, 4, 0, 0}, neonSubF32Vvs)
+	register("neon", "mul", F32, [4]int{4, 4, 4, 0}, neonMulF32Vvv)
+	register("neon", "mul", F32, [4]int{4, 0, 4, 0}, neonMulF32Vsv)
+	register("neon", "mul", F32, [4]int{4, 4, 0, 0}, neonMulF32Vvs)
+	register("neon", "max", F32, [4]int{4, 4, 4, 0}, neonMaxF32Vvv)
+	register("neon", "max", F32, [4]int{4, 0, 4, 0}, neonMaxF32Vsv)
+	register("neon", "max", F32, [4]int{4, 4, 0, 0}, neonMaxF32Vvs)
+	register("neon", "min", F32, [4]int{4, 4, 4, 0}, neonMinF32Vvv)
+	register("neon", "min", F32, [4]int{4, 0, 4, 0}, neonMinF32Vsv)
+	register("neon", "min", F32, [4]int{4, 4, 0, 0}, neonMinF32Vvs)
+	register("neon", "equal", F32, [4]int{1, 4, 4, 0}, neonEqualF32Vvv)
+	register("neon", "equal", F32, [4]int{1, 0, 4, 0}, neonEqualF32Vsv)
+	register("neon", "equal", F32, [4]int{1, 4, 0, 0}, neonEqualF32Vvs)
+	register("neon", "less", F32, [4]int{1, 4, 4, 0}, neonLessF32Vvv)
+	register("neon", "less", F32, [4]int{1, 0, 4, 0}, neonLessF32Vsv)
+	register("neon", "less", F32, [4]int{1, 4, 0, 0}, neonLessF32Vvs)
+	register("neon", "less_equal", F32, [4]int{1, 4, 4, 0}, neonLessEqualF32Vvv)
+	register("neon", "less_equal", F32, [4]int{1, 0, 4, 0}, neonLessEqualF32Vsv)
+	register("neon", "less_equal", F32, [4]int{1, 4, 0, 0}, neonLessEqualF32Vvs)
+	register("neon", "reduce_sum", F32, [4]int{0, 4, 0, 0}, neonReduceSumF32Sv)
+	register("neon", "reduce_max", F32, [4]int{0, 4, 0, 0}, neonReduceMaxF32Sv)
+	register("neon", "reduce_min", F32, [4]int{0, 4, 0, 0}, neonReduceMinF32Sv)
+	register("neon", "neg", F64, [4]int{8, 8, 0, 0}, neonNegF64Vv)
+	register("neon", "abs", F64, [4]int{8, 8, 0, 0}, neonAbsF64Vv)
+	register("neon", "sign", F64, [4]int{8, 8, 0, 0}, neonSignF64Vv)
+	register("neon", "add", F64, [4]int{8, 8, 8, 0}, neonAddF64Vvv)
+	register("neon", "add", F64, [4]int{8, 0, 8, 0}, neonAddF64Vsv)
+	register("neon", "add", F64, [4]int{8, 8, 0, 0}, neonAddF64Vvs)
+	register("neon", "sub", F64, [4]int{8, 8, 8, 0}, neonSubF64Vvv)
+	register("neon", "sub", F64, [4]int{8, 0, 8, 0}, neonSubF64Vsv)
+	register("neon", "sub", F64, [4]int{8, 8, 0, 0}, neonSubF64Vvs)
+	register("neon", "mul", F64, [4]int{8, 8, 8, 0}, neonMulF64Vvv)
+	register("neon", "mul", F64, [4]int{8, 0, 8, 0}, neonMulF64Vsv)
+	register("neon", "mul", F64, [4]int{8, 8, 0, 0}, neonMulF64Vvs)
+	register("neon", "max", F64, [4]int{8, 8, 8, 0}, neonMaxF64Vvv)
+	register("neon", "max", F64, [4]int{8, 0, 8, 0}, neonMaxF64Vsv)
+	register("neon", "max", F64, [4]int{8, 8, 0, 0}, neonMaxF64Vvs)
+	register("neon", "min", F64, [4]int{8, 8, 8, 0}, neonMinF64Vvv)
+	register("neon", "min", F64, [4]int{8, 0, 8, 0}, neonMinF64Vsv)
+	register("neon", "min", F64, [4]int{8, 8, 0, 0}, neonMinF64Vvs)
+	register("neon", "equal", F64, [4]int{1, 8, 8, 0}, neonEqualF64Vvv)
+	register("neon", "equal", F64, [4]int{1, 0, 8, 0}, neonEqualF64Vsv)
+	register("neon", "equal", F64, [4]int{1, 8, 0, 0}, neonEqualF64Vvs)
+	register("neon", "less", F64, [4]int{1, 8, 8, 0}, neonLessF64Vvv)
+	register("neon", "less", F64, [4]int{1, 0, 8, 0}, neonLessF64Vsv)
+	register("neon", "less", F64, [4]int{1, 8, 0, 0}, neonLessF64Vvs)
+	register("neon", "less_equal", F64, [4]int{1, 8, 8, 0}, neonLessEqualF64Vvv)
+	register("neon", "less_equal", F64, [4]int{1, 0, 8, 0}, neonLessEqualF64Vsv)
+	register("neon", "less_equal", F64, [4]int{1, 8, 0, 0}, neonLessEqualF64Vvs)
+	register("neon", "reduce_sum", F64, [4]int{0, 8, 0, 0}, neonReduceSumF64Sv)
+	register("neon", "reduce_max", F64, [4]int{0, 8, 0, 0}, neonReduceMaxF64Sv)
+	register("neon", "reduce_min", F64, [4]int{0, 8, 0, 0}, neonReduceMinF64Sv)
+	register("neon", "neg", I32, [4]int{4, 4, 0, 0}, neonNegI32Vv)
+	register("neon", "abs", I32, [4]int{4, 4, 0, 0}, neonAbsI32Vv)
+	register("neon", "sign", I32, [4]int{4, 4, 0, 0}, neonSignI32Vv)
+	register("neon", "add", I32, [4]int{4, 4, 4, 0}, neonAddI32Vvv)
+	register("neon", "sub", I32, [4]int{4, 4, 4, 0}, neonSubI32Vvv)
+	register("neon", "mul", I32, [4]int{4, 4, 4, 0}, neonMulI32Vvv)
+	register("neon", "max", I32, [4]int{4, 4, 4, 0}, neonMaxI32Vvv)
+	register("neon", "min", I32, [4]int{4, 4, 4, 0}, neonMinI32Vvv)
+	register("neon", "equal", I32, [4]int{1, 4, 4, 0}, neonEqualI32Vvv)
+	register("neon", "less", I32, [4]int{1, 4, 4, 0}, neonLessI32Vvv)
+	register("neon", "less_equal", I32, [4]int{1, 4, 4, 0}, neonLessEqualI32Vvv)
+	register("neon", "reduce_sum", I32, [4]int{0, 4, 0, 0}, neonReduceSumI32Sv)
+	register("neon", "reduce_max", I32, [4]int{0, 4, 0, 0}, neonReduceMaxI32Sv)
+	register("neon", "reduce_min", I32, [4]int{0, 4, 0, 0}, neonReduceMinI32Sv)
+	register("neon", "neg", I64, [4]int{8, 8, 0, 0}, neonNegI64Vv)
+	register("neon", "abs", I64, [4]int{8, 8, 0, 0}, neonAbsI64Vv)
+	register("neon", "sign", I64, [4]int{8, 8, 0, 0}, neonSignI64Vv)
+	register("neon", "add", I64, [4]int{8, 8, 8, 0}, neonAddI64Vvv)
+	register("neon", "sub", I64, [4]int{8, 8, 8, 0}, neonSubI64Vvv)
+	register("neon", "mul", I64, [4]int{8, 8, 8, 0}, neonMulI64Vvv)
+	register("neon", "max", I64, [4]int{8, 8, 8, 0}, neonMaxI64Vvv)
+	register("neon", "min", I64, [4]int{8, 8, 8, 0}, neonMinI64Vvv)
+	register("neon", "equal", I64, [4]int{1, 8, 8, 0}, neonEqualI64Vvv)
+	register("neon", "less", I64, [4]int{1, 8, 8, 0}, neonLessI64Vvv)
+	register("neon", "less_equal", I64, [4]int{1, 8, 8, 0}, neonLessEqualI64Vvv)
+	register("neon", "reduce_sum", I64, [4]int{0, 8, 0, 0}, neonReduceSumI64Sv)
+	register("neon", "reduce_max", I64, [4]int{0, 8, 0, 0}, neonReduceMaxI64Sv)
+	register("neon", "reduce_min", I64, [4]int{0, 8, 0, 0}, neonReduceMinI64Sv)
+	register("neon", "flush", F32, [4]int{4, 4, 0, 0}, neonFlushF32Vv)
+	register("neon", "div", F32, [4]int{4, 4, 4, 0}, neonDivF32Vvv)
+	register("neon", "div", F32, [4]int{4, 0, 4, 0}, neonDivF32Vsv)
+	register("neon", "div", F32, [4]int{4, 4, 0, 0}, neonDivF32Vvs)
+	register("neon", "sqrt", F32, [4]int{4, 4, 0, 0}, neonSqrtF32Vv)
+	register("neon", "floor", F32, [4]int{4, 4, 0, 0}, neonFloorF32Vv)
+	register("neon", "round", F32, [4]int{4, 4, 0, 0}, neonRoundF32Vv)
+	register("neon", "exp", F32, [4]int{4, 4, 0, 0}, neonExpF32Vv)
+	register("neon", "expm1", F32, [4]int{4, 4, 0, 0}, neonExpm1F32Vv)
+	register("neon", "log", F32, [4]int{4, 4, 0, 0}, neonLogF32Vv)
+	register("neon", "log1p", F32, [4]int{4, 4, 0, 0}, neonLog1pF32Vv)
+	register("neon", "tanh", F32, [4]int{4, 4, 0, 0}, neonTanhF32Vv)
+	register("neon", "sigmoid", F32, [4]int{4, 4, 0, 0}, neonSigmoidF32Vv)
+	register("neon", "erf", F32, [4]int{4, 4, 0, 0}, neonErfF32Vv)
+	register("neon", "sin", F32, [4]int{4, 4, 0, 0}, neonSinF32Vv)
+	register("neon", "cos", F32, [4]int{4, 4, 0, 0}, neonCosF32Vv)
+	register("neon", "rem", F32, [4]int{4, 4, 4, 0}, neonRemF32Vvv)
+	register("neon", "atan2", F32, [4]int{4, 4, 4, 0}, neonAtan2F32Vvv)
+	register("neon", "pow", F32, [4]int{4, 4, 4, 0}, neonPowF32Vvv)
+	register("neon", "mark_larger", F32, [4]int{4, 4, 4, 0}, neonMarkLargerF32Vvvs)
+	register("neon", "take_marked", F32, [4]int{4, 4, 4, 0}, neonTakeMarkedF32Vvvs)
+	register("neon", "keep_marked", F32, [4]int{4, 4, 4, 0}, neonKeepMarkedF32Vvvs)
+	register("neon", "add_marked", F32, [4]int{4, 4, 4, 0}, neonAddMarkedF32Vvvs)
+	register("neon", "flush", F64, [4]int{8, 8, 0, 0}, neonFlushF64Vv)
+	register("neon", "div", F64, [4]int{8, 8, 8, 0}, neonDivF64Vvv)
+	register("neon", "div", F64, [4]int{8, 0, 8, 0}, neonDivF64Vsv)
+	register("neon", "div", F64, [4]int{8, 8, 0, 0}, neonDivF64Vvs)
+	register("neon", "sqrt", F64, [4]int{8, 8, 0, 0}, neonSqrtF64Vv)
+	register("neon", "floor", F64, [4]int{8, 8, 0, 0}, neonFloorF64Vv)
+	register("neon", "round", F64, [4]int{8, 8, 0, 0}, neonRoundF64Vv)
+	register("neon", "exp", F64, [4]int{8, 8, 0, 0}, neonExpF64Vv)
+	register("neon", "expm1", F64, [4]int{8, 8, 0, 0}, neonExpm1F64Vv)
+	register("neon", "log", F64, [4]int{8, 8, 0, 0}, neonLogF64Vv)
+	register("neon", "log1p", F64, [4]int{8, 8, 0, 0}, neonLog1pF64Vv)
+	register("neon", "tanh", F64, [4]int{8, 8, 0, 0}, neonTanhF64Vv)
+	register("neon", "sigmoid", F64, [4]int{8, 8, 0, 0}, neonSigmoidF64Vv)
+	register("neon", "erf", F64, [4]int{8, 8, 0, 0}, neonErfF64Vv)
+	register("neon", "sin", F64, [4]int{8, 8, 0, 0}, neonSinF64Vv)
+	register("neon", "cos", F64, [4]int{8, 8, 0, 0}, neonCosF64Vv)
+	register("neon", "rem", F64, [4]int{8, 8, 8, 0}, neonRemF64Vvv)
+	register("neon", "atan2", F64, [4]int{8, 8, 8, 0}, neonAtan2F64Vvv)
+	register("neon", "pow", F64, [4]int{8, 8, 8, 0}, neonPowF64Vvv)
+	register("neon", "mark_larger", F64, [4]int{4, 8, 8, 0}, neonMarkLargerF64Vvvs)
+	register("neon", "take_marked", F64, [4]int{8, 8, 4, 0}, neonTakeMarkedF64Vvvs)
+	register("neon", "keep_marked", F64, [4]int{8, 8, 4, 0}, neonKeepMarkedF64Vvvs)
+	register("neon", "add_marked", F64, [4]int{8, 8, 4, 0}, neonAddMarkedF64Vvvs)
+	register("neon", "not", Bool, [4]int{1, 1, 0, 0}, neonNotBoolVv)
+	register("neon", "and", Bool, [4]int{1, 1, 1, 0}, neonAndBoolVvv)
+	register("neon", "or", Bool, [4]int{1, 1, 1, 0}, neonOrBoolVvv)
+	register("neon", "random_i64", I64, [4]int{8, 8, 8, 0}, neonRandomI64I64Vvv)
+	register("neon", "random_f32", I64, [4]int{4, 8, 8, 0}, neonRandomF32I64Vvv)
+	register("neon", "random_f64", I64, [4]int{8, 8, 8, 0}, neonRandomF64I64Vvv)
 }
 
 //rdcc:needs copy f32
-func neonCopyFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonCopyF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs copy f32
-func neonCopyFfVs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonCopyF32Vs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
+func neonSelectF32Vvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
+func neonSelectF32Vvsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f32
+func neonSelectF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f64 f32
+func neonToF64F32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i32 f32
+func neonToI32F32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i64 f32
+func neonToI64F32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_bool f32
+func neonToBoolF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func neonCopyF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func neonCopyF64Vs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f64
+func neonSelectF64Vvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f64
+func neonSelectF64Vvsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select f64
+func neonSelectF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f32 f64
+func neonToF32F64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i32 f64
+func neonToI32F64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i64 f64
+func neonToI64F64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_bool f64
+func neonToBoolF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs copy i32
-func neonCopyIiVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonCopyI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs copy i32
-func neonCopyIiVs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonCopyI32Vs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
-//rdcc:needs neg f32
-func neonNegFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs abs f32
-func neonAbsFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs sign f32
-func neonSignFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs flush f32
-func neonFlushFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs sqrt f32
-func neonSqrtFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs exp f32
-func neonExpFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs log f32
-func neonLogFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs tanh f32
-func neonTanhFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs sigmoid f32
-func neonSigmoidFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs erf f32
-func neonErfFfVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+//rdcc:needs select i32
+func neonSelectI32Vvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs to_f32 i32
-func neonToF32FiVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonToF32I32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f64 i32
+func neonToF64I32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i64 i32
+func neonToI64I32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_bool i32
+func neonToBoolI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy i64
+func neonCopyI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy i64
+func neonCopyI64Vs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select i64
+func neonSelectI64Vvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f32 i64
+func neonToF32I64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_f64 i64
+func neonToF64I64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i32 i64
+func neonToI32I64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_bool i64
+func neonToBoolI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy bool
+func neonCopyBoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy bool
+func neonCopyBoolVs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs select bool
+func neonSelectBoolVvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs to_f32 bool
-func neonToF32FbVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonToF32BoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
-//rdcc:needs not bool
-func neonNotBbVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+//rdcc:needs to_f64 bool
+func neonToF64BoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i32 bool
+func neonToI32BoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs to_i64 bool
+func neonToI64BoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg f32
+func neonNegF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs f32
+func neonAbsF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign f32
+func neonSignF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs add f32
-func neonAddFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonAddF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs add f32
-func neonAddFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonAddF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs add f32
-func neonAddFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonAddF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs sub f32
-func neonSubFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonSubF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs sub f32
-func neonSubFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonSubF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs sub f32
-func neonSubFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonSubF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs mul f32
-func neonMulFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonMulF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs mul f32
-func neonMulFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonMulF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs mul f32
-func neonMulFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs div f32
-func neonDivFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs div f32
-func neonDivFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs div f32
-func neonDivFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonMulF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs max f32
-func neonMaxFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonMaxF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs max f32
-func neonMaxFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonMaxF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs max f32
-func neonMaxFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonMaxF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs min f32
-func neonMinFffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonMinF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs min f32
-func neonMinFffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonMinF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs min f32
-func neonMinFffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs and bool
-func neonAndBbbVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs or bool
-func neonOrBbbVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonMinF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs equal f32
-func neonEqualBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonEqualF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs equal f32
-func neonEqualBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonEqualF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs equal f32
-func neonEqualBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs equal i32
-func neonEqualBiiVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs equal i32
-func neonEqualBiiVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs equal i32
-func neonEqualBiiVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonEqualF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less f32
-func neonLessBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonLessF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less f32
-func neonLessBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonLessF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less f32
-func neonLessBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonLessF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less_equal f32
-func neonLessEqualBffVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonLessEqualF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less_equal f32
-func neonLessEqualBffVvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonLessEqualF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs less_equal f32
-func neonLessEqualBffVsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs select f32
-func neonSelectFbffVvvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs select f32
-func neonSelectFbffVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs select f32
-func neonSelectFbffVvsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs select f32
-func neonSelectFbffVvss(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs mark_larger f32
-func neonMarkLargerIffiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs take_marked f32
-func neonTakeMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs keep_marked f32
-func neonKeepMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
-
-//rdcc:needs add_marked f32
-func neonAddMarkedFfiiVvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonLessEqualF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs reduce_sum f32
-func neonReduceSumFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonReduceSumF32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs reduce_max f32
-func neonReduceMaxFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonReduceMaxF32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs reduce_min f32
-func neonReduceMinFfSv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+func neonReduceMinF32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg f64
+func neonNegF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs f64
+func neonAbsF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign f64
+func neonSignF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f64
+func neonAddF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f64
+func neonAddF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add f64
+func neonAddF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f64
+func neonSubF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f64
+func neonSubF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub f64
+func neonSubF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f64
+func neonMulF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f64
+func neonMulF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul f64
+func neonMulF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f64
+func neonMaxF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f64
+func neonMaxF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max f64
+func neonMaxF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f64
+func neonMinF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f64
+func neonMinF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min f64
+func neonMinF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f64
+func neonEqualF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f64
+func neonEqualF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal f64
+func neonEqualF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f64
+func neonLessF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f64
+func neonLessF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less f64
+func neonLessF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f64
+func neonLessEqualF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f64
+func neonLessEqualF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal f64
+func neonLessEqualF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_sum f64
+func neonReduceSumF64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_max f64
+func neonReduceMaxF64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_min f64
+func neonReduceMinF64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg i32
+func neonNegI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs i32
+func neonAbsI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign i32
+func neonSignI32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add i32
+func neonAddI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub i32
+func neonSubI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul i32
+func neonMulI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max i32
+func neonMaxI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min i32
+func neonMinI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal i32
+func neonEqualI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less i32
+func neonLessI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal i32
+func neonLessEqualI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_sum i32
+func neonReduceSumI32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_max i32
+func neonReduceMaxI32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_min i32
+func neonReduceMinI32Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs neg i64
+func neonNegI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs abs i64
+func neonAbsI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sign i64
+func neonSignI64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add i64
+func neonAddI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sub i64
+func neonSubI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mul i64
+func neonMulI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs max i64
+func neonMaxI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs min i64
+func neonMinI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs equal i64
+func neonEqualI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less i64
+func neonLessI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs less_equal i64
+func neonLessEqualI64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_sum i64
+func neonReduceSumI64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_max i64
+func neonReduceMaxI64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs reduce_min i64
+func neonReduceMinI64Sv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs flush f32
+func neonFlushF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
+func neonDivF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
+func neonDivF32Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f32
+func neonDivF32Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sqrt f32
+func neonSqrtF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs floor f32
+func neonFloorF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs round f32
+func neonRoundF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs exp f32
+func neonExpF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs expm1 f32
+func neonExpm1F32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log f32
+func neonLogF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log1p f32
+func neonLog1pF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs tanh f32
+func neonTanhF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sigmoid f32
+func neonSigmoidF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs erf f32
+func neonErfF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sin f32
+func neonSinF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs cos f32
+func neonCosF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs rem f32
+func neonRemF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs atan2 f32
+func neonAtan2F32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs pow f32
+func neonPowF32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mark_larger f32
+func neonMarkLargerF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs take_marked f32
+func neonTakeMarkedF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs keep_marked f32
+func neonKeepMarkedF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add_marked f32
+func neonAddMarkedF32Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs flush f64
+func neonFlushF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f64
+func neonDivF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f64
+func neonDivF64Vsv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs div f64
+func neonDivF64Vvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sqrt f64
+func neonSqrtF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs floor f64
+func neonFloorF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs round f64
+func neonRoundF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs exp f64
+func neonExpF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs expm1 f64
+func neonExpm1F64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log f64
+func neonLogF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs log1p f64
+func neonLog1pF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs tanh f64
+func neonTanhF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sigmoid f64
+func neonSigmoidF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs erf f64
+func neonErfF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs sin f64
+func neonSinF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs cos f64
+func neonCosF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs rem f64
+func neonRemF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs atan2 f64
+func neonAtan2F64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs pow f64
+func neonPowF64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs mark_larger f64
+func neonMarkLargerF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs take_marked f64
+func neonTakeMarkedF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs keep_marked f64
+func neonKeepMarkedF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs add_marked f64
+func neonAddMarkedF64Vvvs(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs not bool
+func neonNotBoolVv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs and bool
+func neonAndBoolVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs or bool
+func neonOrBoolVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs random_i64 i64
+func neonRandomI64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs random_f32 i64
+func neonRandomF32I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs random_f64 i64
+func neonRandomF64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)

@@ -2,1999 +2,10342 @@
 
 #include "textflag.h"
 
-TEXT ·neonCopyFfVv(SB), NOSPLIT, $0-56
+TEXT ·neonCopyF32Vv(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R0
 	MOVD a+8(FP), R1
 	MOVD l+32(FP), R8
 	MOVD rows+40(FP), R9
 	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F0
-	FMOVQ F0, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ F0, 16(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ F0, 32(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ F0, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	FMOVQ F0, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V0.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V0.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V0.S[2]
-	ADD $0, R4, R21
-	VST1.P V0.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V0.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V0.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonCopyFfVs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R1), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ F0, 0(R4)
-	FMOVQ F0, 16(R4)
-	FMOVQ F0, 32(R4)
-	FMOVQ F0, 48(R4)
-	ADD $64, R4
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ F0, 0(R4)
-	ADD $16, R4
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	ADD $0, R4, R21
-	VST1.P V0.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V0.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V0.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonCopyIiVv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F0
-	FMOVQ F0, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ F0, 16(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ F0, 32(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ F0, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	FMOVQ F0, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V0.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V0.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V0.S[2]
-	ADD $0, R4, R21
-	VST1.P V0.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V0.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V0.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonCopyIiVs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R1), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ F0, 0(R4)
-	FMOVQ F0, 16(R4)
-	FMOVQ F0, 32(R4)
-	FMOVQ F0, 48(R4)
-	ADD $64, R4
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ F0, 0(R4)
-	ADD $16, R4
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	ADD $0, R4, R21
-	VST1.P V0.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V0.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V0.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonNegFfVv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
 	MOVD $constants<>(SB), R11
 	FMOVQ 0(R11), F0
-row:
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
 	MOVD R0, R4
 	MOVD R1, R5
 	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	VEOR V0.B16, V1.B16, V1.B16
-	FMOVQ F1, 0(R4)
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
 	FMOVQ 16(R5), F1
-	VEOR V0.B16, V1.B16, V1.B16
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F1
-	VEOR V0.B16, V1.B16, V1.B16
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F1
-	VEOR V0.B16, V1.B16, V1.B16
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	VEOR V0.B16, V1.B16, V1.B16
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	VEOR V0.B16, V1.B16, V1.B16
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonAbsFfVv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-	FMOVQ 16(R11), F0
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	VAND V0.B16, V1.B16, V1.B16
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R5), F1
-	VAND V0.B16, V1.B16, V1.B16
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F1
-	VAND V0.B16, V1.B16, V1.B16
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F1
-	VAND V0.B16, V1.B16, V1.B16
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	VAND V0.B16, V1.B16, V1.B16
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	VAND V0.B16, V1.B16, V1.B16
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonSignFfVv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-	FMOVQ 32(R11), F0
-	FMOVQ 16(R11), F1
-	FMOVQ 48(R11), F2
-	FMOVQ 0(R11), F3
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F4
-	VAND V1.B16, V4.B16, V5.B16
-	WORD $0x6ea0e4a5 // fcmgt v5.4s, v5.4s, v0.4s
-	VAND V3.B16, V4.B16, V6.B16
-	VORR V6.B16, V2.B16, V6.B16
-	VBIT V5.B16, V6.B16, V4.B16
-	FMOVQ F4, 0(R4)
-	FMOVQ 16(R5), F4
-	VAND V1.B16, V4.B16, V5.B16
-	WORD $0x6ea0e4a5 // fcmgt v5.4s, v5.4s, v0.4s
-	VAND V3.B16, V4.B16, V6.B16
-	VORR V6.B16, V2.B16, V6.B16
-	VBIT V5.B16, V6.B16, V4.B16
-	FMOVQ F4, 16(R4)
-	FMOVQ 32(R5), F4
-	VAND V1.B16, V4.B16, V5.B16
-	WORD $0x6ea0e4a5 // fcmgt v5.4s, v5.4s, v0.4s
-	VAND V3.B16, V4.B16, V6.B16
-	VORR V6.B16, V2.B16, V6.B16
-	VBIT V5.B16, V6.B16, V4.B16
-	FMOVQ F4, 32(R4)
+	FMOVQ 32(R5), F3
 	FMOVQ 48(R5), F4
-	VAND V1.B16, V4.B16, V5.B16
-	WORD $0x6ea0e4a5 // fcmgt v5.4s, v5.4s, v0.4s
-	VAND V3.B16, V4.B16, V6.B16
-	VORR V6.B16, V2.B16, V6.B16
-	VBIT V5.B16, V6.B16, V4.B16
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F3, 32(R4)
 	FMOVQ F4, 48(R4)
 	ADD $64, R4
 	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F4
-	VAND V1.B16, V4.B16, V5.B16
-	WORD $0x6ea0e4a5 // fcmgt v5.4s, v5.4s, v0.4s
-	VAND V3.B16, V4.B16, V6.B16
-	VORR V6.B16, V2.B16, V6.B16
-	VBIT V5.B16, V6.B16, V4.B16
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonCopyF32Vs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	VLD1R (R1), [V0.S4]
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ F0, 0(R4)
+	FMOVQ F0, 16(R4)
+	FMOVQ F0, 32(R4)
+	FMOVQ F0, 48(R4)
+	ADD $64, R4
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSelectF32Vvvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVS 0(R5), F0
+	FMOVS 4(R5), F1
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VCMTST V1.S4, V1.S4, V1.S4
+	FMOVQ 0(R6), F3
+	FMOVQ 16(R6), F4
+	FMOVQ 0(R7), F5
+	FMOVQ 16(R7), F6
+	VBIT V0.B16, V3.B16, V5.B16
+	VBIT V1.B16, V4.B16, V6.B16
+	FMOVQ F5, 0(R4)
+	FMOVQ F6, 16(R4)
+	ADD $32, R4
+	ADD $8, R5
+	ADD $32, R6
+	ADD $32, R7
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVS 0(R5), F0
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R7), F3
+	VBIT V0.B16, V1.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $4, R5
+	ADD $16, R6
+	ADD $16, R7
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 1(R21), V0.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V0.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V0.B[2]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	VMOVI $0, V3.B16
+	ADD $0, R7, R21
+	VLD1.P 4(R21), V3.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V3.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V3.S[2]
+	VBIT V0.B16, V1.B16, V3.B16
+	ADD $0, R4, R21
+	VST1.P V3.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V3.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V3.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSelectF32Vvsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	VLD1R (R2), [V0.S4]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVS 0(R5), F1
+	FMOVS 4(R5), F3
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VCMTST V1.S4, V1.S4, V1.S4
+	VUXTL V3.B8, V3.H8
+	VUXTL V3.H4, V3.S4
+	VCMTST V3.S4, V3.S4, V3.S4
+	FMOVQ 0(R7), F4
+	FMOVQ 16(R7), F5
+	VBIT V1.B16, V0.B16, V4.B16
+	VBIT V3.B16, V0.B16, V5.B16
+	FMOVQ F4, 0(R4)
+	FMOVQ F5, 16(R4)
+	ADD $32, R4
+	ADD $8, R5
+	ADD $32, R7
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVS 0(R5), F1
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VCMTST V1.S4, V1.S4, V1.S4
+	FMOVQ 0(R7), F3
+	VBIT V1.B16, V0.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $4, R5
+	ADD $16, R7
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 1(R21), V1.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V1.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V1.B[2]
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VCMTST V1.S4, V1.S4, V1.S4
+	VMOVI $0, V3.B16
+	ADD $0, R7, R21
+	VLD1.P 4(R21), V3.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V3.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V3.S[2]
+	VBIT V1.B16, V0.B16, V3.B16
+	ADD $0, R4, R21
+	VST1.P V3.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V3.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V3.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSelectF32Vvvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	VLD1R (R3), [V0.S4]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVS 0(R5), F1
+	FMOVS 4(R5), F3
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VCMTST V1.S4, V1.S4, V1.S4
+	VUXTL V3.B8, V3.H8
+	VUXTL V3.H4, V3.S4
+	VCMTST V3.S4, V3.S4, V3.S4
+	FMOVQ 0(R6), F4
+	FMOVQ 16(R6), F5
+	VBIF V1.B16, V0.B16, V4.B16
+	VBIF V3.B16, V0.B16, V5.B16
+	FMOVQ F4, 0(R4)
+	FMOVQ F5, 16(R4)
+	ADD $32, R4
+	ADD $8, R5
+	ADD $32, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVS 0(R5), F1
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VCMTST V1.S4, V1.S4, V1.S4
+	FMOVQ 0(R6), F3
+	VBIF V1.B16, V0.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $4, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 1(R21), V1.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V1.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V1.B[2]
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VCMTST V1.S4, V1.S4, V1.S4
+	VMOVI $0, V3.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V3.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V3.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V3.S[2]
+	VBIF V1.B16, V0.B16, V3.B16
+	ADD $0, R4, R21
+	VST1.P V3.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V3.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V3.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToF64F32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVD 0(R5), F0
+	WORD $0x0e617800 // fcvtl v0.2d, v0.2s
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $8, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	WORD $0x0e617800 // fcvtl v0.2d, v0.2s
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToI32F32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 64(R11), F1
+	WORD $0x4e20f421 // fmax v1.4s, v1.4s, v0.4s
+	WORD $0x4ea1b821 // fcvtzs v1.4s, v1.4s
+	WORD $0x4e20e403 // fcmeq v3.4s, v0.4s, v0.4s
+	VAND V3.B16, V3.B16, V3.B16
+	WORD $0x6e205863 // not v3.16b, v3.16b
+	FMOVQ 80(R11), F4
+	WORD $0x6ea0e484 // fcmgt v4.4s, v4.4s, v0.4s
+	FMOVQ 96(R11), F0
+	VBIT V4.B16, V1.B16, V0.B16
+	FMOVQ 112(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 64(R11), F1
+	WORD $0x4e20f421 // fmax v1.4s, v1.4s, v0.4s
+	WORD $0x4ea1b821 // fcvtzs v1.4s, v1.4s
+	WORD $0x4e20e403 // fcmeq v3.4s, v0.4s, v0.4s
+	VAND V3.B16, V3.B16, V3.B16
+	WORD $0x6e205863 // not v3.16b, v3.16b
+	FMOVQ 80(R11), F4
+	WORD $0x6ea0e484 // fcmgt v4.4s, v4.4s, v0.4s
+	FMOVQ 96(R11), F0
+	VBIT V4.B16, V1.B16, V0.B16
+	FMOVQ 112(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToI64F32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVD 0(R5), F0
+	WORD $0x0e617800 // fcvtl v0.2d, v0.2s
+	FMOVQ 128(R11), F1
+	WORD $0x4e60f421 // fmax v1.2d, v1.2d, v0.2d
+	WORD $0x4ee1b821 // fcvtzs v1.2d, v1.2d
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	VAND V3.B16, V3.B16, V3.B16
+	WORD $0x6e205863 // not v3.16b, v3.16b
+	FMOVQ 144(R11), F4
+	WORD $0x6ee0e484 // fcmgt v4.2d, v4.2d, v0.2d
+	FMOVQ 160(R11), F0
+	VBIT V4.B16, V1.B16, V0.B16
+	FMOVQ 112(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $8, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	WORD $0x0e617800 // fcvtl v0.2d, v0.2s
+	FMOVQ 128(R11), F1
+	WORD $0x4e60f421 // fmax v1.2d, v1.2d, v0.2d
+	WORD $0x4ee1b821 // fcvtzs v1.2d, v1.2d
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	VAND V3.B16, V3.B16, V3.B16
+	WORD $0x6e205863 // not v3.16b, v3.16b
+	FMOVQ 144(R11), F4
+	WORD $0x6ee0e484 // fcmgt v4.2d, v4.2d, v0.2d
+	FMOVQ 160(R11), F0
+	VBIT V4.B16, V1.B16, V0.B16
+	FMOVQ 112(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToBoolF32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 112(R11), F1
+	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
+	WORD $0x6e205821 // not v1.16b, v1.16b
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 112(R11), F1
+	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
+	WORD $0x6e205821 // not v1.16b, v1.16b
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonCopyF64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 32(R5), F3
+	FMOVQ 48(R5), F4
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F3, 32(R4)
+	FMOVQ F4, 48(R4)
+	ADD $64, R4
+	ADD $64, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonCopyF64Vs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	VLD1R (R1), [V0.D2]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ F0, 0(R4)
+	FMOVQ F0, 16(R4)
+	FMOVQ F0, 32(R4)
+	FMOVQ F0, 48(R4)
+	ADD $64, R4
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSelectF64Vvvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	ADD $0, R5, R21
+	VLD1.P 2(R21), V0.H[0]
+	ADD $2, R5, R21
+	VLD1.P 2(R21), V1.H[0]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VUXTL V0.S2, V0.D2
+	VCMTST V0.D2, V0.D2, V0.D2
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VUXTL V1.S2, V1.D2
+	VCMTST V1.D2, V1.D2, V1.D2
+	FMOVQ 0(R6), F3
+	FMOVQ 16(R6), F4
+	FMOVQ 0(R7), F5
+	FMOVQ 16(R7), F6
+	VBIT V0.B16, V3.B16, V5.B16
+	VBIT V1.B16, V4.B16, V6.B16
+	FMOVQ F5, 0(R4)
+	FMOVQ F6, 16(R4)
+	ADD $32, R4
+	ADD $4, R5
+	ADD $32, R6
+	ADD $32, R7
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	ADD $0, R5, R21
+	VLD1.P 2(R21), V0.H[0]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VUXTL V0.S2, V0.D2
+	VCMTST V0.D2, V0.D2, V0.D2
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R7), F3
+	VBIT V0.B16, V1.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $2, R5
+	ADD $16, R6
+	ADD $16, R7
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 1(R21), V0.B[0]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VUXTL V0.S2, V0.D2
+	VCMTST V0.D2, V0.D2, V0.D2
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	VMOVI $0, V3.B16
+	MOVD R7, R21
+	VLD1.P 8(R21), V3.D[0]
+	VBIT V0.B16, V1.B16, V3.B16
+	MOVD R4, R21
+	VST1.P V3.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSelectF64Vvsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	VLD1R (R2), [V0.D2]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	ADD $0, R5, R21
+	VLD1.P 2(R21), V1.H[0]
+	ADD $2, R5, R21
+	VLD1.P 2(R21), V3.H[0]
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VUXTL V1.S2, V1.D2
+	VCMTST V1.D2, V1.D2, V1.D2
+	VUXTL V3.B8, V3.H8
+	VUXTL V3.H4, V3.S4
+	VUXTL V3.S2, V3.D2
+	VCMTST V3.D2, V3.D2, V3.D2
+	FMOVQ 0(R7), F4
+	FMOVQ 16(R7), F5
+	VBIT V1.B16, V0.B16, V4.B16
+	VBIT V3.B16, V0.B16, V5.B16
+	FMOVQ F4, 0(R4)
+	FMOVQ F5, 16(R4)
+	ADD $32, R4
+	ADD $4, R5
+	ADD $32, R7
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	ADD $0, R5, R21
+	VLD1.P 2(R21), V1.H[0]
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VUXTL V1.S2, V1.D2
+	VCMTST V1.D2, V1.D2, V1.D2
+	FMOVQ 0(R7), F3
+	VBIT V1.B16, V0.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $2, R5
+	ADD $16, R7
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 1(R21), V1.B[0]
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VUXTL V1.S2, V1.D2
+	VCMTST V1.D2, V1.D2, V1.D2
+	VMOVI $0, V3.B16
+	MOVD R7, R21
+	VLD1.P 8(R21), V3.D[0]
+	VBIT V1.B16, V0.B16, V3.B16
+	MOVD R4, R21
+	VST1.P V3.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSelectF64Vvvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	VLD1R (R3), [V0.D2]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	ADD $0, R5, R21
+	VLD1.P 2(R21), V1.H[0]
+	ADD $2, R5, R21
+	VLD1.P 2(R21), V3.H[0]
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VUXTL V1.S2, V1.D2
+	VCMTST V1.D2, V1.D2, V1.D2
+	VUXTL V3.B8, V3.H8
+	VUXTL V3.H4, V3.S4
+	VUXTL V3.S2, V3.D2
+	VCMTST V3.D2, V3.D2, V3.D2
+	FMOVQ 0(R6), F4
+	FMOVQ 16(R6), F5
+	VBIF V1.B16, V0.B16, V4.B16
+	VBIF V3.B16, V0.B16, V5.B16
+	FMOVQ F4, 0(R4)
+	FMOVQ F5, 16(R4)
+	ADD $32, R4
+	ADD $4, R5
+	ADD $32, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	ADD $0, R5, R21
+	VLD1.P 2(R21), V1.H[0]
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VUXTL V1.S2, V1.D2
+	VCMTST V1.D2, V1.D2, V1.D2
+	FMOVQ 0(R6), F3
+	VBIF V1.B16, V0.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $2, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 1(R21), V1.B[0]
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VUXTL V1.S2, V1.D2
+	VCMTST V1.D2, V1.D2, V1.D2
+	VMOVI $0, V3.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V3.D[0]
+	VBIF V1.B16, V0.B16, V3.B16
+	MOVD R4, R21
+	VST1.P V3.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToF32F64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	WORD $0x0e616800 // fcvtn v0.2s, v0.2d
+	FMOVD F0, 0(R4)
+	ADD $8, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	WORD $0x0e616800 // fcvtn v0.2s, v0.2d
+	MOVD R4, R21
+	VST1.P V0.S[0], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToI32F64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 176(R11), F1
+	WORD $0x4e60f421 // fmax v1.2d, v1.2d, v0.2d
+	WORD $0x4ee1b821 // fcvtzs v1.2d, v1.2d
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	VAND V3.B16, V3.B16, V3.B16
+	WORD $0x6e205863 // not v3.16b, v3.16b
+	FMOVQ 192(R11), F4
+	WORD $0x6ee0e484 // fcmgt v4.2d, v4.2d, v0.2d
+	FMOVQ 208(R11), F0
+	VBIT V4.B16, V1.B16, V0.B16
+	FMOVQ 112(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	WORD $0x0ea12800 // xtn v0.2s, v0.2d
+	FMOVD F0, 0(R4)
+	ADD $8, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 176(R11), F1
+	WORD $0x4e60f421 // fmax v1.2d, v1.2d, v0.2d
+	WORD $0x4ee1b821 // fcvtzs v1.2d, v1.2d
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	VAND V3.B16, V3.B16, V3.B16
+	WORD $0x6e205863 // not v3.16b, v3.16b
+	FMOVQ 192(R11), F4
+	WORD $0x6ee0e484 // fcmgt v4.2d, v4.2d, v0.2d
+	FMOVQ 208(R11), F0
+	VBIT V4.B16, V1.B16, V0.B16
+	FMOVQ 112(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	WORD $0x0ea12800 // xtn v0.2s, v0.2d
+	MOVD R4, R21
+	VST1.P V0.S[0], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToI64F64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 128(R11), F1
+	WORD $0x4e60f421 // fmax v1.2d, v1.2d, v0.2d
+	WORD $0x4ee1b821 // fcvtzs v1.2d, v1.2d
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	VAND V3.B16, V3.B16, V3.B16
+	WORD $0x6e205863 // not v3.16b, v3.16b
+	FMOVQ 144(R11), F4
+	WORD $0x6ee0e484 // fcmgt v4.2d, v4.2d, v0.2d
+	FMOVQ 160(R11), F0
+	VBIT V4.B16, V1.B16, V0.B16
+	FMOVQ 112(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 128(R11), F1
+	WORD $0x4e60f421 // fmax v1.2d, v1.2d, v0.2d
+	WORD $0x4ee1b821 // fcvtzs v1.2d, v1.2d
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	VAND V3.B16, V3.B16, V3.B16
+	WORD $0x6e205863 // not v3.16b, v3.16b
+	FMOVQ 144(R11), F4
+	WORD $0x6ee0e484 // fcmgt v4.2d, v4.2d, v0.2d
+	FMOVQ 160(R11), F0
+	VBIT V4.B16, V1.B16, V0.B16
+	FMOVQ 112(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToBoolF64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 112(R11), F1
+	WORD $0x4e61e401 // fcmeq v1.2d, v0.2d, v1.2d
+	WORD $0x6e205821 // not v1.16b, v1.16b
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 112(R11), F1
+	WORD $0x4e61e401 // fcmeq v1.2d, v0.2d, v1.2d
+	WORD $0x6e205821 // not v1.16b, v1.16b
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonCopyI32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonCopyI32Vs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	VLD1R (R1), [V0.S4]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSelectI32Vvvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVS 0(R5), F0
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R7), F3
+	VBIT V0.B16, V1.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $4, R5
+	ADD $16, R6
+	ADD $16, R7
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 1(R21), V0.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V0.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V0.B[2]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	VMOVI $0, V3.B16
+	ADD $0, R7, R21
+	VLD1.P 4(R21), V3.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V3.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V3.S[2]
+	VBIT V0.B16, V1.B16, V3.B16
+	ADD $0, R4, R21
+	VST1.P V3.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V3.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V3.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToF32I32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	WORD $0x4e21d800 // scvtf v0.4s, v0.4s
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	WORD $0x4e21d800 // scvtf v0.4s, v0.4s
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToF64I32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVD 0(R5), F0
+	WORD $0x0f20a400 // sxtl v0.2d, v0.2s
+	WORD $0x4e61d800 // scvtf v0.2d, v0.2d
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $8, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	WORD $0x0f20a400 // sxtl v0.2d, v0.2s
+	WORD $0x4e61d800 // scvtf v0.2d, v0.2d
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToI64I32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVD 0(R5), F0
+	WORD $0x0f20a400 // sxtl v0.2d, v0.2s
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $8, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	WORD $0x0f20a400 // sxtl v0.2d, v0.2s
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToBoolI32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 112(R11), F1
+	WORD $0x6ea18c01 // cmeq v1.4s, v0.4s, v1.4s
+	WORD $0x6e205821 // not v1.16b, v1.16b
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 112(R11), F1
+	WORD $0x6ea18c01 // cmeq v1.4s, v0.4s, v1.4s
+	WORD $0x6e205821 // not v1.16b, v1.16b
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonCopyI64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonCopyI64Vs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	VLD1R (R1), [V0.D2]
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSelectI64Vvvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	ADD $0, R5, R21
+	VLD1.P 2(R21), V0.H[0]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VUXTL V0.S2, V0.D2
+	VCMTST V0.D2, V0.D2, V0.D2
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R7), F3
+	VBIT V0.B16, V1.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $2, R5
+	ADD $16, R6
+	ADD $16, R7
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 1(R21), V0.B[0]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VUXTL V0.S2, V0.D2
+	VCMTST V0.D2, V0.D2, V0.D2
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	VMOVI $0, V3.B16
+	MOVD R7, R21
+	VLD1.P 8(R21), V3.D[0]
+	VBIT V0.B16, V1.B16, V3.B16
+	MOVD R4, R21
+	VST1.P V3.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToF32I64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 224(R11), F1
+	VAND V1.B16, V0.B16, V3.B16
+	WORD $0x4ee18461 // add v1.2d, v3.2d, v1.2d
+	VORR V1.B16, V0.B16, V1.B16
+	FMOVQ 240(R11), F3
+	VAND V3.B16, V1.B16, V3.B16
+	FMOVQ 112(R11), F1
+	WORD $0x6ee08421 // sub v1.2d, v1.2d, v0.2d
+	WORD $0x4ee03424 // cmgt v4.2d, v1.2d, v0.2d
+	VBIF V4.B16, V0.B16, V1.B16
+	FMOVQ 256(R11), F4
+	WORD $0x4ee13484 // cmgt v4.2d, v4.2d, v1.2d
+	VBIT V4.B16, V0.B16, V3.B16
+	WORD $0x4e61d863 // scvtf v3.2d, v3.2d
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	FMOVD F3, 0(R4)
+	ADD $8, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 224(R11), F1
+	VAND V1.B16, V0.B16, V3.B16
+	WORD $0x4ee18461 // add v1.2d, v3.2d, v1.2d
+	VORR V1.B16, V0.B16, V1.B16
+	FMOVQ 240(R11), F3
+	VAND V3.B16, V1.B16, V3.B16
+	FMOVQ 112(R11), F1
+	WORD $0x6ee08421 // sub v1.2d, v1.2d, v0.2d
+	WORD $0x4ee03424 // cmgt v4.2d, v1.2d, v0.2d
+	VBIF V4.B16, V0.B16, V1.B16
+	FMOVQ 256(R11), F4
+	WORD $0x4ee13484 // cmgt v4.2d, v4.2d, v1.2d
+	VBIT V4.B16, V0.B16, V3.B16
+	WORD $0x4e61d863 // scvtf v3.2d, v3.2d
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	MOVD R4, R21
+	VST1.P V3.S[0], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToF64I64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	WORD $0x4e61d800 // scvtf v0.2d, v0.2d
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	WORD $0x4e61d800 // scvtf v0.2d, v0.2d
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToI32I64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	WORD $0x0ea12800 // xtn v0.2s, v0.2d
+	FMOVD F0, 0(R4)
+	ADD $8, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	WORD $0x0ea12800 // xtn v0.2s, v0.2d
+	MOVD R4, R21
+	VST1.P V0.S[0], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToBoolI64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 112(R11), F1
+	WORD $0x6ee18c01 // cmeq v1.2d, v0.2d, v1.2d
+	WORD $0x6e205821 // not v1.16b, v1.16b
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 112(R11), F1
+	WORD $0x6ee18c01 // cmeq v1.2d, v0.2d, v1.2d
+	WORD $0x6e205821 // not v1.16b, v1.16b
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonCopyBoolVv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVS 0(R5), F0
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUSHR $7, V0.B16, V0.B16
+	FMOVS F0, 0(R4)
+	ADD $4, R4
+	ADD $4, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 1(R21), V0.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V0.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V0.B[2]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUSHR $7, V0.B16, V0.B16
+	ADD $0, R4, R21
+	VST1.P V0.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonCopyBoolVs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	VLD1R (R1), [V0.B16]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	CMP $4, R10
+	BLT region2Done
+region2:
+	VUZP1 V0.B16, V0.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VUZP1 V0.B16, V0.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSelectBoolVvvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVS 0(R5), F0
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	FMOVS 0(R6), F1
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VCMTST V1.S4, V1.S4, V1.S4
+	FMOVS 0(R7), F3
+	VUXTL V3.B8, V3.H8
+	VUXTL V3.H4, V3.S4
+	VCMTST V3.S4, V3.S4, V3.S4
+	VAND V1.B16, V0.B16, V1.B16
+	WORD $0x6e205800 // not v0.16b, v0.16b
+	VAND V3.B16, V0.B16, V3.B16
+	VORR V3.B16, V1.B16, V3.B16
+	VUZP1 V3.B16, V3.B16, V3.B16
+	VUZP1 V3.B16, V3.B16, V3.B16
+	VUSHR $7, V3.B16, V3.B16
+	FMOVS F3, 0(R4)
+	ADD $4, R4
+	ADD $4, R5
+	ADD $4, R6
+	ADD $4, R7
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 1(R21), V0.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V0.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V0.B[2]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 1(R21), V1.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V1.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V1.B[2]
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VCMTST V1.S4, V1.S4, V1.S4
+	VMOVI $0, V3.B16
+	ADD $0, R7, R21
+	VLD1.P 1(R21), V3.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V3.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V3.B[2]
+	VUXTL V3.B8, V3.H8
+	VUXTL V3.H4, V3.S4
+	VCMTST V3.S4, V3.S4, V3.S4
+	VAND V1.B16, V0.B16, V1.B16
+	WORD $0x6e205800 // not v0.16b, v0.16b
+	VAND V3.B16, V0.B16, V3.B16
+	VORR V3.B16, V1.B16, V3.B16
+	VUZP1 V3.B16, V3.B16, V3.B16
+	VUZP1 V3.B16, V3.B16, V3.B16
+	VUSHR $7, V3.B16, V3.B16
+	ADD $0, R4, R21
+	VST1.P V3.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V3.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V3.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToF32BoolVv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVS 0(R5), F0
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	FMOVQ 272(R11), F1
+	FMOVQ 112(R11), F3
+	VBIT V0.B16, V1.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $4, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 1(R21), V0.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V0.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V0.B[2]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	FMOVQ 272(R11), F1
+	FMOVQ 112(R11), F3
+	VBIT V0.B16, V1.B16, V3.B16
+	ADD $0, R4, R21
+	VST1.P V3.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V3.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V3.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToF64BoolVv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	ADD $0, R5, R21
+	VLD1.P 2(R21), V0.H[0]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VUXTL V0.S2, V0.D2
+	VCMTST V0.D2, V0.D2, V0.D2
+	FMOVQ 288(R11), F1
+	FMOVQ 112(R11), F3
+	VBIT V0.B16, V1.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $2, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 1(R21), V0.B[0]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VUXTL V0.S2, V0.D2
+	VCMTST V0.D2, V0.D2, V0.D2
+	FMOVQ 288(R11), F1
+	FMOVQ 112(R11), F3
+	VBIT V0.B16, V1.B16, V3.B16
+	MOVD R4, R21
+	VST1.P V3.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToI32BoolVv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVS 0(R5), F0
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	FMOVQ 304(R11), F1
+	FMOVQ 112(R11), F3
+	VBIT V0.B16, V1.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $4, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 1(R21), V0.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V0.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V0.B[2]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	FMOVQ 304(R11), F1
+	FMOVQ 112(R11), F3
+	VBIT V0.B16, V1.B16, V3.B16
+	ADD $0, R4, R21
+	VST1.P V3.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V3.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V3.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonToI64BoolVv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V1.B16
+	WORD $0x4ee03421 // cmgt v1.2d, v1.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	ADD $0, R5, R21
+	VLD1.P 2(R21), V0.H[0]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VUXTL V0.S2, V0.D2
+	VCMTST V0.D2, V0.D2, V0.D2
+	FMOVQ 48(R11), F2
+	FMOVQ 112(R11), F3
+	VBIT V0.B16, V2.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $2, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 1(R21), V0.B[0]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VUXTL V0.S2, V0.D2
+	VCMTST V0.D2, V0.D2, V0.D2
+	FMOVQ 48(R11), F2
+	FMOVQ 112(R11), F3
+	VBIT V0.B16, V2.B16, V3.B16
+	MOVD R4, R21
+	VST1.P V3.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonNegF32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 320(R11), F3
+	VEOR V3.B16, V0.B16, V0.B16
+	VEOR V3.B16, V1.B16, V3.B16
+	FMOVQ F0, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 320(R11), F1
+	VEOR V1.B16, V0.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 320(R11), F1
+	VEOR V1.B16, V0.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAbsF32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 96(R11), F3
+	VAND V3.B16, V0.B16, V0.B16
+	VAND V3.B16, V1.B16, V3.B16
+	FMOVQ F0, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSignF32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 112(R11), F3
+	WORD $0x6ea3e404 // fcmgt v4.4s, v0.4s, v3.4s
+	WORD $0x6ea3e425 // fcmgt v5.4s, v1.4s, v3.4s
+	WORD $0x6ea0e466 // fcmgt v6.4s, v3.4s, v0.4s
+	WORD $0x6ea1e463 // fcmgt v3.4s, v3.4s, v1.4s
+	FMOVQ 336(R11), F7
+	VBIT V6.B16, V7.B16, V0.B16
+	VBIT V3.B16, V7.B16, V1.B16
+	FMOVQ 272(R11), F3
+	VBIT V4.B16, V3.B16, V0.B16
+	VBIT V5.B16, V3.B16, V1.B16
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 112(R11), F1
+	WORD $0x6ea1e403 // fcmgt v3.4s, v0.4s, v1.4s
+	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
+	FMOVQ 336(R11), F4
+	VBIT V1.B16, V4.B16, V0.B16
+	FMOVQ 272(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 112(R11), F1
+	WORD $0x6ea1e403 // fcmgt v3.4s, v0.4s, v1.4s
+	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
+	FMOVQ 336(R11), F4
+	VBIT V1.B16, V4.B16, V0.B16
+	FMOVQ 272(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAddF32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 32(R5), F3
+	FMOVQ 48(R5), F4
+	FMOVQ 0(R6), F5
+	FMOVQ 16(R6), F6
+	FMOVQ 32(R6), F7
+	FMOVQ 48(R6), F8
+	WORD $0x4e25d405 // fadd v5.4s, v0.4s, v5.4s
+	WORD $0x4e26d426 // fadd v6.4s, v1.4s, v6.4s
+	WORD $0x4e27d467 // fadd v7.4s, v3.4s, v7.4s
+	WORD $0x4e28d488 // fadd v8.4s, v4.4s, v8.4s
+	FMOVQ F5, 0(R4)
+	FMOVQ F6, 16(R4)
+	FMOVQ F7, 32(R4)
+	FMOVQ F8, 48(R4)
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAddF32Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.S4]
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	FMOVQ 16(R6), F3
+	FMOVQ 32(R6), F4
+	FMOVQ 48(R6), F5
+	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
+	WORD $0x4e23d403 // fadd v3.4s, v0.4s, v3.4s
+	WORD $0x4e24d404 // fadd v4.4s, v0.4s, v4.4s
+	WORD $0x4e25d405 // fadd v5.4s, v0.4s, v5.4s
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	FMOVQ F4, 32(R4)
+	FMOVQ F5, 48(R4)
+	ADD $64, R4
+	ADD $64, R6
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R6), F1
+	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAddF32Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.S4]
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	FMOVQ 32(R5), F4
+	FMOVQ 48(R5), F5
+	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
+	WORD $0x4e20d463 // fadd v3.4s, v3.4s, v0.4s
+	WORD $0x4e20d484 // fadd v4.4s, v4.4s, v0.4s
+	WORD $0x4e20d4a5 // fadd v5.4s, v5.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	FMOVQ F4, 32(R4)
+	FMOVQ F5, 48(R4)
+	ADD $64, R4
+	ADD $64, R5
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSubF32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 32(R5), F3
+	FMOVQ 48(R5), F4
+	FMOVQ 0(R6), F5
+	FMOVQ 16(R6), F6
+	FMOVQ 32(R6), F7
+	FMOVQ 48(R6), F8
+	WORD $0x4ea5d405 // fsub v5.4s, v0.4s, v5.4s
+	WORD $0x4ea6d426 // fsub v6.4s, v1.4s, v6.4s
+	WORD $0x4ea7d467 // fsub v7.4s, v3.4s, v7.4s
+	WORD $0x4ea8d488 // fsub v8.4s, v4.4s, v8.4s
+	FMOVQ F5, 0(R4)
+	FMOVQ F6, 16(R4)
+	FMOVQ F7, 32(R4)
+	FMOVQ F8, 48(R4)
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSubF32Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.S4]
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	FMOVQ 16(R6), F3
+	FMOVQ 32(R6), F4
+	FMOVQ 48(R6), F5
+	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
+	WORD $0x4ea3d403 // fsub v3.4s, v0.4s, v3.4s
+	WORD $0x4ea4d404 // fsub v4.4s, v0.4s, v4.4s
+	WORD $0x4ea5d405 // fsub v5.4s, v0.4s, v5.4s
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	FMOVQ F4, 32(R4)
+	FMOVQ F5, 48(R4)
+	ADD $64, R4
+	ADD $64, R6
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R6), F1
+	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSubF32Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.S4]
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	FMOVQ 32(R5), F4
+	FMOVQ 48(R5), F5
+	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
+	WORD $0x4ea0d463 // fsub v3.4s, v3.4s, v0.4s
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x4ea0d4a5 // fsub v5.4s, v5.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	FMOVQ F4, 32(R4)
+	FMOVQ F5, 48(R4)
+	ADD $64, R4
+	ADD $64, R5
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMulF32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 32(R5), F3
+	FMOVQ 48(R5), F4
+	FMOVQ 0(R6), F5
+	FMOVQ 16(R6), F6
+	FMOVQ 32(R6), F7
+	FMOVQ 48(R6), F8
+	WORD $0x6e25dc05 // fmul v5.4s, v0.4s, v5.4s
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	WORD $0x6e27dc67 // fmul v7.4s, v3.4s, v7.4s
+	WORD $0x6e28dc88 // fmul v8.4s, v4.4s, v8.4s
+	FMOVQ F5, 0(R4)
+	FMOVQ F6, 16(R4)
+	FMOVQ F7, 32(R4)
+	FMOVQ F8, 48(R4)
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMulF32Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.S4]
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	FMOVQ 16(R6), F3
+	FMOVQ 32(R6), F4
+	FMOVQ 48(R6), F5
+	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
+	WORD $0x6e23dc03 // fmul v3.4s, v0.4s, v3.4s
+	WORD $0x6e24dc04 // fmul v4.4s, v0.4s, v4.4s
+	WORD $0x6e25dc05 // fmul v5.4s, v0.4s, v5.4s
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	FMOVQ F4, 32(R4)
+	FMOVQ F5, 48(R4)
+	ADD $64, R4
+	ADD $64, R6
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R6), F1
+	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMulF32Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.S4]
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	FMOVQ 32(R5), F4
+	FMOVQ 48(R5), F5
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x6e20dc84 // fmul v4.4s, v4.4s, v0.4s
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	FMOVQ F4, 32(R4)
+	FMOVQ F5, 48(R4)
+	ADD $64, R4
+	ADD $64, R5
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMaxF32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 0(R6), F3
+	FMOVQ 16(R6), F4
+	WORD $0x4e23f403 // fmax v3.4s, v0.4s, v3.4s
+	WORD $0x4e24f424 // fmax v4.4s, v1.4s, v4.4s
+	FMOVQ F3, 0(R4)
+	FMOVQ F4, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMaxF32Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.S4]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	FMOVQ 16(R6), F3
+	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
+	WORD $0x4e23f403 // fmax v3.4s, v0.4s, v3.4s
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R6), F1
+	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMaxF32Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.S4]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	WORD $0x4e20f421 // fmax v1.4s, v1.4s, v0.4s
+	WORD $0x4e20f463 // fmax v3.4s, v3.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	WORD $0x4e20f421 // fmax v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4e20f421 // fmax v1.4s, v1.4s, v0.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMinF32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 0(R6), F3
+	FMOVQ 16(R6), F4
+	WORD $0x4ea3f403 // fmin v3.4s, v0.4s, v3.4s
+	WORD $0x4ea4f424 // fmin v4.4s, v1.4s, v4.4s
+	FMOVQ F3, 0(R4)
+	FMOVQ F4, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMinF32Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.S4]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	FMOVQ 16(R6), F3
+	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
+	WORD $0x4ea3f403 // fmin v3.4s, v0.4s, v3.4s
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R6), F1
+	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMinF32Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.S4]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	WORD $0x4ea0f421 // fmin v1.4s, v1.4s, v0.4s
+	WORD $0x4ea0f463 // fmin v3.4s, v3.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	WORD $0x4ea0f421 // fmin v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4ea0f421 // fmin v1.4s, v1.4s, v0.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonEqualF32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonEqualF32Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.S4]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonEqualF32Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.S4]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	WORD $0x4e20e421 // fcmeq v1.4s, v1.4s, v0.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4e20e421 // fcmeq v1.4s, v1.4s, v0.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessF32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessF32Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.S4]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessF32Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.S4]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	WORD $0x6ea1e401 // fcmgt v1.4s, v0.4s, v1.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6ea1e401 // fcmgt v1.4s, v0.4s, v1.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessEqualF32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessEqualF32Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.S4]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessEqualF32Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.S4]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	WORD $0x6e21e401 // fcmge v1.4s, v0.4s, v1.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6e21e401 // fcmge v1.4s, v0.4s, v1.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonReduceSumF32Sv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	FMOVQ 112(R11), F1
+	VMOV V1.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F4
+	FMOVQ 32(R5), F5
+	FMOVQ 48(R5), F6
+	VMOV V0.B16, V7.B16
+	VMOV V3.B16, V8.B16
+	WORD $0x4e21d4e1 // fadd v1.4s, v7.4s, v1.4s
+	WORD $0x4e24d504 // fadd v4.4s, v8.4s, v4.4s
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	WORD $0x4e26d486 // fadd v6.4s, v4.4s, v6.4s
+	VMOV V5.B16, V0.B16
+	VMOV V6.B16, V3.B16
+	ADD $64, R5
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	VMOV V0.B16, V4.B16
+	VMOV V3.B16, V5.B16
+	WORD $0x4e21d481 // fadd v1.4s, v4.4s, v1.4s
+	VMOV V5.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	FMOVQ 112(R11), F4
+	VBIF V2.B16, V4.B16, V1.B16
+	VMOV V0.B16, V5.B16
+	VMOV V3.B16, V6.B16
+	WORD $0x4e21d4a1 // fadd v1.4s, v5.4s, v1.4s
+	VMOV V6.B16, V0.B16
+	VMOV V1.B16, V3.B16
+region4Done:
+	WORD $0x4e23d403 // fadd v3.4s, v0.4s, v3.4s
+	VEXT $8, V3.B16, V3.B16, V0.B16
+	WORD $0x4e20d460 // fadd v0.4s, v3.4s, v0.4s
+	VREV64 V0.S4, V1.S4
+	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
+	VST1 V1.S[0], (R0)
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonReduceMaxF32Sv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	FMOVQ 352(R11), F1
+	VMOV V1.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F4
+	FMOVQ 32(R5), F5
+	FMOVQ 48(R5), F6
+	VMOV V0.B16, V7.B16
+	VMOV V3.B16, V8.B16
+	WORD $0x4e21f4e1 // fmax v1.4s, v7.4s, v1.4s
+	WORD $0x4e24f504 // fmax v4.4s, v8.4s, v4.4s
+	WORD $0x4e25f425 // fmax v5.4s, v1.4s, v5.4s
+	WORD $0x4e26f486 // fmax v6.4s, v4.4s, v6.4s
+	VMOV V5.B16, V0.B16
+	VMOV V6.B16, V3.B16
+	ADD $64, R5
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	VMOV V0.B16, V4.B16
+	VMOV V3.B16, V5.B16
+	WORD $0x4e21f481 // fmax v1.4s, v4.4s, v1.4s
+	VMOV V5.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	FMOVQ 352(R11), F4
+	VBIF V2.B16, V4.B16, V1.B16
+	VMOV V0.B16, V5.B16
+	VMOV V3.B16, V6.B16
+	WORD $0x4e21f4a1 // fmax v1.4s, v5.4s, v1.4s
+	VMOV V6.B16, V0.B16
+	VMOV V1.B16, V3.B16
+region4Done:
+	WORD $0x4e23f403 // fmax v3.4s, v0.4s, v3.4s
+	VEXT $8, V3.B16, V3.B16, V0.B16
+	WORD $0x4e20f460 // fmax v0.4s, v3.4s, v0.4s
+	VREV64 V0.S4, V1.S4
+	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
+	VST1 V1.S[0], (R0)
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonReduceMinF32Sv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	FMOVQ 368(R11), F1
+	VMOV V1.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	CMP $16, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F4
+	FMOVQ 32(R5), F5
+	FMOVQ 48(R5), F6
+	VMOV V0.B16, V7.B16
+	VMOV V3.B16, V8.B16
+	WORD $0x4ea1f4e1 // fmin v1.4s, v7.4s, v1.4s
+	WORD $0x4ea4f504 // fmin v4.4s, v8.4s, v4.4s
+	WORD $0x4ea5f425 // fmin v5.4s, v1.4s, v5.4s
+	WORD $0x4ea6f486 // fmin v6.4s, v4.4s, v6.4s
+	VMOV V5.B16, V0.B16
+	VMOV V6.B16, V3.B16
+	ADD $64, R5
+	SUB $16, R10
+	CMP $16, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	VMOV V0.B16, V4.B16
+	VMOV V3.B16, V5.B16
+	WORD $0x4ea1f481 // fmin v1.4s, v4.4s, v1.4s
+	VMOV V5.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	FMOVQ 368(R11), F4
+	VBIF V2.B16, V4.B16, V1.B16
+	VMOV V0.B16, V5.B16
+	VMOV V3.B16, V6.B16
+	WORD $0x4ea1f4a1 // fmin v1.4s, v5.4s, v1.4s
+	VMOV V6.B16, V0.B16
+	VMOV V1.B16, V3.B16
+region4Done:
+	WORD $0x4ea3f403 // fmin v3.4s, v0.4s, v3.4s
+	VEXT $8, V3.B16, V3.B16, V0.B16
+	WORD $0x4ea0f460 // fmin v0.4s, v3.4s, v0.4s
+	VREV64 V0.S4, V1.S4
+	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
+	VST1 V1.S[0], (R0)
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonNegF64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 384(R11), F3
+	VEOR V3.B16, V0.B16, V0.B16
+	VEOR V3.B16, V1.B16, V3.B16
+	FMOVQ F0, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 384(R11), F1
+	VEOR V1.B16, V0.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 384(R11), F1
+	VEOR V1.B16, V0.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAbsF64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 160(R11), F3
+	VAND V3.B16, V0.B16, V0.B16
+	VAND V3.B16, V1.B16, V3.B16
+	FMOVQ F0, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 160(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 160(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSignF64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 112(R11), F3
+	WORD $0x6ee3e404 // fcmgt v4.2d, v0.2d, v3.2d
+	WORD $0x6ee3e425 // fcmgt v5.2d, v1.2d, v3.2d
+	WORD $0x6ee0e466 // fcmgt v6.2d, v3.2d, v0.2d
+	WORD $0x6ee1e463 // fcmgt v3.2d, v3.2d, v1.2d
+	FMOVQ 400(R11), F7
+	VBIT V6.B16, V7.B16, V0.B16
+	VBIT V3.B16, V7.B16, V1.B16
+	FMOVQ 288(R11), F3
+	VBIT V4.B16, V3.B16, V0.B16
+	VBIT V5.B16, V3.B16, V1.B16
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 112(R11), F1
+	WORD $0x6ee1e403 // fcmgt v3.2d, v0.2d, v1.2d
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	FMOVQ 400(R11), F4
+	VBIT V1.B16, V4.B16, V0.B16
+	FMOVQ 288(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 112(R11), F1
+	WORD $0x6ee1e403 // fcmgt v3.2d, v0.2d, v1.2d
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	FMOVQ 400(R11), F4
+	VBIT V1.B16, V4.B16, V0.B16
+	FMOVQ 288(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAddF64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 32(R5), F3
+	FMOVQ 48(R5), F4
+	FMOVQ 0(R6), F5
+	FMOVQ 16(R6), F6
+	FMOVQ 32(R6), F7
+	FMOVQ 48(R6), F8
+	WORD $0x4e65d405 // fadd v5.2d, v0.2d, v5.2d
+	WORD $0x4e66d426 // fadd v6.2d, v1.2d, v6.2d
+	WORD $0x4e67d467 // fadd v7.2d, v3.2d, v7.2d
+	WORD $0x4e68d488 // fadd v8.2d, v4.2d, v8.2d
+	FMOVQ F5, 0(R4)
+	FMOVQ F6, 16(R4)
+	FMOVQ F7, 32(R4)
+	FMOVQ F8, 48(R4)
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4e61d401 // fadd v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4e61d401 // fadd v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAddF64Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.D2]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	FMOVQ 16(R6), F3
+	FMOVQ 32(R6), F4
+	FMOVQ 48(R6), F5
+	WORD $0x4e61d401 // fadd v1.2d, v0.2d, v1.2d
+	WORD $0x4e63d403 // fadd v3.2d, v0.2d, v3.2d
+	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
+	WORD $0x4e65d405 // fadd v5.2d, v0.2d, v5.2d
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	FMOVQ F4, 32(R4)
+	FMOVQ F5, 48(R4)
+	ADD $64, R4
+	ADD $64, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R6), F1
+	WORD $0x4e61d401 // fadd v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4e61d401 // fadd v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAddF64Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.D2]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	FMOVQ 32(R5), F4
+	FMOVQ 48(R5), F5
+	WORD $0x4e60d421 // fadd v1.2d, v1.2d, v0.2d
+	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
+	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
+	WORD $0x4e60d4a5 // fadd v5.2d, v5.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	FMOVQ F4, 32(R4)
+	FMOVQ F5, 48(R4)
+	ADD $64, R4
+	ADD $64, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	WORD $0x4e60d421 // fadd v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4e60d421 // fadd v1.2d, v1.2d, v0.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSubF64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 32(R5), F3
+	FMOVQ 48(R5), F4
+	FMOVQ 0(R6), F5
+	FMOVQ 16(R6), F6
+	FMOVQ 32(R6), F7
+	FMOVQ 48(R6), F8
+	WORD $0x4ee5d405 // fsub v5.2d, v0.2d, v5.2d
+	WORD $0x4ee6d426 // fsub v6.2d, v1.2d, v6.2d
+	WORD $0x4ee7d467 // fsub v7.2d, v3.2d, v7.2d
+	WORD $0x4ee8d488 // fsub v8.2d, v4.2d, v8.2d
+	FMOVQ F5, 0(R4)
+	FMOVQ F6, 16(R4)
+	FMOVQ F7, 32(R4)
+	FMOVQ F8, 48(R4)
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ee1d401 // fsub v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4ee1d401 // fsub v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSubF64Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.D2]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	FMOVQ 16(R6), F3
+	FMOVQ 32(R6), F4
+	FMOVQ 48(R6), F5
+	WORD $0x4ee1d401 // fsub v1.2d, v0.2d, v1.2d
+	WORD $0x4ee3d403 // fsub v3.2d, v0.2d, v3.2d
+	WORD $0x4ee4d404 // fsub v4.2d, v0.2d, v4.2d
+	WORD $0x4ee5d405 // fsub v5.2d, v0.2d, v5.2d
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	FMOVQ F4, 32(R4)
+	FMOVQ F5, 48(R4)
+	ADD $64, R4
+	ADD $64, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R6), F1
+	WORD $0x4ee1d401 // fsub v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4ee1d401 // fsub v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSubF64Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.D2]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	FMOVQ 32(R5), F4
+	FMOVQ 48(R5), F5
+	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
+	WORD $0x4ee0d463 // fsub v3.2d, v3.2d, v0.2d
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee0d4a5 // fsub v5.2d, v5.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	FMOVQ F4, 32(R4)
+	FMOVQ F5, 48(R4)
+	ADD $64, R4
+	ADD $64, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMulF64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 32(R5), F3
+	FMOVQ 48(R5), F4
+	FMOVQ 0(R6), F5
+	FMOVQ 16(R6), F6
+	FMOVQ 32(R6), F7
+	FMOVQ 48(R6), F8
+	WORD $0x6e65dc05 // fmul v5.2d, v0.2d, v5.2d
+	WORD $0x6e66dc26 // fmul v6.2d, v1.2d, v6.2d
+	WORD $0x6e67dc67 // fmul v7.2d, v3.2d, v7.2d
+	WORD $0x6e68dc88 // fmul v8.2d, v4.2d, v8.2d
+	FMOVQ F5, 0(R4)
+	FMOVQ F6, 16(R4)
+	FMOVQ F7, 32(R4)
+	FMOVQ F8, 48(R4)
+	ADD $64, R4
+	ADD $64, R5
+	ADD $64, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x6e61dc01 // fmul v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6e61dc01 // fmul v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMulF64Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.D2]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	FMOVQ 16(R6), F3
+	FMOVQ 32(R6), F4
+	FMOVQ 48(R6), F5
+	WORD $0x6e61dc01 // fmul v1.2d, v0.2d, v1.2d
+	WORD $0x6e63dc03 // fmul v3.2d, v0.2d, v3.2d
+	WORD $0x6e64dc04 // fmul v4.2d, v0.2d, v4.2d
+	WORD $0x6e65dc05 // fmul v5.2d, v0.2d, v5.2d
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	FMOVQ F4, 32(R4)
+	FMOVQ F5, 48(R4)
+	ADD $64, R4
+	ADD $64, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R6), F1
+	WORD $0x6e61dc01 // fmul v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6e61dc01 // fmul v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMulF64Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.D2]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	FMOVQ 32(R5), F4
+	FMOVQ 48(R5), F5
+	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	WORD $0x6e60dc84 // fmul v4.2d, v4.2d, v0.2d
+	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	FMOVQ F4, 32(R4)
+	FMOVQ F5, 48(R4)
+	ADD $64, R4
+	ADD $64, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMaxF64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 0(R6), F3
+	FMOVQ 16(R6), F4
+	WORD $0x4e63f403 // fmax v3.2d, v0.2d, v3.2d
+	WORD $0x4e64f424 // fmax v4.2d, v1.2d, v4.2d
+	FMOVQ F3, 0(R4)
+	FMOVQ F4, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4e61f401 // fmax v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4e61f401 // fmax v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMaxF64Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.D2]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	FMOVQ 16(R6), F3
+	WORD $0x4e61f401 // fmax v1.2d, v0.2d, v1.2d
+	WORD $0x4e63f403 // fmax v3.2d, v0.2d, v3.2d
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R6), F1
+	WORD $0x4e61f401 // fmax v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4e61f401 // fmax v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMaxF64Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.D2]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	WORD $0x4e60f421 // fmax v1.2d, v1.2d, v0.2d
+	WORD $0x4e60f463 // fmax v3.2d, v3.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	WORD $0x4e60f421 // fmax v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4e60f421 // fmax v1.2d, v1.2d, v0.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMinF64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 0(R6), F3
+	FMOVQ 16(R6), F4
+	WORD $0x4ee3f403 // fmin v3.2d, v0.2d, v3.2d
+	WORD $0x4ee4f424 // fmin v4.2d, v1.2d, v4.2d
+	FMOVQ F3, 0(R4)
+	FMOVQ F4, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ee1f401 // fmin v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4ee1f401 // fmin v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMinF64Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.D2]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	FMOVQ 16(R6), F3
+	WORD $0x4ee1f401 // fmin v1.2d, v0.2d, v1.2d
+	WORD $0x4ee3f403 // fmin v3.2d, v0.2d, v3.2d
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R6), F1
+	WORD $0x4ee1f401 // fmin v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4ee1f401 // fmin v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMinF64Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.D2]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	WORD $0x4ee0f421 // fmin v1.2d, v1.2d, v0.2d
+	WORD $0x4ee0f463 // fmin v3.2d, v3.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	WORD $0x4ee0f421 // fmin v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4ee0f421 // fmin v1.2d, v1.2d, v0.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonEqualF64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4e61e401 // fcmeq v1.2d, v0.2d, v1.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4e61e401 // fcmeq v1.2d, v0.2d, v1.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonEqualF64Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.D2]
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	WORD $0x4e61e401 // fcmeq v1.2d, v0.2d, v1.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4e61e401 // fcmeq v1.2d, v0.2d, v1.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonEqualF64Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.D2]
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	WORD $0x4e60e421 // fcmeq v1.2d, v1.2d, v0.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4e60e421 // fcmeq v1.2d, v1.2d, v0.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessF64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessF64Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.D2]
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessF64Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.D2]
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	WORD $0x6ee1e401 // fcmgt v1.2d, v0.2d, v1.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6ee1e401 // fcmgt v1.2d, v0.2d, v1.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessEqualF64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x6e60e421 // fcmge v1.2d, v1.2d, v0.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6e60e421 // fcmge v1.2d, v1.2d, v0.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessEqualF64Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.D2]
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	WORD $0x6e60e421 // fcmge v1.2d, v1.2d, v0.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6e60e421 // fcmge v1.2d, v1.2d, v0.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessEqualF64Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.D2]
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	WORD $0x6e61e401 // fcmge v1.2d, v0.2d, v1.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6e61e401 // fcmge v1.2d, v0.2d, v1.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonReduceSumF64Sv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	FMOVQ 112(R11), F1
+	VMOV V1.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F4
+	FMOVQ 32(R5), F5
+	FMOVQ 48(R5), F6
+	VMOV V0.B16, V7.B16
+	VMOV V3.B16, V8.B16
+	WORD $0x4e61d4e1 // fadd v1.2d, v7.2d, v1.2d
+	WORD $0x4e64d504 // fadd v4.2d, v8.2d, v4.2d
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	VMOV V5.B16, V0.B16
+	VMOV V6.B16, V3.B16
+	ADD $64, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	VMOV V0.B16, V4.B16
+	VMOV V3.B16, V5.B16
+	WORD $0x4e61d481 // fadd v1.2d, v4.2d, v1.2d
+	VMOV V5.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	FMOVQ 112(R11), F4
+	VBIF V2.B16, V4.B16, V1.B16
+	VMOV V0.B16, V5.B16
+	VMOV V3.B16, V6.B16
+	WORD $0x4e61d4a1 // fadd v1.2d, v5.2d, v1.2d
+	VMOV V6.B16, V0.B16
+	VMOV V1.B16, V3.B16
+region4Done:
+	WORD $0x4e63d403 // fadd v3.2d, v0.2d, v3.2d
+	VEXT $8, V3.B16, V3.B16, V0.B16
+	WORD $0x4e60d460 // fadd v0.2d, v3.2d, v0.2d
+	VST1 V0.D[0], (R0)
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonReduceMaxF64Sv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	FMOVQ 416(R11), F1
+	VMOV V1.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F4
+	FMOVQ 32(R5), F5
+	FMOVQ 48(R5), F6
+	VMOV V0.B16, V7.B16
+	VMOV V3.B16, V8.B16
+	WORD $0x4e61f4e1 // fmax v1.2d, v7.2d, v1.2d
+	WORD $0x4e64f504 // fmax v4.2d, v8.2d, v4.2d
+	WORD $0x4e65f425 // fmax v5.2d, v1.2d, v5.2d
+	WORD $0x4e66f486 // fmax v6.2d, v4.2d, v6.2d
+	VMOV V5.B16, V0.B16
+	VMOV V6.B16, V3.B16
+	ADD $64, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	VMOV V0.B16, V4.B16
+	VMOV V3.B16, V5.B16
+	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
+	VMOV V5.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	FMOVQ 416(R11), F4
+	VBIF V2.B16, V4.B16, V1.B16
+	VMOV V0.B16, V5.B16
+	VMOV V3.B16, V6.B16
+	WORD $0x4e61f4a1 // fmax v1.2d, v5.2d, v1.2d
+	VMOV V6.B16, V0.B16
+	VMOV V1.B16, V3.B16
+region4Done:
+	WORD $0x4e63f403 // fmax v3.2d, v0.2d, v3.2d
+	VEXT $8, V3.B16, V3.B16, V0.B16
+	WORD $0x4e60f460 // fmax v0.2d, v3.2d, v0.2d
+	VST1 V0.D[0], (R0)
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonReduceMinF64Sv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	FMOVQ 432(R11), F1
+	VMOV V1.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F4
+	FMOVQ 32(R5), F5
+	FMOVQ 48(R5), F6
+	VMOV V0.B16, V7.B16
+	VMOV V3.B16, V8.B16
+	WORD $0x4ee1f4e1 // fmin v1.2d, v7.2d, v1.2d
+	WORD $0x4ee4f504 // fmin v4.2d, v8.2d, v4.2d
+	WORD $0x4ee5f425 // fmin v5.2d, v1.2d, v5.2d
+	WORD $0x4ee6f486 // fmin v6.2d, v4.2d, v6.2d
+	VMOV V5.B16, V0.B16
+	VMOV V6.B16, V3.B16
+	ADD $64, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	VMOV V0.B16, V4.B16
+	VMOV V3.B16, V5.B16
+	WORD $0x4ee1f481 // fmin v1.2d, v4.2d, v1.2d
+	VMOV V5.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	FMOVQ 432(R11), F4
+	VBIF V2.B16, V4.B16, V1.B16
+	VMOV V0.B16, V5.B16
+	VMOV V3.B16, V6.B16
+	WORD $0x4ee1f4a1 // fmin v1.2d, v5.2d, v1.2d
+	VMOV V6.B16, V0.B16
+	VMOV V1.B16, V3.B16
+region4Done:
+	WORD $0x4ee3f403 // fmin v3.2d, v0.2d, v3.2d
+	VEXT $8, V3.B16, V3.B16, V0.B16
+	WORD $0x4ee0f460 // fmin v0.2d, v3.2d, v0.2d
+	VST1 V0.D[0], (R0)
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonNegI32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 112(R11), F1
+	WORD $0x6ea08420 // sub v0.4s, v1.4s, v0.4s
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 112(R11), F1
+	WORD $0x6ea08420 // sub v0.4s, v1.4s, v0.4s
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAbsI32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 112(R11), F1
+	WORD $0x6ea08421 // sub v1.4s, v1.4s, v0.4s
+	WORD $0x4ea03423 // cmgt v3.4s, v1.4s, v0.4s
+	VBIT V3.B16, V1.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 112(R11), F1
+	WORD $0x6ea08421 // sub v1.4s, v1.4s, v0.4s
+	WORD $0x4ea03423 // cmgt v3.4s, v1.4s, v0.4s
+	VBIT V3.B16, V1.B16, V0.B16
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSignI32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 112(R11), F1
+	WORD $0x4ea13403 // cmgt v3.4s, v0.4s, v1.4s
+	WORD $0x4ea03421 // cmgt v1.4s, v1.4s, v0.4s
+	FMOVQ 448(R11), F4
+	VBIT V1.B16, V4.B16, V0.B16
+	FMOVQ 304(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 112(R11), F1
+	WORD $0x4ea13403 // cmgt v3.4s, v0.4s, v1.4s
+	WORD $0x4ea03421 // cmgt v1.4s, v1.4s, v0.4s
+	FMOVQ 448(R11), F4
+	VBIT V1.B16, V4.B16, V0.B16
+	FMOVQ 304(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAddI32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ea18401 // add v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4ea18401 // add v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSubI32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x6ea18401 // sub v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6ea18401 // sub v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMulI32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ea19c01 // mul v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4ea19c01 // mul v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMaxI32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ea03423 // cmgt v3.4s, v1.4s, v0.4s
+	VBIT V3.B16, V1.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4ea03423 // cmgt v3.4s, v1.4s, v0.4s
+	VBIT V3.B16, V1.B16, V0.B16
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMinI32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ea03423 // cmgt v3.4s, v1.4s, v0.4s
+	VBIT V3.B16, V0.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4ea03423 // cmgt v3.4s, v1.4s, v0.4s
+	VBIT V3.B16, V0.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonEqualI32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x6ea18c01 // cmeq v1.4s, v0.4s, v1.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6ea18c01 // cmeq v1.4s, v0.4s, v1.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessI32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ea03421 // cmgt v1.4s, v1.4s, v0.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4ea03421 // cmgt v1.4s, v1.4s, v0.4s
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessEqualI32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ea13400 // cmgt v0.4s, v0.4s, v1.4s
+	WORD $0x6e205800 // not v0.16b, v0.16b
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUSHR $7, V0.B16, V0.B16
+	FMOVS F0, 0(R4)
+	ADD $4, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x4ea13400 // cmgt v0.4s, v0.4s, v1.4s
+	WORD $0x6e205800 // not v0.16b, v0.16b
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUSHR $7, V0.B16, V0.B16
+	ADD $0, R4, R21
+	VST1.P V0.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonReduceSumI32Sv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	FMOVQ 112(R11), F1
+	VMOV V1.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	VMOV V0.B16, V4.B16
+	VMOV V3.B16, V5.B16
+	WORD $0x4ea18481 // add v1.4s, v4.4s, v1.4s
+	VMOV V5.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	FMOVQ 112(R11), F4
+	VBIF V2.B16, V4.B16, V1.B16
+	VMOV V0.B16, V5.B16
+	VMOV V3.B16, V6.B16
+	WORD $0x4ea184a1 // add v1.4s, v5.4s, v1.4s
+	VMOV V6.B16, V0.B16
+	VMOV V1.B16, V3.B16
+region3Done:
+	WORD $0x4ea38403 // add v3.4s, v0.4s, v3.4s
+	VEXT $8, V3.B16, V3.B16, V0.B16
+	WORD $0x4ea08460 // add v0.4s, v3.4s, v0.4s
+	VREV64 V0.S4, V1.S4
+	WORD $0x4ea18401 // add v1.4s, v0.4s, v1.4s
+	VST1 V1.S[0], (R0)
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonReduceMaxI32Sv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	FMOVQ 320(R11), F1
+	VMOV V1.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	VMOV V0.B16, V4.B16
+	VMOV V3.B16, V5.B16
+	WORD $0x4ea43426 // cmgt v6.4s, v1.4s, v4.4s
+	VBIT V6.B16, V1.B16, V4.B16
+	VMOV V5.B16, V0.B16
+	VMOV V4.B16, V3.B16
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	FMOVQ 320(R11), F4
+	VBIF V2.B16, V4.B16, V1.B16
+	VMOV V0.B16, V5.B16
+	VMOV V3.B16, V6.B16
+	WORD $0x4ea53427 // cmgt v7.4s, v1.4s, v5.4s
+	VBIT V7.B16, V1.B16, V5.B16
+	VMOV V6.B16, V0.B16
+	VMOV V5.B16, V3.B16
+region3Done:
+	WORD $0x4ea03461 // cmgt v1.4s, v3.4s, v0.4s
+	VBIT V1.B16, V3.B16, V0.B16
+	VEXT $8, V0.B16, V0.B16, V1.B16
+	WORD $0x4ea03423 // cmgt v3.4s, v1.4s, v0.4s
+	VBIT V3.B16, V1.B16, V0.B16
+	VREV64 V0.S4, V1.S4
+	WORD $0x4ea03423 // cmgt v3.4s, v1.4s, v0.4s
+	VBIT V3.B16, V1.B16, V0.B16
+	VST1 V0.S[0], (R0)
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonReduceMinI32Sv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	FMOVQ 96(R11), F1
+	VMOV V1.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	VMOV V0.B16, V4.B16
+	VMOV V3.B16, V5.B16
+	WORD $0x4ea43426 // cmgt v6.4s, v1.4s, v4.4s
+	VBIT V6.B16, V4.B16, V1.B16
+	VMOV V5.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	FMOVQ 96(R11), F4
+	VBIF V2.B16, V4.B16, V1.B16
+	VMOV V0.B16, V5.B16
+	VMOV V3.B16, V6.B16
+	WORD $0x4ea53427 // cmgt v7.4s, v1.4s, v5.4s
+	VBIT V7.B16, V5.B16, V1.B16
+	VMOV V6.B16, V0.B16
+	VMOV V1.B16, V3.B16
+region3Done:
+	WORD $0x4ea03461 // cmgt v1.4s, v3.4s, v0.4s
+	VBIT V1.B16, V0.B16, V3.B16
+	VEXT $8, V3.B16, V3.B16, V0.B16
+	WORD $0x4ea33401 // cmgt v1.4s, v0.4s, v3.4s
+	VBIT V1.B16, V3.B16, V0.B16
+	VREV64 V0.S4, V1.S4
+	WORD $0x4ea03423 // cmgt v3.4s, v1.4s, v0.4s
+	VBIT V3.B16, V0.B16, V1.B16
+	VST1 V1.S[0], (R0)
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonNegI64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 112(R11), F1
+	WORD $0x6ee08420 // sub v0.2d, v1.2d, v0.2d
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 112(R11), F1
+	WORD $0x6ee08420 // sub v0.2d, v1.2d, v0.2d
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAbsI64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 112(R11), F1
+	WORD $0x6ee08421 // sub v1.2d, v1.2d, v0.2d
+	WORD $0x4ee03423 // cmgt v3.2d, v1.2d, v0.2d
+	VBIT V3.B16, V1.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 112(R11), F1
+	WORD $0x6ee08421 // sub v1.2d, v1.2d, v0.2d
+	WORD $0x4ee03423 // cmgt v3.2d, v1.2d, v0.2d
+	VBIT V3.B16, V1.B16, V0.B16
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSignI64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V1.B16
+	WORD $0x4ee03421 // cmgt v1.2d, v1.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 112(R11), F2
+	WORD $0x4ee23403 // cmgt v3.2d, v0.2d, v2.2d
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+	FMOVQ 448(R11), F4
+	VBIT V2.B16, V4.B16, V0.B16
+	FMOVQ 48(R11), F2
+	VBIT V3.B16, V2.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 112(R11), F2
+	WORD $0x4ee23403 // cmgt v3.2d, v0.2d, v2.2d
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+	FMOVQ 448(R11), F4
+	VBIT V2.B16, V4.B16, V0.B16
+	FMOVQ 48(R11), F2
+	VBIT V3.B16, V2.B16, V0.B16
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAddI64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ee18401 // add v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4ee18401 // add v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSubI64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x6ee18401 // sub v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6ee18401 // sub v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMulI64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	VUSHR $32, V0.D2, V3.D2
+	WORD $0x0ea1283f // xtn v31.2s, v1.2d
+	WORD $0x0ea12863 // xtn v3.2s, v3.2d
+	WORD $0x2ebfc063 // umull v3.2d, v3.2s, v31.2s
+	VUSHR $32, V1.D2, V4.D2
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	WORD $0x4ee48464 // add v4.2d, v3.2d, v4.2d
+	WORD $0x0ea1283f // xtn v31.2s, v1.2d
+	WORD $0x0ea12801 // xtn v1.2s, v0.2d
+	WORD $0x2ebfc021 // umull v1.2d, v1.2s, v31.2s
+	VSHL $32, V4.D2, V4.D2
+	WORD $0x4ee48424 // add v4.2d, v1.2d, v4.2d
 	FMOVQ F4, 0(R4)
 	ADD $16, R4
 	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V4.B16
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	VUSHR $32, V0.D2, V3.D2
+	WORD $0x0ea1283f // xtn v31.2s, v1.2d
+	WORD $0x0ea12863 // xtn v3.2s, v3.2d
+	WORD $0x2ebfc063 // umull v3.2d, v3.2s, v31.2s
+	VUSHR $32, V1.D2, V4.D2
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	WORD $0x4ee48464 // add v4.2d, v3.2d, v4.2d
+	WORD $0x0ea1283f // xtn v31.2s, v1.2d
+	WORD $0x0ea12801 // xtn v1.2s, v0.2d
+	WORD $0x2ebfc021 // umull v1.2d, v1.2s, v31.2s
+	VSHL $32, V4.D2, V4.D2
+	WORD $0x4ee48424 // add v4.2d, v1.2d, v4.2d
+	MOVD R4, R21
+	VST1.P V4.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMaxI64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ee03423 // cmgt v3.2d, v1.2d, v0.2d
+	VBIT V3.B16, V1.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4ee03423 // cmgt v3.2d, v1.2d, v0.2d
+	VBIT V3.B16, V1.B16, V0.B16
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMinI64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ee03423 // cmgt v3.2d, v1.2d, v0.2d
+	VBIT V3.B16, V0.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4ee03423 // cmgt v3.2d, v1.2d, v0.2d
+	VBIT V3.B16, V0.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonEqualI64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x6ee18c01 // cmeq v1.2d, v0.2d, v1.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6ee18c01 // cmeq v1.2d, v0.2d, v1.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessI64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ee03421 // cmgt v1.2d, v1.2d, v0.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4ee03421 // cmgt v1.2d, v1.2d, v0.2d
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLessEqualI64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ee13400 // cmgt v0.2d, v0.2d, v1.2d
+	WORD $0x6e205800 // not v0.16b, v0.16b
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUSHR $7, V0.B16, V0.B16
+	ADD $0, R4, R21
+	VST1.P V0.H[0], 2(R21)
+	ADD $2, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x4ee13400 // cmgt v0.2d, v0.2d, v1.2d
+	WORD $0x6e205800 // not v0.16b, v0.16b
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUSHR $7, V0.B16, V0.B16
+	MOVD R4, R21
+	VST1.P V0.B[0], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonReduceSumI64Sv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	FMOVQ 112(R11), F1
+	VMOV V1.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	VMOV V0.B16, V4.B16
+	VMOV V3.B16, V5.B16
+	WORD $0x4ee18481 // add v1.2d, v4.2d, v1.2d
+	VMOV V5.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	FMOVQ 112(R11), F4
+	VBIF V2.B16, V4.B16, V1.B16
+	VMOV V0.B16, V5.B16
+	VMOV V3.B16, V6.B16
+	WORD $0x4ee184a1 // add v1.2d, v5.2d, v1.2d
+	VMOV V6.B16, V0.B16
+	VMOV V1.B16, V3.B16
+region3Done:
+	WORD $0x4ee38403 // add v3.2d, v0.2d, v3.2d
+	VEXT $8, V3.B16, V3.B16, V0.B16
+	WORD $0x4ee08460 // add v0.2d, v3.2d, v0.2d
+	VST1 V0.D[0], (R0)
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonReduceMaxI64Sv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	FMOVQ 384(R11), F1
+	VMOV V1.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	VMOV V0.B16, V4.B16
+	VMOV V3.B16, V5.B16
+	WORD $0x4ee43426 // cmgt v6.2d, v1.2d, v4.2d
+	VBIT V6.B16, V1.B16, V4.B16
+	VMOV V5.B16, V0.B16
+	VMOV V4.B16, V3.B16
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	FMOVQ 384(R11), F4
+	VBIF V2.B16, V4.B16, V1.B16
+	VMOV V0.B16, V5.B16
+	VMOV V3.B16, V6.B16
+	WORD $0x4ee53427 // cmgt v7.2d, v1.2d, v5.2d
+	VBIT V7.B16, V1.B16, V5.B16
+	VMOV V6.B16, V0.B16
+	VMOV V5.B16, V3.B16
+region3Done:
+	WORD $0x4ee03461 // cmgt v1.2d, v3.2d, v0.2d
+	VBIT V1.B16, V3.B16, V0.B16
+	VEXT $8, V0.B16, V0.B16, V1.B16
+	WORD $0x4ee03423 // cmgt v3.2d, v1.2d, v0.2d
+	VBIT V3.B16, V1.B16, V0.B16
+	VST1 V0.D[0], (R0)
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonReduceMinI64Sv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	FMOVQ 160(R11), F1
+	VMOV V1.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	VMOV V0.B16, V4.B16
+	VMOV V3.B16, V5.B16
+	WORD $0x4ee43426 // cmgt v6.2d, v1.2d, v4.2d
+	VBIT V6.B16, V4.B16, V1.B16
+	VMOV V5.B16, V0.B16
+	VMOV V1.B16, V3.B16
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	FMOVQ 160(R11), F4
+	VBIF V2.B16, V4.B16, V1.B16
+	VMOV V0.B16, V5.B16
+	VMOV V3.B16, V6.B16
+	WORD $0x4ee53427 // cmgt v7.2d, v1.2d, v5.2d
+	VBIT V7.B16, V5.B16, V1.B16
+	VMOV V6.B16, V0.B16
+	VMOV V1.B16, V3.B16
+region3Done:
+	WORD $0x4ee03461 // cmgt v1.2d, v3.2d, v0.2d
+	VBIT V1.B16, V0.B16, V3.B16
+	VEXT $8, V3.B16, V3.B16, V0.B16
+	WORD $0x4ee33401 // cmgt v1.2d, v0.2d, v3.2d
+	VBIT V1.B16, V3.B16, V0.B16
+	VST1 V0.D[0], (R0)
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonFlushF32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 96(R11), F3
+	VAND V3.B16, V0.B16, V4.B16
+	VAND V3.B16, V1.B16, V3.B16
+	FMOVQ 464(R11), F5
+	WORD $0x6ea4e4a4 // fcmgt v4.4s, v5.4s, v4.4s
+	WORD $0x6ea3e4a5 // fcmgt v5.4s, v5.4s, v3.4s
+	FMOVQ 112(R11), F3
+	VBIT V4.B16, V3.B16, V0.B16
+	VBIT V5.B16, V3.B16, V1.B16
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 464(R11), F3
+	WORD $0x6ea1e463 // fcmgt v3.4s, v3.4s, v1.4s
+	FMOVQ 112(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
 	ADD $0, R5, R21
-	VLD1.P 4(R21), V4.S[0]
+	VLD1.P 4(R21), V0.S[0]
 	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V4.S[1]
+	VLD1.P 4(R21), V0.S[1]
 	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V4.S[2]
-	VAND V1.B16, V4.B16, V5.B16
-	WORD $0x6ea0e4a5 // fcmgt v5.4s, v5.4s, v0.4s
-	VAND V3.B16, V4.B16, V6.B16
-	VORR V6.B16, V2.B16, V6.B16
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 464(R11), F3
+	WORD $0x6ea1e463 // fcmgt v3.4s, v3.4s, v1.4s
+	FMOVQ 112(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonDivF32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 0(R6), F3
+	FMOVQ 16(R6), F4
+	WORD $0x6e23fc03 // fdiv v3.4s, v0.4s, v3.4s
+	WORD $0x6e24fc24 // fdiv v4.4s, v1.4s, v4.4s
+	FMOVQ F3, 0(R4)
+	FMOVQ F4, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonDivF32Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.S4]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	FMOVQ 16(R6), F3
+	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
+	WORD $0x6e23fc03 // fdiv v3.4s, v0.4s, v3.4s
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R6), F1
+	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonDivF32Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.S4]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	WORD $0x6e20fc21 // fdiv v1.4s, v1.4s, v0.4s
+	WORD $0x6e20fc63 // fdiv v3.4s, v3.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	WORD $0x6e20fc21 // fdiv v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	WORD $0x6e20fc21 // fdiv v1.4s, v1.4s, v0.4s
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSqrtF32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
+	WORD $0x6ea1f821 // fsqrt v1.4s, v1.4s
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonFloorF32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	WORD $0x4e219800 // frintm v0.4s, v0.4s
+	WORD $0x4e219821 // frintm v1.4s, v1.4s
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	WORD $0x4e219800 // frintm v0.4s, v0.4s
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	WORD $0x4e219800 // frintm v0.4s, v0.4s
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonRoundF32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	WORD $0x4e218800 // frintn v0.4s, v0.4s
+	WORD $0x4e218821 // frintn v1.4s, v1.4s
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	WORD $0x4e218800 // frintn v0.4s, v0.4s
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	WORD $0x4e218800 // frintn v0.4s, v0.4s
+	ADD $0, R4, R21
+	VST1.P V0.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonExpF32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 480(R11), F3
+	WORD $0x6ea0e464 // fcmgt v4.4s, v3.4s, v0.4s
+	WORD $0x6ea1e463 // fcmgt v3.4s, v3.4s, v1.4s
+	FMOVQ 496(R11), F5
+	WORD $0x4ea0f4a0 // fmin v0.4s, v5.4s, v0.4s
+	WORD $0x4ea1f4a1 // fmin v1.4s, v5.4s, v1.4s
+	FMOVQ 112(R11), F5
+	VBIT V4.B16, V5.B16, V0.B16
+	VBIT V3.B16, V5.B16, V1.B16
+	FMOVQ 512(R11), F6
+	FMOVQ 528(R11), F7
+	VMOV V7.B16, V8.B16
+	VFMLA V6.S4, V0.S4, V8.S4
+	VMOV V7.B16, V31.B16
+	VFMLA V6.S4, V1.S4, V31.S4
+	VMOV V31.B16, V6.B16
+	WORD $0x4ea7d508 // fsub v8.4s, v8.4s, v7.4s
+	WORD $0x4ea7d4c7 // fsub v7.4s, v6.4s, v7.4s
+	FMOVQ 544(R11), F6
+	VFMLS V6.S4, V8.S4, V0.S4
+	VFMLS V6.S4, V7.S4, V1.S4
+	FMOVQ 560(R11), F6
+	VFMLS V6.S4, V8.S4, V0.S4
+	VFMLS V6.S4, V7.S4, V1.S4
+	FMOVQ 576(R11), F6
+	FMOVQ 592(R11), F9
+	VMOV V9.B16, V10.B16
+	VFMLA V0.S4, V6.S4, V10.S4
+	VFMLA V1.S4, V6.S4, V9.S4
+	FMOVQ 608(R11), F6
+	VMOV V6.B16, V31.B16
+	VFMLA V0.S4, V10.S4, V31.S4
+	VMOV V31.B16, V10.B16
+	VFMLA V1.S4, V9.S4, V6.S4
+	FMOVQ 624(R11), F9
+	VMOV V9.B16, V31.B16
+	VFMLA V0.S4, V10.S4, V31.S4
+	VMOV V31.B16, V10.B16
+	VFMLA V1.S4, V6.S4, V9.S4
+	FMOVQ 640(R11), F6
+	VMOV V6.B16, V31.B16
+	VFMLA V0.S4, V10.S4, V31.S4
+	VMOV V31.B16, V10.B16
+	VFMLA V1.S4, V9.S4, V6.S4
+	WORD $0x6e20dc09 // fmul v9.4s, v0.4s, v0.4s
+	WORD $0x6e21dc2b // fmul v11.4s, v1.4s, v1.4s
+	VFMLA V9.S4, V10.S4, V0.S4
+	VFMLA V11.S4, V6.S4, V1.S4
+	FMOVQ 272(R11), F6
+	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
+	WORD $0x4e26d426 // fadd v6.4s, v1.4s, v6.4s
+	FMOVQ 656(R11), F1
+	WORD $0x6e21dd09 // fmul v9.4s, v8.4s, v1.4s
+	WORD $0x6e21dce1 // fmul v1.4s, v7.4s, v1.4s
+	WORD $0x4e219929 // frintm v9.4s, v9.4s
+	WORD $0x4e219821 // frintm v1.4s, v1.4s
+	FMOVQ 672(R11), F10
+	WORD $0x4e2ad52b // fadd v11.4s, v9.4s, v10.4s
+	WORD $0x4e2ad42c // fadd v12.4s, v1.4s, v10.4s
+	VSHL $23, V11.S4, V11.S4
+	VSHL $23, V12.S4, V12.S4
+	WORD $0x6e2bdc0b // fmul v11.4s, v0.4s, v11.4s
+	WORD $0x6e2cdccc // fmul v12.4s, v6.4s, v12.4s
+	WORD $0x4ea9d509 // fsub v9.4s, v8.4s, v9.4s
+	WORD $0x4ea1d4e1 // fsub v1.4s, v7.4s, v1.4s
+	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	WORD $0x4e2ad42a // fadd v10.4s, v1.4s, v10.4s
+	VSHL $23, V9.S4, V9.S4
+	VSHL $23, V10.S4, V10.S4
+	WORD $0x6e29dd69 // fmul v9.4s, v11.4s, v9.4s
+	WORD $0x6e2add8a // fmul v10.4s, v12.4s, v10.4s
+	VBIT V4.B16, V5.B16, V9.B16
+	VBIT V3.B16, V5.B16, V10.B16
+	FMOVQ F9, 0(R4)
+	FMOVQ F10, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 480(R11), F1
+	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
+	FMOVQ 496(R11), F3
+	WORD $0x4ea0f460 // fmin v0.4s, v3.4s, v0.4s
+	FMOVQ 112(R11), F3
+	VBIT V1.B16, V3.B16, V0.B16
+	FMOVQ 512(R11), F4
+	FMOVQ 528(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.S4, V0.S4, V31.S4
+	VMOV V31.B16, V4.B16
+	WORD $0x4ea5d485 // fsub v5.4s, v4.4s, v5.4s
+	FMOVQ 544(R11), F4
+	VFMLS V4.S4, V5.S4, V0.S4
+	FMOVQ 560(R11), F4
+	VFMLS V4.S4, V5.S4, V0.S4
+	FMOVQ 576(R11), F4
+	FMOVQ 592(R11), F6
+	VFMLA V0.S4, V4.S4, V6.S4
+	FMOVQ 608(R11), F4
+	VFMLA V0.S4, V6.S4, V4.S4
+	FMOVQ 624(R11), F6
+	VFMLA V0.S4, V4.S4, V6.S4
+	FMOVQ 640(R11), F4
+	VFMLA V0.S4, V6.S4, V4.S4
+	WORD $0x6e20dc06 // fmul v6.4s, v0.4s, v0.4s
+	VFMLA V6.S4, V4.S4, V0.S4
+	FMOVQ 272(R11), F4
+	WORD $0x4e24d404 // fadd v4.4s, v0.4s, v4.4s
+	FMOVQ 656(R11), F0
+	WORD $0x6e20dca0 // fmul v0.4s, v5.4s, v0.4s
+	WORD $0x4e219800 // frintm v0.4s, v0.4s
+	FMOVQ 672(R11), F6
+	WORD $0x4e26d407 // fadd v7.4s, v0.4s, v6.4s
+	VSHL $23, V7.S4, V7.S4
+	WORD $0x6e27dc87 // fmul v7.4s, v4.4s, v7.4s
+	WORD $0x4ea0d4a0 // fsub v0.4s, v5.4s, v0.4s
+	WORD $0x4e26d406 // fadd v6.4s, v0.4s, v6.4s
+	VSHL $23, V6.S4, V6.S4
+	WORD $0x6e26dce6 // fmul v6.4s, v7.4s, v6.4s
+	VBIT V1.B16, V3.B16, V6.B16
+	FMOVQ F6, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 480(R11), F1
+	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
+	FMOVQ 496(R11), F3
+	WORD $0x4ea0f460 // fmin v0.4s, v3.4s, v0.4s
+	FMOVQ 112(R11), F3
+	VBIT V1.B16, V3.B16, V0.B16
+	FMOVQ 512(R11), F4
+	FMOVQ 528(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.S4, V0.S4, V31.S4
+	VMOV V31.B16, V4.B16
+	WORD $0x4ea5d485 // fsub v5.4s, v4.4s, v5.4s
+	FMOVQ 544(R11), F4
+	VFMLS V4.S4, V5.S4, V0.S4
+	FMOVQ 560(R11), F4
+	VFMLS V4.S4, V5.S4, V0.S4
+	FMOVQ 576(R11), F4
+	FMOVQ 592(R11), F6
+	VFMLA V0.S4, V4.S4, V6.S4
+	FMOVQ 608(R11), F4
+	VFMLA V0.S4, V6.S4, V4.S4
+	FMOVQ 624(R11), F6
+	VFMLA V0.S4, V4.S4, V6.S4
+	FMOVQ 640(R11), F4
+	VFMLA V0.S4, V6.S4, V4.S4
+	WORD $0x6e20dc06 // fmul v6.4s, v0.4s, v0.4s
+	VFMLA V6.S4, V4.S4, V0.S4
+	FMOVQ 272(R11), F4
+	WORD $0x4e24d404 // fadd v4.4s, v0.4s, v4.4s
+	FMOVQ 656(R11), F0
+	WORD $0x6e20dca0 // fmul v0.4s, v5.4s, v0.4s
+	WORD $0x4e219800 // frintm v0.4s, v0.4s
+	FMOVQ 672(R11), F6
+	WORD $0x4e26d407 // fadd v7.4s, v0.4s, v6.4s
+	VSHL $23, V7.S4, V7.S4
+	WORD $0x6e27dc87 // fmul v7.4s, v4.4s, v7.4s
+	WORD $0x4ea0d4a0 // fsub v0.4s, v5.4s, v0.4s
+	WORD $0x4e26d406 // fadd v6.4s, v0.4s, v6.4s
+	VSHL $23, V6.S4, V6.S4
+	WORD $0x6e26dce6 // fmul v6.4s, v7.4s, v6.4s
+	VBIT V1.B16, V3.B16, V6.B16
+	ADD $0, R4, R21
+	VST1.P V6.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V6.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V6.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonExpm1F32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 688(R11), F3
+	WORD $0x4e20f464 // fmax v4.4s, v3.4s, v0.4s
+	WORD $0x4e21f463 // fmax v3.4s, v3.4s, v1.4s
+	FMOVQ 496(R11), F5
+	WORD $0x4ea4f4a4 // fmin v4.4s, v5.4s, v4.4s
+	WORD $0x4ea3f4a3 // fmin v3.4s, v5.4s, v3.4s
+	FMOVQ 512(R11), F5
+	FMOVQ 528(R11), F6
+	VMOV V6.B16, V7.B16
+	VFMLA V5.S4, V4.S4, V7.S4
+	VMOV V6.B16, V31.B16
+	VFMLA V5.S4, V3.S4, V31.S4
+	VMOV V31.B16, V5.B16
+	WORD $0x4ea6d4e7 // fsub v7.4s, v7.4s, v6.4s
+	WORD $0x4ea6d4a6 // fsub v6.4s, v5.4s, v6.4s
+	FMOVQ 544(R11), F5
+	VFMLS V5.S4, V7.S4, V4.S4
+	VFMLS V5.S4, V6.S4, V3.S4
+	FMOVQ 560(R11), F5
+	VFMLS V5.S4, V7.S4, V4.S4
+	VFMLS V5.S4, V6.S4, V3.S4
+	FMOVQ 704(R11), F5
+	WORD $0x4ea5d4e7 // fsub v7.4s, v7.4s, v5.4s
+	WORD $0x4ea5d4c5 // fsub v5.4s, v6.4s, v5.4s
+	FMOVQ 672(R11), F6
+	WORD $0x4e26d4e7 // fadd v7.4s, v7.4s, v6.4s
+	WORD $0x4e26d4a6 // fadd v6.4s, v5.4s, v6.4s
+	VSHL $23, V7.S4, V7.S4
+	VSHL $23, V6.S4, V6.S4
+	FMOVQ 720(R11), F5
+	FMOVQ 736(R11), F8
+	VMOV V8.B16, V9.B16
+	VFMLA V4.S4, V5.S4, V9.S4
+	VFMLA V3.S4, V5.S4, V8.S4
+	FMOVQ 752(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.S4, V9.S4, V31.S4
+	VMOV V31.B16, V9.B16
+	VFMLA V3.S4, V8.S4, V5.S4
+	FMOVQ 768(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V4.S4, V9.S4, V31.S4
+	VMOV V31.B16, V9.B16
+	VFMLA V3.S4, V5.S4, V8.S4
+	FMOVQ 784(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.S4, V9.S4, V31.S4
+	VMOV V31.B16, V9.B16
+	VFMLA V3.S4, V8.S4, V5.S4
+	FMOVQ 656(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V4.S4, V9.S4, V31.S4
+	VMOV V31.B16, V9.B16
+	VFMLA V3.S4, V5.S4, V8.S4
+	WORD $0x6e24dc85 // fmul v5.4s, v4.4s, v4.4s
+	WORD $0x6e23dc6a // fmul v10.4s, v3.4s, v3.4s
+	VFMLA V5.S4, V9.S4, V4.S4
+	VFMLA V10.S4, V8.S4, V3.S4
+	FMOVQ 800(R11), F5
+	WORD $0x4ea5d4e8 // fsub v8.4s, v7.4s, v5.4s
+	WORD $0x4ea5d4c5 // fsub v5.4s, v6.4s, v5.4s
+	VFMLA V7.S4, V4.S4, V8.S4
+	VFMLA V6.S4, V3.S4, V5.S4
+	FMOVQ 816(R11), F3
+	WORD $0x6e23dd08 // fmul v8.4s, v8.4s, v3.4s
+	WORD $0x6e23dca3 // fmul v3.4s, v5.4s, v3.4s
+	FMOVQ 96(R11), F4
+	VAND V4.B16, V0.B16, V5.B16
+	VAND V4.B16, V1.B16, V4.B16
+	FMOVQ 832(R11), F6
+	WORD $0x6ea5e4c5 // fcmgt v5.4s, v6.4s, v5.4s
+	WORD $0x6ea4e4c6 // fcmgt v6.4s, v6.4s, v4.4s
+	VBIT V5.B16, V0.B16, V8.B16
+	VBIT V6.B16, V1.B16, V3.B16
+	FMOVQ F8, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 688(R11), F1
+	WORD $0x4e20f421 // fmax v1.4s, v1.4s, v0.4s
+	FMOVQ 496(R11), F3
+	WORD $0x4ea1f461 // fmin v1.4s, v3.4s, v1.4s
+	FMOVQ 512(R11), F3
+	FMOVQ 528(R11), F4
+	VMOV V4.B16, V31.B16
+	VFMLA V3.S4, V1.S4, V31.S4
+	VMOV V31.B16, V3.B16
+	WORD $0x4ea4d464 // fsub v4.4s, v3.4s, v4.4s
+	FMOVQ 544(R11), F3
+	VFMLS V3.S4, V4.S4, V1.S4
+	FMOVQ 560(R11), F3
+	VFMLS V3.S4, V4.S4, V1.S4
+	FMOVQ 704(R11), F3
+	WORD $0x4ea3d483 // fsub v3.4s, v4.4s, v3.4s
+	FMOVQ 672(R11), F4
+	WORD $0x4e24d464 // fadd v4.4s, v3.4s, v4.4s
+	VSHL $23, V4.S4, V4.S4
+	FMOVQ 720(R11), F3
+	FMOVQ 736(R11), F5
+	VFMLA V1.S4, V3.S4, V5.S4
+	FMOVQ 752(R11), F3
+	VFMLA V1.S4, V5.S4, V3.S4
+	FMOVQ 768(R11), F5
+	VFMLA V1.S4, V3.S4, V5.S4
+	FMOVQ 784(R11), F3
+	VFMLA V1.S4, V5.S4, V3.S4
+	FMOVQ 656(R11), F5
+	VFMLA V1.S4, V3.S4, V5.S4
+	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
+	VFMLA V3.S4, V5.S4, V1.S4
+	FMOVQ 800(R11), F3
+	WORD $0x4ea3d483 // fsub v3.4s, v4.4s, v3.4s
+	VFMLA V4.S4, V1.S4, V3.S4
+	FMOVQ 816(R11), F1
+	WORD $0x6e21dc61 // fmul v1.4s, v3.4s, v1.4s
+	FMOVQ 96(R11), F3
+	VAND V3.B16, V0.B16, V3.B16
+	FMOVQ 832(R11), F4
+	WORD $0x6ea3e484 // fcmgt v4.4s, v4.4s, v3.4s
+	VBIT V4.B16, V0.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 688(R11), F1
+	WORD $0x4e20f421 // fmax v1.4s, v1.4s, v0.4s
+	FMOVQ 496(R11), F3
+	WORD $0x4ea1f461 // fmin v1.4s, v3.4s, v1.4s
+	FMOVQ 512(R11), F3
+	FMOVQ 528(R11), F4
+	VMOV V4.B16, V31.B16
+	VFMLA V3.S4, V1.S4, V31.S4
+	VMOV V31.B16, V3.B16
+	WORD $0x4ea4d464 // fsub v4.4s, v3.4s, v4.4s
+	FMOVQ 544(R11), F3
+	VFMLS V3.S4, V4.S4, V1.S4
+	FMOVQ 560(R11), F3
+	VFMLS V3.S4, V4.S4, V1.S4
+	FMOVQ 704(R11), F3
+	WORD $0x4ea3d483 // fsub v3.4s, v4.4s, v3.4s
+	FMOVQ 672(R11), F4
+	WORD $0x4e24d464 // fadd v4.4s, v3.4s, v4.4s
+	VSHL $23, V4.S4, V4.S4
+	FMOVQ 720(R11), F3
+	FMOVQ 736(R11), F5
+	VFMLA V1.S4, V3.S4, V5.S4
+	FMOVQ 752(R11), F3
+	VFMLA V1.S4, V5.S4, V3.S4
+	FMOVQ 768(R11), F5
+	VFMLA V1.S4, V3.S4, V5.S4
+	FMOVQ 784(R11), F3
+	VFMLA V1.S4, V5.S4, V3.S4
+	FMOVQ 656(R11), F5
+	VFMLA V1.S4, V3.S4, V5.S4
+	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
+	VFMLA V3.S4, V5.S4, V1.S4
+	FMOVQ 800(R11), F3
+	WORD $0x4ea3d483 // fsub v3.4s, v4.4s, v3.4s
+	VFMLA V4.S4, V1.S4, V3.S4
+	FMOVQ 816(R11), F1
+	WORD $0x6e21dc61 // fmul v1.4s, v3.4s, v1.4s
+	FMOVQ 96(R11), F3
+	VAND V3.B16, V0.B16, V3.B16
+	FMOVQ 832(R11), F4
+	WORD $0x6ea3e484 // fcmgt v4.4s, v4.4s, v3.4s
+	VBIT V4.B16, V0.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLogF32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 464(R11), F3
+	WORD $0x6ea0e464 // fcmgt v4.4s, v3.4s, v0.4s
+	WORD $0x6ea1e463 // fcmgt v3.4s, v3.4s, v1.4s
+	FMOVQ 848(R11), F5
+	WORD $0x6e25dc06 // fmul v6.4s, v0.4s, v5.4s
+	WORD $0x6e25dc25 // fmul v5.4s, v1.4s, v5.4s
+	VBIF V4.B16, V0.B16, V6.B16
+	VBIF V3.B16, V1.B16, V5.B16
+	FMOVQ 864(R11), F7
+	FMOVQ 112(R11), F8
+	VBSL V8.B16, V7.B16, V4.B16
+	VBIF V3.B16, V8.B16, V7.B16
+	FMOVQ 880(R11), F3
+	WORD $0x4ea384c6 // add v6.4s, v6.4s, v3.4s
+	WORD $0x4ea384a3 // add v3.4s, v5.4s, v3.4s
+	VUSHR $23, V6.S4, V5.S4
+	VUSHR $23, V3.S4, V9.S4
+	FMOVQ 528(R11), F10
+	VORR V10.B16, V5.B16, V5.B16
+	VORR V10.B16, V9.B16, V10.B16
+	FMOVQ 896(R11), F9
+	VAND V9.B16, V6.B16, V6.B16
+	VAND V9.B16, V3.B16, V9.B16
+	FMOVQ 912(R11), F3
+	WORD $0x4ea384c6 // add v6.4s, v6.4s, v3.4s
+	WORD $0x4ea38523 // add v3.4s, v9.4s, v3.4s
+	FMOVQ 672(R11), F9
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x4ea9d549 // fsub v9.4s, v10.4s, v9.4s
+	FMOVQ 272(R11), F10
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x4eaad46a // fsub v10.4s, v3.4s, v10.4s
+	WORD $0x4e24d4a4 // fadd v4.4s, v5.4s, v4.4s
+	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
+	FMOVQ 560(R11), F3
+	WORD $0x6e23dc85 // fmul v5.4s, v4.4s, v3.4s
+	WORD $0x6e23dce3 // fmul v3.4s, v7.4s, v3.4s
+	FMOVQ 704(R11), F9
+	WORD $0x4e29d4cb // fadd v11.4s, v6.4s, v9.4s
+	WORD $0x4e29d549 // fadd v9.4s, v10.4s, v9.4s
+	WORD $0x6e2bfccb // fdiv v11.4s, v6.4s, v11.4s
+	WORD $0x6e29fd49 // fdiv v9.4s, v10.4s, v9.4s
+	WORD $0x6e2bdd6c // fmul v12.4s, v11.4s, v11.4s
+	WORD $0x6e29dd2d // fmul v13.4s, v9.4s, v9.4s
+	FMOVQ 928(R11), F14
+	FMOVQ 944(R11), F15
+	VMOV V15.B16, V16.B16
+	VFMLA V12.S4, V14.S4, V16.S4
+	VFMLA V13.S4, V14.S4, V15.S4
+	FMOVQ 960(R11), F14
+	VMOV V14.B16, V31.B16
+	VFMLA V12.S4, V16.S4, V31.S4
+	VMOV V31.B16, V16.B16
+	VFMLA V13.S4, V15.S4, V14.S4
+	VMOV V6.B16, V31.B16
+	VFMLS V16.S4, V12.S4, V31.S4
+	VMOV V31.B16, V16.B16
+	VMOV V10.B16, V31.B16
+	VFMLS V14.S4, V13.S4, V31.S4
+	VMOV V31.B16, V14.B16
+	VFMLS V16.S4, V11.S4, V5.S4
+	VFMLS V14.S4, V9.S4, V3.S4
+	WORD $0x4e25d4c5 // fadd v5.4s, v6.4s, v5.4s
+	WORD $0x4e23d543 // fadd v3.4s, v10.4s, v3.4s
+	FMOVQ 544(R11), F6
+	VFMLA V6.S4, V4.S4, V5.S4
+	VFMLA V6.S4, V7.S4, V3.S4
+	FMOVQ 368(R11), F4
+	WORD $0x6ea0e486 // fcmgt v6.4s, v4.4s, v0.4s
+	WORD $0x6ea1e484 // fcmgt v4.4s, v4.4s, v1.4s
+	VBIF V6.B16, V0.B16, V5.B16
+	VBIF V4.B16, V1.B16, V3.B16
+	WORD $0x6ea0e504 // fcmgt v4.4s, v8.4s, v0.4s
+	WORD $0x6ea1e506 // fcmgt v6.4s, v8.4s, v1.4s
+	FMOVQ 976(R11), F7
+	VBIT V4.B16, V7.B16, V5.B16
+	VBIT V6.B16, V7.B16, V3.B16
+	WORD $0x4e28e400 // fcmeq v0.4s, v0.4s, v8.4s
+	WORD $0x4e28e428 // fcmeq v8.4s, v1.4s, v8.4s
+	FMOVQ 352(R11), F1
+	VBIT V0.B16, V1.B16, V5.B16
+	VBIT V8.B16, V1.B16, V3.B16
+	FMOVQ F5, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 464(R11), F1
+	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
+	FMOVQ 848(R11), F3
+	WORD $0x6e23dc03 // fmul v3.4s, v0.4s, v3.4s
+	VBIF V1.B16, V0.B16, V3.B16
+	FMOVQ 864(R11), F4
+	FMOVQ 112(R11), F5
+	VBIF V1.B16, V5.B16, V4.B16
+	FMOVQ 880(R11), F1
+	WORD $0x4ea18461 // add v1.4s, v3.4s, v1.4s
+	VUSHR $23, V1.S4, V3.S4
+	FMOVQ 528(R11), F6
+	VORR V6.B16, V3.B16, V6.B16
+	FMOVQ 896(R11), F3
+	VAND V3.B16, V1.B16, V3.B16
+	FMOVQ 912(R11), F1
+	WORD $0x4ea18461 // add v1.4s, v3.4s, v1.4s
+	FMOVQ 672(R11), F3
+	WORD $0x4ea3d4c3 // fsub v3.4s, v6.4s, v3.4s
+	FMOVQ 272(R11), F6
+	WORD $0x4ea6d426 // fsub v6.4s, v1.4s, v6.4s
+	WORD $0x4e24d464 // fadd v4.4s, v3.4s, v4.4s
+	FMOVQ 560(R11), F1
+	WORD $0x6e21dc81 // fmul v1.4s, v4.4s, v1.4s
+	FMOVQ 704(R11), F3
+	WORD $0x4e23d4c3 // fadd v3.4s, v6.4s, v3.4s
+	WORD $0x6e23fcc3 // fdiv v3.4s, v6.4s, v3.4s
+	WORD $0x6e23dc67 // fmul v7.4s, v3.4s, v3.4s
+	FMOVQ 928(R11), F8
+	FMOVQ 944(R11), F9
+	VFMLA V7.S4, V8.S4, V9.S4
+	FMOVQ 960(R11), F8
+	VFMLA V7.S4, V9.S4, V8.S4
+	VMOV V6.B16, V31.B16
+	VFMLS V8.S4, V7.S4, V31.S4
+	VMOV V31.B16, V8.B16
+	VFMLS V8.S4, V3.S4, V1.S4
+	WORD $0x4e21d4c1 // fadd v1.4s, v6.4s, v1.4s
+	FMOVQ 544(R11), F3
+	VFMLA V3.S4, V4.S4, V1.S4
+	FMOVQ 368(R11), F3
+	WORD $0x6ea0e463 // fcmgt v3.4s, v3.4s, v0.4s
+	VBIF V3.B16, V0.B16, V1.B16
+	WORD $0x6ea0e4a3 // fcmgt v3.4s, v5.4s, v0.4s
+	FMOVQ 976(R11), F4
+	VBIT V3.B16, V4.B16, V1.B16
+	WORD $0x4e25e405 // fcmeq v5.4s, v0.4s, v5.4s
+	FMOVQ 352(R11), F0
+	VBIT V5.B16, V0.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 464(R11), F1
+	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
+	FMOVQ 848(R11), F3
+	WORD $0x6e23dc03 // fmul v3.4s, v0.4s, v3.4s
+	VBIF V1.B16, V0.B16, V3.B16
+	FMOVQ 864(R11), F4
+	FMOVQ 112(R11), F5
+	VBIF V1.B16, V5.B16, V4.B16
+	FMOVQ 880(R11), F1
+	WORD $0x4ea18461 // add v1.4s, v3.4s, v1.4s
+	VUSHR $23, V1.S4, V3.S4
+	FMOVQ 528(R11), F6
+	VORR V6.B16, V3.B16, V6.B16
+	FMOVQ 896(R11), F3
+	VAND V3.B16, V1.B16, V3.B16
+	FMOVQ 912(R11), F1
+	WORD $0x4ea18461 // add v1.4s, v3.4s, v1.4s
+	FMOVQ 672(R11), F3
+	WORD $0x4ea3d4c3 // fsub v3.4s, v6.4s, v3.4s
+	FMOVQ 272(R11), F6
+	WORD $0x4ea6d426 // fsub v6.4s, v1.4s, v6.4s
+	WORD $0x4e24d464 // fadd v4.4s, v3.4s, v4.4s
+	FMOVQ 560(R11), F1
+	WORD $0x6e21dc81 // fmul v1.4s, v4.4s, v1.4s
+	FMOVQ 704(R11), F3
+	WORD $0x4e23d4c3 // fadd v3.4s, v6.4s, v3.4s
+	WORD $0x6e23fcc3 // fdiv v3.4s, v6.4s, v3.4s
+	WORD $0x6e23dc67 // fmul v7.4s, v3.4s, v3.4s
+	FMOVQ 928(R11), F8
+	FMOVQ 944(R11), F9
+	VFMLA V7.S4, V8.S4, V9.S4
+	FMOVQ 960(R11), F8
+	VFMLA V7.S4, V9.S4, V8.S4
+	VMOV V6.B16, V31.B16
+	VFMLS V8.S4, V7.S4, V31.S4
+	VMOV V31.B16, V8.B16
+	VFMLS V8.S4, V3.S4, V1.S4
+	WORD $0x4e21d4c1 // fadd v1.4s, v6.4s, v1.4s
+	FMOVQ 544(R11), F3
+	VFMLA V3.S4, V4.S4, V1.S4
+	FMOVQ 368(R11), F3
+	WORD $0x6ea0e463 // fcmgt v3.4s, v3.4s, v0.4s
+	VBIF V3.B16, V0.B16, V1.B16
+	WORD $0x6ea0e4a3 // fcmgt v3.4s, v5.4s, v0.4s
+	FMOVQ 976(R11), F4
+	VBIT V3.B16, V4.B16, V1.B16
+	WORD $0x4e25e405 // fcmeq v5.4s, v0.4s, v5.4s
+	FMOVQ 352(R11), F0
+	VBIT V5.B16, V0.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLog1pF32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 272(R11), F3
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea3d486 // fsub v6.4s, v4.4s, v3.4s
+	WORD $0x4ea3d4a7 // fsub v7.4s, v5.4s, v3.4s
+	WORD $0x4ea6d406 // fsub v6.4s, v0.4s, v6.4s
+	WORD $0x4ea7d427 // fsub v7.4s, v1.4s, v7.4s
+	WORD $0x6e24fcc6 // fdiv v6.4s, v6.4s, v4.4s
+	WORD $0x6e25fce7 // fdiv v7.4s, v7.4s, v5.4s
+	FMOVQ 880(R11), F8
+	WORD $0x4ea88489 // add v9.4s, v4.4s, v8.4s
+	WORD $0x4ea884a8 // add v8.4s, v5.4s, v8.4s
+	VUSHR $23, V9.S4, V10.S4
+	VUSHR $23, V8.S4, V11.S4
+	FMOVQ 528(R11), F12
+	VORR V12.B16, V10.B16, V10.B16
+	VORR V12.B16, V11.B16, V12.B16
+	FMOVQ 896(R11), F11
+	VAND V11.B16, V9.B16, V9.B16
+	VAND V11.B16, V8.B16, V11.B16
+	FMOVQ 912(R11), F8
+	WORD $0x4ea88529 // add v9.4s, v9.4s, v8.4s
+	WORD $0x4ea88568 // add v8.4s, v11.4s, v8.4s
+	FMOVQ 672(R11), F11
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	WORD $0x4eabd58b // fsub v11.4s, v12.4s, v11.4s
+	WORD $0x4ea3d529 // fsub v9.4s, v9.4s, v3.4s
+	WORD $0x4ea3d503 // fsub v3.4s, v8.4s, v3.4s
+	FMOVQ 560(R11), F8
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V8.S4, V11.S4, V7.S4
+	FMOVQ 704(R11), F8
+	WORD $0x4e28d52c // fadd v12.4s, v9.4s, v8.4s
+	WORD $0x4e28d468 // fadd v8.4s, v3.4s, v8.4s
+	WORD $0x6e2cfd2c // fdiv v12.4s, v9.4s, v12.4s
+	WORD $0x6e28fc68 // fdiv v8.4s, v3.4s, v8.4s
+	WORD $0x6e2cdd8d // fmul v13.4s, v12.4s, v12.4s
+	WORD $0x6e28dd0e // fmul v14.4s, v8.4s, v8.4s
+	FMOVQ 928(R11), F15
+	FMOVQ 944(R11), F16
+	VMOV V16.B16, V17.B16
+	VFMLA V13.S4, V15.S4, V17.S4
+	VFMLA V14.S4, V15.S4, V16.S4
+	FMOVQ 960(R11), F15
+	VMOV V15.B16, V31.B16
+	VFMLA V13.S4, V17.S4, V31.S4
+	VMOV V31.B16, V17.B16
+	VFMLA V14.S4, V16.S4, V15.S4
+	VMOV V9.B16, V31.B16
+	VFMLS V17.S4, V13.S4, V31.S4
+	VMOV V31.B16, V17.B16
+	VMOV V3.B16, V31.B16
+	VFMLS V15.S4, V14.S4, V31.S4
+	VMOV V31.B16, V15.B16
+	VFMLS V17.S4, V12.S4, V6.S4
+	VFMLS V15.S4, V8.S4, V7.S4
+	WORD $0x4e26d526 // fadd v6.4s, v9.4s, v6.4s
+	WORD $0x4e27d467 // fadd v7.4s, v3.4s, v7.4s
+	FMOVQ 544(R11), F3
+	VFMLA V3.S4, V10.S4, V6.S4
+	VFMLA V3.S4, V11.S4, V7.S4
+	FMOVQ 368(R11), F3
+	WORD $0x6ea4e468 // fcmgt v8.4s, v3.4s, v4.4s
+	WORD $0x6ea5e463 // fcmgt v3.4s, v3.4s, v5.4s
+	VBIF V8.B16, V4.B16, V6.B16
+	VBIF V3.B16, V5.B16, V7.B16
+	FMOVQ 112(R11), F3
+	WORD $0x6ea4e468 // fcmgt v8.4s, v3.4s, v4.4s
+	WORD $0x6ea5e469 // fcmgt v9.4s, v3.4s, v5.4s
+	FMOVQ 976(R11), F10
+	VBIT V8.B16, V10.B16, V6.B16
+	VBIT V9.B16, V10.B16, V7.B16
+	WORD $0x4e23e484 // fcmeq v4.4s, v4.4s, v3.4s
+	WORD $0x4e23e4a5 // fcmeq v5.4s, v5.4s, v3.4s
+	FMOVQ 352(R11), F8
+	VBIT V4.B16, V8.B16, V6.B16
+	VBIT V5.B16, V8.B16, V7.B16
+	WORD $0x4e23e404 // fcmeq v4.4s, v0.4s, v3.4s
+	WORD $0x4e23e423 // fcmeq v3.4s, v1.4s, v3.4s
+	VBIT V4.B16, V0.B16, V6.B16
+	VBIT V3.B16, V1.B16, V7.B16
+	FMOVQ F6, 0(R4)
+	FMOVQ F7, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 272(R11), F1
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	WORD $0x4ea1d464 // fsub v4.4s, v3.4s, v1.4s
+	WORD $0x4ea4d404 // fsub v4.4s, v0.4s, v4.4s
+	WORD $0x6e23fc84 // fdiv v4.4s, v4.4s, v3.4s
+	FMOVQ 880(R11), F5
+	WORD $0x4ea58465 // add v5.4s, v3.4s, v5.4s
+	VUSHR $23, V5.S4, V6.S4
+	FMOVQ 528(R11), F7
+	VORR V7.B16, V6.B16, V7.B16
+	FMOVQ 896(R11), F6
+	VAND V6.B16, V5.B16, V6.B16
+	FMOVQ 912(R11), F5
+	WORD $0x4ea584c5 // add v5.4s, v6.4s, v5.4s
+	FMOVQ 672(R11), F6
+	WORD $0x4ea6d4e6 // fsub v6.4s, v7.4s, v6.4s
+	WORD $0x4ea1d4a1 // fsub v1.4s, v5.4s, v1.4s
+	FMOVQ 560(R11), F5
+	VFMLA V5.S4, V6.S4, V4.S4
+	FMOVQ 704(R11), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	WORD $0x6e25fc25 // fdiv v5.4s, v1.4s, v5.4s
+	WORD $0x6e25dca7 // fmul v7.4s, v5.4s, v5.4s
+	FMOVQ 928(R11), F8
+	FMOVQ 944(R11), F9
+	VFMLA V7.S4, V8.S4, V9.S4
+	FMOVQ 960(R11), F8
+	VFMLA V7.S4, V9.S4, V8.S4
+	VMOV V1.B16, V31.B16
+	VFMLS V8.S4, V7.S4, V31.S4
+	VMOV V31.B16, V8.B16
+	VFMLS V8.S4, V5.S4, V4.S4
+	WORD $0x4e24d424 // fadd v4.4s, v1.4s, v4.4s
+	FMOVQ 544(R11), F1
+	VFMLA V1.S4, V6.S4, V4.S4
+	FMOVQ 368(R11), F1
+	WORD $0x6ea3e421 // fcmgt v1.4s, v1.4s, v3.4s
+	VBIF V1.B16, V3.B16, V4.B16
+	FMOVQ 112(R11), F1
+	WORD $0x6ea3e425 // fcmgt v5.4s, v1.4s, v3.4s
+	FMOVQ 976(R11), F6
 	VBIT V5.B16, V6.B16, V4.B16
+	WORD $0x4e21e463 // fcmeq v3.4s, v3.4s, v1.4s
+	FMOVQ 352(R11), F5
+	VBIT V3.B16, V5.B16, V4.B16
+	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
+	VBIT V1.B16, V0.B16, V4.B16
+	FMOVQ F4, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 272(R11), F1
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	WORD $0x4ea1d464 // fsub v4.4s, v3.4s, v1.4s
+	WORD $0x4ea4d404 // fsub v4.4s, v0.4s, v4.4s
+	WORD $0x6e23fc84 // fdiv v4.4s, v4.4s, v3.4s
+	FMOVQ 880(R11), F5
+	WORD $0x4ea58465 // add v5.4s, v3.4s, v5.4s
+	VUSHR $23, V5.S4, V6.S4
+	FMOVQ 528(R11), F7
+	VORR V7.B16, V6.B16, V7.B16
+	FMOVQ 896(R11), F6
+	VAND V6.B16, V5.B16, V6.B16
+	FMOVQ 912(R11), F5
+	WORD $0x4ea584c5 // add v5.4s, v6.4s, v5.4s
+	FMOVQ 672(R11), F6
+	WORD $0x4ea6d4e6 // fsub v6.4s, v7.4s, v6.4s
+	WORD $0x4ea1d4a1 // fsub v1.4s, v5.4s, v1.4s
+	FMOVQ 560(R11), F5
+	VFMLA V5.S4, V6.S4, V4.S4
+	FMOVQ 704(R11), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	WORD $0x6e25fc25 // fdiv v5.4s, v1.4s, v5.4s
+	WORD $0x6e25dca7 // fmul v7.4s, v5.4s, v5.4s
+	FMOVQ 928(R11), F8
+	FMOVQ 944(R11), F9
+	VFMLA V7.S4, V8.S4, V9.S4
+	FMOVQ 960(R11), F8
+	VFMLA V7.S4, V9.S4, V8.S4
+	VMOV V1.B16, V31.B16
+	VFMLS V8.S4, V7.S4, V31.S4
+	VMOV V31.B16, V8.B16
+	VFMLS V8.S4, V5.S4, V4.S4
+	WORD $0x4e24d424 // fadd v4.4s, v1.4s, v4.4s
+	FMOVQ 544(R11), F1
+	VFMLA V1.S4, V6.S4, V4.S4
+	FMOVQ 368(R11), F1
+	WORD $0x6ea3e421 // fcmgt v1.4s, v1.4s, v3.4s
+	VBIF V1.B16, V3.B16, V4.B16
+	FMOVQ 112(R11), F1
+	WORD $0x6ea3e425 // fcmgt v5.4s, v1.4s, v3.4s
+	FMOVQ 976(R11), F6
+	VBIT V5.B16, V6.B16, V4.B16
+	WORD $0x4e21e463 // fcmeq v3.4s, v3.4s, v1.4s
+	FMOVQ 352(R11), F5
+	VBIT V3.B16, V5.B16, V4.B16
+	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
+	VBIT V1.B16, V0.B16, V4.B16
 	ADD $0, R4, R21
 	VST1.P V4.S[0], 4(R21)
 	TBZ $1, R20, 4(PC)
 	VST1.P V4.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V4.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
 	SUBS $1, R9
-	BNE row
+	BNE region1
+region1Done:
 	RET
 
-TEXT ·neonFlushFfVv(SB), NOSPLIT, $0-56
+TEXT ·neonTanhF32Vv(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R0
 	MOVD a+8(FP), R1
 	MOVD l+32(FP), R8
 	MOVD rows+40(FP), R9
 	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-	FMOVQ 16(R11), F0
-	FMOVQ 64(R11), F1
-	FMOVQ 32(R11), F2
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F3
-	VAND V0.B16, V3.B16, V4.B16
-	WORD $0x6ea4e424 // fcmgt v4.4s, v1.4s, v4.4s
-	VBIT V4.B16, V2.B16, V3.B16
-	FMOVQ F3, 0(R4)
-	FMOVQ 16(R5), F3
-	VAND V0.B16, V3.B16, V4.B16
-	WORD $0x6ea4e424 // fcmgt v4.4s, v1.4s, v4.4s
-	VBIT V4.B16, V2.B16, V3.B16
-	FMOVQ F3, 16(R4)
-	FMOVQ 32(R5), F3
-	VAND V0.B16, V3.B16, V4.B16
-	WORD $0x6ea4e424 // fcmgt v4.4s, v1.4s, v4.4s
-	VBIT V4.B16, V2.B16, V3.B16
-	FMOVQ F3, 32(R4)
-	FMOVQ 48(R5), F3
-	VAND V0.B16, V3.B16, V4.B16
-	WORD $0x6ea4e424 // fcmgt v4.4s, v1.4s, v4.4s
-	VBIT V4.B16, V2.B16, V3.B16
-	FMOVQ F3, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F3
-	VAND V0.B16, V3.B16, V4.B16
-	WORD $0x6ea4e424 // fcmgt v4.4s, v1.4s, v4.4s
-	VBIT V4.B16, V2.B16, V3.B16
-	FMOVQ F3, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V3.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V3.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V3.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V3.S[2]
-	VAND V0.B16, V3.B16, V4.B16
-	WORD $0x6ea4e424 // fcmgt v4.4s, v1.4s, v4.4s
-	VBIT V4.B16, V2.B16, V3.B16
-	ADD $0, R4, R21
-	VST1.P V3.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V3.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V3.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonSqrtFfVv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F0
-	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
-	FMOVQ F0, 0(R4)
-	FMOVQ 16(R5), F0
-	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
-	FMOVQ F0, 16(R4)
-	FMOVQ 32(R5), F0
-	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
-	FMOVQ F0, 32(R4)
-	FMOVQ 48(R5), F0
-	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
-	FMOVQ F0, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
-	FMOVQ F0, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V0.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V0.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V0.S[2]
-	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
-	ADD $0, R4, R21
-	VST1.P V0.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V0.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V0.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonExpFfVv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-	FMOVQ 80(R11), F0
-	FMOVQ 32(R11), F1
-	FMOVQ 96(R11), F2
-	FMOVQ 112(R11), F3
-	FMOVQ 128(R11), F4
-	FMOVQ 144(R11), F5
-	FMOVQ 160(R11), F6
-	FMOVQ 176(R11), F7
-	FMOVQ 192(R11), F8
-	FMOVQ 208(R11), F9
-	FMOVQ 224(R11), F10
-	FMOVQ 240(R11), F11
-	FMOVQ 48(R11), F12
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $8, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F13
-	FMOVQ 16(R5), F14
-	WORD $0x6eade40f // fcmgt v15.4s, v0.4s, v13.4s
-	WORD $0x6eaee410 // fcmgt v16.4s, v0.4s, v14.4s
-	WORD $0x4eadf44d // fmin v13.4s, v2.4s, v13.4s
-	WORD $0x4eaef44e // fmin v14.4s, v2.4s, v14.4s
-	VBIT V15.B16, V1.B16, V13.B16
-	VBIT V16.B16, V1.B16, V14.B16
-	VMOV V4.B16, V17.B16
-	VFMLA V3.S4, V13.S4, V17.S4
-	VMOV V4.B16, V18.B16
-	VFMLA V3.S4, V14.S4, V18.S4
-	WORD $0x4ea4d633 // fsub v19.4s, v17.4s, v4.4s
-	WORD $0x4ea4d654 // fsub v20.4s, v18.4s, v4.4s
-	VFMLA V6.S4, V19.S4, V13.S4
-	VFMLA V6.S4, V20.S4, V14.S4
-	VFMLA V5.S4, V19.S4, V13.S4
-	VFMLA V5.S4, V20.S4, V14.S4
-	VMOV V8.B16, V20.B16
-	VFMLA V13.S4, V7.S4, V20.S4
-	VMOV V8.B16, V19.B16
-	VFMLA V14.S4, V7.S4, V19.S4
-	VMOV V9.B16, V31.B16
-	VFMLA V13.S4, V20.S4, V31.S4
-	VMOV V31.B16, V20.B16
-	VMOV V9.B16, V31.B16
-	VFMLA V14.S4, V19.S4, V31.S4
-	VMOV V31.B16, V19.B16
-	VMOV V10.B16, V31.B16
-	VFMLA V13.S4, V20.S4, V31.S4
-	VMOV V31.B16, V20.B16
-	VMOV V10.B16, V31.B16
-	VFMLA V14.S4, V19.S4, V31.S4
-	VMOV V31.B16, V19.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V13.S4, V20.S4, V31.S4
-	VMOV V31.B16, V20.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V14.S4, V19.S4, V31.S4
-	VMOV V31.B16, V19.B16
-	WORD $0x6e2dddb5 // fmul v21.4s, v13.4s, v13.4s
-	WORD $0x6e2eddd6 // fmul v22.4s, v14.4s, v14.4s
-	VFMLA V21.S4, V20.S4, V13.S4
-	VFMLA V22.S4, V19.S4, V14.S4
-	WORD $0x4e2cd5ad // fadd v13.4s, v13.4s, v12.4s
-	WORD $0x4e2cd5ce // fadd v14.4s, v14.4s, v12.4s
-	VSUB V4.S4, V17.S4, V17.S4
-	VSUB V4.S4, V18.S4, V18.S4
-	WORD $0x4f3f0636 // sshr v22.4s, v17.4s, #1
-	WORD $0x4f3f0653 // sshr v19.4s, v18.4s, #1
-	VSHL $23, V22.S4, V21.S4
-	VSHL $23, V19.S4, V20.S4
-	VADD V12.S4, V21.S4, V21.S4
-	VADD V12.S4, V20.S4, V20.S4
-	WORD $0x6e35ddb5 // fmul v21.4s, v13.4s, v21.4s
-	WORD $0x6e34ddd4 // fmul v20.4s, v14.4s, v20.4s
-	VSUB V22.S4, V17.S4, V22.S4
-	VSUB V19.S4, V18.S4, V19.S4
-	VSHL $23, V22.S4, V22.S4
-	VSHL $23, V19.S4, V19.S4
-	VADD V12.S4, V22.S4, V22.S4
-	VADD V12.S4, V19.S4, V19.S4
-	WORD $0x6e36deb6 // fmul v22.4s, v21.4s, v22.4s
-	WORD $0x6e33de93 // fmul v19.4s, v20.4s, v19.4s
-	VBIT V15.B16, V1.B16, V22.B16
-	VBIT V16.B16, V1.B16, V19.B16
-	FMOVQ F22, 0(R4)
-	FMOVQ F19, 16(R4)
-	ADD $32, R4
-	ADD $32, R5
-	SUBS $8, R10
-	BGE unrolled
-unrolledDone:
-	ADD $8, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F13
-	WORD $0x6eade40e // fcmgt v14.4s, v0.4s, v13.4s
-	WORD $0x4eadf44d // fmin v13.4s, v2.4s, v13.4s
-	VBIT V14.B16, V1.B16, V13.B16
-	VMOV V4.B16, V15.B16
-	VFMLA V3.S4, V13.S4, V15.S4
-	WORD $0x4ea4d5f0 // fsub v16.4s, v15.4s, v4.4s
-	VFMLA V6.S4, V16.S4, V13.S4
-	VFMLA V5.S4, V16.S4, V13.S4
-	VMOV V8.B16, V16.B16
-	VFMLA V13.S4, V7.S4, V16.S4
-	VMOV V9.B16, V31.B16
-	VFMLA V13.S4, V16.S4, V31.S4
-	VMOV V31.B16, V16.B16
-	VMOV V10.B16, V31.B16
-	VFMLA V13.S4, V16.S4, V31.S4
-	VMOV V31.B16, V16.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V13.S4, V16.S4, V31.S4
-	VMOV V31.B16, V16.B16
-	WORD $0x6e2dddb1 // fmul v17.4s, v13.4s, v13.4s
-	VFMLA V17.S4, V16.S4, V13.S4
-	WORD $0x4e2cd5ad // fadd v13.4s, v13.4s, v12.4s
-	VSUB V4.S4, V15.S4, V15.S4
-	WORD $0x4f3f05f1 // sshr v17.4s, v15.4s, #1
-	VSHL $23, V17.S4, V16.S4
-	VADD V12.S4, V16.S4, V16.S4
-	WORD $0x6e30ddb0 // fmul v16.4s, v13.4s, v16.4s
-	VSUB V17.S4, V15.S4, V17.S4
-	VSHL $23, V17.S4, V17.S4
-	VADD V12.S4, V17.S4, V17.S4
-	WORD $0x6e31de11 // fmul v17.4s, v16.4s, v17.4s
-	VBIT V14.B16, V1.B16, V17.B16
-	FMOVQ F17, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V13.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V13.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V13.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V13.S[2]
-	WORD $0x6eade40e // fcmgt v14.4s, v0.4s, v13.4s
-	WORD $0x4eadf44d // fmin v13.4s, v2.4s, v13.4s
-	VBIT V14.B16, V1.B16, V13.B16
-	VMOV V4.B16, V15.B16
-	VFMLA V3.S4, V13.S4, V15.S4
-	WORD $0x4ea4d5f0 // fsub v16.4s, v15.4s, v4.4s
-	VFMLA V6.S4, V16.S4, V13.S4
-	VFMLA V5.S4, V16.S4, V13.S4
-	VMOV V8.B16, V16.B16
-	VFMLA V13.S4, V7.S4, V16.S4
-	VMOV V9.B16, V31.B16
-	VFMLA V13.S4, V16.S4, V31.S4
-	VMOV V31.B16, V16.B16
-	VMOV V10.B16, V31.B16
-	VFMLA V13.S4, V16.S4, V31.S4
-	VMOV V31.B16, V16.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V13.S4, V16.S4, V31.S4
-	VMOV V31.B16, V16.B16
-	WORD $0x6e2dddb1 // fmul v17.4s, v13.4s, v13.4s
-	VFMLA V17.S4, V16.S4, V13.S4
-	WORD $0x4e2cd5ad // fadd v13.4s, v13.4s, v12.4s
-	VSUB V4.S4, V15.S4, V15.S4
-	WORD $0x4f3f05f1 // sshr v17.4s, v15.4s, #1
-	VSHL $23, V17.S4, V16.S4
-	VADD V12.S4, V16.S4, V16.S4
-	WORD $0x6e30ddb0 // fmul v16.4s, v13.4s, v16.4s
-	VSUB V17.S4, V15.S4, V17.S4
-	VSHL $23, V17.S4, V17.S4
-	VADD V12.S4, V17.S4, V17.S4
-	WORD $0x6e31de11 // fmul v17.4s, v16.4s, v17.4s
-	VBIT V14.B16, V1.B16, V17.B16
-	ADD $0, R4, R21
-	VST1.P V17.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V17.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V17.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonLogFfVv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-	FMOVQ 64(R11), F0
-	FMOVQ 256(R11), F1
-	FMOVQ 272(R11), F2
-	FMOVQ 48(R11), F3
-	FMOVQ 288(R11), F4
-	FMOVQ 32(R11), F5
-	FMOVQ 304(R11), F6
-	FMOVQ 320(R11), F7
-	FMOVQ 336(R11), F8
-	FMOVQ 352(R11), F9
-	FMOVQ 368(R11), F10
-	FMOVQ 384(R11), F11
-	FMOVQ 400(R11), F12
-	FMOVQ 416(R11), F13
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $8, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F14
-	FMOVQ 16(R5), F15
-	WORD $0x6eaee410 // fcmgt v16.4s, v0.4s, v14.4s
-	WORD $0x6eafe411 // fcmgt v17.4s, v0.4s, v15.4s
-	WORD $0x6e21ddd2 // fmul v18.4s, v14.4s, v1.4s
-	WORD $0x6e21ddf3 // fmul v19.4s, v15.4s, v1.4s
-	VBIF V16.B16, V14.B16, V18.B16
-	VBIF V17.B16, V15.B16, V19.B16
-	VSUB V2.S4, V18.S4, V20.S4
-	VSUB V2.S4, V19.S4, V21.S4
-	WORD $0x4f290694 // sshr v20.4s, v20.4s, #23
-	WORD $0x4f2906b5 // sshr v21.4s, v21.4s, #23
-	VSHL $23, V20.S4, V22.S4
-	VSHL $23, V21.S4, V23.S4
-	VSUB V22.S4, V18.S4, V22.S4
-	VSUB V23.S4, V19.S4, V23.S4
-	WORD $0x4ea3d6d6 // fsub v22.4s, v22.4s, v3.4s
-	WORD $0x4ea3d6f7 // fsub v23.4s, v23.4s, v3.4s
-	WORD $0x4e21da94 // scvtf v20.4s, v20.4s
-	WORD $0x4e21dab5 // scvtf v21.4s, v21.4s
-	VBSL V5.B16, V4.B16, V16.B16
-	VBSL V5.B16, V4.B16, V17.B16
-	WORD $0x4eb0d690 // fsub v16.4s, v20.4s, v16.4s
-	WORD $0x4eb1d6b1 // fsub v17.4s, v21.4s, v17.4s
-	VMOV V7.B16, V21.B16
-	VFMLA V22.S4, V6.S4, V21.S4
-	VMOV V7.B16, V20.B16
-	VFMLA V23.S4, V6.S4, V20.S4
-	VMOV V8.B16, V31.B16
-	VFMLA V22.S4, V21.S4, V31.S4
-	VMOV V31.B16, V21.B16
-	VMOV V8.B16, V31.B16
-	VFMLA V23.S4, V20.S4, V31.S4
-	VMOV V31.B16, V20.B16
-	VMOV V9.B16, V31.B16
-	VFMLA V22.S4, V21.S4, V31.S4
-	VMOV V31.B16, V21.B16
-	VMOV V9.B16, V31.B16
-	VFMLA V23.S4, V20.S4, V31.S4
-	VMOV V31.B16, V20.B16
-	VMOV V10.B16, V31.B16
-	VFMLA V22.S4, V21.S4, V31.S4
-	VMOV V31.B16, V21.B16
-	VMOV V10.B16, V31.B16
-	VFMLA V23.S4, V20.S4, V31.S4
-	VMOV V31.B16, V20.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V22.S4, V21.S4, V31.S4
-	VMOV V31.B16, V21.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V23.S4, V20.S4, V31.S4
-	VMOV V31.B16, V20.B16
-	VMOV V12.B16, V31.B16
-	VFMLA V22.S4, V21.S4, V31.S4
-	VMOV V31.B16, V21.B16
-	VMOV V12.B16, V31.B16
-	VFMLA V23.S4, V20.S4, V31.S4
-	VMOV V31.B16, V20.B16
-	VMOV V13.B16, V31.B16
-	VFMLA V22.S4, V21.S4, V31.S4
-	VMOV V31.B16, V21.B16
-	VMOV V13.B16, V31.B16
-	VFMLA V23.S4, V20.S4, V31.S4
-	VMOV V31.B16, V20.B16
-	FMOVQ 432(R11), F19
-	VMOV V19.B16, V31.B16
-	VFMLA V22.S4, V21.S4, V31.S4
-	VMOV V31.B16, V21.B16
-	VFMLA V23.S4, V20.S4, V19.S4
-	WORD $0x6e36ded4 // fmul v20.4s, v22.4s, v22.4s
-	WORD $0x6e37def2 // fmul v18.4s, v23.4s, v23.4s
-	FMOVQ 448(R11), F24
-	WORD $0x6e38de19 // fmul v25.4s, v16.4s, v24.4s
-	WORD $0x6e38de38 // fmul v24.4s, v17.4s, v24.4s
-	VFMLA V20.S4, V21.S4, V25.S4
-	VFMLA V18.S4, V19.S4, V24.S4
-	FMOVQ 464(R11), F18
-	WORD $0x4e39d6d9 // fadd v25.4s, v22.4s, v25.4s
-	WORD $0x4e38d6f8 // fadd v24.4s, v23.4s, v24.4s
-	VFMLA V18.S4, V16.S4, V25.S4
-	VFMLA V18.S4, V17.S4, V24.S4
-	FMOVQ 480(R11), F18
-	WORD $0x6eaee651 // fcmgt v17.4s, v18.4s, v14.4s
-	WORD $0x6eafe652 // fcmgt v18.4s, v18.4s, v15.4s
-	VBIF V17.B16, V14.B16, V25.B16
-	VBIF V18.B16, V15.B16, V24.B16
-	WORD $0x6eaee4b2 // fcmgt v18.4s, v5.4s, v14.4s
-	WORD $0x6eafe4b1 // fcmgt v17.4s, v5.4s, v15.4s
-	FMOVQ 496(R11), F16
-	VBIT V18.B16, V16.B16, V25.B16
-	VBIT V17.B16, V16.B16, V24.B16
-	WORD $0x4e25e5ce // fcmeq v14.4s, v14.4s, v5.4s
-	WORD $0x4e25e5ef // fcmeq v15.4s, v15.4s, v5.4s
-	FMOVQ 512(R11), F16
-	VBIT V14.B16, V16.B16, V25.B16
-	VBIT V15.B16, V16.B16, V24.B16
-	FMOVQ F25, 0(R4)
-	FMOVQ F24, 16(R4)
-	ADD $32, R4
-	ADD $32, R5
-	SUBS $8, R10
-	BGE unrolled
-unrolledDone:
-	ADD $8, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F14
-	WORD $0x6eaee40f // fcmgt v15.4s, v0.4s, v14.4s
-	WORD $0x6e21ddd0 // fmul v16.4s, v14.4s, v1.4s
-	VBIF V15.B16, V14.B16, V16.B16
-	VSUB V2.S4, V16.S4, V17.S4
-	WORD $0x4f290631 // sshr v17.4s, v17.4s, #23
-	VSHL $23, V17.S4, V18.S4
-	VSUB V18.S4, V16.S4, V18.S4
-	WORD $0x4ea3d652 // fsub v18.4s, v18.4s, v3.4s
-	WORD $0x4e21da31 // scvtf v17.4s, v17.4s
-	VBSL V5.B16, V4.B16, V15.B16
-	WORD $0x4eafd62f // fsub v15.4s, v17.4s, v15.4s
-	VMOV V7.B16, V17.B16
-	VFMLA V18.S4, V6.S4, V17.S4
-	VMOV V8.B16, V31.B16
-	VFMLA V18.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V9.B16, V31.B16
-	VFMLA V18.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V10.B16, V31.B16
-	VFMLA V18.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V18.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V12.B16, V31.B16
-	VFMLA V18.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V13.B16, V31.B16
-	VFMLA V18.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	FMOVQ 432(R11), F16
-	VFMLA V18.S4, V17.S4, V16.S4
-	WORD $0x6e32de51 // fmul v17.4s, v18.4s, v18.4s
-	FMOVQ 448(R11), F19
-	WORD $0x6e33ddf3 // fmul v19.4s, v15.4s, v19.4s
-	VFMLA V17.S4, V16.S4, V19.S4
-	FMOVQ 464(R11), F17
-	WORD $0x4e33d653 // fadd v19.4s, v18.4s, v19.4s
-	VFMLA V17.S4, V15.S4, V19.S4
-	FMOVQ 480(R11), F17
-	WORD $0x6eaee631 // fcmgt v17.4s, v17.4s, v14.4s
-	VBIF V17.B16, V14.B16, V19.B16
-	WORD $0x6eaee4b1 // fcmgt v17.4s, v5.4s, v14.4s
-	FMOVQ 496(R11), F15
-	VBIT V17.B16, V15.B16, V19.B16
-	WORD $0x4e25e5ce // fcmeq v14.4s, v14.4s, v5.4s
-	FMOVQ 512(R11), F15
-	VBIT V14.B16, V15.B16, V19.B16
-	FMOVQ F19, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V14.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V14.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V14.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V14.S[2]
-	WORD $0x6eaee40f // fcmgt v15.4s, v0.4s, v14.4s
-	WORD $0x6e21ddd0 // fmul v16.4s, v14.4s, v1.4s
-	VBIF V15.B16, V14.B16, V16.B16
-	VSUB V2.S4, V16.S4, V17.S4
-	WORD $0x4f290631 // sshr v17.4s, v17.4s, #23
-	VSHL $23, V17.S4, V18.S4
-	VSUB V18.S4, V16.S4, V18.S4
-	WORD $0x4ea3d652 // fsub v18.4s, v18.4s, v3.4s
-	WORD $0x4e21da31 // scvtf v17.4s, v17.4s
-	VBSL V5.B16, V4.B16, V15.B16
-	WORD $0x4eafd62f // fsub v15.4s, v17.4s, v15.4s
-	VMOV V7.B16, V17.B16
-	VFMLA V18.S4, V6.S4, V17.S4
-	VMOV V8.B16, V31.B16
-	VFMLA V18.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V9.B16, V31.B16
-	VFMLA V18.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V10.B16, V31.B16
-	VFMLA V18.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V18.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V12.B16, V31.B16
-	VFMLA V18.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V13.B16, V31.B16
-	VFMLA V18.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	FMOVQ 432(R11), F16
-	VFMLA V18.S4, V17.S4, V16.S4
-	WORD $0x6e32de51 // fmul v17.4s, v18.4s, v18.4s
-	FMOVQ 448(R11), F19
-	WORD $0x6e33ddf3 // fmul v19.4s, v15.4s, v19.4s
-	VFMLA V17.S4, V16.S4, V19.S4
-	FMOVQ 464(R11), F17
-	WORD $0x4e33d653 // fadd v19.4s, v18.4s, v19.4s
-	VFMLA V17.S4, V15.S4, V19.S4
-	FMOVQ 480(R11), F17
-	WORD $0x6eaee631 // fcmgt v17.4s, v17.4s, v14.4s
-	VBIF V17.B16, V14.B16, V19.B16
-	WORD $0x6eaee4b1 // fcmgt v17.4s, v5.4s, v14.4s
-	FMOVQ 496(R11), F15
-	VBIT V17.B16, V15.B16, V19.B16
-	WORD $0x4e25e5ce // fcmeq v14.4s, v14.4s, v5.4s
-	FMOVQ 512(R11), F15
-	VBIT V14.B16, V15.B16, V19.B16
-	ADD $0, R4, R21
-	VST1.P V19.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V19.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V19.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonTanhFfVv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-	FMOVQ 16(R11), F0
-	FMOVQ 528(R11), F1
-	FMOVQ 48(R11), F2
-	FMOVQ 544(R11), F3
-	FMOVQ 112(R11), F4
-	FMOVQ 128(R11), F5
-	FMOVQ 144(R11), F6
-	FMOVQ 160(R11), F7
-	FMOVQ 176(R11), F8
-	FMOVQ 192(R11), F9
-	FMOVQ 208(R11), F10
-	FMOVQ 224(R11), F11
-	FMOVQ 240(R11), F12
-	FMOVQ 560(R11), F13
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $8, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F14
-	FMOVQ 16(R5), F15
-	VAND V0.B16, V14.B16, V16.B16
-	VAND V0.B16, V15.B16, V17.B16
-	WORD $0x4eb0f430 // fmin v16.4s, v1.4s, v16.4s
-	WORD $0x4eb1f431 // fmin v17.4s, v1.4s, v17.4s
-	WORD $0x4e30d612 // fadd v18.4s, v16.4s, v16.4s
-	WORD $0x4e31d633 // fadd v19.4s, v17.4s, v17.4s
-	VMOV V5.B16, V20.B16
-	VFMLA V4.S4, V18.S4, V20.S4
-	VMOV V5.B16, V21.B16
-	VFMLA V4.S4, V19.S4, V21.S4
-	WORD $0x4ea5d696 // fsub v22.4s, v20.4s, v5.4s
-	WORD $0x4ea5d6b7 // fsub v23.4s, v21.4s, v5.4s
-	VFMLA V7.S4, V22.S4, V18.S4
-	VFMLA V7.S4, V23.S4, V19.S4
-	VFMLA V6.S4, V22.S4, V18.S4
-	VFMLA V6.S4, V23.S4, V19.S4
-	VMOV V9.B16, V23.B16
-	VFMLA V18.S4, V8.S4, V23.S4
-	VMOV V9.B16, V22.B16
-	VFMLA V19.S4, V8.S4, V22.S4
-	VMOV V10.B16, V31.B16
-	VFMLA V18.S4, V23.S4, V31.S4
-	VMOV V31.B16, V23.B16
-	VMOV V10.B16, V31.B16
-	VFMLA V19.S4, V22.S4, V31.S4
-	VMOV V31.B16, V22.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V18.S4, V23.S4, V31.S4
-	VMOV V31.B16, V23.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V19.S4, V22.S4, V31.S4
-	VMOV V31.B16, V22.B16
-	VMOV V12.B16, V31.B16
-	VFMLA V18.S4, V23.S4, V31.S4
-	VMOV V31.B16, V23.B16
-	VMOV V12.B16, V31.B16
-	VFMLA V19.S4, V22.S4, V31.S4
-	VMOV V31.B16, V22.B16
-	WORD $0x6e32de58 // fmul v24.4s, v18.4s, v18.4s
-	WORD $0x6e33de79 // fmul v25.4s, v19.4s, v19.4s
-	VFMLA V24.S4, V23.S4, V18.S4
-	VFMLA V25.S4, V22.S4, V19.S4
-	WORD $0x4e22d652 // fadd v18.4s, v18.4s, v2.4s
-	WORD $0x4e22d673 // fadd v19.4s, v19.4s, v2.4s
-	VSUB V5.S4, V20.S4, V20.S4
-	VSUB V5.S4, V21.S4, V21.S4
-	VSHL $23, V20.S4, V20.S4
-	VSHL $23, V21.S4, V21.S4
-	VADD V2.S4, V20.S4, V20.S4
-	VADD V2.S4, V21.S4, V21.S4
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	WORD $0x4e22d694 // fadd v20.4s, v20.4s, v2.4s
-	WORD $0x4e22d6b5 // fadd v21.4s, v21.4s, v2.4s
-	WORD $0x6e34fc74 // fdiv v20.4s, v3.4s, v20.4s
-	WORD $0x6e35fc75 // fdiv v21.4s, v3.4s, v21.4s
-	WORD $0x4eb4d454 // fsub v20.4s, v2.4s, v20.4s
-	WORD $0x4eb5d455 // fsub v21.4s, v2.4s, v21.4s
-	WORD $0x6e30de13 // fmul v19.4s, v16.4s, v16.4s
-	WORD $0x6e31de32 // fmul v18.4s, v17.4s, v17.4s
-	FMOVQ 576(R11), F25
-	VMOV V25.B16, V22.B16
-	VFMLA V19.S4, V13.S4, V22.S4
-	VFMLA V18.S4, V13.S4, V25.S4
-	FMOVQ 592(R11), F24
-	VMOV V24.B16, V31.B16
-	VFMLA V19.S4, V22.S4, V31.S4
-	VMOV V31.B16, V22.B16
-	VFMLA V18.S4, V25.S4, V24.S4
-	FMOVQ 608(R11), F25
-	VMOV V25.B16, V31.B16
-	VFMLA V19.S4, V22.S4, V31.S4
-	VMOV V31.B16, V22.B16
-	VFMLA V18.S4, V24.S4, V25.S4
-	FMOVQ 624(R11), F24
-	VMOV V24.B16, V31.B16
-	VFMLA V19.S4, V22.S4, V31.S4
-	VMOV V31.B16, V22.B16
-	VFMLA V18.S4, V25.S4, V24.S4
-	WORD $0x6e33ded3 // fmul v19.4s, v22.4s, v19.4s
-	WORD $0x6e32df12 // fmul v18.4s, v24.4s, v18.4s
-	VMOV V16.B16, V31.B16
-	VFMLA V16.S4, V19.S4, V31.S4
-	VMOV V31.B16, V19.B16
-	VMOV V17.B16, V31.B16
-	VFMLA V17.S4, V18.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	FMOVQ 640(R11), F24
-	WORD $0x6eb0e710 // fcmgt v16.4s, v24.4s, v16.4s
-	WORD $0x6eb1e718 // fcmgt v24.4s, v24.4s, v17.4s
-	VBIT V16.B16, V19.B16, V20.B16
-	VBIT V24.B16, V18.B16, V21.B16
-	FMOVQ 0(R11), F18
-	VAND V18.B16, V14.B16, V14.B16
-	VAND V18.B16, V15.B16, V18.B16
-	VORR V14.B16, V20.B16, V14.B16
-	VORR V18.B16, V21.B16, V18.B16
-	FMOVQ F14, 0(R4)
-	FMOVQ F18, 16(R4)
-	ADD $32, R4
-	ADD $32, R5
-	SUBS $8, R10
-	BGE unrolled
-unrolledDone:
-	ADD $8, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F14
-	VAND V0.B16, V14.B16, V15.B16
-	WORD $0x4eaff42f // fmin v15.4s, v1.4s, v15.4s
-	WORD $0x4e2fd5f0 // fadd v16.4s, v15.4s, v15.4s
-	VMOV V5.B16, V17.B16
-	VFMLA V4.S4, V16.S4, V17.S4
-	WORD $0x4ea5d632 // fsub v18.4s, v17.4s, v5.4s
-	VFMLA V7.S4, V18.S4, V16.S4
-	VFMLA V6.S4, V18.S4, V16.S4
-	VMOV V9.B16, V18.B16
-	VFMLA V16.S4, V8.S4, V18.S4
-	VMOV V10.B16, V31.B16
-	VFMLA V16.S4, V18.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V16.S4, V18.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	VMOV V12.B16, V31.B16
-	VFMLA V16.S4, V18.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	WORD $0x6e30de13 // fmul v19.4s, v16.4s, v16.4s
-	VFMLA V19.S4, V18.S4, V16.S4
-	WORD $0x4e22d610 // fadd v16.4s, v16.4s, v2.4s
-	VSUB V5.S4, V17.S4, V17.S4
-	VSHL $23, V17.S4, V17.S4
-	VADD V2.S4, V17.S4, V17.S4
-	WORD $0x6e31de11 // fmul v17.4s, v16.4s, v17.4s
-	WORD $0x4e22d631 // fadd v17.4s, v17.4s, v2.4s
-	WORD $0x6e31fc71 // fdiv v17.4s, v3.4s, v17.4s
-	WORD $0x4eb1d451 // fsub v17.4s, v2.4s, v17.4s
-	WORD $0x6e2fddf0 // fmul v16.4s, v15.4s, v15.4s
-	FMOVQ 576(R11), F19
-	VFMLA V16.S4, V13.S4, V19.S4
-	FMOVQ 592(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	FMOVQ 608(R11), F19
-	VFMLA V16.S4, V18.S4, V19.S4
-	FMOVQ 624(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	WORD $0x6e30de50 // fmul v16.4s, v18.4s, v16.4s
-	VMOV V15.B16, V31.B16
-	VFMLA V15.S4, V16.S4, V31.S4
-	VMOV V31.B16, V16.B16
-	FMOVQ 640(R11), F18
-	WORD $0x6eafe652 // fcmgt v18.4s, v18.4s, v15.4s
-	VBIT V18.B16, V16.B16, V17.B16
-	FMOVQ 0(R11), F16
-	VAND V16.B16, V14.B16, V16.B16
-	VORR V16.B16, V17.B16, V16.B16
-	FMOVQ F16, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V14.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V14.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V14.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V14.S[2]
-	VAND V0.B16, V14.B16, V15.B16
-	WORD $0x4eaff42f // fmin v15.4s, v1.4s, v15.4s
-	WORD $0x4e2fd5f0 // fadd v16.4s, v15.4s, v15.4s
-	VMOV V5.B16, V17.B16
-	VFMLA V4.S4, V16.S4, V17.S4
-	WORD $0x4ea5d632 // fsub v18.4s, v17.4s, v5.4s
-	VFMLA V7.S4, V18.S4, V16.S4
-	VFMLA V6.S4, V18.S4, V16.S4
-	VMOV V9.B16, V18.B16
-	VFMLA V16.S4, V8.S4, V18.S4
-	VMOV V10.B16, V31.B16
-	VFMLA V16.S4, V18.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V16.S4, V18.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	VMOV V12.B16, V31.B16
-	VFMLA V16.S4, V18.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	WORD $0x6e30de13 // fmul v19.4s, v16.4s, v16.4s
-	VFMLA V19.S4, V18.S4, V16.S4
-	WORD $0x4e22d610 // fadd v16.4s, v16.4s, v2.4s
-	VSUB V5.S4, V17.S4, V17.S4
-	VSHL $23, V17.S4, V17.S4
-	VADD V2.S4, V17.S4, V17.S4
-	WORD $0x6e31de11 // fmul v17.4s, v16.4s, v17.4s
-	WORD $0x4e22d631 // fadd v17.4s, v17.4s, v2.4s
-	WORD $0x6e31fc71 // fdiv v17.4s, v3.4s, v17.4s
-	WORD $0x4eb1d451 // fsub v17.4s, v2.4s, v17.4s
-	WORD $0x6e2fddf0 // fmul v16.4s, v15.4s, v15.4s
-	FMOVQ 576(R11), F19
-	VFMLA V16.S4, V13.S4, V19.S4
-	FMOVQ 592(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	FMOVQ 608(R11), F19
-	VFMLA V16.S4, V18.S4, V19.S4
-	FMOVQ 624(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	WORD $0x6e30de50 // fmul v16.4s, v18.4s, v16.4s
-	VMOV V15.B16, V31.B16
-	VFMLA V15.S4, V16.S4, V31.S4
-	VMOV V31.B16, V16.B16
-	FMOVQ 640(R11), F18
-	WORD $0x6eafe652 // fcmgt v18.4s, v18.4s, v15.4s
-	VBIT V18.B16, V16.B16, V17.B16
-	FMOVQ 0(R11), F16
-	VAND V16.B16, V14.B16, V16.B16
-	VORR V16.B16, V17.B16, V16.B16
-	ADD $0, R4, R21
-	VST1.P V16.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V16.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V16.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonSigmoidFfVv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
 	MOVD $constants<>(SB), R11
 	FMOVQ 0(R11), F0
-	FMOVQ 80(R11), F1
-	FMOVQ 32(R11), F2
-	FMOVQ 96(R11), F3
-	FMOVQ 112(R11), F4
-	FMOVQ 128(R11), F5
-	FMOVQ 144(R11), F6
-	FMOVQ 160(R11), F7
-	FMOVQ 176(R11), F8
-	FMOVQ 192(R11), F9
-	FMOVQ 208(R11), F10
-	FMOVQ 224(R11), F11
-	FMOVQ 240(R11), F12
-	FMOVQ 48(R11), F13
-row:
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
 	MOVD R0, R4
 	MOVD R1, R5
 	MOVD R20, R10
-	SUBS $8, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F14
-	FMOVQ 16(R5), F15
-	VORR V0.B16, V14.B16, V16.B16
-	VORR V0.B16, V15.B16, V17.B16
-	WORD $0x6eb0e432 // fcmgt v18.4s, v1.4s, v16.4s
-	WORD $0x6eb1e433 // fcmgt v19.4s, v1.4s, v17.4s
-	WORD $0x4eb0f470 // fmin v16.4s, v3.4s, v16.4s
-	WORD $0x4eb1f471 // fmin v17.4s, v3.4s, v17.4s
-	VBIT V18.B16, V2.B16, V16.B16
-	VBIT V19.B16, V2.B16, V17.B16
-	VMOV V5.B16, V20.B16
-	VFMLA V4.S4, V16.S4, V20.S4
-	VMOV V5.B16, V21.B16
-	VFMLA V4.S4, V17.S4, V21.S4
-	WORD $0x4ea5d696 // fsub v22.4s, v20.4s, v5.4s
-	WORD $0x4ea5d6b7 // fsub v23.4s, v21.4s, v5.4s
-	VFMLA V7.S4, V22.S4, V16.S4
-	VFMLA V7.S4, V23.S4, V17.S4
-	VFMLA V6.S4, V22.S4, V16.S4
-	VFMLA V6.S4, V23.S4, V17.S4
-	VMOV V9.B16, V23.B16
-	VFMLA V16.S4, V8.S4, V23.S4
-	VMOV V9.B16, V22.B16
-	VFMLA V17.S4, V8.S4, V22.S4
-	VMOV V10.B16, V31.B16
-	VFMLA V16.S4, V23.S4, V31.S4
-	VMOV V31.B16, V23.B16
-	VMOV V10.B16, V31.B16
-	VFMLA V17.S4, V22.S4, V31.S4
-	VMOV V31.B16, V22.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V16.S4, V23.S4, V31.S4
-	VMOV V31.B16, V23.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V17.S4, V22.S4, V31.S4
-	VMOV V31.B16, V22.B16
-	VMOV V12.B16, V31.B16
-	VFMLA V16.S4, V23.S4, V31.S4
-	VMOV V31.B16, V23.B16
-	VMOV V12.B16, V31.B16
-	VFMLA V17.S4, V22.S4, V31.S4
-	VMOV V31.B16, V22.B16
-	WORD $0x6e30de18 // fmul v24.4s, v16.4s, v16.4s
-	WORD $0x6e31de39 // fmul v25.4s, v17.4s, v17.4s
-	VFMLA V24.S4, V23.S4, V16.S4
-	VFMLA V25.S4, V22.S4, V17.S4
-	WORD $0x4e2dd610 // fadd v16.4s, v16.4s, v13.4s
-	WORD $0x4e2dd631 // fadd v17.4s, v17.4s, v13.4s
-	VSUB V5.S4, V20.S4, V20.S4
-	VSUB V5.S4, V21.S4, V21.S4
-	WORD $0x4f3f0699 // sshr v25.4s, v20.4s, #1
-	WORD $0x4f3f06b6 // sshr v22.4s, v21.4s, #1
-	VSHL $23, V25.S4, V24.S4
-	VSHL $23, V22.S4, V23.S4
-	VADD V13.S4, V24.S4, V24.S4
-	VADD V13.S4, V23.S4, V23.S4
-	WORD $0x6e38de18 // fmul v24.4s, v16.4s, v24.4s
-	WORD $0x6e37de37 // fmul v23.4s, v17.4s, v23.4s
-	VSUB V25.S4, V20.S4, V25.S4
-	VSUB V22.S4, V21.S4, V22.S4
-	VSHL $23, V25.S4, V25.S4
-	VSHL $23, V22.S4, V22.S4
-	VADD V13.S4, V25.S4, V25.S4
-	VADD V13.S4, V22.S4, V22.S4
-	WORD $0x6e39df19 // fmul v25.4s, v24.4s, v25.4s
-	WORD $0x6e36def6 // fmul v22.4s, v23.4s, v22.4s
-	VBIT V18.B16, V2.B16, V25.B16
-	VBIT V19.B16, V2.B16, V22.B16
-	WORD $0x6eaee44e // fcmgt v14.4s, v2.4s, v14.4s
-	WORD $0x6eafe44f // fcmgt v15.4s, v2.4s, v15.4s
-	VBSL V13.B16, V25.B16, V14.B16
-	VBSL V13.B16, V22.B16, V15.B16
-	WORD $0x4e2dd739 // fadd v25.4s, v25.4s, v13.4s
-	WORD $0x4e2dd6d6 // fadd v22.4s, v22.4s, v13.4s
-	WORD $0x6e39fdd9 // fdiv v25.4s, v14.4s, v25.4s
-	WORD $0x6e36fdf6 // fdiv v22.4s, v15.4s, v22.4s
-	FMOVQ F25, 0(R4)
-	FMOVQ F22, 16(R4)
-	ADD $32, R4
-	ADD $32, R5
-	SUBS $8, R10
-	BGE unrolled
-unrolledDone:
-	ADD $8, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F14
-	VORR V0.B16, V14.B16, V15.B16
-	WORD $0x6eafe430 // fcmgt v16.4s, v1.4s, v15.4s
-	WORD $0x4eaff46f // fmin v15.4s, v3.4s, v15.4s
-	VBIT V16.B16, V2.B16, V15.B16
-	VMOV V5.B16, V17.B16
-	VFMLA V4.S4, V15.S4, V17.S4
-	WORD $0x4ea5d632 // fsub v18.4s, v17.4s, v5.4s
-	VFMLA V7.S4, V18.S4, V15.S4
-	VFMLA V6.S4, V18.S4, V15.S4
-	VMOV V9.B16, V18.B16
-	VFMLA V15.S4, V8.S4, V18.S4
-	VMOV V10.B16, V31.B16
-	VFMLA V15.S4, V18.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V15.S4, V18.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	VMOV V12.B16, V31.B16
-	VFMLA V15.S4, V18.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	WORD $0x6e2fddf3 // fmul v19.4s, v15.4s, v15.4s
-	VFMLA V19.S4, V18.S4, V15.S4
-	WORD $0x4e2dd5ef // fadd v15.4s, v15.4s, v13.4s
-	VSUB V5.S4, V17.S4, V17.S4
-	WORD $0x4f3f0633 // sshr v19.4s, v17.4s, #1
-	VSHL $23, V19.S4, V18.S4
-	VADD V13.S4, V18.S4, V18.S4
-	WORD $0x6e32ddf2 // fmul v18.4s, v15.4s, v18.4s
-	VSUB V19.S4, V17.S4, V19.S4
-	VSHL $23, V19.S4, V19.S4
-	VADD V13.S4, V19.S4, V19.S4
-	WORD $0x6e33de53 // fmul v19.4s, v18.4s, v19.4s
-	VBIT V16.B16, V2.B16, V19.B16
-	WORD $0x6eaee44e // fcmgt v14.4s, v2.4s, v14.4s
-	VBSL V13.B16, V19.B16, V14.B16
-	WORD $0x4e2dd673 // fadd v19.4s, v19.4s, v13.4s
-	WORD $0x6e33fdd3 // fdiv v19.4s, v14.4s, v19.4s
-	FMOVQ F19, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V14.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V14.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V14.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V14.S[2]
-	VORR V0.B16, V14.B16, V15.B16
-	WORD $0x6eafe430 // fcmgt v16.4s, v1.4s, v15.4s
-	WORD $0x4eaff46f // fmin v15.4s, v3.4s, v15.4s
-	VBIT V16.B16, V2.B16, V15.B16
-	VMOV V5.B16, V17.B16
-	VFMLA V4.S4, V15.S4, V17.S4
-	WORD $0x4ea5d632 // fsub v18.4s, v17.4s, v5.4s
-	VFMLA V7.S4, V18.S4, V15.S4
-	VFMLA V6.S4, V18.S4, V15.S4
-	VMOV V9.B16, V18.B16
-	VFMLA V15.S4, V8.S4, V18.S4
-	VMOV V10.B16, V31.B16
-	VFMLA V15.S4, V18.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	VMOV V11.B16, V31.B16
-	VFMLA V15.S4, V18.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	VMOV V12.B16, V31.B16
-	VFMLA V15.S4, V18.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	WORD $0x6e2fddf3 // fmul v19.4s, v15.4s, v15.4s
-	VFMLA V19.S4, V18.S4, V15.S4
-	WORD $0x4e2dd5ef // fadd v15.4s, v15.4s, v13.4s
-	VSUB V5.S4, V17.S4, V17.S4
-	WORD $0x4f3f0633 // sshr v19.4s, v17.4s, #1
-	VSHL $23, V19.S4, V18.S4
-	VADD V13.S4, V18.S4, V18.S4
-	WORD $0x6e32ddf2 // fmul v18.4s, v15.4s, v18.4s
-	VSUB V19.S4, V17.S4, V19.S4
-	VSHL $23, V19.S4, V19.S4
-	VADD V13.S4, V19.S4, V19.S4
-	WORD $0x6e33de53 // fmul v19.4s, v18.4s, v19.4s
-	VBIT V16.B16, V2.B16, V19.B16
-	WORD $0x6eaee44e // fcmgt v14.4s, v2.4s, v14.4s
-	VBSL V13.B16, V19.B16, V14.B16
-	WORD $0x4e2dd673 // fadd v19.4s, v19.4s, v13.4s
-	WORD $0x6e33fdd3 // fdiv v19.4s, v14.4s, v19.4s
-	ADD $0, R4, R21
-	VST1.P V19.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V19.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V19.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonErfFfVv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-	FMOVQ 16(R11), F0
-	FMOVQ 656(R11), F1
-	FMOVQ 48(R11), F2
-	FMOVQ 672(R11), F3
-	FMOVQ 688(R11), F4
-	FMOVQ 704(R11), F5
-	FMOVQ 720(R11), F6
-	FMOVQ 736(R11), F7
-	FMOVQ 752(R11), F8
-	FMOVQ 768(R11), F9
-	FMOVQ 112(R11), F10
-	FMOVQ 128(R11), F11
-	FMOVQ 144(R11), F12
-	FMOVQ 160(R11), F13
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $8, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F14
-	FMOVQ 16(R5), F15
-	VAND V0.B16, V14.B16, V16.B16
-	VAND V0.B16, V15.B16, V17.B16
-	WORD $0x4eb0f430 // fmin v16.4s, v1.4s, v16.4s
-	WORD $0x4eb1f431 // fmin v17.4s, v1.4s, v17.4s
-	WORD $0x4ea2d612 // fsub v18.4s, v16.4s, v2.4s
-	WORD $0x4ea2d633 // fsub v19.4s, v17.4s, v2.4s
-	VMOV V4.B16, V20.B16
-	VFMLA V18.S4, V3.S4, V20.S4
-	VMOV V4.B16, V21.B16
-	VFMLA V19.S4, V3.S4, V21.S4
-	VMOV V5.B16, V31.B16
-	VFMLA V18.S4, V20.S4, V31.S4
-	VMOV V31.B16, V20.B16
-	VMOV V5.B16, V31.B16
-	VFMLA V19.S4, V21.S4, V31.S4
-	VMOV V31.B16, V21.B16
-	VMOV V6.B16, V31.B16
-	VFMLA V18.S4, V20.S4, V31.S4
-	VMOV V31.B16, V20.B16
-	VMOV V6.B16, V31.B16
-	VFMLA V19.S4, V21.S4, V31.S4
-	VMOV V31.B16, V21.B16
-	VMOV V7.B16, V31.B16
-	VFMLA V18.S4, V20.S4, V31.S4
-	VMOV V31.B16, V20.B16
-	VMOV V7.B16, V31.B16
-	VFMLA V19.S4, V21.S4, V31.S4
-	VMOV V31.B16, V21.B16
-	VMOV V8.B16, V31.B16
-	VFMLA V18.S4, V20.S4, V31.S4
-	VMOV V31.B16, V20.B16
-	VMOV V8.B16, V31.B16
-	VFMLA V19.S4, V21.S4, V31.S4
-	VMOV V31.B16, V21.B16
-	VMOV V9.B16, V31.B16
-	VFMLA V18.S4, V20.S4, V31.S4
-	VMOV V31.B16, V18.B16
-	VMOV V9.B16, V31.B16
-	VFMLA V19.S4, V21.S4, V31.S4
-	VMOV V31.B16, V19.B16
-	VMOV V11.B16, V21.B16
-	VFMLA V10.S4, V18.S4, V21.S4
-	VMOV V11.B16, V20.B16
-	VFMLA V10.S4, V19.S4, V20.S4
-	WORD $0x4eabd6b6 // fsub v22.4s, v21.4s, v11.4s
-	WORD $0x4eabd697 // fsub v23.4s, v20.4s, v11.4s
-	VFMLA V13.S4, V22.S4, V18.S4
-	VFMLA V13.S4, V23.S4, V19.S4
-	VFMLA V12.S4, V22.S4, V18.S4
-	VFMLA V12.S4, V23.S4, V19.S4
-	FMOVQ 176(R11), F23
-	FMOVQ 192(R11), F22
-	VMOV V22.B16, V24.B16
-	VFMLA V18.S4, V23.S4, V24.S4
-	VFMLA V19.S4, V23.S4, V22.S4
-	FMOVQ 208(R11), F23
-	VMOV V23.B16, V31.B16
-	VFMLA V18.S4, V24.S4, V31.S4
-	VMOV V31.B16, V24.B16
-	VFMLA V19.S4, V22.S4, V23.S4
-	FMOVQ 224(R11), F22
-	VMOV V22.B16, V31.B16
-	VFMLA V18.S4, V24.S4, V31.S4
-	VMOV V31.B16, V24.B16
-	VFMLA V19.S4, V23.S4, V22.S4
-	FMOVQ 240(R11), F23
-	VMOV V23.B16, V31.B16
-	VFMLA V18.S4, V24.S4, V31.S4
-	VMOV V31.B16, V24.B16
-	VFMLA V19.S4, V22.S4, V23.S4
-	WORD $0x6e32de56 // fmul v22.4s, v18.4s, v18.4s
-	WORD $0x6e33de79 // fmul v25.4s, v19.4s, v19.4s
-	VFMLA V22.S4, V24.S4, V18.S4
-	VFMLA V25.S4, V23.S4, V19.S4
-	WORD $0x4e22d652 // fadd v18.4s, v18.4s, v2.4s
-	WORD $0x4e22d673 // fadd v19.4s, v19.4s, v2.4s
-	VSUB V11.S4, V21.S4, V21.S4
-	VSUB V11.S4, V20.S4, V20.S4
-	VSHL $23, V21.S4, V21.S4
-	VSHL $23, V20.S4, V20.S4
-	VADD V2.S4, V21.S4, V21.S4
-	VADD V2.S4, V20.S4, V20.S4
-	WORD $0x6e35de55 // fmul v21.4s, v18.4s, v21.4s
-	WORD $0x6e34de74 // fmul v20.4s, v19.4s, v20.4s
-	WORD $0x4eb5d455 // fsub v21.4s, v2.4s, v21.4s
-	WORD $0x4eb4d454 // fsub v20.4s, v2.4s, v20.4s
-	WORD $0x6e30de13 // fmul v19.4s, v16.4s, v16.4s
-	WORD $0x6e31de32 // fmul v18.4s, v17.4s, v17.4s
-	FMOVQ 784(R11), F25
-	FMOVQ 800(R11), F23
-	VMOV V23.B16, V22.B16
-	VFMLA V19.S4, V25.S4, V22.S4
-	VFMLA V18.S4, V25.S4, V23.S4
-	FMOVQ 816(R11), F25
-	VMOV V25.B16, V31.B16
-	VFMLA V19.S4, V22.S4, V31.S4
-	VMOV V31.B16, V22.B16
-	VFMLA V18.S4, V23.S4, V25.S4
-	FMOVQ 832(R11), F23
-	VMOV V23.B16, V31.B16
-	VFMLA V19.S4, V22.S4, V31.S4
-	VMOV V31.B16, V22.B16
-	VFMLA V18.S4, V25.S4, V23.S4
-	FMOVQ 848(R11), F25
-	VMOV V25.B16, V31.B16
-	VFMLA V19.S4, V22.S4, V31.S4
-	VMOV V31.B16, V22.B16
-	VFMLA V18.S4, V23.S4, V25.S4
-	FMOVQ 864(R11), F23
-	VMOV V23.B16, V31.B16
-	VFMLA V19.S4, V22.S4, V31.S4
-	VMOV V31.B16, V22.B16
-	VFMLA V18.S4, V25.S4, V23.S4
-	FMOVQ 880(R11), F25
-	VMOV V25.B16, V31.B16
-	VFMLA V19.S4, V22.S4, V31.S4
-	VMOV V31.B16, V19.B16
-	VFMLA V18.S4, V23.S4, V25.S4
-	VMOV V16.B16, V31.B16
-	VFMLA V16.S4, V19.S4, V31.S4
-	VMOV V31.B16, V19.B16
-	VMOV V17.B16, V31.B16
-	VFMLA V17.S4, V25.S4, V31.S4
-	VMOV V31.B16, V25.B16
-	WORD $0x6eb0e450 // fcmgt v16.4s, v2.4s, v16.4s
-	WORD $0x6eb1e451 // fcmgt v17.4s, v2.4s, v17.4s
-	VBIT V16.B16, V19.B16, V21.B16
-	VBIT V17.B16, V25.B16, V20.B16
-	FMOVQ 0(R11), F25
-	VAND V25.B16, V14.B16, V14.B16
-	VAND V25.B16, V15.B16, V25.B16
-	VORR V14.B16, V21.B16, V14.B16
-	VORR V25.B16, V20.B16, V25.B16
-	FMOVQ F14, 0(R4)
-	FMOVQ F25, 16(R4)
-	ADD $32, R4
-	ADD $32, R5
-	SUBS $8, R10
-	BGE unrolled
-unrolledDone:
-	ADD $8, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F14
-	VAND V0.B16, V14.B16, V15.B16
-	WORD $0x4eaff42f // fmin v15.4s, v1.4s, v15.4s
-	WORD $0x4ea2d5f0 // fsub v16.4s, v15.4s, v2.4s
-	VMOV V4.B16, V17.B16
-	VFMLA V16.S4, V3.S4, V17.S4
-	VMOV V5.B16, V31.B16
-	VFMLA V16.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V6.B16, V31.B16
-	VFMLA V16.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V7.B16, V31.B16
-	VFMLA V16.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V8.B16, V31.B16
-	VFMLA V16.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V9.B16, V31.B16
-	VFMLA V16.S4, V17.S4, V31.S4
-	VMOV V31.B16, V16.B16
-	VMOV V11.B16, V17.B16
-	VFMLA V10.S4, V16.S4, V17.S4
-	WORD $0x4eabd632 // fsub v18.4s, v17.4s, v11.4s
-	VFMLA V13.S4, V18.S4, V16.S4
-	VFMLA V12.S4, V18.S4, V16.S4
-	FMOVQ 176(R11), F18
-	FMOVQ 192(R11), F19
-	VFMLA V16.S4, V18.S4, V19.S4
-	FMOVQ 208(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	FMOVQ 224(R11), F19
-	VFMLA V16.S4, V18.S4, V19.S4
-	FMOVQ 240(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	WORD $0x6e30de13 // fmul v19.4s, v16.4s, v16.4s
-	VFMLA V19.S4, V18.S4, V16.S4
-	WORD $0x4e22d610 // fadd v16.4s, v16.4s, v2.4s
-	VSUB V11.S4, V17.S4, V17.S4
-	VSHL $23, V17.S4, V17.S4
-	VADD V2.S4, V17.S4, V17.S4
-	WORD $0x6e31de11 // fmul v17.4s, v16.4s, v17.4s
-	WORD $0x4eb1d451 // fsub v17.4s, v2.4s, v17.4s
-	WORD $0x6e2fddf0 // fmul v16.4s, v15.4s, v15.4s
-	FMOVQ 784(R11), F19
-	FMOVQ 800(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	FMOVQ 816(R11), F19
-	VFMLA V16.S4, V18.S4, V19.S4
-	FMOVQ 832(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	FMOVQ 848(R11), F19
-	VFMLA V16.S4, V18.S4, V19.S4
-	FMOVQ 864(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	FMOVQ 880(R11), F19
-	VFMLA V16.S4, V18.S4, V19.S4
-	VMOV V15.B16, V31.B16
-	VFMLA V15.S4, V19.S4, V31.S4
-	VMOV V31.B16, V19.B16
-	WORD $0x6eafe44f // fcmgt v15.4s, v2.4s, v15.4s
-	VBIT V15.B16, V19.B16, V17.B16
-	FMOVQ 0(R11), F19
-	VAND V19.B16, V14.B16, V19.B16
-	VORR V19.B16, V17.B16, V19.B16
-	FMOVQ F19, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V14.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V14.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V14.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V14.S[2]
-	VAND V0.B16, V14.B16, V15.B16
-	WORD $0x4eaff42f // fmin v15.4s, v1.4s, v15.4s
-	WORD $0x4ea2d5f0 // fsub v16.4s, v15.4s, v2.4s
-	VMOV V4.B16, V17.B16
-	VFMLA V16.S4, V3.S4, V17.S4
-	VMOV V5.B16, V31.B16
-	VFMLA V16.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V6.B16, V31.B16
-	VFMLA V16.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V7.B16, V31.B16
-	VFMLA V16.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V8.B16, V31.B16
-	VFMLA V16.S4, V17.S4, V31.S4
-	VMOV V31.B16, V17.B16
-	VMOV V9.B16, V31.B16
-	VFMLA V16.S4, V17.S4, V31.S4
-	VMOV V31.B16, V16.B16
-	VMOV V11.B16, V17.B16
-	VFMLA V10.S4, V16.S4, V17.S4
-	WORD $0x4eabd632 // fsub v18.4s, v17.4s, v11.4s
-	VFMLA V13.S4, V18.S4, V16.S4
-	VFMLA V12.S4, V18.S4, V16.S4
-	FMOVQ 176(R11), F18
-	FMOVQ 192(R11), F19
-	VFMLA V16.S4, V18.S4, V19.S4
-	FMOVQ 208(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	FMOVQ 224(R11), F19
-	VFMLA V16.S4, V18.S4, V19.S4
-	FMOVQ 240(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	WORD $0x6e30de13 // fmul v19.4s, v16.4s, v16.4s
-	VFMLA V19.S4, V18.S4, V16.S4
-	WORD $0x4e22d610 // fadd v16.4s, v16.4s, v2.4s
-	VSUB V11.S4, V17.S4, V17.S4
-	VSHL $23, V17.S4, V17.S4
-	VADD V2.S4, V17.S4, V17.S4
-	WORD $0x6e31de11 // fmul v17.4s, v16.4s, v17.4s
-	WORD $0x4eb1d451 // fsub v17.4s, v2.4s, v17.4s
-	WORD $0x6e2fddf0 // fmul v16.4s, v15.4s, v15.4s
-	FMOVQ 784(R11), F19
-	FMOVQ 800(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	FMOVQ 816(R11), F19
-	VFMLA V16.S4, V18.S4, V19.S4
-	FMOVQ 832(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	FMOVQ 848(R11), F19
-	VFMLA V16.S4, V18.S4, V19.S4
-	FMOVQ 864(R11), F18
-	VFMLA V16.S4, V19.S4, V18.S4
-	FMOVQ 880(R11), F19
-	VFMLA V16.S4, V18.S4, V19.S4
-	VMOV V15.B16, V31.B16
-	VFMLA V15.S4, V19.S4, V31.S4
-	VMOV V31.B16, V19.B16
-	WORD $0x6eafe44f // fcmgt v15.4s, v2.4s, v15.4s
-	VBIT V15.B16, V19.B16, V17.B16
-	FMOVQ 0(R11), F19
-	VAND V19.B16, V14.B16, V19.B16
-	VORR V19.B16, V17.B16, V19.B16
-	ADD $0, R4, R21
-	VST1.P V19.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V19.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V19.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonToF32FiVv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
+	CMP $4, R10
+	BLT region2Done
+region2:
 	FMOVQ 0(R5), F0
-	WORD $0x4e21d800 // scvtf v0.4s, v0.4s
-	FMOVQ F0, 0(R4)
-	FMOVQ 16(R5), F0
-	WORD $0x4e21d800 // scvtf v0.4s, v0.4s
-	FMOVQ F0, 16(R4)
-	FMOVQ 32(R5), F0
-	WORD $0x4e21d800 // scvtf v0.4s, v0.4s
-	FMOVQ F0, 32(R4)
-	FMOVQ 48(R5), F0
-	WORD $0x4e21d800 // scvtf v0.4s, v0.4s
-	FMOVQ F0, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	WORD $0x4e21d800 // scvtf v0.4s, v0.4s
-	FMOVQ F0, 0(R4)
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 992(R11), F3
+	WORD $0x4ea1f461 // fmin v1.4s, v3.4s, v1.4s
+	WORD $0x4e21d423 // fadd v3.4s, v1.4s, v1.4s
+	FMOVQ 512(R11), F4
+	FMOVQ 528(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.S4, V3.S4, V31.S4
+	VMOV V31.B16, V4.B16
+	WORD $0x4ea5d485 // fsub v5.4s, v4.4s, v5.4s
+	FMOVQ 544(R11), F4
+	VFMLS V4.S4, V5.S4, V3.S4
+	FMOVQ 560(R11), F4
+	VFMLS V4.S4, V5.S4, V3.S4
+	FMOVQ 576(R11), F4
+	FMOVQ 592(R11), F6
+	VFMLA V3.S4, V4.S4, V6.S4
+	FMOVQ 608(R11), F4
+	VFMLA V3.S4, V6.S4, V4.S4
+	FMOVQ 624(R11), F6
+	VFMLA V3.S4, V4.S4, V6.S4
+	FMOVQ 640(R11), F4
+	VFMLA V3.S4, V6.S4, V4.S4
+	WORD $0x6e23dc66 // fmul v6.4s, v3.4s, v3.4s
+	VFMLA V6.S4, V4.S4, V3.S4
+	FMOVQ 272(R11), F4
+	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	FMOVQ 672(R11), F6
+	WORD $0x4e26d4a6 // fadd v6.4s, v5.4s, v6.4s
+	VSHL $23, V6.S4, V6.S4
+	WORD $0x6e26dc66 // fmul v6.4s, v3.4s, v6.4s
+	WORD $0x4e24d4c6 // fadd v6.4s, v6.4s, v4.4s
+	FMOVQ 1008(R11), F3
+	WORD $0x6e26fc66 // fdiv v6.4s, v3.4s, v6.4s
+	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
+	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
+	FMOVQ 1024(R11), F5
+	FMOVQ 1040(R11), F6
+	VFMLA V3.S4, V5.S4, V6.S4
+	FMOVQ 1056(R11), F5
+	VFMLA V3.S4, V6.S4, V5.S4
+	FMOVQ 1072(R11), F6
+	VFMLA V3.S4, V5.S4, V6.S4
+	FMOVQ 1088(R11), F5
+	VFMLA V3.S4, V6.S4, V5.S4
+	WORD $0x6e23dca3 // fmul v3.4s, v5.4s, v3.4s
+	VMOV V1.B16, V31.B16
+	VFMLA V1.S4, V3.S4, V31.S4
+	VMOV V31.B16, V3.B16
+	FMOVQ 1104(R11), F5
+	WORD $0x6ea1e4a5 // fcmgt v5.4s, v5.4s, v1.4s
+	VBIT V5.B16, V3.B16, V4.B16
+	FMOVQ 320(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	VEOR V1.B16, V4.B16, V1.B16
+	FMOVQ F1, 0(R4)
 	ADD $16, R4
 	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
 	VMOVI $0, V0.B16
 	ADD $0, R5, R21
 	VLD1.P 4(R21), V0.S[0]
@@ -2002,3865 +10345,2389 @@ singleDone:
 	VLD1.P 4(R21), V0.S[1]
 	TBZ $0, R20, 2(PC)
 	VLD1.P 4(R21), V0.S[2]
-	WORD $0x4e21d800 // scvtf v0.4s, v0.4s
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 992(R11), F3
+	WORD $0x4ea1f461 // fmin v1.4s, v3.4s, v1.4s
+	WORD $0x4e21d423 // fadd v3.4s, v1.4s, v1.4s
+	FMOVQ 512(R11), F4
+	FMOVQ 528(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.S4, V3.S4, V31.S4
+	VMOV V31.B16, V4.B16
+	WORD $0x4ea5d485 // fsub v5.4s, v4.4s, v5.4s
+	FMOVQ 544(R11), F4
+	VFMLS V4.S4, V5.S4, V3.S4
+	FMOVQ 560(R11), F4
+	VFMLS V4.S4, V5.S4, V3.S4
+	FMOVQ 576(R11), F4
+	FMOVQ 592(R11), F6
+	VFMLA V3.S4, V4.S4, V6.S4
+	FMOVQ 608(R11), F4
+	VFMLA V3.S4, V6.S4, V4.S4
+	FMOVQ 624(R11), F6
+	VFMLA V3.S4, V4.S4, V6.S4
+	FMOVQ 640(R11), F4
+	VFMLA V3.S4, V6.S4, V4.S4
+	WORD $0x6e23dc66 // fmul v6.4s, v3.4s, v3.4s
+	VFMLA V6.S4, V4.S4, V3.S4
+	FMOVQ 272(R11), F4
+	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	FMOVQ 672(R11), F6
+	WORD $0x4e26d4a6 // fadd v6.4s, v5.4s, v6.4s
+	VSHL $23, V6.S4, V6.S4
+	WORD $0x6e26dc66 // fmul v6.4s, v3.4s, v6.4s
+	WORD $0x4e24d4c6 // fadd v6.4s, v6.4s, v4.4s
+	FMOVQ 1008(R11), F3
+	WORD $0x6e26fc66 // fdiv v6.4s, v3.4s, v6.4s
+	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
+	WORD $0x6e21dc23 // fmul v3.4s, v1.4s, v1.4s
+	FMOVQ 1024(R11), F5
+	FMOVQ 1040(R11), F6
+	VFMLA V3.S4, V5.S4, V6.S4
+	FMOVQ 1056(R11), F5
+	VFMLA V3.S4, V6.S4, V5.S4
+	FMOVQ 1072(R11), F6
+	VFMLA V3.S4, V5.S4, V6.S4
+	FMOVQ 1088(R11), F5
+	VFMLA V3.S4, V6.S4, V5.S4
+	WORD $0x6e23dca3 // fmul v3.4s, v5.4s, v3.4s
+	VMOV V1.B16, V31.B16
+	VFMLA V1.S4, V3.S4, V31.S4
+	VMOV V31.B16, V3.B16
+	FMOVQ 1104(R11), F5
+	WORD $0x6ea1e4a5 // fcmgt v5.4s, v5.4s, v1.4s
+	VBIT V5.B16, V3.B16, V4.B16
+	FMOVQ 320(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	VEOR V1.B16, V4.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSigmoidF32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 96(R11), F3
+	VAND V3.B16, V0.B16, V4.B16
+	VAND V3.B16, V1.B16, V3.B16
+	FMOVQ 320(R11), F5
+	VEOR V5.B16, V4.B16, V4.B16
+	VEOR V5.B16, V3.B16, V5.B16
+	FMOVQ 480(R11), F3
+	WORD $0x6ea4e466 // fcmgt v6.4s, v3.4s, v4.4s
+	WORD $0x6ea5e463 // fcmgt v3.4s, v3.4s, v5.4s
+	FMOVQ 496(R11), F7
+	WORD $0x4ea4f4e4 // fmin v4.4s, v7.4s, v4.4s
+	WORD $0x4ea5f4e5 // fmin v5.4s, v7.4s, v5.4s
+	FMOVQ 112(R11), F7
+	VBIT V6.B16, V7.B16, V4.B16
+	VBIT V3.B16, V7.B16, V5.B16
+	FMOVQ 512(R11), F8
+	FMOVQ 528(R11), F9
+	VMOV V9.B16, V10.B16
+	VFMLA V8.S4, V4.S4, V10.S4
+	VMOV V9.B16, V31.B16
+	VFMLA V8.S4, V5.S4, V31.S4
+	VMOV V31.B16, V8.B16
+	WORD $0x4ea9d54a // fsub v10.4s, v10.4s, v9.4s
+	WORD $0x4ea9d509 // fsub v9.4s, v8.4s, v9.4s
+	FMOVQ 544(R11), F8
+	VFMLS V8.S4, V10.S4, V4.S4
+	VFMLS V8.S4, V9.S4, V5.S4
+	FMOVQ 560(R11), F8
+	VFMLS V8.S4, V10.S4, V4.S4
+	VFMLS V8.S4, V9.S4, V5.S4
+	FMOVQ 576(R11), F8
+	FMOVQ 592(R11), F11
+	VMOV V11.B16, V12.B16
+	VFMLA V4.S4, V8.S4, V12.S4
+	VFMLA V5.S4, V8.S4, V11.S4
+	FMOVQ 608(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V4.S4, V12.S4, V31.S4
+	VMOV V31.B16, V12.B16
+	VFMLA V5.S4, V11.S4, V8.S4
+	FMOVQ 624(R11), F11
+	VMOV V11.B16, V31.B16
+	VFMLA V4.S4, V12.S4, V31.S4
+	VMOV V31.B16, V12.B16
+	VFMLA V5.S4, V8.S4, V11.S4
+	FMOVQ 640(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V4.S4, V12.S4, V31.S4
+	VMOV V31.B16, V12.B16
+	VFMLA V5.S4, V11.S4, V8.S4
+	WORD $0x6e24dc8b // fmul v11.4s, v4.4s, v4.4s
+	WORD $0x6e25dcad // fmul v13.4s, v5.4s, v5.4s
+	VFMLA V11.S4, V12.S4, V4.S4
+	VFMLA V13.S4, V8.S4, V5.S4
+	FMOVQ 272(R11), F8
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	FMOVQ 656(R11), F11
+	WORD $0x6e2bdd4c // fmul v12.4s, v10.4s, v11.4s
+	WORD $0x6e2bdd2b // fmul v11.4s, v9.4s, v11.4s
+	WORD $0x4e21998c // frintm v12.4s, v12.4s
+	WORD $0x4e21996b // frintm v11.4s, v11.4s
+	FMOVQ 672(R11), F13
+	WORD $0x4e2dd58e // fadd v14.4s, v12.4s, v13.4s
+	WORD $0x4e2dd56f // fadd v15.4s, v11.4s, v13.4s
+	VSHL $23, V14.S4, V14.S4
+	VSHL $23, V15.S4, V15.S4
+	WORD $0x6e2edc8e // fmul v14.4s, v4.4s, v14.4s
+	WORD $0x6e2fdcaf // fmul v15.4s, v5.4s, v15.4s
+	WORD $0x4eacd54c // fsub v12.4s, v10.4s, v12.4s
+	WORD $0x4eabd52b // fsub v11.4s, v9.4s, v11.4s
+	WORD $0x4e2dd58c // fadd v12.4s, v12.4s, v13.4s
+	WORD $0x4e2dd56d // fadd v13.4s, v11.4s, v13.4s
+	VSHL $23, V12.S4, V12.S4
+	VSHL $23, V13.S4, V13.S4
+	WORD $0x6e2cddcc // fmul v12.4s, v14.4s, v12.4s
+	WORD $0x6e2ddded // fmul v13.4s, v15.4s, v13.4s
+	VBIT V6.B16, V7.B16, V12.B16
+	VBIT V3.B16, V7.B16, V13.B16
+	WORD $0x6ea0e4e0 // fcmgt v0.4s, v7.4s, v0.4s
+	WORD $0x6ea1e4e7 // fcmgt v7.4s, v7.4s, v1.4s
+	VBSL V8.B16, V12.B16, V0.B16
+	VBSL V8.B16, V13.B16, V7.B16
+	WORD $0x4e28d58c // fadd v12.4s, v12.4s, v8.4s
+	WORD $0x4e28d5a8 // fadd v8.4s, v13.4s, v8.4s
+	WORD $0x6e2cfc0c // fdiv v12.4s, v0.4s, v12.4s
+	WORD $0x6e28fce8 // fdiv v8.4s, v7.4s, v8.4s
+	FMOVQ F12, 0(R4)
+	FMOVQ F8, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 320(R11), F3
+	VEOR V3.B16, V1.B16, V3.B16
+	FMOVQ 480(R11), F1
+	WORD $0x6ea3e421 // fcmgt v1.4s, v1.4s, v3.4s
+	FMOVQ 496(R11), F4
+	WORD $0x4ea3f483 // fmin v3.4s, v4.4s, v3.4s
+	FMOVQ 112(R11), F4
+	VBIT V1.B16, V4.B16, V3.B16
+	FMOVQ 512(R11), F5
+	FMOVQ 528(R11), F6
+	VMOV V6.B16, V31.B16
+	VFMLA V5.S4, V3.S4, V31.S4
+	VMOV V31.B16, V5.B16
+	WORD $0x4ea6d4a6 // fsub v6.4s, v5.4s, v6.4s
+	FMOVQ 544(R11), F5
+	VFMLS V5.S4, V6.S4, V3.S4
+	FMOVQ 560(R11), F5
+	VFMLS V5.S4, V6.S4, V3.S4
+	FMOVQ 576(R11), F5
+	FMOVQ 592(R11), F7
+	VFMLA V3.S4, V5.S4, V7.S4
+	FMOVQ 608(R11), F5
+	VFMLA V3.S4, V7.S4, V5.S4
+	FMOVQ 624(R11), F7
+	VFMLA V3.S4, V5.S4, V7.S4
+	FMOVQ 640(R11), F5
+	VFMLA V3.S4, V7.S4, V5.S4
+	WORD $0x6e23dc67 // fmul v7.4s, v3.4s, v3.4s
+	VFMLA V7.S4, V5.S4, V3.S4
+	FMOVQ 272(R11), F5
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	FMOVQ 656(R11), F7
+	WORD $0x6e27dcc7 // fmul v7.4s, v6.4s, v7.4s
+	WORD $0x4e2198e7 // frintm v7.4s, v7.4s
+	FMOVQ 672(R11), F8
+	WORD $0x4e28d4e9 // fadd v9.4s, v7.4s, v8.4s
+	VSHL $23, V9.S4, V9.S4
+	WORD $0x6e29dc69 // fmul v9.4s, v3.4s, v9.4s
+	WORD $0x4ea7d4c7 // fsub v7.4s, v6.4s, v7.4s
+	WORD $0x4e28d4e8 // fadd v8.4s, v7.4s, v8.4s
+	VSHL $23, V8.S4, V8.S4
+	WORD $0x6e28dd28 // fmul v8.4s, v9.4s, v8.4s
+	VBIT V1.B16, V4.B16, V8.B16
+	WORD $0x6ea0e484 // fcmgt v4.4s, v4.4s, v0.4s
+	VBSL V5.B16, V8.B16, V4.B16
+	WORD $0x4e25d505 // fadd v5.4s, v8.4s, v5.4s
+	WORD $0x6e25fc85 // fdiv v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 320(R11), F3
+	VEOR V3.B16, V1.B16, V3.B16
+	FMOVQ 480(R11), F1
+	WORD $0x6ea3e421 // fcmgt v1.4s, v1.4s, v3.4s
+	FMOVQ 496(R11), F4
+	WORD $0x4ea3f483 // fmin v3.4s, v4.4s, v3.4s
+	FMOVQ 112(R11), F4
+	VBIT V1.B16, V4.B16, V3.B16
+	FMOVQ 512(R11), F5
+	FMOVQ 528(R11), F6
+	VMOV V6.B16, V31.B16
+	VFMLA V5.S4, V3.S4, V31.S4
+	VMOV V31.B16, V5.B16
+	WORD $0x4ea6d4a6 // fsub v6.4s, v5.4s, v6.4s
+	FMOVQ 544(R11), F5
+	VFMLS V5.S4, V6.S4, V3.S4
+	FMOVQ 560(R11), F5
+	VFMLS V5.S4, V6.S4, V3.S4
+	FMOVQ 576(R11), F5
+	FMOVQ 592(R11), F7
+	VFMLA V3.S4, V5.S4, V7.S4
+	FMOVQ 608(R11), F5
+	VFMLA V3.S4, V7.S4, V5.S4
+	FMOVQ 624(R11), F7
+	VFMLA V3.S4, V5.S4, V7.S4
+	FMOVQ 640(R11), F5
+	VFMLA V3.S4, V7.S4, V5.S4
+	WORD $0x6e23dc67 // fmul v7.4s, v3.4s, v3.4s
+	VFMLA V7.S4, V5.S4, V3.S4
+	FMOVQ 272(R11), F5
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	FMOVQ 656(R11), F7
+	WORD $0x6e27dcc7 // fmul v7.4s, v6.4s, v7.4s
+	WORD $0x4e2198e7 // frintm v7.4s, v7.4s
+	FMOVQ 672(R11), F8
+	WORD $0x4e28d4e9 // fadd v9.4s, v7.4s, v8.4s
+	VSHL $23, V9.S4, V9.S4
+	WORD $0x6e29dc69 // fmul v9.4s, v3.4s, v9.4s
+	WORD $0x4ea7d4c7 // fsub v7.4s, v6.4s, v7.4s
+	WORD $0x4e28d4e8 // fadd v8.4s, v7.4s, v8.4s
+	VSHL $23, V8.S4, V8.S4
+	WORD $0x6e28dd28 // fmul v8.4s, v9.4s, v8.4s
+	VBIT V1.B16, V4.B16, V8.B16
+	WORD $0x6ea0e484 // fcmgt v4.4s, v4.4s, v0.4s
+	VBSL V5.B16, V8.B16, V4.B16
+	WORD $0x4e25d505 // fadd v5.4s, v8.4s, v5.4s
+	WORD $0x6e25fc85 // fdiv v5.4s, v4.4s, v5.4s
+	ADD $0, R4, R21
+	VST1.P V5.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V5.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V5.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonErfF32Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 816(R11), F3
+	WORD $0x4ea1f461 // fmin v1.4s, v3.4s, v1.4s
+	FMOVQ 272(R11), F3
+	WORD $0x4ea3d424 // fsub v4.4s, v1.4s, v3.4s
+	FMOVQ 1120(R11), F5
+	FMOVQ 1136(R11), F6
+	VFMLA V4.S4, V5.S4, V6.S4
+	FMOVQ 1152(R11), F5
+	VFMLA V4.S4, V6.S4, V5.S4
+	FMOVQ 1168(R11), F6
+	VFMLA V4.S4, V5.S4, V6.S4
+	FMOVQ 1184(R11), F5
+	VFMLA V4.S4, V6.S4, V5.S4
+	FMOVQ 1200(R11), F6
+	VFMLA V4.S4, V5.S4, V6.S4
+	FMOVQ 1216(R11), F5
+	VFMLA V4.S4, V6.S4, V5.S4
+	FMOVQ 512(R11), F4
+	FMOVQ 528(R11), F6
+	VMOV V6.B16, V31.B16
+	VFMLA V4.S4, V5.S4, V31.S4
+	VMOV V31.B16, V4.B16
+	WORD $0x4ea6d486 // fsub v6.4s, v4.4s, v6.4s
+	FMOVQ 544(R11), F4
+	VFMLS V4.S4, V6.S4, V5.S4
+	FMOVQ 560(R11), F4
+	VFMLS V4.S4, V6.S4, V5.S4
+	FMOVQ 576(R11), F4
+	FMOVQ 592(R11), F7
+	VFMLA V5.S4, V4.S4, V7.S4
+	FMOVQ 608(R11), F4
+	VFMLA V5.S4, V7.S4, V4.S4
+	FMOVQ 624(R11), F7
+	VFMLA V5.S4, V4.S4, V7.S4
+	FMOVQ 640(R11), F4
+	VFMLA V5.S4, V7.S4, V4.S4
+	WORD $0x6e25dca7 // fmul v7.4s, v5.4s, v5.4s
+	VFMLA V7.S4, V4.S4, V5.S4
+	WORD $0x4e23d4a5 // fadd v5.4s, v5.4s, v3.4s
+	FMOVQ 672(R11), F4
+	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
+	WORD $0x4ea4d464 // fsub v4.4s, v3.4s, v4.4s
+	WORD $0x6e21dc25 // fmul v5.4s, v1.4s, v1.4s
+	FMOVQ 1232(R11), F6
+	FMOVQ 1248(R11), F7
+	VFMLA V5.S4, V6.S4, V7.S4
+	FMOVQ 1264(R11), F6
+	VFMLA V5.S4, V7.S4, V6.S4
+	FMOVQ 1280(R11), F7
+	VFMLA V5.S4, V6.S4, V7.S4
+	FMOVQ 1296(R11), F6
+	VFMLA V5.S4, V7.S4, V6.S4
+	FMOVQ 1312(R11), F7
+	VFMLA V5.S4, V6.S4, V7.S4
+	FMOVQ 1328(R11), F6
+	VFMLA V5.S4, V7.S4, V6.S4
+	VMOV V1.B16, V31.B16
+	VFMLA V1.S4, V6.S4, V31.S4
+	VMOV V31.B16, V6.B16
+	WORD $0x6ea1e463 // fcmgt v3.4s, v3.4s, v1.4s
+	VBIT V3.B16, V6.B16, V4.B16
+	FMOVQ 320(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	VEOR V1.B16, V4.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 816(R11), F3
+	WORD $0x4ea1f461 // fmin v1.4s, v3.4s, v1.4s
+	FMOVQ 272(R11), F3
+	WORD $0x4ea3d424 // fsub v4.4s, v1.4s, v3.4s
+	FMOVQ 1120(R11), F5
+	FMOVQ 1136(R11), F6
+	VFMLA V4.S4, V5.S4, V6.S4
+	FMOVQ 1152(R11), F5
+	VFMLA V4.S4, V6.S4, V5.S4
+	FMOVQ 1168(R11), F6
+	VFMLA V4.S4, V5.S4, V6.S4
+	FMOVQ 1184(R11), F5
+	VFMLA V4.S4, V6.S4, V5.S4
+	FMOVQ 1200(R11), F6
+	VFMLA V4.S4, V5.S4, V6.S4
+	FMOVQ 1216(R11), F5
+	VFMLA V4.S4, V6.S4, V5.S4
+	FMOVQ 512(R11), F4
+	FMOVQ 528(R11), F6
+	VMOV V6.B16, V31.B16
+	VFMLA V4.S4, V5.S4, V31.S4
+	VMOV V31.B16, V4.B16
+	WORD $0x4ea6d486 // fsub v6.4s, v4.4s, v6.4s
+	FMOVQ 544(R11), F4
+	VFMLS V4.S4, V6.S4, V5.S4
+	FMOVQ 560(R11), F4
+	VFMLS V4.S4, V6.S4, V5.S4
+	FMOVQ 576(R11), F4
+	FMOVQ 592(R11), F7
+	VFMLA V5.S4, V4.S4, V7.S4
+	FMOVQ 608(R11), F4
+	VFMLA V5.S4, V7.S4, V4.S4
+	FMOVQ 624(R11), F7
+	VFMLA V5.S4, V4.S4, V7.S4
+	FMOVQ 640(R11), F4
+	VFMLA V5.S4, V7.S4, V4.S4
+	WORD $0x6e25dca7 // fmul v7.4s, v5.4s, v5.4s
+	VFMLA V7.S4, V4.S4, V5.S4
+	WORD $0x4e23d4a5 // fadd v5.4s, v5.4s, v3.4s
+	FMOVQ 672(R11), F4
+	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
+	WORD $0x4ea4d464 // fsub v4.4s, v3.4s, v4.4s
+	WORD $0x6e21dc25 // fmul v5.4s, v1.4s, v1.4s
+	FMOVQ 1232(R11), F6
+	FMOVQ 1248(R11), F7
+	VFMLA V5.S4, V6.S4, V7.S4
+	FMOVQ 1264(R11), F6
+	VFMLA V5.S4, V7.S4, V6.S4
+	FMOVQ 1280(R11), F7
+	VFMLA V5.S4, V6.S4, V7.S4
+	FMOVQ 1296(R11), F6
+	VFMLA V5.S4, V7.S4, V6.S4
+	FMOVQ 1312(R11), F7
+	VFMLA V5.S4, V6.S4, V7.S4
+	FMOVQ 1328(R11), F6
+	VFMLA V5.S4, V7.S4, V6.S4
+	VMOV V1.B16, V31.B16
+	VFMLA V1.S4, V6.S4, V31.S4
+	VMOV V31.B16, V6.B16
+	WORD $0x6ea1e463 // fcmgt v3.4s, v3.4s, v1.4s
+	VBIT V3.B16, V6.B16, V4.B16
+	FMOVQ 320(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	VEOR V1.B16, V4.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSinF32Vv(SB), $96-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 1344(R11), F3
+	FMOVQ 528(R11), F4
+	VMOV V4.B16, V31.B16
+	VFMLA V3.S4, V1.S4, V31.S4
+	VMOV V31.B16, V3.B16
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	FMOVQ 1360(R11), F5
+	WORD $0x6e25dc66 // fmul v6.4s, v3.4s, v5.4s
+	FMOVQ 320(R11), F7
+	VEOR V7.B16, V6.B16, V8.B16
+	VFMLA V5.S4, V3.S4, V8.S4
+	FMOVQ 1376(R11), F5
+	VMOV V1.B16, V9.B16
+	VFMLS V5.S4, V3.S4, V9.S4
+	WORD $0x4e26d52a // fadd v10.4s, v9.4s, v6.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x4e26d526 // fadd v6.4s, v9.4s, v6.4s
+	FMOVQ 1392(R11), F9
+	VFMLS V9.S4, V3.S4, V8.S4
+	WORD $0x4e28d4c8 // fadd v8.4s, v6.4s, v8.4s
+	VMOV V3.B16, V6.B16
+	VMOV V10.B16, V3.B16
+	VMOV V8.B16, V9.B16
+	FMOVQ 1408(R11), F8
+	WORD $0x6ea8e428 // fcmgt v8.4s, v1.4s, v8.4s
+	VADDP V8.S4, V8.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBZ R13, region3Done
+region3:
+	VUSHR $23, V1.S4, V4.S4
+	FMOVQ 528(R11), F5
+	VORR V5.B16, V4.B16, V4.B16
+	WORD $0x4ea5d484 // fsub v4.4s, v4.4s, v5.4s
+	FMOVQ 1424(R11), F7
+	WORD $0x4ea7d487 // fsub v7.4s, v4.4s, v7.4s
+	FMOVQ 1440(R11), F4
+	WORD $0x4ea4d4e4 // fsub v4.4s, v7.4s, v4.4s
+	FMOVQ 1456(R11), F7
+	WORD $0x6e27dc87 // fmul v7.4s, v4.4s, v7.4s
+	WORD $0x4e2198e7 // frintm v7.4s, v7.4s
+	FMOVQ 112(R11), F4
+	WORD $0x4e27f487 // fmax v7.4s, v4.4s, v7.4s
+	WORD $0x4e25d4ea // fadd v10.4s, v7.4s, v5.4s
+	WORD $0x6ea5854a // sub v10.4s, v10.4s, v5.4s
+	FMOVQ F10, 16(RSP)
+	FMOVQ 1472(R11), F11
+	WORD $0x6e2bdceb // fmul v11.4s, v7.4s, v11.4s
+	FMOVQ 672(R11), F7
+	WORD $0x4e27d567 // fadd v7.4s, v11.4s, v7.4s
+	VSHL $23, V7.S4, V7.S4
+	WORD $0x6e27dc27 // fmul v7.4s, v1.4s, v7.4s
+	FMOVQ F7, 32(RSP)
+	FMOVQ F4, 48(RSP)
+	FMOVQ F4, 64(RSP)
+	FMOVQ F4, 80(RSP)
+region4:
+	FMOVQ 32(RSP), F4
+	FMOVQ 1488(R11), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 32(RSP)
+	FMOVQ 32(RSP), F4
+	FMOVQ 16(RSP), F5
+	VMOV V5.S[0], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V7.S[0]
+	VMOV V5.S[1], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V7.S[1]
+	VMOV V5.S[2], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V7.S[2]
+	VMOV V5.S[3], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V7.S[3]
+	WORD $0x6e27dc85 // fmul v5.4s, v4.4s, v7.4s
+	FMOVQ 320(R11), F11
+	VEOR V11.B16, V5.B16, V12.B16
+	VFMLA V7.S4, V4.S4, V12.S4
+	FMOVQ 800(R11), F4
+	WORD $0x6e24dca7 // fmul v7.4s, v5.4s, v4.4s
+	WORD $0x4e2188e7 // frintn v7.4s, v7.4s
+	FMOVQ 816(R11), F13
+	VFMLS V13.S4, V7.S4, V5.S4
+	FMOVQ 64(RSP), F7
+	WORD $0x4e25d4ee // fadd v14.4s, v7.4s, v5.4s
+	WORD $0x4ea7d5cf // fsub v15.4s, v14.4s, v7.4s
+	WORD $0x4eafd5d0 // fsub v16.4s, v14.4s, v15.4s
+	WORD $0x4eb0d4f0 // fsub v16.4s, v7.4s, v16.4s
+	WORD $0x4eafd4af // fsub v15.4s, v5.4s, v15.4s
+	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
+	FMOVQ 80(RSP), F5
+	WORD $0x4e25d5e5 // fadd v5.4s, v15.4s, v5.4s
+	WORD $0x4e2189c7 // frintn v7.4s, v14.4s
+	WORD $0x4ea7d5ce // fsub v14.4s, v14.4s, v7.4s
+	WORD $0x4e25d5cf // fadd v15.4s, v14.4s, v5.4s
+	WORD $0x4eaed5f0 // fsub v16.4s, v15.4s, v14.4s
+	WORD $0x4eb0d5f1 // fsub v17.4s, v15.4s, v16.4s
+	WORD $0x4eb1d5d1 // fsub v17.4s, v14.4s, v17.4s
+	WORD $0x4eb0d4b0 // fsub v16.4s, v5.4s, v16.4s
+	WORD $0x4e30d630 // fadd v16.4s, v17.4s, v16.4s
+	FMOVQ 48(RSP), F5
+	WORD $0x4e27d4a7 // fadd v7.4s, v5.4s, v7.4s
+	FMOVQ F7, 48(RSP)
+	FMOVQ F15, 64(RSP)
+	FMOVQ F16, 80(RSP)
+	WORD $0x6e24dd84 // fmul v4.4s, v12.4s, v4.4s
+	WORD $0x4e218884 // frintn v4.4s, v4.4s
+	VFMLS V13.S4, V4.S4, V12.S4
+	FMOVQ 64(RSP), F4
+	WORD $0x4e2cd485 // fadd v5.4s, v4.4s, v12.4s
+	WORD $0x4ea4d4a7 // fsub v7.4s, v5.4s, v4.4s
+	WORD $0x4ea7d4ad // fsub v13.4s, v5.4s, v7.4s
+	WORD $0x4eadd48d // fsub v13.4s, v4.4s, v13.4s
+	WORD $0x4ea7d587 // fsub v7.4s, v12.4s, v7.4s
+	WORD $0x4e27d5a7 // fadd v7.4s, v13.4s, v7.4s
+	FMOVQ 80(RSP), F4
+	WORD $0x4e24d4e4 // fadd v4.4s, v7.4s, v4.4s
+	WORD $0x4e2188a7 // frintn v7.4s, v5.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e24d4ac // fadd v12.4s, v5.4s, v4.4s
+	WORD $0x4ea5d58d // fsub v13.4s, v12.4s, v5.4s
+	WORD $0x4eadd58e // fsub v14.4s, v12.4s, v13.4s
+	WORD $0x4eaed4ae // fsub v14.4s, v5.4s, v14.4s
+	WORD $0x4eadd48d // fsub v13.4s, v4.4s, v13.4s
+	WORD $0x4e2dd5cd // fadd v13.4s, v14.4s, v13.4s
+	FMOVQ 48(RSP), F4
+	WORD $0x4e27d487 // fadd v7.4s, v4.4s, v7.4s
+	FMOVQ F7, 48(RSP)
+	FMOVQ F12, 64(RSP)
+	FMOVQ F13, 80(RSP)
+	FMOVQ 16(RSP), F4
+	FMOVQ 304(R11), F5
+	WORD $0x4ea58485 // add v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 16(RSP)
+	FMOVQ 16(RSP), F4
+	FMOVQ 1552(R11), F5
+	WORD $0x4ea58545 // add v5.4s, v10.4s, v5.4s
+	WORD $0x4ea434a5 // cmgt v5.4s, v5.4s, v4.4s
+	VADDP V5.S4, V5.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region4
+region4Done:
+	FMOVQ 48(RSP), F4
+	FMOVQ 64(RSP), F5
+	FMOVQ 80(RSP), F7
+	FMOVQ 1376(R11), F10
+	WORD $0x6e25dd4b // fmul v11.4s, v10.4s, v5.4s
+	FMOVQ 320(R11), F12
+	VEOR V12.B16, V11.B16, V13.B16
+	VFMLA V5.S4, V10.S4, V13.S4
+	FMOVQ 1568(R11), F14
+	VFMLA V5.S4, V14.S4, V13.S4
+	VFMLA V7.S4, V10.S4, V13.S4
+	VMOV V6.B16, V5.B16
+	VBIT V8.B16, V4.B16, V5.B16
+	VMOV V5.B16, V6.B16
+	VMOV V3.B16, V4.B16
+	VBIT V8.B16, V11.B16, V4.B16
+	VMOV V4.B16, V3.B16
+	VMOV V9.B16, V4.B16
+	VBIT V8.B16, V13.B16, V4.B16
+	VMOV V4.B16, V9.B16
+region3Done:
+	WORD $0x6e23dc61 // fmul v1.4s, v3.4s, v3.4s
+	FMOVQ 1584(R11), F4
+	FMOVQ 1600(R11), F5
+	VFMLA V1.S4, V4.S4, V5.S4
+	FMOVQ 1616(R11), F4
+	VFMLA V1.S4, V5.S4, V4.S4
+	WORD $0x6e23dc25 // fmul v5.4s, v1.4s, v3.4s
+	VMOV V9.B16, V31.B16
+	VFMLA V5.S4, V4.S4, V31.S4
+	VMOV V31.B16, V5.B16
+	WORD $0x4e23d4a5 // fadd v5.4s, v5.4s, v3.4s
+	FMOVQ 1632(R11), F4
+	FMOVQ 1648(R11), F7
+	VFMLA V1.S4, V4.S4, V7.S4
+	FMOVQ 1664(R11), F4
+	VFMLA V1.S4, V7.S4, V4.S4
+	FMOVQ 1680(R11), F7
+	VFMLA V1.S4, V4.S4, V7.S4
+	WORD $0x6e29dc69 // fmul v9.4s, v3.4s, v9.4s
+	FMOVQ 320(R11), F3
+	VEOR V3.B16, V9.B16, V9.B16
+	VFMLA V1.S4, V7.S4, V9.S4
+	FMOVQ 272(R11), F1
+	WORD $0x4e21d521 // fadd v1.4s, v9.4s, v1.4s
+	FMOVQ 528(R11), F4
+	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
+	FMOVQ 304(R11), F6
+	VAND V6.B16, V4.B16, V6.B16
+	FMOVQ 112(R11), F7
+	WORD $0x6ea78cc7 // cmeq v7.4s, v6.4s, v7.4s
+	VBIT V7.B16, V5.B16, V1.B16
+	VSHL $30, V4.S4, V4.S4
+	VAND V3.B16, V4.B16, V4.B16
+	VEOR V4.B16, V1.B16, V4.B16
+	VAND V3.B16, V0.B16, V3.B16
+	VEOR V3.B16, V4.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region5Done
+region5:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 1344(R11), F3
+	FMOVQ 528(R11), F4
+	VMOV V4.B16, V31.B16
+	VFMLA V3.S4, V1.S4, V31.S4
+	VMOV V31.B16, V3.B16
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	FMOVQ 1360(R11), F5
+	WORD $0x6e25dc66 // fmul v6.4s, v3.4s, v5.4s
+	FMOVQ 320(R11), F7
+	VEOR V7.B16, V6.B16, V8.B16
+	VFMLA V5.S4, V3.S4, V8.S4
+	FMOVQ 1376(R11), F5
+	VMOV V1.B16, V9.B16
+	VFMLS V5.S4, V3.S4, V9.S4
+	WORD $0x4e26d52a // fadd v10.4s, v9.4s, v6.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x4e26d526 // fadd v6.4s, v9.4s, v6.4s
+	FMOVQ 1392(R11), F9
+	VFMLS V9.S4, V3.S4, V8.S4
+	WORD $0x4e28d4c8 // fadd v8.4s, v6.4s, v8.4s
+	VMOV V3.B16, V6.B16
+	VMOV V10.B16, V3.B16
+	VMOV V8.B16, V9.B16
+	FMOVQ 1408(R11), F8
+	WORD $0x6ea8e428 // fcmgt v8.4s, v1.4s, v8.4s
+	VADDP V8.S4, V8.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBZ R13, region6Done
+region6:
+	VUSHR $23, V1.S4, V4.S4
+	FMOVQ 528(R11), F5
+	VORR V5.B16, V4.B16, V4.B16
+	WORD $0x4ea5d484 // fsub v4.4s, v4.4s, v5.4s
+	FMOVQ 1424(R11), F7
+	WORD $0x4ea7d487 // fsub v7.4s, v4.4s, v7.4s
+	FMOVQ 1440(R11), F4
+	WORD $0x4ea4d4e4 // fsub v4.4s, v7.4s, v4.4s
+	FMOVQ 1456(R11), F7
+	WORD $0x6e27dc87 // fmul v7.4s, v4.4s, v7.4s
+	WORD $0x4e2198e7 // frintm v7.4s, v7.4s
+	FMOVQ 112(R11), F4
+	WORD $0x4e27f487 // fmax v7.4s, v4.4s, v7.4s
+	WORD $0x4e25d4ea // fadd v10.4s, v7.4s, v5.4s
+	WORD $0x6ea5854a // sub v10.4s, v10.4s, v5.4s
+	FMOVQ F10, 80(RSP)
+	FMOVQ 1472(R11), F11
+	WORD $0x6e2bdceb // fmul v11.4s, v7.4s, v11.4s
+	FMOVQ 672(R11), F7
+	WORD $0x4e27d567 // fadd v7.4s, v11.4s, v7.4s
+	VSHL $23, V7.S4, V7.S4
+	WORD $0x6e27dc27 // fmul v7.4s, v1.4s, v7.4s
+	FMOVQ F7, 64(RSP)
+	FMOVQ F4, 48(RSP)
+	FMOVQ F4, 32(RSP)
+	FMOVQ F4, 16(RSP)
+region7:
+	FMOVQ 64(RSP), F4
+	FMOVQ 1488(R11), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 64(RSP)
+	FMOVQ 64(RSP), F4
+	FMOVQ 80(RSP), F5
+	VMOV V5.S[0], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V7.S[0]
+	VMOV V5.S[1], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V7.S[1]
+	VMOV V5.S[2], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V7.S[2]
+	VMOV V5.S[3], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V7.S[3]
+	WORD $0x6e27dc85 // fmul v5.4s, v4.4s, v7.4s
+	FMOVQ 320(R11), F11
+	VEOR V11.B16, V5.B16, V12.B16
+	VFMLA V7.S4, V4.S4, V12.S4
+	FMOVQ 800(R11), F4
+	WORD $0x6e24dca7 // fmul v7.4s, v5.4s, v4.4s
+	WORD $0x4e2188e7 // frintn v7.4s, v7.4s
+	FMOVQ 816(R11), F13
+	VFMLS V13.S4, V7.S4, V5.S4
+	FMOVQ 32(RSP), F7
+	WORD $0x4e25d4ee // fadd v14.4s, v7.4s, v5.4s
+	WORD $0x4ea7d5cf // fsub v15.4s, v14.4s, v7.4s
+	WORD $0x4eafd5d0 // fsub v16.4s, v14.4s, v15.4s
+	WORD $0x4eb0d4f0 // fsub v16.4s, v7.4s, v16.4s
+	WORD $0x4eafd4af // fsub v15.4s, v5.4s, v15.4s
+	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
+	FMOVQ 16(RSP), F5
+	WORD $0x4e25d5e5 // fadd v5.4s, v15.4s, v5.4s
+	WORD $0x4e2189c7 // frintn v7.4s, v14.4s
+	WORD $0x4ea7d5ce // fsub v14.4s, v14.4s, v7.4s
+	WORD $0x4e25d5cf // fadd v15.4s, v14.4s, v5.4s
+	WORD $0x4eaed5f0 // fsub v16.4s, v15.4s, v14.4s
+	WORD $0x4eb0d5f1 // fsub v17.4s, v15.4s, v16.4s
+	WORD $0x4eb1d5d1 // fsub v17.4s, v14.4s, v17.4s
+	WORD $0x4eb0d4b0 // fsub v16.4s, v5.4s, v16.4s
+	WORD $0x4e30d630 // fadd v16.4s, v17.4s, v16.4s
+	FMOVQ 48(RSP), F5
+	WORD $0x4e27d4a7 // fadd v7.4s, v5.4s, v7.4s
+	FMOVQ F7, 48(RSP)
+	FMOVQ F15, 32(RSP)
+	FMOVQ F16, 16(RSP)
+	WORD $0x6e24dd84 // fmul v4.4s, v12.4s, v4.4s
+	WORD $0x4e218884 // frintn v4.4s, v4.4s
+	VFMLS V13.S4, V4.S4, V12.S4
+	FMOVQ 32(RSP), F4
+	WORD $0x4e2cd485 // fadd v5.4s, v4.4s, v12.4s
+	WORD $0x4ea4d4a7 // fsub v7.4s, v5.4s, v4.4s
+	WORD $0x4ea7d4ad // fsub v13.4s, v5.4s, v7.4s
+	WORD $0x4eadd48d // fsub v13.4s, v4.4s, v13.4s
+	WORD $0x4ea7d587 // fsub v7.4s, v12.4s, v7.4s
+	WORD $0x4e27d5a7 // fadd v7.4s, v13.4s, v7.4s
+	FMOVQ 16(RSP), F4
+	WORD $0x4e24d4e4 // fadd v4.4s, v7.4s, v4.4s
+	WORD $0x4e2188a7 // frintn v7.4s, v5.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e24d4ac // fadd v12.4s, v5.4s, v4.4s
+	WORD $0x4ea5d58d // fsub v13.4s, v12.4s, v5.4s
+	WORD $0x4eadd58e // fsub v14.4s, v12.4s, v13.4s
+	WORD $0x4eaed4ae // fsub v14.4s, v5.4s, v14.4s
+	WORD $0x4eadd48d // fsub v13.4s, v4.4s, v13.4s
+	WORD $0x4e2dd5cd // fadd v13.4s, v14.4s, v13.4s
+	FMOVQ 48(RSP), F4
+	WORD $0x4e27d487 // fadd v7.4s, v4.4s, v7.4s
+	FMOVQ F7, 48(RSP)
+	FMOVQ F12, 32(RSP)
+	FMOVQ F13, 16(RSP)
+	FMOVQ 80(RSP), F4
+	FMOVQ 304(R11), F5
+	WORD $0x4ea58485 // add v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 80(RSP)
+	FMOVQ 80(RSP), F4
+	FMOVQ 1552(R11), F5
+	WORD $0x4ea58545 // add v5.4s, v10.4s, v5.4s
+	WORD $0x4ea434a5 // cmgt v5.4s, v5.4s, v4.4s
+	VADDP V5.S4, V5.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region7
+region7Done:
+	FMOVQ 48(RSP), F4
+	FMOVQ 32(RSP), F5
+	FMOVQ 16(RSP), F7
+	FMOVQ 1376(R11), F10
+	WORD $0x6e25dd4b // fmul v11.4s, v10.4s, v5.4s
+	FMOVQ 320(R11), F12
+	VEOR V12.B16, V11.B16, V13.B16
+	VFMLA V5.S4, V10.S4, V13.S4
+	FMOVQ 1568(R11), F14
+	VFMLA V5.S4, V14.S4, V13.S4
+	VFMLA V7.S4, V10.S4, V13.S4
+	VMOV V6.B16, V5.B16
+	VBIT V8.B16, V4.B16, V5.B16
+	VMOV V5.B16, V6.B16
+	VMOV V3.B16, V4.B16
+	VBIT V8.B16, V11.B16, V4.B16
+	VMOV V4.B16, V3.B16
+	VMOV V9.B16, V4.B16
+	VBIT V8.B16, V13.B16, V4.B16
+	VMOV V4.B16, V9.B16
+region6Done:
+	WORD $0x6e23dc61 // fmul v1.4s, v3.4s, v3.4s
+	FMOVQ 1584(R11), F4
+	FMOVQ 1600(R11), F5
+	VFMLA V1.S4, V4.S4, V5.S4
+	FMOVQ 1616(R11), F4
+	VFMLA V1.S4, V5.S4, V4.S4
+	WORD $0x6e23dc25 // fmul v5.4s, v1.4s, v3.4s
+	VMOV V9.B16, V31.B16
+	VFMLA V5.S4, V4.S4, V31.S4
+	VMOV V31.B16, V5.B16
+	WORD $0x4e23d4a5 // fadd v5.4s, v5.4s, v3.4s
+	FMOVQ 1632(R11), F4
+	FMOVQ 1648(R11), F7
+	VFMLA V1.S4, V4.S4, V7.S4
+	FMOVQ 1664(R11), F4
+	VFMLA V1.S4, V7.S4, V4.S4
+	FMOVQ 1680(R11), F7
+	VFMLA V1.S4, V4.S4, V7.S4
+	WORD $0x6e29dc69 // fmul v9.4s, v3.4s, v9.4s
+	FMOVQ 320(R11), F3
+	VEOR V3.B16, V9.B16, V9.B16
+	VFMLA V1.S4, V7.S4, V9.S4
+	FMOVQ 272(R11), F1
+	WORD $0x4e21d521 // fadd v1.4s, v9.4s, v1.4s
+	FMOVQ 528(R11), F4
+	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
+	FMOVQ 304(R11), F6
+	VAND V6.B16, V4.B16, V6.B16
+	FMOVQ 112(R11), F7
+	WORD $0x6ea78cc7 // cmeq v7.4s, v6.4s, v7.4s
+	VBIT V7.B16, V5.B16, V1.B16
+	VSHL $30, V4.S4, V4.S4
+	VAND V3.B16, V4.B16, V4.B16
+	VEOR V4.B16, V1.B16, V4.B16
+	VAND V3.B16, V0.B16, V3.B16
+	VEOR V3.B16, V4.B16, V3.B16
+	ADD $0, R4, R21
+	VST1.P V3.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V3.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V3.S[2], 4(R21)
+region5Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonCosF32Vv(SB), $96-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 1344(R11), F0
+	FMOVQ 528(R11), F3
+	VMOV V3.B16, V31.B16
+	VFMLA V0.S4, V1.S4, V31.S4
+	VMOV V31.B16, V0.B16
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	FMOVQ 1360(R11), F4
+	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
+	FMOVQ 320(R11), F6
+	VEOR V6.B16, V5.B16, V7.B16
+	VFMLA V4.S4, V0.S4, V7.S4
+	FMOVQ 1376(R11), F4
+	VMOV V1.B16, V8.B16
+	VFMLS V4.S4, V0.S4, V8.S4
+	WORD $0x4e25d509 // fadd v9.4s, v8.4s, v5.4s
+	WORD $0x4ea9d508 // fsub v8.4s, v8.4s, v9.4s
+	WORD $0x4e25d505 // fadd v5.4s, v8.4s, v5.4s
+	FMOVQ 1392(R11), F8
+	VFMLS V8.S4, V0.S4, V7.S4
+	WORD $0x4e27d4a7 // fadd v7.4s, v5.4s, v7.4s
+	VMOV V0.B16, V5.B16
+	VMOV V9.B16, V0.B16
+	VMOV V7.B16, V8.B16
+	FMOVQ 1408(R11), F7
+	WORD $0x6ea7e427 // fcmgt v7.4s, v1.4s, v7.4s
+	VADDP V7.S4, V7.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBZ R13, region3Done
+region3:
+	VUSHR $23, V1.S4, V3.S4
+	FMOVQ 528(R11), F4
+	VORR V4.B16, V3.B16, V3.B16
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	FMOVQ 1424(R11), F6
+	WORD $0x4ea6d466 // fsub v6.4s, v3.4s, v6.4s
+	FMOVQ 1440(R11), F3
+	WORD $0x4ea3d4c3 // fsub v3.4s, v6.4s, v3.4s
+	FMOVQ 1456(R11), F6
+	WORD $0x6e26dc66 // fmul v6.4s, v3.4s, v6.4s
+	WORD $0x4e2198c6 // frintm v6.4s, v6.4s
+	FMOVQ 112(R11), F3
+	WORD $0x4e26f466 // fmax v6.4s, v3.4s, v6.4s
+	WORD $0x4e24d4c9 // fadd v9.4s, v6.4s, v4.4s
+	WORD $0x6ea48529 // sub v9.4s, v9.4s, v4.4s
+	FMOVQ F9, 16(RSP)
+	FMOVQ 1472(R11), F10
+	WORD $0x6e2adcca // fmul v10.4s, v6.4s, v10.4s
+	FMOVQ 672(R11), F6
+	WORD $0x4e26d546 // fadd v6.4s, v10.4s, v6.4s
+	VSHL $23, V6.S4, V6.S4
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ F6, 32(RSP)
+	FMOVQ F3, 48(RSP)
+	FMOVQ F3, 64(RSP)
+	FMOVQ F3, 80(RSP)
+region4:
+	FMOVQ 32(RSP), F3
+	FMOVQ 1488(R11), F4
+	WORD $0x6e24dc64 // fmul v4.4s, v3.4s, v4.4s
+	FMOVQ F4, 32(RSP)
+	FMOVQ 32(RSP), F3
+	FMOVQ 16(RSP), F4
+	VMOV V4.S[0], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V6.S[0]
+	VMOV V4.S[1], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V6.S[1]
+	VMOV V4.S[2], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V6.S[2]
+	VMOV V4.S[3], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V6.S[3]
+	WORD $0x6e26dc64 // fmul v4.4s, v3.4s, v6.4s
+	FMOVQ 320(R11), F10
+	VEOR V10.B16, V4.B16, V11.B16
+	VFMLA V6.S4, V3.S4, V11.S4
+	FMOVQ 800(R11), F3
+	WORD $0x6e23dc86 // fmul v6.4s, v4.4s, v3.4s
+	WORD $0x4e2188c6 // frintn v6.4s, v6.4s
+	FMOVQ 816(R11), F12
+	VFMLS V12.S4, V6.S4, V4.S4
+	FMOVQ 64(RSP), F6
+	WORD $0x4e24d4cd // fadd v13.4s, v6.4s, v4.4s
+	WORD $0x4ea6d5ae // fsub v14.4s, v13.4s, v6.4s
+	WORD $0x4eaed5af // fsub v15.4s, v13.4s, v14.4s
+	WORD $0x4eafd4cf // fsub v15.4s, v6.4s, v15.4s
+	WORD $0x4eaed48e // fsub v14.4s, v4.4s, v14.4s
+	WORD $0x4e2ed5ee // fadd v14.4s, v15.4s, v14.4s
+	FMOVQ 80(RSP), F4
+	WORD $0x4e24d5c4 // fadd v4.4s, v14.4s, v4.4s
+	WORD $0x4e2189a6 // frintn v6.4s, v13.4s
+	WORD $0x4ea6d5ad // fsub v13.4s, v13.4s, v6.4s
+	WORD $0x4e24d5ae // fadd v14.4s, v13.4s, v4.4s
+	WORD $0x4eadd5cf // fsub v15.4s, v14.4s, v13.4s
+	WORD $0x4eafd5d0 // fsub v16.4s, v14.4s, v15.4s
+	WORD $0x4eb0d5b0 // fsub v16.4s, v13.4s, v16.4s
+	WORD $0x4eafd48f // fsub v15.4s, v4.4s, v15.4s
+	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
+	FMOVQ 48(RSP), F4
+	WORD $0x4e26d486 // fadd v6.4s, v4.4s, v6.4s
+	FMOVQ F6, 48(RSP)
+	FMOVQ F14, 64(RSP)
+	FMOVQ F15, 80(RSP)
+	WORD $0x6e23dd63 // fmul v3.4s, v11.4s, v3.4s
+	WORD $0x4e218863 // frintn v3.4s, v3.4s
+	VFMLS V12.S4, V3.S4, V11.S4
+	FMOVQ 64(RSP), F3
+	WORD $0x4e2bd464 // fadd v4.4s, v3.4s, v11.4s
+	WORD $0x4ea3d486 // fsub v6.4s, v4.4s, v3.4s
+	WORD $0x4ea6d48c // fsub v12.4s, v4.4s, v6.4s
+	WORD $0x4eacd46c // fsub v12.4s, v3.4s, v12.4s
+	WORD $0x4ea6d566 // fsub v6.4s, v11.4s, v6.4s
+	WORD $0x4e26d586 // fadd v6.4s, v12.4s, v6.4s
+	FMOVQ 80(RSP), F3
+	WORD $0x4e23d4c3 // fadd v3.4s, v6.4s, v3.4s
+	WORD $0x4e218886 // frintn v6.4s, v4.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4e23d48b // fadd v11.4s, v4.4s, v3.4s
+	WORD $0x4ea4d56c // fsub v12.4s, v11.4s, v4.4s
+	WORD $0x4eacd56d // fsub v13.4s, v11.4s, v12.4s
+	WORD $0x4eadd48d // fsub v13.4s, v4.4s, v13.4s
+	WORD $0x4eacd46c // fsub v12.4s, v3.4s, v12.4s
+	WORD $0x4e2cd5ac // fadd v12.4s, v13.4s, v12.4s
+	FMOVQ 48(RSP), F3
+	WORD $0x4e26d466 // fadd v6.4s, v3.4s, v6.4s
+	FMOVQ F6, 48(RSP)
+	FMOVQ F11, 64(RSP)
+	FMOVQ F12, 80(RSP)
+	FMOVQ 16(RSP), F3
+	FMOVQ 304(R11), F4
+	WORD $0x4ea48464 // add v4.4s, v3.4s, v4.4s
+	FMOVQ F4, 16(RSP)
+	FMOVQ 16(RSP), F3
+	FMOVQ 1552(R11), F4
+	WORD $0x4ea48524 // add v4.4s, v9.4s, v4.4s
+	WORD $0x4ea33484 // cmgt v4.4s, v4.4s, v3.4s
+	VADDP V4.S4, V4.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region4
+region4Done:
+	FMOVQ 48(RSP), F3
+	FMOVQ 64(RSP), F4
+	FMOVQ 80(RSP), F6
+	FMOVQ 1376(R11), F9
+	WORD $0x6e24dd2a // fmul v10.4s, v9.4s, v4.4s
+	FMOVQ 320(R11), F11
+	VEOR V11.B16, V10.B16, V12.B16
+	VFMLA V4.S4, V9.S4, V12.S4
+	FMOVQ 1568(R11), F13
+	VFMLA V4.S4, V13.S4, V12.S4
+	VFMLA V6.S4, V9.S4, V12.S4
+	VMOV V5.B16, V4.B16
+	VBIT V7.B16, V3.B16, V4.B16
+	VMOV V4.B16, V5.B16
+	VMOV V0.B16, V3.B16
+	VBIT V7.B16, V10.B16, V3.B16
+	VMOV V3.B16, V0.B16
+	VMOV V8.B16, V3.B16
+	VBIT V7.B16, V12.B16, V3.B16
+	VMOV V3.B16, V8.B16
+region3Done:
+	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
+	FMOVQ 1584(R11), F3
+	FMOVQ 1600(R11), F4
+	VFMLA V1.S4, V3.S4, V4.S4
+	FMOVQ 1616(R11), F3
+	VFMLA V1.S4, V4.S4, V3.S4
+	WORD $0x6e20dc24 // fmul v4.4s, v1.4s, v0.4s
+	VMOV V8.B16, V31.B16
+	VFMLA V4.S4, V3.S4, V31.S4
+	VMOV V31.B16, V4.B16
+	WORD $0x4e20d484 // fadd v4.4s, v4.4s, v0.4s
+	FMOVQ 1632(R11), F3
+	FMOVQ 1648(R11), F6
+	VFMLA V1.S4, V3.S4, V6.S4
+	FMOVQ 1664(R11), F3
+	VFMLA V1.S4, V6.S4, V3.S4
+	FMOVQ 1680(R11), F6
+	VFMLA V1.S4, V3.S4, V6.S4
+	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
+	FMOVQ 320(R11), F0
+	VEOR V0.B16, V8.B16, V8.B16
+	VFMLA V1.S4, V6.S4, V8.S4
+	FMOVQ 272(R11), F1
+	WORD $0x4e21d501 // fadd v1.4s, v8.4s, v1.4s
+	FMOVQ 1696(R11), F3
+	WORD $0x4e23d4a3 // fadd v3.4s, v5.4s, v3.4s
+	FMOVQ 304(R11), F5
+	VAND V5.B16, V3.B16, V5.B16
+	FMOVQ 112(R11), F6
+	WORD $0x6ea68ca6 // cmeq v6.4s, v5.4s, v6.4s
+	VBIT V6.B16, V4.B16, V1.B16
+	VSHL $30, V3.S4, V3.S4
+	VAND V0.B16, V3.B16, V0.B16
+	VEOR V0.B16, V1.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region5Done
+region5:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	FMOVQ 96(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 1344(R11), F0
+	FMOVQ 528(R11), F3
+	VMOV V3.B16, V31.B16
+	VFMLA V0.S4, V1.S4, V31.S4
+	VMOV V31.B16, V0.B16
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	FMOVQ 1360(R11), F4
+	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
+	FMOVQ 320(R11), F6
+	VEOR V6.B16, V5.B16, V7.B16
+	VFMLA V4.S4, V0.S4, V7.S4
+	FMOVQ 1376(R11), F4
+	VMOV V1.B16, V8.B16
+	VFMLS V4.S4, V0.S4, V8.S4
+	WORD $0x4e25d509 // fadd v9.4s, v8.4s, v5.4s
+	WORD $0x4ea9d508 // fsub v8.4s, v8.4s, v9.4s
+	WORD $0x4e25d505 // fadd v5.4s, v8.4s, v5.4s
+	FMOVQ 1392(R11), F8
+	VFMLS V8.S4, V0.S4, V7.S4
+	WORD $0x4e27d4a7 // fadd v7.4s, v5.4s, v7.4s
+	VMOV V0.B16, V5.B16
+	VMOV V9.B16, V0.B16
+	VMOV V7.B16, V8.B16
+	FMOVQ 1408(R11), F7
+	WORD $0x6ea7e427 // fcmgt v7.4s, v1.4s, v7.4s
+	VADDP V7.S4, V7.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBZ R13, region6Done
+region6:
+	VUSHR $23, V1.S4, V3.S4
+	FMOVQ 528(R11), F4
+	VORR V4.B16, V3.B16, V3.B16
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	FMOVQ 1424(R11), F6
+	WORD $0x4ea6d466 // fsub v6.4s, v3.4s, v6.4s
+	FMOVQ 1440(R11), F3
+	WORD $0x4ea3d4c3 // fsub v3.4s, v6.4s, v3.4s
+	FMOVQ 1456(R11), F6
+	WORD $0x6e26dc66 // fmul v6.4s, v3.4s, v6.4s
+	WORD $0x4e2198c6 // frintm v6.4s, v6.4s
+	FMOVQ 112(R11), F3
+	WORD $0x4e26f466 // fmax v6.4s, v3.4s, v6.4s
+	WORD $0x4e24d4c9 // fadd v9.4s, v6.4s, v4.4s
+	WORD $0x6ea48529 // sub v9.4s, v9.4s, v4.4s
+	FMOVQ F9, 80(RSP)
+	FMOVQ 1472(R11), F10
+	WORD $0x6e2adcca // fmul v10.4s, v6.4s, v10.4s
+	FMOVQ 672(R11), F6
+	WORD $0x4e26d546 // fadd v6.4s, v10.4s, v6.4s
+	VSHL $23, V6.S4, V6.S4
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ F6, 64(RSP)
+	FMOVQ F3, 48(RSP)
+	FMOVQ F3, 32(RSP)
+	FMOVQ F3, 16(RSP)
+region7:
+	FMOVQ 64(RSP), F3
+	FMOVQ 1488(R11), F4
+	WORD $0x6e24dc64 // fmul v4.4s, v3.4s, v4.4s
+	FMOVQ F4, 64(RSP)
+	FMOVQ 64(RSP), F3
+	FMOVQ 80(RSP), F4
+	VMOV V4.S[0], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V6.S[0]
+	VMOV V4.S[1], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V6.S[1]
+	VMOV V4.S[2], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V6.S[2]
+	VMOV V4.S[3], R12
+	ADD R12<<2, R11, R12
+	ADD $1504, R12
+	VLD1 (R12), V6.S[3]
+	WORD $0x6e26dc64 // fmul v4.4s, v3.4s, v6.4s
+	FMOVQ 320(R11), F10
+	VEOR V10.B16, V4.B16, V11.B16
+	VFMLA V6.S4, V3.S4, V11.S4
+	FMOVQ 800(R11), F3
+	WORD $0x6e23dc86 // fmul v6.4s, v4.4s, v3.4s
+	WORD $0x4e2188c6 // frintn v6.4s, v6.4s
+	FMOVQ 816(R11), F12
+	VFMLS V12.S4, V6.S4, V4.S4
+	FMOVQ 32(RSP), F6
+	WORD $0x4e24d4cd // fadd v13.4s, v6.4s, v4.4s
+	WORD $0x4ea6d5ae // fsub v14.4s, v13.4s, v6.4s
+	WORD $0x4eaed5af // fsub v15.4s, v13.4s, v14.4s
+	WORD $0x4eafd4cf // fsub v15.4s, v6.4s, v15.4s
+	WORD $0x4eaed48e // fsub v14.4s, v4.4s, v14.4s
+	WORD $0x4e2ed5ee // fadd v14.4s, v15.4s, v14.4s
+	FMOVQ 16(RSP), F4
+	WORD $0x4e24d5c4 // fadd v4.4s, v14.4s, v4.4s
+	WORD $0x4e2189a6 // frintn v6.4s, v13.4s
+	WORD $0x4ea6d5ad // fsub v13.4s, v13.4s, v6.4s
+	WORD $0x4e24d5ae // fadd v14.4s, v13.4s, v4.4s
+	WORD $0x4eadd5cf // fsub v15.4s, v14.4s, v13.4s
+	WORD $0x4eafd5d0 // fsub v16.4s, v14.4s, v15.4s
+	WORD $0x4eb0d5b0 // fsub v16.4s, v13.4s, v16.4s
+	WORD $0x4eafd48f // fsub v15.4s, v4.4s, v15.4s
+	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
+	FMOVQ 48(RSP), F4
+	WORD $0x4e26d486 // fadd v6.4s, v4.4s, v6.4s
+	FMOVQ F6, 48(RSP)
+	FMOVQ F14, 32(RSP)
+	FMOVQ F15, 16(RSP)
+	WORD $0x6e23dd63 // fmul v3.4s, v11.4s, v3.4s
+	WORD $0x4e218863 // frintn v3.4s, v3.4s
+	VFMLS V12.S4, V3.S4, V11.S4
+	FMOVQ 32(RSP), F3
+	WORD $0x4e2bd464 // fadd v4.4s, v3.4s, v11.4s
+	WORD $0x4ea3d486 // fsub v6.4s, v4.4s, v3.4s
+	WORD $0x4ea6d48c // fsub v12.4s, v4.4s, v6.4s
+	WORD $0x4eacd46c // fsub v12.4s, v3.4s, v12.4s
+	WORD $0x4ea6d566 // fsub v6.4s, v11.4s, v6.4s
+	WORD $0x4e26d586 // fadd v6.4s, v12.4s, v6.4s
+	FMOVQ 16(RSP), F3
+	WORD $0x4e23d4c3 // fadd v3.4s, v6.4s, v3.4s
+	WORD $0x4e218886 // frintn v6.4s, v4.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4e23d48b // fadd v11.4s, v4.4s, v3.4s
+	WORD $0x4ea4d56c // fsub v12.4s, v11.4s, v4.4s
+	WORD $0x4eacd56d // fsub v13.4s, v11.4s, v12.4s
+	WORD $0x4eadd48d // fsub v13.4s, v4.4s, v13.4s
+	WORD $0x4eacd46c // fsub v12.4s, v3.4s, v12.4s
+	WORD $0x4e2cd5ac // fadd v12.4s, v13.4s, v12.4s
+	FMOVQ 48(RSP), F3
+	WORD $0x4e26d466 // fadd v6.4s, v3.4s, v6.4s
+	FMOVQ F6, 48(RSP)
+	FMOVQ F11, 32(RSP)
+	FMOVQ F12, 16(RSP)
+	FMOVQ 80(RSP), F3
+	FMOVQ 304(R11), F4
+	WORD $0x4ea48464 // add v4.4s, v3.4s, v4.4s
+	FMOVQ F4, 80(RSP)
+	FMOVQ 80(RSP), F3
+	FMOVQ 1552(R11), F4
+	WORD $0x4ea48524 // add v4.4s, v9.4s, v4.4s
+	WORD $0x4ea33484 // cmgt v4.4s, v4.4s, v3.4s
+	VADDP V4.S4, V4.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region7
+region7Done:
+	FMOVQ 48(RSP), F3
+	FMOVQ 32(RSP), F4
+	FMOVQ 16(RSP), F6
+	FMOVQ 1376(R11), F9
+	WORD $0x6e24dd2a // fmul v10.4s, v9.4s, v4.4s
+	FMOVQ 320(R11), F11
+	VEOR V11.B16, V10.B16, V12.B16
+	VFMLA V4.S4, V9.S4, V12.S4
+	FMOVQ 1568(R11), F13
+	VFMLA V4.S4, V13.S4, V12.S4
+	VFMLA V6.S4, V9.S4, V12.S4
+	VMOV V5.B16, V4.B16
+	VBIT V7.B16, V3.B16, V4.B16
+	VMOV V4.B16, V5.B16
+	VMOV V0.B16, V3.B16
+	VBIT V7.B16, V10.B16, V3.B16
+	VMOV V3.B16, V0.B16
+	VMOV V8.B16, V3.B16
+	VBIT V7.B16, V12.B16, V3.B16
+	VMOV V3.B16, V8.B16
+region6Done:
+	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
+	FMOVQ 1584(R11), F3
+	FMOVQ 1600(R11), F4
+	VFMLA V1.S4, V3.S4, V4.S4
+	FMOVQ 1616(R11), F3
+	VFMLA V1.S4, V4.S4, V3.S4
+	WORD $0x6e20dc24 // fmul v4.4s, v1.4s, v0.4s
+	VMOV V8.B16, V31.B16
+	VFMLA V4.S4, V3.S4, V31.S4
+	VMOV V31.B16, V4.B16
+	WORD $0x4e20d484 // fadd v4.4s, v4.4s, v0.4s
+	FMOVQ 1632(R11), F3
+	FMOVQ 1648(R11), F6
+	VFMLA V1.S4, V3.S4, V6.S4
+	FMOVQ 1664(R11), F3
+	VFMLA V1.S4, V6.S4, V3.S4
+	FMOVQ 1680(R11), F6
+	VFMLA V1.S4, V3.S4, V6.S4
+	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
+	FMOVQ 320(R11), F0
+	VEOR V0.B16, V8.B16, V8.B16
+	VFMLA V1.S4, V6.S4, V8.S4
+	FMOVQ 272(R11), F1
+	WORD $0x4e21d501 // fadd v1.4s, v8.4s, v1.4s
+	FMOVQ 1696(R11), F3
+	WORD $0x4e23d4a3 // fadd v3.4s, v5.4s, v3.4s
+	FMOVQ 304(R11), F5
+	VAND V5.B16, V3.B16, V5.B16
+	FMOVQ 112(R11), F6
+	WORD $0x6ea68ca6 // cmeq v6.4s, v5.4s, v6.4s
+	VBIT V6.B16, V4.B16, V1.B16
+	VSHL $30, V3.S4, V3.S4
+	VAND V0.B16, V3.B16, V0.B16
+	VEOR V0.B16, V1.B16, V0.B16
 	ADD $0, R4, R21
 	VST1.P V0.S[0], 4(R21)
 	TBZ $1, R20, 4(PC)
 	VST1.P V0.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V0.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
+region5Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
 	SUBS $1, R9
-	BNE row
+	BNE region1
+region1Done:
 	RET
 
-TEXT ·neonToF32FbVv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-	FMOVQ 48(R11), F0
-	FMOVQ 32(R11), F1
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVS 0(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 0(R4)
-	FMOVS 4(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 16(R4)
-	FMOVS 8(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 32(R4)
-	FMOVS 12(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 48(R4)
-	ADD $64, R4
-	ADD $16, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVS 0(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 0(R4)
-	ADD $16, R4
-	ADD $4, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V2.B16
-	ADD $0, R5, R21
-	VLD1.P 1(R21), V2.B[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 1(R21), V2.B[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 1(R21), V2.B[2]
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	ADD $0, R4, R21
-	VST1.P V2.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V2.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V2.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonNotBbVv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-	FMOVQ 48(R11), F0
-	FMOVQ 32(R11), F1
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVS 0(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	WORD $0x4e21e442 // fcmeq v2.4s, v2.4s, v1.4s
-	VUZP1 V2.H8, V2.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVS 4(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	WORD $0x4e21e442 // fcmeq v2.4s, v2.4s, v1.4s
-	VUZP1 V2.H8, V2.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVS 8(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	WORD $0x4e21e442 // fcmeq v2.4s, v2.4s, v1.4s
-	VUZP1 V2.H8, V2.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVS 12(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	WORD $0x4e21e442 // fcmeq v2.4s, v2.4s, v1.4s
-	VUZP1 V2.H8, V2.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVS 0(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	WORD $0x4e21e442 // fcmeq v2.4s, v2.4s, v1.4s
-	VUZP1 V2.H8, V2.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $4, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V2.B16
-	ADD $0, R5, R21
-	VLD1.P 1(R21), V2.B[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 1(R21), V2.B[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 1(R21), V2.B[2]
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	WORD $0x4e21e442 // fcmeq v2.4s, v2.4s, v1.4s
-	VUZP1 V2.H8, V2.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonAddFffVvv(SB), NOSPLIT, $0-56
+TEXT ·neonRemF32Vvv(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R0
 	MOVD a+8(FP), R1
 	MOVD b+16(FP), R2
 	MOVD l+32(FP), R8
 	MOVD rows+40(FP), R9
 	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
 	MOVD $constants<>(SB), R11
-row:
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
 	MOVD R0, R4
 	MOVD R1, R5
 	MOVD R2, R6
 	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
+	CMP $8, R10
+	BLT region2Done
+region2:
 	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ 16(R6), F1
-	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ 32(R6), F1
-	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ 48(R6), F1
-	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V0.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V0.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V0.S[2]
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonAddFffVvs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R2), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 0(R4)
 	FMOVQ 16(R5), F1
-	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F1
-	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F1
-	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonAddFffVsv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R1), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R6), F1
-	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R6), F1
-	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R6), F1
-	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R6), F1
-	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R6), F1
-	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonSubFffVvv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ 16(R6), F1
-	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ 32(R6), F1
-	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ 48(R6), F1
-	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V0.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V0.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V0.S[2]
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonSubFffVvs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R2), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R5), F1
-	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F1
-	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F1
-	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonSubFffVsv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R1), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R6), F1
-	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R6), F1
-	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R6), F1
-	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R6), F1
-	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R6), F1
-	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4ea1d401 // fsub v1.4s, v0.4s, v1.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonMulFffVvv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ 16(R6), F1
-	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ 32(R6), F1
-	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ 48(R6), F1
-	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V0.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V0.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V0.S[2]
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonMulFffVvs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R2), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R5), F1
-	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F1
-	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F1
-	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonMulFffVsv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R1), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R6), F1
-	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R6), F1
-	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R6), F1
-	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R6), F1
-	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R6), F1
-	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonDivFffVvv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ 16(R6), F1
-	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ 32(R6), F1
-	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ 48(R6), F1
-	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V0.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V0.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V0.S[2]
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonDivFffVvs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R2), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	WORD $0x6e20fc21 // fdiv v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R5), F1
-	WORD $0x6e20fc21 // fdiv v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F1
-	WORD $0x6e20fc21 // fdiv v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F1
-	WORD $0x6e20fc21 // fdiv v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	WORD $0x6e20fc21 // fdiv v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x6e20fc21 // fdiv v1.4s, v1.4s, v0.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonDivFffVsv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R1), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R6), F1
-	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R6), F1
-	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R6), F1
-	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R6), F1
-	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R6), F1
-	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x6e21fc01 // fdiv v1.4s, v0.4s, v1.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonMaxFffVvv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ 16(R6), F1
-	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ 32(R6), F1
-	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ 48(R6), F1
-	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V0.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V0.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V0.S[2]
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonMaxFffVvs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R2), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	WORD $0x4e20f421 // fmax v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R5), F1
-	WORD $0x4e20f421 // fmax v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F1
-	WORD $0x4e20f421 // fmax v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F1
-	WORD $0x4e20f421 // fmax v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	WORD $0x4e20f421 // fmax v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4e20f421 // fmax v1.4s, v1.4s, v0.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonMaxFffVsv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R1), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R6), F1
-	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R6), F1
-	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R6), F1
-	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R6), F1
-	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R6), F1
-	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4e21f401 // fmax v1.4s, v0.4s, v1.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonMinFffVvv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ 16(R6), F1
-	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ 32(R6), F1
-	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ 48(R6), F1
-	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V0.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V0.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V0.S[2]
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonMinFffVvs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R2), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	WORD $0x4ea0f421 // fmin v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R5), F1
-	WORD $0x4ea0f421 // fmin v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R5), F1
-	WORD $0x4ea0f421 // fmin v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R5), F1
-	WORD $0x4ea0f421 // fmin v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	WORD $0x4ea0f421 // fmin v1.4s, v1.4s, v0.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4ea0f421 // fmin v1.4s, v1.4s, v0.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonMinFffVsv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R1), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R6), F1
-	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	FMOVQ 16(R6), F1
-	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 16(R4)
-	FMOVQ 32(R6), F1
-	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 32(R4)
-	FMOVQ 48(R6), F1
-	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 48(R4)
-	ADD $64, R4
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R6), F1
-	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
-	FMOVQ F1, 0(R4)
-	ADD $16, R4
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4ea1f401 // fmin v1.4s, v0.4s, v1.4s
-	ADD $0, R4, R21
-	VST1.P V1.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V1.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V1.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonAndBbbVvv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVS 0(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVS 0(R6), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VAND V1.B16, V0.B16, V1.B16
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVS 4(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVS 4(R6), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VAND V1.B16, V0.B16, V1.B16
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVS 8(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVS 8(R6), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VAND V1.B16, V0.B16, V1.B16
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVS 12(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVS 12(R6), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VAND V1.B16, V0.B16, V1.B16
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $16, R5
-	ADD $16, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVS 0(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVS 0(R6), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VAND V1.B16, V0.B16, V1.B16
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $4, R5
-	ADD $4, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 1(R21), V0.B[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 1(R21), V0.B[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 1(R21), V0.B[2]
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 1(R21), V1.B[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 1(R21), V1.B[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 1(R21), V1.B[2]
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VAND V1.B16, V0.B16, V1.B16
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonOrBbbVvv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVS 0(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVS 0(R6), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VORR V1.B16, V0.B16, V1.B16
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVS 4(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVS 4(R6), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VORR V1.B16, V0.B16, V1.B16
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVS 8(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVS 8(R6), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VORR V1.B16, V0.B16, V1.B16
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVS 12(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVS 12(R6), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VORR V1.B16, V0.B16, V1.B16
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $16, R5
-	ADD $16, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVS 0(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVS 0(R6), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VORR V1.B16, V0.B16, V1.B16
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $4, R5
-	ADD $4, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 1(R21), V0.B[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 1(R21), V0.B[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 1(R21), V0.B[2]
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 1(R21), V1.B[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 1(R21), V1.B[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 1(R21), V1.B[2]
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VORR V1.B16, V0.B16, V1.B16
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonEqualBffVvv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ 16(R6), F1
-	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ 32(R6), F1
-	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ 48(R6), F1
-	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $16, R5
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V0.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V0.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V0.S[2]
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonEqualBffVvs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R2), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	WORD $0x4e20e421 // fcmeq v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVQ 16(R5), F1
-	WORD $0x4e20e421 // fcmeq v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVQ 32(R5), F1
-	WORD $0x4e20e421 // fcmeq v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVQ 48(R5), F1
-	WORD $0x4e20e421 // fcmeq v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	WORD $0x4e20e421 // fcmeq v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4e20e421 // fcmeq v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonEqualBffVsv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R1), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R6), F1
-	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVQ 16(R6), F1
-	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVQ 32(R6), F1
-	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVQ 48(R6), F1
-	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R6), F1
-	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x4e21e401 // fcmeq v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonEqualBiiVvv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	VCMEQ V1.S4, V0.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ 16(R6), F1
-	VCMEQ V1.S4, V0.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ 32(R6), F1
-	VCMEQ V1.S4, V0.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ 48(R6), F1
-	VCMEQ V1.S4, V0.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	VCMEQ V1.S4, V0.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $16, R5
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V0.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V0.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V0.S[2]
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	VCMEQ V1.S4, V0.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonEqualBiiVvs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R2), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	VCMEQ V0.S4, V1.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVQ 16(R5), F1
-	VCMEQ V0.S4, V1.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVQ 32(R5), F1
-	VCMEQ V0.S4, V1.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVQ 48(R5), F1
-	VCMEQ V0.S4, V1.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	VCMEQ V0.S4, V1.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	VCMEQ V0.S4, V1.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonEqualBiiVsv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R1), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R6), F1
-	VCMEQ V1.S4, V0.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVQ 16(R6), F1
-	VCMEQ V1.S4, V0.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVQ 32(R6), F1
-	VCMEQ V1.S4, V0.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVQ 48(R6), F1
-	VCMEQ V1.S4, V0.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R6), F1
-	VCMEQ V1.S4, V0.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	VCMEQ V1.S4, V0.S4, V1.S4
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonLessBffVvv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ 16(R6), F1
-	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ 32(R6), F1
-	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ 48(R6), F1
-	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $16, R5
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V0.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V0.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V0.S[2]
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonLessBffVvs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R2), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	WORD $0x6ea1e401 // fcmgt v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVQ 16(R5), F1
-	WORD $0x6ea1e401 // fcmgt v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVQ 32(R5), F1
-	WORD $0x6ea1e401 // fcmgt v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVQ 48(R5), F1
-	WORD $0x6ea1e401 // fcmgt v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	WORD $0x6ea1e401 // fcmgt v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x6ea1e401 // fcmgt v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonLessBffVsv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R1), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R6), F1
-	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVQ 16(R6), F1
-	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVQ 32(R6), F1
-	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVQ 48(R6), F1
-	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R6), F1
-	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonLessEqualBffVvv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ 16(R6), F1
-	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ 32(R6), F1
-	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ 48(R6), F1
-	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $16, R5
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V0.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V0.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V0.S[2]
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonLessEqualBffVvs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R2), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	WORD $0x6e21e401 // fcmge v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVQ 16(R5), F1
-	WORD $0x6e21e401 // fcmge v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVQ 32(R5), F1
-	WORD $0x6e21e401 // fcmge v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVQ 48(R5), F1
-	WORD $0x6e21e401 // fcmge v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	WORD $0x6e21e401 // fcmge v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x6e21e401 // fcmge v1.4s, v0.4s, v1.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonLessEqualBffVsv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R1), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R6), F1
-	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	FMOVQ 16(R6), F1
-	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 4(R4)
-	FMOVQ 32(R6), F1
-	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 8(R4)
-	FMOVQ 48(R6), F1
-	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 12(R4)
-	ADD $16, R4
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R6), F1
-	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	FMOVS F31, 0(R4)
-	ADD $4, R4
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	WORD $0x6e20e421 // fcmge v1.4s, v1.4s, v0.4s
-	VUZP1 V1.H8, V1.H8, V31.H8
-	VUZP1 V31.B16, V31.B16, V31.B16
-	VUSHR $7, V31.B16, V31.B16
-	ADD $0, R4, R21
-	VST1.P V31.B[0], 1(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V31.B[1], 1(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V31.B[2], 1(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonSelectFbffVvvv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD c+24(FP), R3
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R3, R7
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVS 0(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVQ 0(R6), F1
-	FMOVQ 0(R7), F2
-	VBIT V0.B16, V1.B16, V2.B16
-	FMOVQ F2, 0(R4)
-	FMOVS 4(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVQ 16(R6), F1
-	FMOVQ 16(R7), F2
-	VBIT V0.B16, V1.B16, V2.B16
-	FMOVQ F2, 16(R4)
-	FMOVS 8(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVQ 32(R6), F1
-	FMOVQ 32(R7), F2
-	VBIT V0.B16, V1.B16, V2.B16
-	FMOVQ F2, 32(R4)
-	FMOVS 12(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVQ 48(R6), F1
-	FMOVQ 48(R7), F2
-	VBIT V0.B16, V1.B16, V2.B16
-	FMOVQ F2, 48(R4)
-	ADD $64, R4
-	ADD $16, R5
-	ADD $64, R6
-	ADD $64, R7
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVS 0(R5), F0
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	FMOVQ 0(R6), F1
-	FMOVQ 0(R7), F2
-	VBIT V0.B16, V1.B16, V2.B16
-	FMOVQ F2, 0(R4)
-	ADD $16, R4
-	ADD $4, R5
-	ADD $16, R6
-	ADD $16, R7
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V0.B16
-	ADD $0, R5, R21
-	VLD1.P 1(R21), V0.B[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 1(R21), V0.B[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 1(R21), V0.B[2]
-	VUXTL V0.B8, V0.H8
-	VUXTL V0.H4, V0.S4
-	VCMTST V0.S4, V0.S4, V0.S4
-	VMOVI $0, V1.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V1.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V1.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V1.S[2]
-	VMOVI $0, V2.B16
-	ADD $0, R7, R21
-	VLD1.P 4(R21), V2.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V2.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V2.S[2]
-	VBIT V0.B16, V1.B16, V2.B16
-	ADD $0, R4, R21
-	VST1.P V2.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V2.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V2.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	MOVD 48(R8), R10
-	ADD R10, R3
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonSelectFbffVvvs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD c+24(FP), R3
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R3), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R3, R7
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVS 0(R5), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	FMOVQ 0(R6), F2
-	VBIF V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 0(R4)
-	FMOVS 4(R5), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	FMOVQ 16(R6), F2
-	VBIF V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 16(R4)
-	FMOVS 8(R5), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	FMOVQ 32(R6), F2
-	VBIF V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 32(R4)
-	FMOVS 12(R5), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	FMOVQ 48(R6), F2
-	VBIF V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 48(R4)
-	ADD $64, R4
-	ADD $16, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVS 0(R5), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	FMOVQ 0(R6), F2
-	VBIF V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 0(R4)
-	ADD $16, R4
-	ADD $4, R5
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 1(R21), V1.B[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 1(R21), V1.B[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 1(R21), V1.B[2]
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VMOVI $0, V2.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V2.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V2.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V2.S[2]
-	VBIF V1.B16, V0.B16, V2.B16
-	ADD $0, R4, R21
-	VST1.P V2.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V2.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V2.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	MOVD 48(R8), R10
-	ADD R10, R3
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonSelectFbffVvsv(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD c+24(FP), R3
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R2), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R3, R7
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVS 0(R5), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	FMOVQ 0(R7), F2
-	VBIT V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 0(R4)
-	FMOVS 4(R5), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	FMOVQ 16(R7), F2
-	VBIT V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 16(R4)
-	FMOVS 8(R5), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	FMOVQ 32(R7), F2
-	VBIT V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 32(R4)
-	FMOVS 12(R5), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	FMOVQ 48(R7), F2
-	VBIT V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 48(R4)
-	ADD $64, R4
-	ADD $16, R5
-	ADD $64, R7
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVS 0(R5), F1
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	FMOVQ 0(R7), F2
-	VBIT V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 0(R4)
-	ADD $16, R4
-	ADD $4, R5
-	ADD $16, R7
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
-	ADD $0, R5, R21
-	VLD1.P 1(R21), V1.B[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 1(R21), V1.B[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 1(R21), V1.B[2]
-	VUXTL V1.B8, V1.H8
-	VUXTL V1.H4, V1.S4
-	VCMTST V1.S4, V1.S4, V1.S4
-	VMOVI $0, V2.B16
-	ADD $0, R7, R21
-	VLD1.P 4(R21), V2.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V2.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V2.S[2]
-	VBIT V1.B16, V0.B16, V2.B16
-	ADD $0, R4, R21
-	VST1.P V2.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V2.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V2.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	MOVD 48(R8), R10
-	ADD R10, R3
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonSelectFbffVvss(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD c+24(FP), R3
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R2), [V0.S4]
-	VLD1R (R3), [V1.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R3, R7
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVS 0(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 0(R4)
-	FMOVS 4(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 16(R4)
-	FMOVS 8(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 32(R4)
-	FMOVS 12(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 48(R4)
-	ADD $64, R4
-	ADD $16, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVS 0(R5), F2
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	FMOVQ F2, 0(R4)
-	ADD $16, R4
-	ADD $4, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V2.B16
-	ADD $0, R5, R21
-	VLD1.P 1(R21), V2.B[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 1(R21), V2.B[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 1(R21), V2.B[2]
-	VUXTL V2.B8, V2.H8
-	VUXTL V2.H4, V2.S4
-	VCMTST V2.S4, V2.S4, V2.S4
-	VBSL V1.B16, V0.B16, V2.B16
-	ADD $0, R4, R21
-	VST1.P V2.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V2.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V2.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	MOVD 48(R8), R10
-	ADD R10, R3
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonMarkLargerIffiVvvs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD c+24(FP), R3
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R3), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R3, R7
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	FMOVQ 0(R6), F2
-	FMOVQ 0(R4), F3
-	WORD $0x6e21e441 // fcmge v1.4s, v2.4s, v1.4s
-	VBSL V0.B16, V3.B16, V1.B16
-	WORD $0x4e22e442 // fcmeq v2.4s, v2.4s, v2.4s
-	VBIT V2.B16, V1.B16, V3.B16
-	FMOVQ F3, 0(R4)
-	FMOVQ 16(R5), F1
-	FMOVQ 16(R6), F2
-	FMOVQ 16(R4), F3
-	WORD $0x6e21e441 // fcmge v1.4s, v2.4s, v1.4s
-	VBSL V0.B16, V3.B16, V1.B16
-	WORD $0x4e22e442 // fcmeq v2.4s, v2.4s, v2.4s
-	VBIT V2.B16, V1.B16, V3.B16
+	FMOVQ 0(R6), F3
+	FMOVQ 16(R6), F4
+	FMOVQ 96(R11), F5
+	VAND V5.B16, V3.B16, V3.B16
+	VAND V5.B16, V4.B16, V4.B16
+	VAND V5.B16, V0.B16, V6.B16
+	VAND V5.B16, V1.B16, V5.B16
+	FMOVQ 368(R11), F7
+	WORD $0x6ea6e4e8 // fcmgt v8.4s, v7.4s, v6.4s
+	WORD $0x6ea5e4e9 // fcmgt v9.4s, v7.4s, v5.4s
+	FMOVQ 112(R11), F10
+	WORD $0x6eaae46b // fcmgt v11.4s, v3.4s, v10.4s
+	WORD $0x6eaae48c // fcmgt v12.4s, v4.4s, v10.4s
+	VAND V11.B16, V8.B16, V11.B16
+	VAND V12.B16, V9.B16, V12.B16
+	FMOVQ 976(R11), F8
+	VBIF V11.B16, V8.B16, V6.B16
+	VBIT V12.B16, V5.B16, V8.B16
+	VMOV V6.B16, V5.B16
+	VMOV V8.B16, V9.B16
+	FMOVQ 1712(R11), F6
+	WORD $0x6e26dc68 // fmul v8.4s, v3.4s, v6.4s
+	WORD $0x6e26dc86 // fmul v6.4s, v4.4s, v6.4s
+	FMOVQ 464(R11), F11
+	WORD $0x6ea3e56c // fcmgt v12.4s, v11.4s, v3.4s
+	WORD $0x6ea4e56d // fcmgt v13.4s, v11.4s, v4.4s
+	FMOVQ 848(R11), F14
+	WORD $0x6e2edc6f // fmul v15.4s, v3.4s, v14.4s
+	WORD $0x6e2edc8e // fmul v14.4s, v4.4s, v14.4s
+	VBIF V12.B16, V3.B16, V15.B16
+	VBIF V13.B16, V4.B16, V14.B16
+	FMOVQ 896(R11), F12
+	VAND V12.B16, V15.B16, V15.B16
+	VAND V12.B16, V14.B16, V12.B16
+	FMOVQ 272(R11), F13
+	VORR V13.B16, V15.B16, V15.B16
+	VORR V13.B16, V12.B16, V13.B16
+region3:
+	VMOV V5.B16, V7.B16
+	VMOV V9.B16, V10.B16
+	FMOVQ 368(R11), F11
+	VAND V11.B16, V7.B16, V12.B16
+	VAND V11.B16, V10.B16, V14.B16
+	FMOVQ 1728(R11), F16
+	WORD $0x6e30dd8c // fmul v12.4s, v12.4s, v16.4s
+	WORD $0x6e30ddd0 // fmul v16.4s, v14.4s, v16.4s
+	FMOVQ 464(R11), F14
+	WORD $0x4e2cf5cc // fmax v12.4s, v14.4s, v12.4s
+	WORD $0x4e30f5d0 // fmax v16.4s, v14.4s, v16.4s
+	WORD $0x6ea7e511 // fcmgt v17.4s, v8.4s, v7.4s
+	WORD $0x6eaae4d2 // fcmgt v18.4s, v6.4s, v10.4s
+	WORD $0x6e2cddec // fmul v12.4s, v15.4s, v12.4s
+	WORD $0x6e30ddb0 // fmul v16.4s, v13.4s, v16.4s
+	VBIT V17.B16, V3.B16, V12.B16
+	VBIT V18.B16, V4.B16, V16.B16
+	WORD $0x6e2cfcf1 // fdiv v17.4s, v7.4s, v12.4s
+	WORD $0x6e30fd52 // fdiv v18.4s, v10.4s, v16.4s
+	WORD $0x4ea19a31 // frintz v17.4s, v17.4s
+	WORD $0x4ea19a52 // frintz v18.4s, v18.4s
+	VMOV V7.B16, V31.B16
+	VFMLS V12.S4, V17.S4, V31.S4
+	VMOV V31.B16, V17.B16
+	VMOV V10.B16, V31.B16
+	VFMLS V16.S4, V18.S4, V31.S4
+	VMOV V31.B16, V18.B16
+	FMOVQ 112(R11), F19
+	WORD $0x6eb1e674 // fcmgt v20.4s, v19.4s, v17.4s
+	WORD $0x6eb2e675 // fcmgt v21.4s, v19.4s, v18.4s
+	WORD $0x4e2cd62c // fadd v12.4s, v17.4s, v12.4s
+	WORD $0x4e30d650 // fadd v16.4s, v18.4s, v16.4s
+	VBIT V20.B16, V12.B16, V17.B16
+	VBIT V21.B16, V16.B16, V18.B16
+	WORD $0x6e23e4ec // fcmge v12.4s, v7.4s, v3.4s
+	WORD $0x6e24e550 // fcmge v16.4s, v10.4s, v4.4s
+	VBIT V12.B16, V17.B16, V7.B16
+	VBIT V16.B16, V18.B16, V10.B16
+	VMOV V7.B16, V5.B16
+	VMOV V10.B16, V9.B16
+	WORD $0x6e23e4e7 // fcmge v7.4s, v7.4s, v3.4s
+	WORD $0x6e24e54a // fcmge v10.4s, v10.4s, v4.4s
+	VORR V10.B16, V7.B16, V10.B16
+	VADDP V10.S4, V10.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region3
+region3Done:
+	FMOVQ 320(R11), F3
+	VAND V3.B16, V0.B16, V0.B16
+	VAND V3.B16, V1.B16, V3.B16
+	VEOR V0.B16, V5.B16, V0.B16
+	VEOR V3.B16, V9.B16, V3.B16
+	FMOVQ F0, 0(R4)
 	FMOVQ F3, 16(R4)
-	FMOVQ 32(R5), F1
-	FMOVQ 32(R6), F2
-	FMOVQ 32(R4), F3
-	WORD $0x6e21e441 // fcmge v1.4s, v2.4s, v1.4s
-	VBSL V0.B16, V3.B16, V1.B16
-	WORD $0x4e22e442 // fcmeq v2.4s, v2.4s, v2.4s
-	VBIT V2.B16, V1.B16, V3.B16
-	FMOVQ F3, 32(R4)
-	FMOVQ 48(R5), F1
-	FMOVQ 48(R6), F2
-	FMOVQ 48(R4), F3
-	WORD $0x6e21e441 // fcmge v1.4s, v2.4s, v1.4s
-	VBSL V0.B16, V3.B16, V1.B16
-	WORD $0x4e22e442 // fcmeq v2.4s, v2.4s, v2.4s
-	VBIT V2.B16, V1.B16, V3.B16
-	FMOVQ F3, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	FMOVQ 0(R6), F2
-	FMOVQ 0(R4), F3
-	WORD $0x6e21e441 // fcmge v1.4s, v2.4s, v1.4s
-	VBSL V0.B16, V3.B16, V1.B16
-	WORD $0x4e22e442 // fcmeq v2.4s, v2.4s, v2.4s
-	VBIT V2.B16, V1.B16, V3.B16
-	FMOVQ F3, 0(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region4Done
+region4:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	FMOVQ 96(R11), F3
+	VAND V3.B16, V1.B16, V1.B16
+	VAND V3.B16, V0.B16, V3.B16
+	FMOVQ 368(R11), F4
+	WORD $0x6ea3e485 // fcmgt v5.4s, v4.4s, v3.4s
+	FMOVQ 112(R11), F6
+	WORD $0x6ea6e427 // fcmgt v7.4s, v1.4s, v6.4s
+	VAND V7.B16, V5.B16, V7.B16
+	FMOVQ 976(R11), F5
+	VBIT V7.B16, V3.B16, V5.B16
+	VMOV V5.B16, V3.B16
+	FMOVQ 1712(R11), F5
+	WORD $0x6e25dc25 // fmul v5.4s, v1.4s, v5.4s
+	FMOVQ 464(R11), F7
+	WORD $0x6ea1e4e8 // fcmgt v8.4s, v7.4s, v1.4s
+	FMOVQ 848(R11), F9
+	WORD $0x6e29dc29 // fmul v9.4s, v1.4s, v9.4s
+	VBIF V8.B16, V1.B16, V9.B16
+	FMOVQ 896(R11), F8
+	VAND V8.B16, V9.B16, V8.B16
+	FMOVQ 272(R11), F9
+	VORR V9.B16, V8.B16, V9.B16
+region5:
+	VMOV V3.B16, V4.B16
+	FMOVQ 368(R11), F6
+	VAND V6.B16, V4.B16, V7.B16
+	FMOVQ 1728(R11), F8
+	WORD $0x6e28dce8 // fmul v8.4s, v7.4s, v8.4s
+	FMOVQ 464(R11), F7
+	WORD $0x4e28f4e8 // fmax v8.4s, v7.4s, v8.4s
+	WORD $0x6ea4e4aa // fcmgt v10.4s, v5.4s, v4.4s
+	WORD $0x6e28dd28 // fmul v8.4s, v9.4s, v8.4s
+	VBIT V10.B16, V1.B16, V8.B16
+	WORD $0x6e28fc8a // fdiv v10.4s, v4.4s, v8.4s
+	WORD $0x4ea1994a // frintz v10.4s, v10.4s
+	VMOV V4.B16, V31.B16
+	VFMLS V8.S4, V10.S4, V31.S4
+	VMOV V31.B16, V10.B16
+	FMOVQ 112(R11), F11
+	WORD $0x6eaae56c // fcmgt v12.4s, v11.4s, v10.4s
+	WORD $0x4e28d548 // fadd v8.4s, v10.4s, v8.4s
+	VBIT V12.B16, V8.B16, V10.B16
+	WORD $0x6e21e488 // fcmge v8.4s, v4.4s, v1.4s
+	VBIT V8.B16, V10.B16, V4.B16
+	VMOV V4.B16, V3.B16
+	WORD $0x6e21e484 // fcmge v4.4s, v4.4s, v1.4s
+	VADDP V4.S4, V4.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region5
+region5Done:
+	FMOVQ 320(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	VEOR V1.B16, V3.B16, V1.B16
+	FMOVQ F1, 0(R4)
 	ADD $16, R4
 	ADD $16, R5
 	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
+	SUB $4, R10
+	CMP $4, R10
+	BGE region4
+region4Done:
+	CBZ R10, region6Done
+region6:
+	VMOVI $0, V0.B16
 	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
 	VLD1.P 4(R21), V1.S[0]
 	TBZ $1, R20, 4(PC)
 	VLD1.P 4(R21), V1.S[1]
 	TBZ $0, R20, 2(PC)
 	VLD1.P 4(R21), V1.S[2]
-	VMOVI $0, V2.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V2.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V2.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V2.S[2]
-	VMOVI $0, V3.B16
+	FMOVQ 96(R11), F3
+	VAND V3.B16, V1.B16, V1.B16
+	VAND V3.B16, V0.B16, V3.B16
+	FMOVQ 368(R11), F4
+	WORD $0x6ea3e485 // fcmgt v5.4s, v4.4s, v3.4s
+	FMOVQ 112(R11), F6
+	WORD $0x6ea6e427 // fcmgt v7.4s, v1.4s, v6.4s
+	VAND V7.B16, V5.B16, V7.B16
+	FMOVQ 976(R11), F5
+	VBIT V7.B16, V3.B16, V5.B16
+	VMOV V5.B16, V3.B16
+	FMOVQ 1712(R11), F5
+	WORD $0x6e25dc25 // fmul v5.4s, v1.4s, v5.4s
+	FMOVQ 464(R11), F7
+	WORD $0x6ea1e4e8 // fcmgt v8.4s, v7.4s, v1.4s
+	FMOVQ 848(R11), F9
+	WORD $0x6e29dc29 // fmul v9.4s, v1.4s, v9.4s
+	VBIF V8.B16, V1.B16, V9.B16
+	FMOVQ 896(R11), F8
+	VAND V8.B16, V9.B16, V8.B16
+	FMOVQ 272(R11), F9
+	VORR V9.B16, V8.B16, V9.B16
+region7:
+	VMOV V3.B16, V4.B16
+	FMOVQ 368(R11), F6
+	VAND V6.B16, V4.B16, V7.B16
+	FMOVQ 1728(R11), F8
+	WORD $0x6e28dce8 // fmul v8.4s, v7.4s, v8.4s
+	FMOVQ 464(R11), F7
+	WORD $0x4e28f4e8 // fmax v8.4s, v7.4s, v8.4s
+	WORD $0x6ea4e4aa // fcmgt v10.4s, v5.4s, v4.4s
+	WORD $0x6e28dd28 // fmul v8.4s, v9.4s, v8.4s
+	VBIT V10.B16, V1.B16, V8.B16
+	WORD $0x6e28fc8a // fdiv v10.4s, v4.4s, v8.4s
+	WORD $0x4ea1994a // frintz v10.4s, v10.4s
+	VMOV V4.B16, V31.B16
+	VFMLS V8.S4, V10.S4, V31.S4
+	VMOV V31.B16, V10.B16
+	FMOVQ 112(R11), F11
+	WORD $0x6eaae56c // fcmgt v12.4s, v11.4s, v10.4s
+	WORD $0x4e28d548 // fadd v8.4s, v10.4s, v8.4s
+	VBIT V12.B16, V8.B16, V10.B16
+	WORD $0x6e21e488 // fcmge v8.4s, v4.4s, v1.4s
+	VBIT V8.B16, V10.B16, V4.B16
+	VMOV V4.B16, V3.B16
+	WORD $0x6e21e484 // fcmge v4.4s, v4.4s, v1.4s
+	VADDP V4.S4, V4.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region7
+region7Done:
+	FMOVQ 320(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	VEOR V1.B16, V3.B16, V1.B16
 	ADD $0, R4, R21
-	VLD1.P 4(R21), V3.S[0]
+	VST1.P V1.S[0], 4(R21)
 	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V3.S[1]
+	VST1.P V1.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V3.S[2]
-	WORD $0x6e21e441 // fcmge v1.4s, v2.4s, v1.4s
-	VBSL V0.B16, V3.B16, V1.B16
-	WORD $0x4e22e442 // fcmeq v2.4s, v2.4s, v2.4s
-	VBIT V2.B16, V1.B16, V3.B16
+	VST1.P V1.S[2], 4(R21)
+region6Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAtan2F32Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 0(R6), F3
+	FMOVQ 16(R6), F4
+	FMOVQ 96(R11), F5
+	VAND V5.B16, V0.B16, V6.B16
+	VAND V5.B16, V1.B16, V7.B16
+	VAND V5.B16, V3.B16, V8.B16
+	VAND V5.B16, V4.B16, V5.B16
+	WORD $0x6ea8e4c9 // fcmgt v9.4s, v6.4s, v8.4s
+	WORD $0x6ea5e4ea // fcmgt v10.4s, v7.4s, v5.4s
+	VMOV V9.B16, V11.B16
+	VBSL V6.B16, V8.B16, V11.B16
+	VMOV V10.B16, V12.B16
+	VBSL V7.B16, V5.B16, V12.B16
+	VMOV V9.B16, V13.B16
+	VBSL V8.B16, V6.B16, V13.B16
+	VMOV V10.B16, V14.B16
+	VBSL V5.B16, V7.B16, V14.B16
+	WORD $0x6e2dfd6d // fdiv v13.4s, v11.4s, v13.4s
+	WORD $0x6e2efd8e // fdiv v14.4s, v12.4s, v14.4s
+	WORD $0x4e28e4c6 // fcmeq v6.4s, v6.4s, v8.4s
+	WORD $0x4e25e4e7 // fcmeq v7.4s, v7.4s, v5.4s
+	FMOVQ 112(R11), F11
+	WORD $0x6eabe50c // fcmgt v12.4s, v8.4s, v11.4s
+	WORD $0x6eabe4af // fcmgt v15.4s, v5.4s, v11.4s
+	WORD $0x6ea8e570 // fcmgt v16.4s, v11.4s, v8.4s
+	WORD $0x6ea5e571 // fcmgt v17.4s, v11.4s, v5.4s
+	FMOVQ 336(R11), F18
+	VBIT V16.B16, V18.B16, V8.B16
+	VBIT V17.B16, V18.B16, V5.B16
+	FMOVQ 272(R11), F16
+	VBIT V12.B16, V16.B16, V8.B16
+	VBIT V15.B16, V16.B16, V5.B16
+	VBIT V6.B16, V8.B16, V13.B16
+	VBIT V7.B16, V5.B16, V14.B16
+	WORD $0x6e2ddda5 // fmul v5.4s, v13.4s, v13.4s
+	WORD $0x6e2eddc6 // fmul v6.4s, v14.4s, v14.4s
+	FMOVQ 1744(R11), F7
+	FMOVQ 1760(R11), F8
+	VMOV V8.B16, V12.B16
+	VFMLA V5.S4, V7.S4, V12.S4
+	VFMLA V6.S4, V7.S4, V8.S4
+	FMOVQ 1776(R11), F7
+	VMOV V7.B16, V31.B16
+	VFMLA V5.S4, V12.S4, V31.S4
+	VMOV V31.B16, V12.B16
+	VFMLA V6.S4, V8.S4, V7.S4
+	FMOVQ 1792(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V5.S4, V12.S4, V31.S4
+	VMOV V31.B16, V12.B16
+	VFMLA V6.S4, V7.S4, V8.S4
+	FMOVQ 1808(R11), F7
+	VMOV V7.B16, V31.B16
+	VFMLA V5.S4, V12.S4, V31.S4
+	VMOV V31.B16, V12.B16
+	VFMLA V6.S4, V8.S4, V7.S4
+	FMOVQ 1824(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V5.S4, V12.S4, V31.S4
+	VMOV V31.B16, V12.B16
+	VFMLA V6.S4, V7.S4, V8.S4
+	FMOVQ 1840(R11), F7
+	VMOV V7.B16, V31.B16
+	VFMLA V5.S4, V12.S4, V31.S4
+	VMOV V31.B16, V12.B16
+	VFMLA V6.S4, V8.S4, V7.S4
+	FMOVQ 1856(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V5.S4, V12.S4, V31.S4
+	VMOV V31.B16, V12.B16
+	VFMLA V6.S4, V7.S4, V8.S4
+	FMOVQ 1872(R11), F7
+	VMOV V7.B16, V31.B16
+	VFMLA V5.S4, V12.S4, V31.S4
+	VMOV V31.B16, V12.B16
+	VFMLA V6.S4, V8.S4, V7.S4
+	WORD $0x6e25dd85 // fmul v5.4s, v12.4s, v5.4s
+	WORD $0x6e26dce6 // fmul v6.4s, v7.4s, v6.4s
+	VFMLA V13.S4, V5.S4, V13.S4
+	VFMLA V14.S4, V6.S4, V14.S4
+	WORD $0x4ea33563 // cmgt v3.4s, v11.4s, v3.4s
+	WORD $0x4ea43564 // cmgt v4.4s, v11.4s, v4.4s
+	FMOVQ 704(R11), F5
+	VMOV V3.B16, V6.B16
+	VBSL V11.B16, V5.B16, V6.B16
+	VBIT V4.B16, V5.B16, V11.B16
+	VBIT V9.B16, V16.B16, V6.B16
+	VBIT V10.B16, V16.B16, V11.B16
+	VEOR V3.B16, V9.B16, V3.B16
+	VEOR V4.B16, V10.B16, V4.B16
+	FMOVQ 320(R11), F5
+	VEOR V5.B16, V13.B16, V7.B16
+	VEOR V5.B16, V14.B16, V8.B16
+	VBIT V3.B16, V7.B16, V13.B16
+	VBIT V4.B16, V8.B16, V14.B16
+	FMOVQ 1568(R11), F3
+	VFMLA V3.S4, V6.S4, V13.S4
+	VFMLA V3.S4, V11.S4, V14.S4
+	FMOVQ 1376(R11), F3
+	VFMLA V3.S4, V6.S4, V13.S4
+	VFMLA V3.S4, V11.S4, V14.S4
+	VAND V5.B16, V0.B16, V0.B16
+	VAND V5.B16, V1.B16, V5.B16
+	VEOR V0.B16, V13.B16, V0.B16
+	VEOR V5.B16, V14.B16, V5.B16
+	FMOVQ F0, 0(R4)
+	FMOVQ F5, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	FMOVQ 96(R11), F3
+	VAND V3.B16, V0.B16, V4.B16
+	VAND V3.B16, V1.B16, V3.B16
+	WORD $0x6ea3e485 // fcmgt v5.4s, v4.4s, v3.4s
+	VMOV V5.B16, V6.B16
+	VBSL V4.B16, V3.B16, V6.B16
+	VMOV V5.B16, V7.B16
+	VBSL V3.B16, V4.B16, V7.B16
+	WORD $0x6e27fcc7 // fdiv v7.4s, v6.4s, v7.4s
+	WORD $0x4e23e484 // fcmeq v4.4s, v4.4s, v3.4s
+	FMOVQ 112(R11), F6
+	WORD $0x6ea6e468 // fcmgt v8.4s, v3.4s, v6.4s
+	WORD $0x6ea3e4c9 // fcmgt v9.4s, v6.4s, v3.4s
+	FMOVQ 336(R11), F10
+	VBIT V9.B16, V10.B16, V3.B16
+	FMOVQ 272(R11), F9
+	VBIT V8.B16, V9.B16, V3.B16
+	VBIT V4.B16, V3.B16, V7.B16
+	WORD $0x6e27dce3 // fmul v3.4s, v7.4s, v7.4s
+	FMOVQ 1744(R11), F4
+	FMOVQ 1760(R11), F8
+	VFMLA V3.S4, V4.S4, V8.S4
+	FMOVQ 1776(R11), F4
+	VFMLA V3.S4, V8.S4, V4.S4
+	FMOVQ 1792(R11), F8
+	VFMLA V3.S4, V4.S4, V8.S4
+	FMOVQ 1808(R11), F4
+	VFMLA V3.S4, V8.S4, V4.S4
+	FMOVQ 1824(R11), F8
+	VFMLA V3.S4, V4.S4, V8.S4
+	FMOVQ 1840(R11), F4
+	VFMLA V3.S4, V8.S4, V4.S4
+	FMOVQ 1856(R11), F8
+	VFMLA V3.S4, V4.S4, V8.S4
+	FMOVQ 1872(R11), F4
+	VFMLA V3.S4, V8.S4, V4.S4
+	WORD $0x6e23dc83 // fmul v3.4s, v4.4s, v3.4s
+	VFMLA V7.S4, V3.S4, V7.S4
+	WORD $0x4ea134c1 // cmgt v1.4s, v6.4s, v1.4s
+	FMOVQ 704(R11), F3
+	VBIT V1.B16, V3.B16, V6.B16
+	VBIT V5.B16, V9.B16, V6.B16
+	VEOR V1.B16, V5.B16, V1.B16
+	FMOVQ 320(R11), F3
+	VEOR V3.B16, V7.B16, V4.B16
+	VBIT V1.B16, V4.B16, V7.B16
+	FMOVQ 1568(R11), F1
+	VFMLA V1.S4, V6.S4, V7.S4
+	FMOVQ 1376(R11), F1
+	VFMLA V1.S4, V6.S4, V7.S4
+	VAND V3.B16, V0.B16, V3.B16
+	VEOR V3.B16, V7.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	FMOVQ 96(R11), F3
+	VAND V3.B16, V0.B16, V4.B16
+	VAND V3.B16, V1.B16, V3.B16
+	WORD $0x6ea3e485 // fcmgt v5.4s, v4.4s, v3.4s
+	VMOV V5.B16, V6.B16
+	VBSL V4.B16, V3.B16, V6.B16
+	VMOV V5.B16, V7.B16
+	VBSL V3.B16, V4.B16, V7.B16
+	WORD $0x6e27fcc7 // fdiv v7.4s, v6.4s, v7.4s
+	WORD $0x4e23e484 // fcmeq v4.4s, v4.4s, v3.4s
+	FMOVQ 112(R11), F6
+	WORD $0x6ea6e468 // fcmgt v8.4s, v3.4s, v6.4s
+	WORD $0x6ea3e4c9 // fcmgt v9.4s, v6.4s, v3.4s
+	FMOVQ 336(R11), F10
+	VBIT V9.B16, V10.B16, V3.B16
+	FMOVQ 272(R11), F9
+	VBIT V8.B16, V9.B16, V3.B16
+	VBIT V4.B16, V3.B16, V7.B16
+	WORD $0x6e27dce3 // fmul v3.4s, v7.4s, v7.4s
+	FMOVQ 1744(R11), F4
+	FMOVQ 1760(R11), F8
+	VFMLA V3.S4, V4.S4, V8.S4
+	FMOVQ 1776(R11), F4
+	VFMLA V3.S4, V8.S4, V4.S4
+	FMOVQ 1792(R11), F8
+	VFMLA V3.S4, V4.S4, V8.S4
+	FMOVQ 1808(R11), F4
+	VFMLA V3.S4, V8.S4, V4.S4
+	FMOVQ 1824(R11), F8
+	VFMLA V3.S4, V4.S4, V8.S4
+	FMOVQ 1840(R11), F4
+	VFMLA V3.S4, V8.S4, V4.S4
+	FMOVQ 1856(R11), F8
+	VFMLA V3.S4, V4.S4, V8.S4
+	FMOVQ 1872(R11), F4
+	VFMLA V3.S4, V8.S4, V4.S4
+	WORD $0x6e23dc83 // fmul v3.4s, v4.4s, v3.4s
+	VFMLA V7.S4, V3.S4, V7.S4
+	WORD $0x4ea134c1 // cmgt v1.4s, v6.4s, v1.4s
+	FMOVQ 704(R11), F3
+	VBIT V1.B16, V3.B16, V6.B16
+	VBIT V5.B16, V9.B16, V6.B16
+	VEOR V1.B16, V5.B16, V1.B16
+	FMOVQ 320(R11), F3
+	VEOR V3.B16, V7.B16, V4.B16
+	VBIT V1.B16, V4.B16, V7.B16
+	FMOVQ 1568(R11), F1
+	VFMLA V1.S4, V6.S4, V7.S4
+	FMOVQ 1376(R11), F1
+	VFMLA V1.S4, V6.S4, V7.S4
+	VAND V3.B16, V0.B16, V3.B16
+	VEOR V3.B16, V7.B16, V3.B16
 	ADD $0, R4, R21
 	VST1.P V3.S[0], 4(R21)
 	TBZ $1, R20, 4(PC)
 	VST1.P V3.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
 	VST1.P V3.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	MOVD 48(R8), R10
-	ADD R10, R3
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
 	SUBS $1, R9
-	BNE row
+	BNE region1
+region1Done:
 	RET
 
-TEXT ·neonTakeMarkedFfiiVvvs(SB), NOSPLIT, $0-56
+TEXT ·neonPowF32Vvv(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R0
 	MOVD a+8(FP), R1
 	MOVD b+16(FP), R2
-	MOVD c+24(FP), R3
 	MOVD l+32(FP), R8
 	MOVD rows+40(FP), R9
 	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
 	MOVD $constants<>(SB), R11
-row:
-	VLD1R (R3), [V0.S4]
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
 	MOVD R0, R4
 	MOVD R1, R5
 	MOVD R2, R6
-	MOVD R3, R7
 	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F1
-	FMOVQ 0(R6), F2
-	VCMEQ V0.S4, V2.S4, V2.S4
-	FMOVQ 0(R4), F3
-	VBIT V2.B16, V1.B16, V3.B16
-	FMOVQ F3, 0(R4)
-	FMOVQ 16(R5), F1
-	FMOVQ 16(R6), F2
-	VCMEQ V0.S4, V2.S4, V2.S4
-	FMOVQ 16(R4), F3
-	VBIT V2.B16, V1.B16, V3.B16
-	FMOVQ F3, 16(R4)
-	FMOVQ 32(R5), F1
-	FMOVQ 32(R6), F2
-	VCMEQ V0.S4, V2.S4, V2.S4
-	FMOVQ 32(R4), F3
-	VBIT V2.B16, V1.B16, V3.B16
-	FMOVQ F3, 32(R4)
-	FMOVQ 48(R5), F1
-	FMOVQ 48(R6), F2
-	VCMEQ V0.S4, V2.S4, V2.S4
-	FMOVQ 48(R4), F3
-	VBIT V2.B16, V1.B16, V3.B16
-	FMOVQ F3, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F1
-	FMOVQ 0(R6), F2
-	VCMEQ V0.S4, V2.S4, V2.S4
-	FMOVQ 0(R4), F3
-	VBIT V2.B16, V1.B16, V3.B16
-	FMOVQ F3, 0(R4)
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	FMOVQ 96(R11), F3
+	VAND V3.B16, V0.B16, V4.B16
+	FMOVQ 464(R11), F5
+	WORD $0x6ea4e4a5 // fcmgt v5.4s, v5.4s, v4.4s
+	FMOVQ 848(R11), F6
+	WORD $0x6e26dc86 // fmul v6.4s, v4.4s, v6.4s
+	VBIF V5.B16, V4.B16, V6.B16
+	FMOVQ 864(R11), F7
+	FMOVQ 112(R11), F8
+	VBIF V5.B16, V8.B16, V7.B16
+	FMOVQ 880(R11), F5
+	WORD $0x4ea584c5 // add v5.4s, v6.4s, v5.4s
+	VUSHR $23, V5.S4, V6.S4
+	FMOVQ 528(R11), F9
+	VORR V9.B16, V6.B16, V6.B16
+	FMOVQ 896(R11), F10
+	VAND V10.B16, V5.B16, V10.B16
+	FMOVQ 912(R11), F5
+	WORD $0x4ea58545 // add v5.4s, v10.4s, v5.4s
+	FMOVQ 672(R11), F10
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	FMOVQ 272(R11), F11
+	WORD $0x4eabd4a5 // fsub v5.4s, v5.4s, v11.4s
+	WORD $0x4e27d4c7 // fadd v7.4s, v6.4s, v7.4s
+	FMOVQ 704(R11), F6
+	WORD $0x4e25d4cc // fadd v12.4s, v6.4s, v5.4s
+	WORD $0x4eacd4cd // fsub v13.4s, v6.4s, v12.4s
+	WORD $0x4e25d5ad // fadd v13.4s, v13.4s, v5.4s
+	WORD $0x6e2cfd6e // fdiv v14.4s, v11.4s, v12.4s
+	WORD $0x6e2edcaf // fmul v15.4s, v5.4s, v14.4s
+	VFMLS V12.S4, V15.S4, V5.S4
+	VFMLS V13.S4, V15.S4, V5.S4
+	WORD $0x6e2edcae // fmul v14.4s, v5.4s, v14.4s
+	WORD $0x6e2fdde5 // fmul v5.4s, v15.4s, v15.4s
+	FMOVQ 320(R11), F12
+	VEOR V12.B16, V5.B16, V13.B16
+	VFMLA V15.S4, V15.S4, V13.S4
+	VFMLA V15.S4, V14.S4, V13.S4
+	VFMLA V14.S4, V15.S4, V13.S4
+	FMOVQ 1888(R11), F16
+	FMOVQ 1904(R11), F17
+	VFMLA V5.S4, V16.S4, V17.S4
+	FMOVQ 1920(R11), F16
+	VFMLA V5.S4, V17.S4, V16.S4
+	FMOVQ 1936(R11), F17
+	VFMLA V5.S4, V16.S4, V17.S4
+	WORD $0x6e25de31 // fmul v17.4s, v17.4s, v5.4s
+	FMOVQ 1952(R11), F16
+	WORD $0x4e31d612 // fadd v18.4s, v16.4s, v17.4s
+	WORD $0x4eb2d610 // fsub v16.4s, v16.4s, v18.4s
+	WORD $0x4e31d611 // fadd v17.4s, v16.4s, v17.4s
+	FMOVQ 1968(R11), F16
+	WORD $0x4e30d630 // fadd v16.4s, v17.4s, v16.4s
+	WORD $0x6e32dcb1 // fmul v17.4s, v5.4s, v18.4s
+	VEOR V12.B16, V17.B16, V19.B16
+	VFMLA V18.S4, V5.S4, V19.S4
+	VFMLA V18.S4, V13.S4, V19.S4
+	VFMLA V16.S4, V5.S4, V19.S4
+	WORD $0x4e31d4c5 // fadd v5.4s, v6.4s, v17.4s
+	WORD $0x4ea5d4c6 // fsub v6.4s, v6.4s, v5.4s
+	WORD $0x4e31d4d1 // fadd v17.4s, v6.4s, v17.4s
+	WORD $0x4e33d633 // fadd v19.4s, v17.4s, v19.4s
+	WORD $0x6e25dde6 // fmul v6.4s, v15.4s, v5.4s
+	VEOR V12.B16, V6.B16, V13.B16
+	VFMLA V5.S4, V15.S4, V13.S4
+	VFMLA V5.S4, V14.S4, V13.S4
+	VFMLA V19.S4, V15.S4, V13.S4
+	FMOVQ 544(R11), F5
+	WORD $0x6e25dcee // fmul v14.4s, v7.4s, v5.4s
+	WORD $0x4e26d5cf // fadd v15.4s, v14.4s, v6.4s
+	WORD $0x4eafd5ce // fsub v14.4s, v14.4s, v15.4s
+	WORD $0x4e26d5c6 // fadd v6.4s, v14.4s, v6.4s
+	FMOVQ 560(R11), F14
+	VFMLA V14.S4, V7.S4, V13.S4
+	WORD $0x4e2dd4cd // fadd v13.4s, v6.4s, v13.4s
+	WORD $0x4e2dd5e6 // fadd v6.4s, v15.4s, v13.4s
+	WORD $0x4ea6d5ef // fsub v15.4s, v15.4s, v6.4s
+	WORD $0x4e2dd5ed // fadd v13.4s, v15.4s, v13.4s
+	FMOVQ 368(R11), F7
+	WORD $0x6ea4e4ef // fcmgt v15.4s, v7.4s, v4.4s
+	VBIF V15.B16, V4.B16, V6.B16
+	WORD $0x6ea4e510 // fcmgt v16.4s, v8.4s, v4.4s
+	FMOVQ 976(R11), F17
+	VBIT V16.B16, V17.B16, V6.B16
+	WORD $0x4e28e490 // fcmeq v16.4s, v4.4s, v8.4s
+	FMOVQ 352(R11), F18
+	VBIT V16.B16, V18.B16, V6.B16
+	WORD $0x6e21dcd0 // fmul v16.4s, v6.4s, v1.4s
+	VEOR V12.B16, V16.B16, V18.B16
+	VFMLA V1.S4, V6.S4, V18.S4
+	VFMLA V1.S4, V13.S4, V18.S4
+	FMOVQ 480(R11), F6
+	WORD $0x6eb0e4c6 // fcmgt v6.4s, v6.4s, v16.4s
+	FMOVQ 496(R11), F13
+	WORD $0x4eb0f5ad // fmin v13.4s, v13.4s, v16.4s
+	VBIT V6.B16, V8.B16, V13.B16
+	WORD $0x4e30e5b0 // fcmeq v16.4s, v13.4s, v16.4s
+	VBIF V16.B16, V8.B16, V18.B16
+	FMOVQ 512(R11), F16
+	VMOV V9.B16, V31.B16
+	VFMLA V16.S4, V13.S4, V31.S4
+	VMOV V31.B16, V16.B16
+	WORD $0x4ea9d609 // fsub v9.4s, v16.4s, v9.4s
+	VFMLS V5.S4, V9.S4, V13.S4
+	VFMLS V14.S4, V9.S4, V18.S4
+	WORD $0x4e32d5a5 // fadd v5.4s, v13.4s, v18.4s
+	WORD $0x4ea5d5ad // fsub v13.4s, v13.4s, v5.4s
+	WORD $0x4e32d5b2 // fadd v18.4s, v13.4s, v18.4s
+	WORD $0x4e25d56d // fadd v13.4s, v11.4s, v5.4s
+	WORD $0x4eadd56e // fsub v14.4s, v11.4s, v13.4s
+	WORD $0x4e25d5ce // fadd v14.4s, v14.4s, v5.4s
+	FMOVQ 720(R11), F16
+	FMOVQ 736(R11), F19
+	VFMLA V5.S4, V16.S4, V19.S4
+	FMOVQ 752(R11), F16
+	VFMLA V5.S4, V19.S4, V16.S4
+	FMOVQ 768(R11), F19
+	VFMLA V5.S4, V16.S4, V19.S4
+	FMOVQ 784(R11), F16
+	VFMLA V5.S4, V19.S4, V16.S4
+	FMOVQ 656(R11), F19
+	VMOV V19.B16, V31.B16
+	VFMLA V5.S4, V16.S4, V31.S4
+	VMOV V31.B16, V16.B16
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	VFMLA V13.S4, V18.S4, V14.S4
+	VFMLA V5.S4, V16.S4, V14.S4
+	WORD $0x4e2ed5ae // fadd v14.4s, v13.4s, v14.4s
+	WORD $0x6e33dd25 // fmul v5.4s, v9.4s, v19.4s
+	WORD $0x4e2198a5 // frintm v5.4s, v5.4s
+	WORD $0x4e2ad4ad // fadd v13.4s, v5.4s, v10.4s
+	VSHL $23, V13.S4, V13.S4
+	WORD $0x6e2dddcd // fmul v13.4s, v14.4s, v13.4s
+	WORD $0x4ea5d525 // fsub v5.4s, v9.4s, v5.4s
+	WORD $0x4e2ad4aa // fadd v10.4s, v5.4s, v10.4s
+	VSHL $23, V10.S4, V10.S4
+	WORD $0x6e2addaa // fmul v10.4s, v13.4s, v10.4s
+	VBIT V6.B16, V8.B16, V10.B16
+	WORD $0x4e219825 // frintm v5.4s, v1.4s
+	WORD $0x4e21e4a5 // fcmeq v5.4s, v5.4s, v1.4s
+	WORD $0x6e33dc33 // fmul v19.4s, v1.4s, v19.4s
+	WORD $0x4e219a66 // frintm v6.4s, v19.4s
+	WORD $0x4e33e4d3 // fcmeq v19.4s, v6.4s, v19.4s
+	WORD $0x6e205a73 // not v19.16b, v19.16b
+	VAND V19.B16, V5.B16, V19.B16
+	VAND V12.B16, V0.B16, V12.B16
+	VEOR V12.B16, V10.B16, V12.B16
+	VBIT V19.B16, V12.B16, V10.B16
+	WORD $0x6ea0e506 // fcmgt v6.4s, v8.4s, v0.4s
+	VAND V15.B16, V6.B16, V15.B16
+	WORD $0x6e2058a5 // not v5.16b, v5.16b
+	VAND V5.B16, V15.B16, V5.B16
+	VBIT V5.B16, V17.B16, V10.B16
+	WORD $0x4e28e428 // fcmeq v8.4s, v1.4s, v8.4s
+	WORD $0x4e2be400 // fcmeq v0.4s, v0.4s, v11.4s
+	VORR V0.B16, V8.B16, V0.B16
+	WORD $0x4e2be484 // fcmeq v4.4s, v4.4s, v11.4s
+	VAND V3.B16, V1.B16, V3.B16
+	WORD $0x4e27e467 // fcmeq v7.4s, v3.4s, v7.4s
+	VAND V7.B16, V4.B16, V7.B16
+	VORR V7.B16, V0.B16, V7.B16
+	VBIT V7.B16, V11.B16, V10.B16
+	FMOVQ F10, 0(R4)
 	ADD $16, R4
 	ADD $16, R5
 	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V1.B16
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
 	ADD $0, R5, R21
+	VLD1.P 4(R21), V0.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V0.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V0.S[2]
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
 	VLD1.P 4(R21), V1.S[0]
 	TBZ $1, R20, 4(PC)
 	VLD1.P 4(R21), V1.S[1]
 	TBZ $0, R20, 2(PC)
 	VLD1.P 4(R21), V1.S[2]
-	VMOVI $0, V2.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V2.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V2.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V2.S[2]
-	VCMEQ V0.S4, V2.S4, V2.S4
-	VMOVI $0, V3.B16
+	FMOVQ 96(R11), F3
+	VAND V3.B16, V0.B16, V4.B16
+	FMOVQ 464(R11), F5
+	WORD $0x6ea4e4a5 // fcmgt v5.4s, v5.4s, v4.4s
+	FMOVQ 848(R11), F6
+	WORD $0x6e26dc86 // fmul v6.4s, v4.4s, v6.4s
+	VBIF V5.B16, V4.B16, V6.B16
+	FMOVQ 864(R11), F7
+	FMOVQ 112(R11), F8
+	VBIF V5.B16, V8.B16, V7.B16
+	FMOVQ 880(R11), F5
+	WORD $0x4ea584c5 // add v5.4s, v6.4s, v5.4s
+	VUSHR $23, V5.S4, V6.S4
+	FMOVQ 528(R11), F9
+	VORR V9.B16, V6.B16, V6.B16
+	FMOVQ 896(R11), F10
+	VAND V10.B16, V5.B16, V10.B16
+	FMOVQ 912(R11), F5
+	WORD $0x4ea58545 // add v5.4s, v10.4s, v5.4s
+	FMOVQ 672(R11), F10
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	FMOVQ 272(R11), F11
+	WORD $0x4eabd4a5 // fsub v5.4s, v5.4s, v11.4s
+	WORD $0x4e27d4c7 // fadd v7.4s, v6.4s, v7.4s
+	FMOVQ 704(R11), F6
+	WORD $0x4e25d4cc // fadd v12.4s, v6.4s, v5.4s
+	WORD $0x4eacd4cd // fsub v13.4s, v6.4s, v12.4s
+	WORD $0x4e25d5ad // fadd v13.4s, v13.4s, v5.4s
+	WORD $0x6e2cfd6e // fdiv v14.4s, v11.4s, v12.4s
+	WORD $0x6e2edcaf // fmul v15.4s, v5.4s, v14.4s
+	VFMLS V12.S4, V15.S4, V5.S4
+	VFMLS V13.S4, V15.S4, V5.S4
+	WORD $0x6e2edcae // fmul v14.4s, v5.4s, v14.4s
+	WORD $0x6e2fdde5 // fmul v5.4s, v15.4s, v15.4s
+	FMOVQ 320(R11), F12
+	VEOR V12.B16, V5.B16, V13.B16
+	VFMLA V15.S4, V15.S4, V13.S4
+	VFMLA V15.S4, V14.S4, V13.S4
+	VFMLA V14.S4, V15.S4, V13.S4
+	FMOVQ 1888(R11), F16
+	FMOVQ 1904(R11), F17
+	VFMLA V5.S4, V16.S4, V17.S4
+	FMOVQ 1920(R11), F16
+	VFMLA V5.S4, V17.S4, V16.S4
+	FMOVQ 1936(R11), F17
+	VFMLA V5.S4, V16.S4, V17.S4
+	WORD $0x6e25de31 // fmul v17.4s, v17.4s, v5.4s
+	FMOVQ 1952(R11), F16
+	WORD $0x4e31d612 // fadd v18.4s, v16.4s, v17.4s
+	WORD $0x4eb2d610 // fsub v16.4s, v16.4s, v18.4s
+	WORD $0x4e31d611 // fadd v17.4s, v16.4s, v17.4s
+	FMOVQ 1968(R11), F16
+	WORD $0x4e30d630 // fadd v16.4s, v17.4s, v16.4s
+	WORD $0x6e32dcb1 // fmul v17.4s, v5.4s, v18.4s
+	VEOR V12.B16, V17.B16, V19.B16
+	VFMLA V18.S4, V5.S4, V19.S4
+	VFMLA V18.S4, V13.S4, V19.S4
+	VFMLA V16.S4, V5.S4, V19.S4
+	WORD $0x4e31d4c5 // fadd v5.4s, v6.4s, v17.4s
+	WORD $0x4ea5d4c6 // fsub v6.4s, v6.4s, v5.4s
+	WORD $0x4e31d4d1 // fadd v17.4s, v6.4s, v17.4s
+	WORD $0x4e33d633 // fadd v19.4s, v17.4s, v19.4s
+	WORD $0x6e25dde6 // fmul v6.4s, v15.4s, v5.4s
+	VEOR V12.B16, V6.B16, V13.B16
+	VFMLA V5.S4, V15.S4, V13.S4
+	VFMLA V5.S4, V14.S4, V13.S4
+	VFMLA V19.S4, V15.S4, V13.S4
+	FMOVQ 544(R11), F5
+	WORD $0x6e25dcee // fmul v14.4s, v7.4s, v5.4s
+	WORD $0x4e26d5cf // fadd v15.4s, v14.4s, v6.4s
+	WORD $0x4eafd5ce // fsub v14.4s, v14.4s, v15.4s
+	WORD $0x4e26d5c6 // fadd v6.4s, v14.4s, v6.4s
+	FMOVQ 560(R11), F14
+	VFMLA V14.S4, V7.S4, V13.S4
+	WORD $0x4e2dd4cd // fadd v13.4s, v6.4s, v13.4s
+	WORD $0x4e2dd5e6 // fadd v6.4s, v15.4s, v13.4s
+	WORD $0x4ea6d5ef // fsub v15.4s, v15.4s, v6.4s
+	WORD $0x4e2dd5ed // fadd v13.4s, v15.4s, v13.4s
+	FMOVQ 368(R11), F7
+	WORD $0x6ea4e4ef // fcmgt v15.4s, v7.4s, v4.4s
+	VBIF V15.B16, V4.B16, V6.B16
+	WORD $0x6ea4e510 // fcmgt v16.4s, v8.4s, v4.4s
+	FMOVQ 976(R11), F17
+	VBIT V16.B16, V17.B16, V6.B16
+	WORD $0x4e28e490 // fcmeq v16.4s, v4.4s, v8.4s
+	FMOVQ 352(R11), F18
+	VBIT V16.B16, V18.B16, V6.B16
+	WORD $0x6e21dcd0 // fmul v16.4s, v6.4s, v1.4s
+	VEOR V12.B16, V16.B16, V18.B16
+	VFMLA V1.S4, V6.S4, V18.S4
+	VFMLA V1.S4, V13.S4, V18.S4
+	FMOVQ 480(R11), F6
+	WORD $0x6eb0e4c6 // fcmgt v6.4s, v6.4s, v16.4s
+	FMOVQ 496(R11), F13
+	WORD $0x4eb0f5ad // fmin v13.4s, v13.4s, v16.4s
+	VBIT V6.B16, V8.B16, V13.B16
+	WORD $0x4e30e5b0 // fcmeq v16.4s, v13.4s, v16.4s
+	VBIF V16.B16, V8.B16, V18.B16
+	FMOVQ 512(R11), F16
+	VMOV V9.B16, V31.B16
+	VFMLA V16.S4, V13.S4, V31.S4
+	VMOV V31.B16, V16.B16
+	WORD $0x4ea9d609 // fsub v9.4s, v16.4s, v9.4s
+	VFMLS V5.S4, V9.S4, V13.S4
+	VFMLS V14.S4, V9.S4, V18.S4
+	WORD $0x4e32d5a5 // fadd v5.4s, v13.4s, v18.4s
+	WORD $0x4ea5d5ad // fsub v13.4s, v13.4s, v5.4s
+	WORD $0x4e32d5b2 // fadd v18.4s, v13.4s, v18.4s
+	WORD $0x4e25d56d // fadd v13.4s, v11.4s, v5.4s
+	WORD $0x4eadd56e // fsub v14.4s, v11.4s, v13.4s
+	WORD $0x4e25d5ce // fadd v14.4s, v14.4s, v5.4s
+	FMOVQ 720(R11), F16
+	FMOVQ 736(R11), F19
+	VFMLA V5.S4, V16.S4, V19.S4
+	FMOVQ 752(R11), F16
+	VFMLA V5.S4, V19.S4, V16.S4
+	FMOVQ 768(R11), F19
+	VFMLA V5.S4, V16.S4, V19.S4
+	FMOVQ 784(R11), F16
+	VFMLA V5.S4, V19.S4, V16.S4
+	FMOVQ 656(R11), F19
+	VMOV V19.B16, V31.B16
+	VFMLA V5.S4, V16.S4, V31.S4
+	VMOV V31.B16, V16.B16
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	VFMLA V13.S4, V18.S4, V14.S4
+	VFMLA V5.S4, V16.S4, V14.S4
+	WORD $0x4e2ed5ae // fadd v14.4s, v13.4s, v14.4s
+	WORD $0x6e33dd25 // fmul v5.4s, v9.4s, v19.4s
+	WORD $0x4e2198a5 // frintm v5.4s, v5.4s
+	WORD $0x4e2ad4ad // fadd v13.4s, v5.4s, v10.4s
+	VSHL $23, V13.S4, V13.S4
+	WORD $0x6e2dddcd // fmul v13.4s, v14.4s, v13.4s
+	WORD $0x4ea5d525 // fsub v5.4s, v9.4s, v5.4s
+	WORD $0x4e2ad4aa // fadd v10.4s, v5.4s, v10.4s
+	VSHL $23, V10.S4, V10.S4
+	WORD $0x6e2addaa // fmul v10.4s, v13.4s, v10.4s
+	VBIT V6.B16, V8.B16, V10.B16
+	WORD $0x4e219825 // frintm v5.4s, v1.4s
+	WORD $0x4e21e4a5 // fcmeq v5.4s, v5.4s, v1.4s
+	WORD $0x6e33dc33 // fmul v19.4s, v1.4s, v19.4s
+	WORD $0x4e219a66 // frintm v6.4s, v19.4s
+	WORD $0x4e33e4d3 // fcmeq v19.4s, v6.4s, v19.4s
+	WORD $0x6e205a73 // not v19.16b, v19.16b
+	VAND V19.B16, V5.B16, V19.B16
+	VAND V12.B16, V0.B16, V12.B16
+	VEOR V12.B16, V10.B16, V12.B16
+	VBIT V19.B16, V12.B16, V10.B16
+	WORD $0x6ea0e506 // fcmgt v6.4s, v8.4s, v0.4s
+	VAND V15.B16, V6.B16, V15.B16
+	WORD $0x6e2058a5 // not v5.16b, v5.16b
+	VAND V5.B16, V15.B16, V5.B16
+	VBIT V5.B16, V17.B16, V10.B16
+	WORD $0x4e28e428 // fcmeq v8.4s, v1.4s, v8.4s
+	WORD $0x4e2be400 // fcmeq v0.4s, v0.4s, v11.4s
+	VORR V0.B16, V8.B16, V0.B16
+	WORD $0x4e2be484 // fcmeq v4.4s, v4.4s, v11.4s
+	VAND V3.B16, V1.B16, V3.B16
+	WORD $0x4e27e467 // fcmeq v7.4s, v3.4s, v7.4s
+	VAND V7.B16, V4.B16, V7.B16
+	VORR V7.B16, V0.B16, V7.B16
+	VBIT V7.B16, V11.B16, V10.B16
 	ADD $0, R4, R21
-	VLD1.P 4(R21), V3.S[0]
+	VST1.P V10.S[0], 4(R21)
 	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V3.S[1]
+	VST1.P V10.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V3.S[2]
-	VBIT V2.B16, V1.B16, V3.B16
-	ADD $0, R4, R21
-	VST1.P V3.S[0], 4(R21)
-	TBZ $1, R20, 4(PC)
-	VST1.P V3.S[1], 4(R21)
-	TBZ $0, R20, 2(PC)
-	VST1.P V3.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	MOVD 48(R8), R10
-	ADD R10, R3
+	VST1.P V10.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
 	SUBS $1, R9
-	BNE row
+	BNE region1
+region1Done:
 	RET
 
-TEXT ·neonKeepMarkedFfiiVvvs(SB), NOSPLIT, $0-56
+TEXT ·neonMarkLargerF32Vvvs(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R0
 	MOVD a+8(FP), R1
 	MOVD b+16(FP), R2
@@ -5868,559 +12735,5920 @@ TEXT ·neonKeepMarkedFfiiVvvs(SB), NOSPLIT, $0-56
 	MOVD l+32(FP), R8
 	MOVD rows+40(FP), R9
 	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
 	MOVD $constants<>(SB), R11
-	FMOVQ 32(R11), F1
-row:
-	VLD1R (R3), [V0.S4]
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
 	MOVD R0, R4
 	MOVD R1, R5
 	MOVD R2, R6
 	MOVD R3, R7
 	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F2
-	FMOVQ 0(R6), F3
-	VCMEQ V0.S4, V3.S4, V3.S4
-	VBIF V3.B16, V1.B16, V2.B16
-	FMOVQ F2, 0(R4)
-	FMOVQ 16(R5), F2
-	FMOVQ 16(R6), F3
-	VCMEQ V0.S4, V3.S4, V3.S4
-	VBIF V3.B16, V1.B16, V2.B16
-	FMOVQ F2, 16(R4)
-	FMOVQ 32(R5), F2
-	FMOVQ 32(R6), F3
-	VCMEQ V0.S4, V3.S4, V3.S4
-	VBIF V3.B16, V1.B16, V2.B16
-	FMOVQ F2, 32(R4)
-	FMOVQ 48(R5), F2
-	FMOVQ 48(R6), F3
-	VCMEQ V0.S4, V3.S4, V3.S4
-	VBIF V3.B16, V1.B16, V2.B16
-	FMOVQ F2, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F2
-	FMOVQ 0(R6), F3
-	VCMEQ V0.S4, V3.S4, V3.S4
-	VBIF V3.B16, V1.B16, V2.B16
-	FMOVQ F2, 0(R4)
+	VLD1R (R3), [V0.S4]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R4), F1
+	FMOVQ 0(R5), F3
+	FMOVQ 0(R6), F4
+	WORD $0x6e23e483 // fcmge v3.4s, v4.4s, v3.4s
+	WORD $0x4e24e484 // fcmeq v4.4s, v4.4s, v4.4s
+	VAND V4.B16, V4.B16, V4.B16
+	WORD $0x6e205884 // not v4.16b, v4.16b
+	VORR V4.B16, V3.B16, V4.B16
+	VBIF V4.B16, V0.B16, V1.B16
+	FMOVQ F1, 0(R4)
 	ADD $16, R4
 	ADD $16, R5
 	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V2.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V2.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V2.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V2.S[2]
-	VMOVI $0, V3.B16
-	ADD $0, R6, R21
-	VLD1.P 4(R21), V3.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V3.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V3.S[2]
-	VCMEQ V0.S4, V3.S4, V3.S4
-	VBIF V3.B16, V1.B16, V2.B16
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
 	ADD $0, R4, R21
-	VST1.P V2.S[0], 4(R21)
+	VLD1.P 4(R21), V1.S[0]
 	TBZ $1, R20, 4(PC)
-	VST1.P V2.S[1], 4(R21)
+	VLD1.P 4(R21), V1.S[1]
 	TBZ $0, R20, 2(PC)
-	VST1.P V2.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	MOVD 48(R8), R10
-	ADD R10, R3
-	SUBS $1, R9
-	BNE row
-	RET
-
-TEXT ·neonAddMarkedFfiiVvvs(SB), NOSPLIT, $0-56
-	MOVD dst+0(FP), R0
-	MOVD a+8(FP), R1
-	MOVD b+16(FP), R2
-	MOVD c+24(FP), R3
-	MOVD l+32(FP), R8
-	MOVD rows+40(FP), R9
-	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
-	MOVD $constants<>(SB), R11
-	FMOVQ 32(R11), F1
-row:
-	VLD1R (R3), [V0.S4]
-	MOVD R0, R4
-	MOVD R1, R5
-	MOVD R2, R6
-	MOVD R3, R7
-	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F2
-	FMOVQ 0(R6), F3
-	FMOVQ 0(R4), F4
-	VCMEQ V0.S4, V3.S4, V3.S4
-	VBIF V3.B16, V1.B16, V2.B16
-	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
-	FMOVQ F2, 0(R4)
-	FMOVQ 16(R5), F2
-	FMOVQ 16(R6), F3
-	FMOVQ 16(R4), F4
-	VCMEQ V0.S4, V3.S4, V3.S4
-	VBIF V3.B16, V1.B16, V2.B16
-	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
-	FMOVQ F2, 16(R4)
-	FMOVQ 32(R5), F2
-	FMOVQ 32(R6), F3
-	FMOVQ 32(R4), F4
-	VCMEQ V0.S4, V3.S4, V3.S4
-	VBIF V3.B16, V1.B16, V2.B16
-	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
-	FMOVQ F2, 32(R4)
-	FMOVQ 48(R5), F2
-	FMOVQ 48(R6), F3
-	FMOVQ 48(R4), F4
-	VCMEQ V0.S4, V3.S4, V3.S4
-	VBIF V3.B16, V1.B16, V2.B16
-	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
-	FMOVQ F2, 48(R4)
-	ADD $64, R4
-	ADD $64, R5
-	ADD $64, R6
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F2
-	FMOVQ 0(R6), F3
-	FMOVQ 0(R4), F4
-	VCMEQ V0.S4, V3.S4, V3.S4
-	VBIF V3.B16, V1.B16, V2.B16
-	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
-	FMOVQ F2, 0(R4)
-	ADD $16, R4
-	ADD $16, R5
-	ADD $16, R6
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V2.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V2.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V2.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V2.S[2]
+	VLD1.P 4(R21), V1.S[2]
 	VMOVI $0, V3.B16
-	ADD $0, R6, R21
+	ADD $0, R5, R21
 	VLD1.P 4(R21), V3.S[0]
 	TBZ $1, R20, 4(PC)
 	VLD1.P 4(R21), V3.S[1]
 	TBZ $0, R20, 2(PC)
 	VLD1.P 4(R21), V3.S[2]
 	VMOVI $0, V4.B16
-	ADD $0, R4, R21
+	ADD $0, R6, R21
 	VLD1.P 4(R21), V4.S[0]
 	TBZ $1, R20, 4(PC)
 	VLD1.P 4(R21), V4.S[1]
 	TBZ $0, R20, 2(PC)
 	VLD1.P 4(R21), V4.S[2]
-	VCMEQ V0.S4, V3.S4, V3.S4
-	VBIF V3.B16, V1.B16, V2.B16
-	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
+	WORD $0x6e23e483 // fcmge v3.4s, v4.4s, v3.4s
+	WORD $0x4e24e484 // fcmeq v4.4s, v4.4s, v4.4s
+	VAND V4.B16, V4.B16, V4.B16
+	WORD $0x6e205884 // not v4.16b, v4.16b
+	VORR V4.B16, V3.B16, V4.B16
+	VBIF V4.B16, V0.B16, V1.B16
 	ADD $0, R4, R21
-	VST1.P V2.S[0], 4(R21)
+	VST1.P V1.S[0], 4(R21)
 	TBZ $1, R20, 4(PC)
-	VST1.P V2.S[1], 4(R21)
+	VST1.P V1.S[1], 4(R21)
 	TBZ $0, R20, 2(PC)
-	VST1.P V2.S[2], 4(R21)
-finish:
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
-	MOVD 32(R8), R10
-	ADD R10, R2
-	MOVD 48(R8), R10
-	ADD R10, R3
+	VST1.P V1.S[2], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
 	SUBS $1, R9
-	BNE row
+	BNE region1
+region1Done:
 	RET
 
-TEXT ·neonReduceSumFfSv(SB), NOSPLIT, $0-56
+TEXT ·neonTakeMarkedF32Vvvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	VLD1R (R3), [V0.S4]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R4), F1
+	FMOVQ 16(R4), F3
+	FMOVQ 0(R5), F4
+	FMOVQ 16(R5), F5
+	FMOVQ 0(R6), F6
+	FMOVQ 16(R6), F7
+	WORD $0x6ea08cc6 // cmeq v6.4s, v6.4s, v0.4s
+	WORD $0x6ea08ce7 // cmeq v7.4s, v7.4s, v0.4s
+	VBIT V6.B16, V4.B16, V1.B16
+	VBIT V7.B16, V5.B16, V3.B16
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R4), F1
+	FMOVQ 0(R5), F3
+	FMOVQ 0(R6), F4
+	WORD $0x6ea08c84 // cmeq v4.4s, v4.4s, v0.4s
+	VBIT V4.B16, V3.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R4, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	VMOVI $0, V3.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V3.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V3.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V3.S[2]
+	VMOVI $0, V4.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V4.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V4.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V4.S[2]
+	WORD $0x6ea08c84 // cmeq v4.4s, v4.4s, v0.4s
+	VBIT V4.B16, V3.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonKeepMarkedF32Vvvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	VLD1R (R3), [V0.S4]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	FMOVQ 0(R6), F4
+	FMOVQ 16(R6), F5
+	WORD $0x6ea08c84 // cmeq v4.4s, v4.4s, v0.4s
+	WORD $0x6ea08ca5 // cmeq v5.4s, v5.4s, v0.4s
+	FMOVQ 112(R11), F6
+	VBIF V4.B16, V6.B16, V1.B16
+	VBIT V5.B16, V3.B16, V6.B16
+	FMOVQ F1, 0(R4)
+	FMOVQ F6, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	FMOVQ 0(R6), F3
+	WORD $0x6ea08c63 // cmeq v3.4s, v3.4s, v0.4s
+	FMOVQ 112(R11), F4
+	VBIT V3.B16, V1.B16, V4.B16
+	FMOVQ F4, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	VMOVI $0, V3.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V3.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V3.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V3.S[2]
+	WORD $0x6ea08c63 // cmeq v3.4s, v3.4s, v0.4s
+	FMOVQ 112(R11), F4
+	VBIT V3.B16, V1.B16, V4.B16
+	ADD $0, R4, R21
+	VST1.P V4.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V4.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V4.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAddMarkedF32Vvvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	VLD1R (R3), [V0.S4]
+	CMP $8, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R4), F1
+	FMOVQ 16(R4), F3
+	FMOVQ 0(R5), F4
+	FMOVQ 16(R5), F5
+	FMOVQ 0(R6), F6
+	FMOVQ 16(R6), F7
+	WORD $0x6ea08cc6 // cmeq v6.4s, v6.4s, v0.4s
+	WORD $0x6ea08ce7 // cmeq v7.4s, v7.4s, v0.4s
+	FMOVQ 112(R11), F8
+	VBIF V6.B16, V8.B16, V4.B16
+	VBIT V7.B16, V5.B16, V8.B16
+	WORD $0x4e24d424 // fadd v4.4s, v1.4s, v4.4s
+	WORD $0x4e28d468 // fadd v8.4s, v3.4s, v8.4s
+	FMOVQ F4, 0(R4)
+	FMOVQ F8, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	SUB $8, R10
+	CMP $8, R10
+	BGE region2
+region2Done:
+	CMP $4, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R4), F1
+	FMOVQ 0(R5), F3
+	FMOVQ 0(R6), F4
+	WORD $0x6ea08c84 // cmeq v4.4s, v4.4s, v0.4s
+	FMOVQ 112(R11), F5
+	VBIT V4.B16, V3.B16, V5.B16
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ F5, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	ADD $0, R4, R21
+	VLD1.P 4(R21), V1.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V1.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V1.S[2]
+	VMOVI $0, V3.B16
+	ADD $0, R5, R21
+	VLD1.P 4(R21), V3.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V3.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V3.S[2]
+	VMOVI $0, V4.B16
+	ADD $0, R6, R21
+	VLD1.P 4(R21), V4.S[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 4(R21), V4.S[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 4(R21), V4.S[2]
+	WORD $0x6ea08c84 // cmeq v4.4s, v4.4s, v0.4s
+	FMOVQ 112(R11), F5
+	VBIT V4.B16, V3.B16, V5.B16
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	ADD $0, R4, R21
+	VST1.P V5.S[0], 4(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V5.S[1], 4(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V5.S[2], 4(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonFlushF64Vv(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R0
 	MOVD a+8(FP), R1
 	MOVD l+32(FP), R8
 	MOVD rows+40(FP), R9
 	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
 	MOVD $constants<>(SB), R11
 	FMOVQ 32(R11), F0
-row:
-	VMOV V0.B16, V1.B16
-	VMOV V0.B16, V2.B16
-	VMOV V0.B16, V3.B16
-	VMOV V0.B16, V4.B16
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
 	MOVD R0, R4
 	MOVD R1, R5
 	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F5
-	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
-	FMOVQ 16(R5), F5
-	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
-	FMOVQ 32(R5), F5
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	FMOVQ 48(R5), F5
-	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F5
-	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 160(R11), F3
+	VAND V3.B16, V0.B16, V4.B16
+	VAND V3.B16, V1.B16, V3.B16
+	FMOVQ 1984(R11), F5
+	WORD $0x6ee4e4a4 // fcmgt v4.2d, v5.2d, v4.2d
+	WORD $0x6ee3e4a5 // fcmgt v5.2d, v5.2d, v3.2d
+	FMOVQ 112(R11), F3
+	VBIT V4.B16, V3.B16, V0.B16
+	VBIT V5.B16, V3.B16, V1.B16
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 160(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 1984(R11), F3
+	WORD $0x6ee1e463 // fcmgt v3.2d, v3.2d, v1.2d
+	FMOVQ 112(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
 	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V5.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V5.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V5.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V5.S[2]
-	VBIF V30.B16, V0.B16, V5.B16
-	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
-finish:
-	WORD $0x4e22d425 // fadd v5.4s, v1.4s, v2.4s
-	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
-	WORD $0x4e26d4a6 // fadd v6.4s, v5.4s, v6.4s
-	VEXT $8, V6.B16, V6.B16, V5.B16
-	WORD $0x4e25d4c5 // fadd v5.4s, v6.4s, v5.4s
-	VREV64 V5.S4, V6.S4
-	WORD $0x4e26d4a6 // fadd v6.4s, v5.4s, v6.4s
-	FMOVS F6, (R0)
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 160(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 1984(R11), F3
+	WORD $0x6ee1e463 // fcmgt v3.2d, v3.2d, v1.2d
+	FMOVQ 112(R11), F1
+	VBIT V3.B16, V1.B16, V0.B16
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
 	SUBS $1, R9
-	BNE row
+	BNE region1
+region1Done:
 	RET
 
-TEXT ·neonReduceMaxFfSv(SB), NOSPLIT, $0-56
+TEXT ·neonDivF64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 0(R6), F3
+	FMOVQ 16(R6), F4
+	WORD $0x6e63fc03 // fdiv v3.2d, v0.2d, v3.2d
+	WORD $0x6e64fc24 // fdiv v4.2d, v1.2d, v4.2d
+	FMOVQ F3, 0(R4)
+	FMOVQ F4, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	WORD $0x6e61fc01 // fdiv v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6e61fc01 // fdiv v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonDivF64Vsv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R1), [V0.D2]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R6), F1
+	FMOVQ 16(R6), F3
+	WORD $0x6e61fc01 // fdiv v1.2d, v0.2d, v1.2d
+	WORD $0x6e63fc03 // fdiv v3.2d, v0.2d, v3.2d
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R6), F1
+	WORD $0x6e61fc01 // fdiv v1.2d, v0.2d, v1.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6e61fc01 // fdiv v1.2d, v0.2d, v1.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonDivF64Vvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	VLD1R (R2), [V0.D2]
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	WORD $0x6e60fc21 // fdiv v1.2d, v1.2d, v0.2d
+	WORD $0x6e60fc63 // fdiv v3.2d, v3.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	WORD $0x6e60fc21 // fdiv v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	WORD $0x6e60fc21 // fdiv v1.2d, v1.2d, v0.2d
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSqrtF64Vv(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R0
 	MOVD a+8(FP), R1
 	MOVD l+32(FP), R8
 	MOVD rows+40(FP), R9
 	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
 	MOVD $constants<>(SB), R11
-	FMOVQ 512(R11), F0
-row:
-	VMOV V0.B16, V1.B16
-	VMOV V0.B16, V2.B16
-	VMOV V0.B16, V3.B16
-	VMOV V0.B16, V4.B16
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
 	MOVD R0, R4
 	MOVD R1, R5
 	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F5
-	WORD $0x4e25f421 // fmax v1.4s, v1.4s, v5.4s
-	FMOVQ 16(R5), F5
-	WORD $0x4e25f442 // fmax v2.4s, v2.4s, v5.4s
-	FMOVQ 32(R5), F5
-	WORD $0x4e25f463 // fmax v3.4s, v3.4s, v5.4s
-	FMOVQ 48(R5), F5
-	WORD $0x4e25f484 // fmax v4.4s, v4.4s, v5.4s
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F5
-	WORD $0x4e25f421 // fmax v1.4s, v1.4s, v5.4s
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	WORD $0x6ee1f800 // fsqrt v0.2d, v0.2d
+	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	WORD $0x6ee1f800 // fsqrt v0.2d, v0.2d
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
 	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V5.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V5.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V5.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V5.S[2]
-	VBIF V30.B16, V0.B16, V5.B16
-	WORD $0x4e25f421 // fmax v1.4s, v1.4s, v5.4s
-finish:
-	WORD $0x4e22f425 // fmax v5.4s, v1.4s, v2.4s
-	WORD $0x4e24f466 // fmax v6.4s, v3.4s, v4.4s
-	WORD $0x4e26f4a6 // fmax v6.4s, v5.4s, v6.4s
-	VEXT $8, V6.B16, V6.B16, V5.B16
-	WORD $0x4e25f4c5 // fmax v5.4s, v6.4s, v5.4s
-	VREV64 V5.S4, V6.S4
-	WORD $0x4e26f4a6 // fmax v6.4s, v5.4s, v6.4s
-	FMOVS F6, (R0)
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	WORD $0x6ee1f800 // fsqrt v0.2d, v0.2d
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
 	SUBS $1, R9
-	BNE row
+	BNE region1
+region1Done:
 	RET
 
-TEXT ·neonReduceMinFfSv(SB), NOSPLIT, $0-56
+TEXT ·neonFloorF64Vv(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R0
 	MOVD a+8(FP), R1
 	MOVD l+32(FP), R8
 	MOVD rows+40(FP), R9
 	MOVD cols+48(FP), R20
-	AND $3, R20, R10
-	MOVD $tails<>(SB), R11
-	ADD R10<<4, R11
-	FMOVQ (R11), F30
 	MOVD $constants<>(SB), R11
-	FMOVQ 480(R11), F0
-row:
-	VMOV V0.B16, V1.B16
-	VMOV V0.B16, V2.B16
-	VMOV V0.B16, V3.B16
-	VMOV V0.B16, V4.B16
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
 	MOVD R0, R4
 	MOVD R1, R5
 	MOVD R20, R10
-	SUBS $16, R10
-	BLT unrolledDone
-unrolled:
-	FMOVQ 0(R5), F5
-	WORD $0x4ea5f421 // fmin v1.4s, v1.4s, v5.4s
-	FMOVQ 16(R5), F5
-	WORD $0x4ea5f442 // fmin v2.4s, v2.4s, v5.4s
-	FMOVQ 32(R5), F5
-	WORD $0x4ea5f463 // fmin v3.4s, v3.4s, v5.4s
-	FMOVQ 48(R5), F5
-	WORD $0x4ea5f484 // fmin v4.4s, v4.4s, v5.4s
-	ADD $64, R5
-	SUBS $16, R10
-	BGE unrolled
-unrolledDone:
-	ADD $16, R10
-	SUBS $4, R10
-	BLT singleDone
-single:
-	FMOVQ 0(R5), F5
-	WORD $0x4ea5f421 // fmin v1.4s, v1.4s, v5.4s
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	WORD $0x4e619800 // frintm v0.2d, v0.2d
+	WORD $0x4e619821 // frintm v1.2d, v1.2d
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	WORD $0x4e619800 // frintm v0.2d, v0.2d
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
 	ADD $16, R5
-	SUBS $4, R10
-	BGE single
-singleDone:
-	ADD $4, R10
-	CBZ R10, finish
-	VMOVI $0, V5.B16
-	ADD $0, R5, R21
-	VLD1.P 4(R21), V5.S[0]
-	TBZ $1, R20, 4(PC)
-	VLD1.P 4(R21), V5.S[1]
-	TBZ $0, R20, 2(PC)
-	VLD1.P 4(R21), V5.S[2]
-	VBIF V30.B16, V0.B16, V5.B16
-	WORD $0x4ea5f421 // fmin v1.4s, v1.4s, v5.4s
-finish:
-	WORD $0x4ea2f425 // fmin v5.4s, v1.4s, v2.4s
-	WORD $0x4ea4f466 // fmin v6.4s, v3.4s, v4.4s
-	WORD $0x4ea6f4a6 // fmin v6.4s, v5.4s, v6.4s
-	VEXT $8, V6.B16, V6.B16, V5.B16
-	WORD $0x4ea5f4c5 // fmin v5.4s, v6.4s, v5.4s
-	VREV64 V5.S4, V6.S4
-	WORD $0x4ea6f4a6 // fmin v6.4s, v5.4s, v6.4s
-	FMOVS F6, (R0)
-	MOVD 0(R8), R10
-	ADD R10, R0
-	MOVD 16(R8), R10
-	ADD R10, R1
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	WORD $0x4e619800 // frintm v0.2d, v0.2d
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
 	SUBS $1, R9
-	BNE row
+	BNE region1
+region1Done:
 	RET
 
-DATA tails<>+0(SB)/8, $0x0000000000000000
-DATA tails<>+8(SB)/8, $0x0000000000000000
-DATA tails<>+16(SB)/8, $0x00000000ffffffff
-DATA tails<>+24(SB)/8, $0x0000000000000000
-DATA tails<>+32(SB)/8, $0xffffffffffffffff
-DATA tails<>+40(SB)/8, $0x0000000000000000
-DATA tails<>+48(SB)/8, $0xffffffffffffffff
-DATA tails<>+56(SB)/8, $0x00000000ffffffff
-GLOBL tails<>(SB), RODATA|NOPTR, $64
+TEXT ·neonRoundF64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	WORD $0x4e618800 // frintn v0.2d, v0.2d
+	WORD $0x4e618821 // frintn v1.2d, v1.2d
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	WORD $0x4e618800 // frintn v0.2d, v0.2d
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	WORD $0x4e618800 // frintn v0.2d, v0.2d
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
 
-DATA constants<>+0(SB)/8, $0x8000000080000000
-DATA constants<>+8(SB)/8, $0x8000000080000000
-DATA constants<>+16(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+24(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+32(SB)/8, $0x0000000000000000
-DATA constants<>+40(SB)/8, $0x0000000000000000
-DATA constants<>+48(SB)/8, $0x3f8000003f800000
-DATA constants<>+56(SB)/8, $0x3f8000003f800000
-DATA constants<>+64(SB)/8, $0x0080000000800000
-DATA constants<>+72(SB)/8, $0x0080000000800000
-DATA constants<>+80(SB)/8, $0xc2d00000c2d00000
-DATA constants<>+88(SB)/8, $0xc2d00000c2d00000
-DATA constants<>+96(SB)/8, $0x42b2000042b20000
-DATA constants<>+104(SB)/8, $0x42b2000042b20000
-DATA constants<>+112(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+120(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+128(SB)/8, $0x4b4000004b400000
-DATA constants<>+136(SB)/8, $0x4b4000004b400000
-DATA constants<>+144(SB)/8, $0x395e8083395e8083
-DATA constants<>+152(SB)/8, $0x395e8083395e8083
-DATA constants<>+160(SB)/8, $0xbf318000bf318000
-DATA constants<>+168(SB)/8, $0xbf318000bf318000
-DATA constants<>+176(SB)/8, $0x3ab526b83ab526b8
-DATA constants<>+184(SB)/8, $0x3ab526b83ab526b8
-DATA constants<>+192(SB)/8, $0x3c091cc53c091cc5
-DATA constants<>+200(SB)/8, $0x3c091cc53c091cc5
-DATA constants<>+208(SB)/8, $0x3d2aac583d2aac58
-DATA constants<>+216(SB)/8, $0x3d2aac583d2aac58
-DATA constants<>+224(SB)/8, $0x3e2aaa493e2aaa49
-DATA constants<>+232(SB)/8, $0x3e2aaa493e2aaa49
-DATA constants<>+240(SB)/8, $0x3efffffe3efffffe
-DATA constants<>+248(SB)/8, $0x3efffffe3efffffe
-DATA constants<>+256(SB)/8, $0x4b0000004b000000
-DATA constants<>+264(SB)/8, $0x4b0000004b000000
-DATA constants<>+272(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+280(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+288(SB)/8, $0x41b8000041b80000
-DATA constants<>+296(SB)/8, $0x41b8000041b80000
-DATA constants<>+304(SB)/8, $0xbd9c1dc0bd9c1dc0
-DATA constants<>+312(SB)/8, $0xbd9c1dc0bd9c1dc0
-DATA constants<>+320(SB)/8, $0x3e042edb3e042edb
-DATA constants<>+328(SB)/8, $0x3e042edb3e042edb
-DATA constants<>+336(SB)/8, $0xbe07a028be07a028
-DATA constants<>+344(SB)/8, $0xbe07a028be07a028
-DATA constants<>+352(SB)/8, $0x3e1137373e113737
-DATA constants<>+360(SB)/8, $0x3e1137373e113737
-DATA constants<>+368(SB)/8, $0xbe2a12e0be2a12e0
-DATA constants<>+376(SB)/8, $0xbe2a12e0be2a12e0
-DATA constants<>+384(SB)/8, $0x3e4cd20b3e4cd20b
-DATA constants<>+392(SB)/8, $0x3e4cd20b3e4cd20b
-DATA constants<>+400(SB)/8, $0xbe800219be800219
-DATA constants<>+408(SB)/8, $0xbe800219be800219
-DATA constants<>+416(SB)/8, $0x3eaaaaa83eaaaaa8
-DATA constants<>+424(SB)/8, $0x3eaaaaa83eaaaaa8
-DATA constants<>+432(SB)/8, $0xbefffffcbefffffc
-DATA constants<>+440(SB)/8, $0xbefffffcbefffffc
-DATA constants<>+448(SB)/8, $0xb95e8083b95e8083
-DATA constants<>+456(SB)/8, $0xb95e8083b95e8083
-DATA constants<>+464(SB)/8, $0x3f3180003f318000
-DATA constants<>+472(SB)/8, $0x3f3180003f318000
-DATA constants<>+480(SB)/8, $0x7f8000007f800000
-DATA constants<>+488(SB)/8, $0x7f8000007f800000
-DATA constants<>+496(SB)/8, $0x7fc000007fc00000
-DATA constants<>+504(SB)/8, $0x7fc000007fc00000
-DATA constants<>+512(SB)/8, $0xff800000ff800000
-DATA constants<>+520(SB)/8, $0xff800000ff800000
-DATA constants<>+528(SB)/8, $0x4120000041200000
-DATA constants<>+536(SB)/8, $0x4120000041200000
-DATA constants<>+544(SB)/8, $0x4000000040000000
-DATA constants<>+552(SB)/8, $0x4000000040000000
-DATA constants<>+560(SB)/8, $0xbbbb4efcbbbb4efc
-DATA constants<>+568(SB)/8, $0xbbbb4efcbbbb4efc
-DATA constants<>+576(SB)/8, $0x3ca929943ca92994
-DATA constants<>+584(SB)/8, $0x3ca929943ca92994
-DATA constants<>+592(SB)/8, $0xbd5c21cdbd5c21cd
-DATA constants<>+600(SB)/8, $0xbd5c21cdbd5c21cd
-DATA constants<>+608(SB)/8, $0x3e0883b13e0883b1
-DATA constants<>+616(SB)/8, $0x3e0883b13e0883b1
-DATA constants<>+624(SB)/8, $0xbeaaaa9abeaaaa9a
-DATA constants<>+632(SB)/8, $0xbeaaaa9abeaaaa9a
-DATA constants<>+640(SB)/8, $0x3f2000003f200000
-DATA constants<>+648(SB)/8, $0x3f2000003f200000
-DATA constants<>+656(SB)/8, $0x4080000040800000
-DATA constants<>+664(SB)/8, $0x4080000040800000
-DATA constants<>+672(SB)/8, $0x38cb5c4e38cb5c4e
-DATA constants<>+680(SB)/8, $0x38cb5c4e38cb5c4e
-DATA constants<>+688(SB)/8, $0xbac56941bac56941
-DATA constants<>+696(SB)/8, $0xbac56941bac56941
-DATA constants<>+704(SB)/8, $0x3c1b65003c1b6500
-DATA constants<>+712(SB)/8, $0x3c1b65003c1b6500
-DATA constants<>+720(SB)/8, $0xbd29147abd29147a
-DATA constants<>+728(SB)/8, $0xbd29147abd29147a
-DATA constants<>+736(SB)/8, $0xbf57d9e7bf57d9e7
-DATA constants<>+744(SB)/8, $0xbf57d9e7bf57d9e7
-DATA constants<>+752(SB)/8, $0xc028e4c5c028e4c5
-DATA constants<>+760(SB)/8, $0xc028e4c5c028e4c5
-DATA constants<>+768(SB)/8, $0xbfecbfe0bfecbfe0
-DATA constants<>+776(SB)/8, $0xbfecbfe0bfecbfe0
-DATA constants<>+784(SB)/8, $0x38a61a2738a61a27
-DATA constants<>+792(SB)/8, $0x38a61a2738a61a27
-DATA constants<>+800(SB)/8, $0xba528587ba528587
-DATA constants<>+808(SB)/8, $0xba528587ba528587
-DATA constants<>+816(SB)/8, $0x3baa17083baa1708
-DATA constants<>+824(SB)/8, $0x3baa17083baa1708
-DATA constants<>+832(SB)/8, $0xbcdbff48bcdbff48
-DATA constants<>+840(SB)/8, $0xbcdbff48bcdbff48
-DATA constants<>+848(SB)/8, $0x3de716a83de716a8
-DATA constants<>+856(SB)/8, $0x3de716a83de716a8
-DATA constants<>+864(SB)/8, $0xbec093a0bec093a0
-DATA constants<>+872(SB)/8, $0xbec093a0bec093a0
-DATA constants<>+880(SB)/8, $0x3e0375d43e0375d4
-DATA constants<>+888(SB)/8, $0x3e0375d43e0375d4
-GLOBL constants<>(SB), RODATA|NOPTR, $896
+TEXT ·neonExpF64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 2000(R11), F3
+	WORD $0x6ee0e464 // fcmgt v4.2d, v3.2d, v0.2d
+	WORD $0x6ee1e463 // fcmgt v3.2d, v3.2d, v1.2d
+	FMOVQ 2016(R11), F5
+	WORD $0x4ee0f4a0 // fmin v0.2d, v5.2d, v0.2d
+	WORD $0x4ee1f4a1 // fmin v1.2d, v5.2d, v1.2d
+	FMOVQ 112(R11), F5
+	VBIT V4.B16, V5.B16, V0.B16
+	VBIT V3.B16, V5.B16, V1.B16
+	FMOVQ 2032(R11), F6
+	FMOVQ 2048(R11), F7
+	VMOV V7.B16, V8.B16
+	VFMLA V6.D2, V0.D2, V8.D2
+	VMOV V7.B16, V31.B16
+	VFMLA V6.D2, V1.D2, V31.D2
+	VMOV V31.B16, V6.B16
+	WORD $0x4ee7d508 // fsub v8.2d, v8.2d, v7.2d
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
+	FMOVQ 2064(R11), F6
+	VFMLS V6.D2, V8.D2, V0.D2
+	VFMLS V6.D2, V7.D2, V1.D2
+	FMOVQ 2080(R11), F6
+	VFMLS V6.D2, V8.D2, V0.D2
+	VFMLS V6.D2, V7.D2, V1.D2
+	FMOVQ 2096(R11), F6
+	FMOVQ 2112(R11), F9
+	VMOV V9.B16, V10.B16
+	VFMLA V0.D2, V6.D2, V10.D2
+	VFMLA V1.D2, V6.D2, V9.D2
+	FMOVQ 2128(R11), F6
+	VMOV V6.B16, V31.B16
+	VFMLA V0.D2, V10.D2, V31.D2
+	VMOV V31.B16, V10.B16
+	VFMLA V1.D2, V9.D2, V6.D2
+	FMOVQ 2144(R11), F9
+	VMOV V9.B16, V31.B16
+	VFMLA V0.D2, V10.D2, V31.D2
+	VMOV V31.B16, V10.B16
+	VFMLA V1.D2, V6.D2, V9.D2
+	FMOVQ 2160(R11), F6
+	VMOV V6.B16, V31.B16
+	VFMLA V0.D2, V10.D2, V31.D2
+	VMOV V31.B16, V10.B16
+	VFMLA V1.D2, V9.D2, V6.D2
+	FMOVQ 2176(R11), F9
+	VMOV V9.B16, V31.B16
+	VFMLA V0.D2, V10.D2, V31.D2
+	VMOV V31.B16, V10.B16
+	VFMLA V1.D2, V6.D2, V9.D2
+	FMOVQ 2192(R11), F6
+	VMOV V6.B16, V31.B16
+	VFMLA V0.D2, V10.D2, V31.D2
+	VMOV V31.B16, V10.B16
+	VFMLA V1.D2, V9.D2, V6.D2
+	FMOVQ 2208(R11), F9
+	VMOV V9.B16, V31.B16
+	VFMLA V0.D2, V10.D2, V31.D2
+	VMOV V31.B16, V10.B16
+	VFMLA V1.D2, V6.D2, V9.D2
+	FMOVQ 2224(R11), F6
+	VMOV V6.B16, V31.B16
+	VFMLA V0.D2, V10.D2, V31.D2
+	VMOV V31.B16, V10.B16
+	VFMLA V1.D2, V9.D2, V6.D2
+	FMOVQ 2240(R11), F9
+	VMOV V9.B16, V31.B16
+	VFMLA V0.D2, V10.D2, V31.D2
+	VMOV V31.B16, V10.B16
+	VFMLA V1.D2, V6.D2, V9.D2
+	WORD $0x6e60dc06 // fmul v6.2d, v0.2d, v0.2d
+	WORD $0x6e61dc2b // fmul v11.2d, v1.2d, v1.2d
+	VFMLA V6.D2, V10.D2, V0.D2
+	VFMLA V11.D2, V9.D2, V1.D2
+	FMOVQ 288(R11), F6
+	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
+	WORD $0x4e66d426 // fadd v6.2d, v1.2d, v6.2d
+	FMOVQ 2256(R11), F1
+	WORD $0x6e61dd09 // fmul v9.2d, v8.2d, v1.2d
+	WORD $0x6e61dce1 // fmul v1.2d, v7.2d, v1.2d
+	WORD $0x4e619929 // frintm v9.2d, v9.2d
+	WORD $0x4e619821 // frintm v1.2d, v1.2d
+	FMOVQ 2272(R11), F10
+	WORD $0x4e6ad52b // fadd v11.2d, v9.2d, v10.2d
+	WORD $0x4e6ad42c // fadd v12.2d, v1.2d, v10.2d
+	VSHL $52, V11.D2, V11.D2
+	VSHL $52, V12.D2, V12.D2
+	WORD $0x6e6bdc0b // fmul v11.2d, v0.2d, v11.2d
+	WORD $0x6e6cdccc // fmul v12.2d, v6.2d, v12.2d
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
+	WORD $0x4e6ad529 // fadd v9.2d, v9.2d, v10.2d
+	WORD $0x4e6ad42a // fadd v10.2d, v1.2d, v10.2d
+	VSHL $52, V9.D2, V9.D2
+	VSHL $52, V10.D2, V10.D2
+	WORD $0x6e69dd69 // fmul v9.2d, v11.2d, v9.2d
+	WORD $0x6e6add8a // fmul v10.2d, v12.2d, v10.2d
+	VBIT V4.B16, V5.B16, V9.B16
+	VBIT V3.B16, V5.B16, V10.B16
+	FMOVQ F9, 0(R4)
+	FMOVQ F10, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 2000(R11), F1
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	FMOVQ 2016(R11), F3
+	WORD $0x4ee0f460 // fmin v0.2d, v3.2d, v0.2d
+	FMOVQ 112(R11), F3
+	VBIT V1.B16, V3.B16, V0.B16
+	FMOVQ 2032(R11), F4
+	FMOVQ 2048(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.D2, V0.D2, V31.D2
+	VMOV V31.B16, V4.B16
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
+	FMOVQ 2064(R11), F4
+	VFMLS V4.D2, V5.D2, V0.D2
+	FMOVQ 2080(R11), F4
+	VFMLS V4.D2, V5.D2, V0.D2
+	FMOVQ 2096(R11), F4
+	FMOVQ 2112(R11), F6
+	VFMLA V0.D2, V4.D2, V6.D2
+	FMOVQ 2128(R11), F4
+	VFMLA V0.D2, V6.D2, V4.D2
+	FMOVQ 2144(R11), F6
+	VFMLA V0.D2, V4.D2, V6.D2
+	FMOVQ 2160(R11), F4
+	VFMLA V0.D2, V6.D2, V4.D2
+	FMOVQ 2176(R11), F6
+	VFMLA V0.D2, V4.D2, V6.D2
+	FMOVQ 2192(R11), F4
+	VFMLA V0.D2, V6.D2, V4.D2
+	FMOVQ 2208(R11), F6
+	VFMLA V0.D2, V4.D2, V6.D2
+	FMOVQ 2224(R11), F4
+	VFMLA V0.D2, V6.D2, V4.D2
+	FMOVQ 2240(R11), F6
+	VFMLA V0.D2, V4.D2, V6.D2
+	WORD $0x6e60dc04 // fmul v4.2d, v0.2d, v0.2d
+	VFMLA V4.D2, V6.D2, V0.D2
+	FMOVQ 288(R11), F4
+	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
+	FMOVQ 2256(R11), F0
+	WORD $0x6e60dca0 // fmul v0.2d, v5.2d, v0.2d
+	WORD $0x4e619800 // frintm v0.2d, v0.2d
+	FMOVQ 2272(R11), F6
+	WORD $0x4e66d407 // fadd v7.2d, v0.2d, v6.2d
+	VSHL $52, V7.D2, V7.D2
+	WORD $0x6e67dc87 // fmul v7.2d, v4.2d, v7.2d
+	WORD $0x4ee0d4a0 // fsub v0.2d, v5.2d, v0.2d
+	WORD $0x4e66d406 // fadd v6.2d, v0.2d, v6.2d
+	VSHL $52, V6.D2, V6.D2
+	WORD $0x6e66dce6 // fmul v6.2d, v7.2d, v6.2d
+	VBIT V1.B16, V3.B16, V6.B16
+	FMOVQ F6, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 2000(R11), F1
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	FMOVQ 2016(R11), F3
+	WORD $0x4ee0f460 // fmin v0.2d, v3.2d, v0.2d
+	FMOVQ 112(R11), F3
+	VBIT V1.B16, V3.B16, V0.B16
+	FMOVQ 2032(R11), F4
+	FMOVQ 2048(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.D2, V0.D2, V31.D2
+	VMOV V31.B16, V4.B16
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
+	FMOVQ 2064(R11), F4
+	VFMLS V4.D2, V5.D2, V0.D2
+	FMOVQ 2080(R11), F4
+	VFMLS V4.D2, V5.D2, V0.D2
+	FMOVQ 2096(R11), F4
+	FMOVQ 2112(R11), F6
+	VFMLA V0.D2, V4.D2, V6.D2
+	FMOVQ 2128(R11), F4
+	VFMLA V0.D2, V6.D2, V4.D2
+	FMOVQ 2144(R11), F6
+	VFMLA V0.D2, V4.D2, V6.D2
+	FMOVQ 2160(R11), F4
+	VFMLA V0.D2, V6.D2, V4.D2
+	FMOVQ 2176(R11), F6
+	VFMLA V0.D2, V4.D2, V6.D2
+	FMOVQ 2192(R11), F4
+	VFMLA V0.D2, V6.D2, V4.D2
+	FMOVQ 2208(R11), F6
+	VFMLA V0.D2, V4.D2, V6.D2
+	FMOVQ 2224(R11), F4
+	VFMLA V0.D2, V6.D2, V4.D2
+	FMOVQ 2240(R11), F6
+	VFMLA V0.D2, V4.D2, V6.D2
+	WORD $0x6e60dc04 // fmul v4.2d, v0.2d, v0.2d
+	VFMLA V4.D2, V6.D2, V0.D2
+	FMOVQ 288(R11), F4
+	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
+	FMOVQ 2256(R11), F0
+	WORD $0x6e60dca0 // fmul v0.2d, v5.2d, v0.2d
+	WORD $0x4e619800 // frintm v0.2d, v0.2d
+	FMOVQ 2272(R11), F6
+	WORD $0x4e66d407 // fadd v7.2d, v0.2d, v6.2d
+	VSHL $52, V7.D2, V7.D2
+	WORD $0x6e67dc87 // fmul v7.2d, v4.2d, v7.2d
+	WORD $0x4ee0d4a0 // fsub v0.2d, v5.2d, v0.2d
+	WORD $0x4e66d406 // fadd v6.2d, v0.2d, v6.2d
+	VSHL $52, V6.D2, V6.D2
+	WORD $0x6e66dce6 // fmul v6.2d, v7.2d, v6.2d
+	VBIT V1.B16, V3.B16, V6.B16
+	MOVD R4, R21
+	VST1.P V6.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonExpm1F64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 2288(R11), F3
+	WORD $0x4e60f464 // fmax v4.2d, v3.2d, v0.2d
+	WORD $0x4e61f463 // fmax v3.2d, v3.2d, v1.2d
+	FMOVQ 2016(R11), F5
+	WORD $0x4ee4f4a4 // fmin v4.2d, v5.2d, v4.2d
+	WORD $0x4ee3f4a3 // fmin v3.2d, v5.2d, v3.2d
+	FMOVQ 2032(R11), F5
+	FMOVQ 2048(R11), F6
+	VMOV V6.B16, V7.B16
+	VFMLA V5.D2, V4.D2, V7.D2
+	VMOV V6.B16, V31.B16
+	VFMLA V5.D2, V3.D2, V31.D2
+	VMOV V31.B16, V5.B16
+	WORD $0x4ee6d4e7 // fsub v7.2d, v7.2d, v6.2d
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
+	FMOVQ 2064(R11), F5
+	VFMLS V5.D2, V7.D2, V4.D2
+	VFMLS V5.D2, V6.D2, V3.D2
+	FMOVQ 2080(R11), F5
+	VFMLS V5.D2, V7.D2, V4.D2
+	VFMLS V5.D2, V6.D2, V3.D2
+	FMOVQ 2304(R11), F5
+	WORD $0x4ee5d4e7 // fsub v7.2d, v7.2d, v5.2d
+	WORD $0x4ee5d4c5 // fsub v5.2d, v6.2d, v5.2d
+	FMOVQ 2272(R11), F6
+	WORD $0x4e66d4e7 // fadd v7.2d, v7.2d, v6.2d
+	WORD $0x4e66d4a6 // fadd v6.2d, v5.2d, v6.2d
+	VSHL $52, V7.D2, V7.D2
+	VSHL $52, V6.D2, V6.D2
+	FMOVQ 2320(R11), F5
+	FMOVQ 2336(R11), F8
+	VMOV V8.B16, V9.B16
+	VFMLA V4.D2, V5.D2, V9.D2
+	VFMLA V3.D2, V5.D2, V8.D2
+	FMOVQ 2352(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.D2, V9.D2, V31.D2
+	VMOV V31.B16, V9.B16
+	VFMLA V3.D2, V8.D2, V5.D2
+	FMOVQ 2368(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V4.D2, V9.D2, V31.D2
+	VMOV V31.B16, V9.B16
+	VFMLA V3.D2, V5.D2, V8.D2
+	FMOVQ 2384(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.D2, V9.D2, V31.D2
+	VMOV V31.B16, V9.B16
+	VFMLA V3.D2, V8.D2, V5.D2
+	FMOVQ 2400(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V4.D2, V9.D2, V31.D2
+	VMOV V31.B16, V9.B16
+	VFMLA V3.D2, V5.D2, V8.D2
+	FMOVQ 2416(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.D2, V9.D2, V31.D2
+	VMOV V31.B16, V9.B16
+	VFMLA V3.D2, V8.D2, V5.D2
+	FMOVQ 2432(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V4.D2, V9.D2, V31.D2
+	VMOV V31.B16, V9.B16
+	VFMLA V3.D2, V5.D2, V8.D2
+	FMOVQ 2448(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.D2, V9.D2, V31.D2
+	VMOV V31.B16, V9.B16
+	VFMLA V3.D2, V8.D2, V5.D2
+	FMOVQ 2464(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V4.D2, V9.D2, V31.D2
+	VMOV V31.B16, V9.B16
+	VFMLA V3.D2, V5.D2, V8.D2
+	FMOVQ 2256(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.D2, V9.D2, V31.D2
+	VMOV V31.B16, V9.B16
+	VFMLA V3.D2, V8.D2, V5.D2
+	WORD $0x6e64dc88 // fmul v8.2d, v4.2d, v4.2d
+	WORD $0x6e63dc6a // fmul v10.2d, v3.2d, v3.2d
+	VFMLA V8.D2, V9.D2, V4.D2
+	VFMLA V10.D2, V5.D2, V3.D2
+	FMOVQ 2480(R11), F5
+	WORD $0x4ee5d4e8 // fsub v8.2d, v7.2d, v5.2d
+	WORD $0x4ee5d4c5 // fsub v5.2d, v6.2d, v5.2d
+	VFMLA V7.D2, V4.D2, V8.D2
+	VFMLA V6.D2, V3.D2, V5.D2
+	FMOVQ 2496(R11), F3
+	WORD $0x6e63dd08 // fmul v8.2d, v8.2d, v3.2d
+	WORD $0x6e63dca3 // fmul v3.2d, v5.2d, v3.2d
+	FMOVQ 160(R11), F4
+	VAND V4.B16, V0.B16, V5.B16
+	VAND V4.B16, V1.B16, V4.B16
+	FMOVQ 2512(R11), F6
+	WORD $0x6ee5e4c5 // fcmgt v5.2d, v6.2d, v5.2d
+	WORD $0x6ee4e4c6 // fcmgt v6.2d, v6.2d, v4.2d
+	VBIT V5.B16, V0.B16, V8.B16
+	VBIT V6.B16, V1.B16, V3.B16
+	FMOVQ F8, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 2288(R11), F1
+	WORD $0x4e60f421 // fmax v1.2d, v1.2d, v0.2d
+	FMOVQ 2016(R11), F3
+	WORD $0x4ee1f461 // fmin v1.2d, v3.2d, v1.2d
+	FMOVQ 2032(R11), F3
+	FMOVQ 2048(R11), F4
+	VMOV V4.B16, V31.B16
+	VFMLA V3.D2, V1.D2, V31.D2
+	VMOV V31.B16, V3.B16
+	WORD $0x4ee4d464 // fsub v4.2d, v3.2d, v4.2d
+	FMOVQ 2064(R11), F3
+	VFMLS V3.D2, V4.D2, V1.D2
+	FMOVQ 2080(R11), F3
+	VFMLS V3.D2, V4.D2, V1.D2
+	FMOVQ 2304(R11), F3
+	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
+	FMOVQ 2272(R11), F4
+	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
+	VSHL $52, V4.D2, V4.D2
+	FMOVQ 2320(R11), F3
+	FMOVQ 2336(R11), F5
+	VFMLA V1.D2, V3.D2, V5.D2
+	FMOVQ 2352(R11), F3
+	VFMLA V1.D2, V5.D2, V3.D2
+	FMOVQ 2368(R11), F5
+	VFMLA V1.D2, V3.D2, V5.D2
+	FMOVQ 2384(R11), F3
+	VFMLA V1.D2, V5.D2, V3.D2
+	FMOVQ 2400(R11), F5
+	VFMLA V1.D2, V3.D2, V5.D2
+	FMOVQ 2416(R11), F3
+	VFMLA V1.D2, V5.D2, V3.D2
+	FMOVQ 2432(R11), F5
+	VFMLA V1.D2, V3.D2, V5.D2
+	FMOVQ 2448(R11), F3
+	VFMLA V1.D2, V5.D2, V3.D2
+	FMOVQ 2464(R11), F5
+	VFMLA V1.D2, V3.D2, V5.D2
+	FMOVQ 2256(R11), F3
+	VFMLA V1.D2, V5.D2, V3.D2
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	VFMLA V5.D2, V3.D2, V1.D2
+	FMOVQ 2480(R11), F3
+	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 2496(R11), F1
+	WORD $0x6e61dc61 // fmul v1.2d, v3.2d, v1.2d
+	FMOVQ 160(R11), F3
+	VAND V3.B16, V0.B16, V3.B16
+	FMOVQ 2512(R11), F4
+	WORD $0x6ee3e484 // fcmgt v4.2d, v4.2d, v3.2d
+	VBIT V4.B16, V0.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 2288(R11), F1
+	WORD $0x4e60f421 // fmax v1.2d, v1.2d, v0.2d
+	FMOVQ 2016(R11), F3
+	WORD $0x4ee1f461 // fmin v1.2d, v3.2d, v1.2d
+	FMOVQ 2032(R11), F3
+	FMOVQ 2048(R11), F4
+	VMOV V4.B16, V31.B16
+	VFMLA V3.D2, V1.D2, V31.D2
+	VMOV V31.B16, V3.B16
+	WORD $0x4ee4d464 // fsub v4.2d, v3.2d, v4.2d
+	FMOVQ 2064(R11), F3
+	VFMLS V3.D2, V4.D2, V1.D2
+	FMOVQ 2080(R11), F3
+	VFMLS V3.D2, V4.D2, V1.D2
+	FMOVQ 2304(R11), F3
+	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
+	FMOVQ 2272(R11), F4
+	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
+	VSHL $52, V4.D2, V4.D2
+	FMOVQ 2320(R11), F3
+	FMOVQ 2336(R11), F5
+	VFMLA V1.D2, V3.D2, V5.D2
+	FMOVQ 2352(R11), F3
+	VFMLA V1.D2, V5.D2, V3.D2
+	FMOVQ 2368(R11), F5
+	VFMLA V1.D2, V3.D2, V5.D2
+	FMOVQ 2384(R11), F3
+	VFMLA V1.D2, V5.D2, V3.D2
+	FMOVQ 2400(R11), F5
+	VFMLA V1.D2, V3.D2, V5.D2
+	FMOVQ 2416(R11), F3
+	VFMLA V1.D2, V5.D2, V3.D2
+	FMOVQ 2432(R11), F5
+	VFMLA V1.D2, V3.D2, V5.D2
+	FMOVQ 2448(R11), F3
+	VFMLA V1.D2, V5.D2, V3.D2
+	FMOVQ 2464(R11), F5
+	VFMLA V1.D2, V3.D2, V5.D2
+	FMOVQ 2256(R11), F3
+	VFMLA V1.D2, V5.D2, V3.D2
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	VFMLA V5.D2, V3.D2, V1.D2
+	FMOVQ 2480(R11), F3
+	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
+	VFMLA V4.D2, V1.D2, V3.D2
+	FMOVQ 2496(R11), F1
+	WORD $0x6e61dc61 // fmul v1.2d, v3.2d, v1.2d
+	FMOVQ 160(R11), F3
+	VAND V3.B16, V0.B16, V3.B16
+	FMOVQ 2512(R11), F4
+	WORD $0x6ee3e484 // fcmgt v4.2d, v4.2d, v3.2d
+	VBIT V4.B16, V0.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLogF64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 1984(R11), F1
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	FMOVQ 2528(R11), F3
+	WORD $0x6e63dc03 // fmul v3.2d, v0.2d, v3.2d
+	VBIF V1.B16, V0.B16, V3.B16
+	FMOVQ 2544(R11), F4
+	FMOVQ 112(R11), F5
+	VBIF V1.B16, V5.B16, V4.B16
+	FMOVQ 2560(R11), F1
+	WORD $0x4ee18461 // add v1.2d, v3.2d, v1.2d
+	VUSHR $52, V1.D2, V3.D2
+	FMOVQ 2048(R11), F6
+	VORR V6.B16, V3.B16, V6.B16
+	FMOVQ 2576(R11), F3
+	VAND V3.B16, V1.B16, V3.B16
+	FMOVQ 2592(R11), F1
+	WORD $0x4ee18461 // add v1.2d, v3.2d, v1.2d
+	FMOVQ 2272(R11), F3
+	WORD $0x4ee3d4c3 // fsub v3.2d, v6.2d, v3.2d
+	FMOVQ 288(R11), F6
+	WORD $0x4ee6d426 // fsub v6.2d, v1.2d, v6.2d
+	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
+	FMOVQ 2080(R11), F1
+	WORD $0x6e61dc81 // fmul v1.2d, v4.2d, v1.2d
+	FMOVQ 2304(R11), F3
+	WORD $0x4e63d4c3 // fadd v3.2d, v6.2d, v3.2d
+	WORD $0x6e63fcc3 // fdiv v3.2d, v6.2d, v3.2d
+	WORD $0x6e63dc67 // fmul v7.2d, v3.2d, v3.2d
+	FMOVQ 2608(R11), F8
+	FMOVQ 2624(R11), F9
+	VFMLA V7.D2, V8.D2, V9.D2
+	FMOVQ 2640(R11), F8
+	VFMLA V7.D2, V9.D2, V8.D2
+	FMOVQ 2656(R11), F9
+	VFMLA V7.D2, V8.D2, V9.D2
+	FMOVQ 2672(R11), F8
+	VFMLA V7.D2, V9.D2, V8.D2
+	FMOVQ 2688(R11), F9
+	VFMLA V7.D2, V8.D2, V9.D2
+	FMOVQ 2704(R11), F8
+	VFMLA V7.D2, V9.D2, V8.D2
+	VMOV V6.B16, V31.B16
+	VFMLS V8.D2, V7.D2, V31.D2
+	VMOV V31.B16, V8.B16
+	VFMLS V8.D2, V3.D2, V1.D2
+	WORD $0x4e61d4c1 // fadd v1.2d, v6.2d, v1.2d
+	FMOVQ 2064(R11), F3
+	VFMLA V3.D2, V4.D2, V1.D2
+	FMOVQ 432(R11), F3
+	WORD $0x6ee0e463 // fcmgt v3.2d, v3.2d, v0.2d
+	VBIF V3.B16, V0.B16, V1.B16
+	WORD $0x6ee0e4a3 // fcmgt v3.2d, v5.2d, v0.2d
+	FMOVQ 2720(R11), F4
+	VBIT V3.B16, V4.B16, V1.B16
+	WORD $0x4e65e405 // fcmeq v5.2d, v0.2d, v5.2d
+	FMOVQ 416(R11), F0
+	VBIT V5.B16, V0.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 1984(R11), F1
+	WORD $0x6ee0e421 // fcmgt v1.2d, v1.2d, v0.2d
+	FMOVQ 2528(R11), F3
+	WORD $0x6e63dc03 // fmul v3.2d, v0.2d, v3.2d
+	VBIF V1.B16, V0.B16, V3.B16
+	FMOVQ 2544(R11), F4
+	FMOVQ 112(R11), F5
+	VBIF V1.B16, V5.B16, V4.B16
+	FMOVQ 2560(R11), F1
+	WORD $0x4ee18461 // add v1.2d, v3.2d, v1.2d
+	VUSHR $52, V1.D2, V3.D2
+	FMOVQ 2048(R11), F6
+	VORR V6.B16, V3.B16, V6.B16
+	FMOVQ 2576(R11), F3
+	VAND V3.B16, V1.B16, V3.B16
+	FMOVQ 2592(R11), F1
+	WORD $0x4ee18461 // add v1.2d, v3.2d, v1.2d
+	FMOVQ 2272(R11), F3
+	WORD $0x4ee3d4c3 // fsub v3.2d, v6.2d, v3.2d
+	FMOVQ 288(R11), F6
+	WORD $0x4ee6d426 // fsub v6.2d, v1.2d, v6.2d
+	WORD $0x4e64d464 // fadd v4.2d, v3.2d, v4.2d
+	FMOVQ 2080(R11), F1
+	WORD $0x6e61dc81 // fmul v1.2d, v4.2d, v1.2d
+	FMOVQ 2304(R11), F3
+	WORD $0x4e63d4c3 // fadd v3.2d, v6.2d, v3.2d
+	WORD $0x6e63fcc3 // fdiv v3.2d, v6.2d, v3.2d
+	WORD $0x6e63dc67 // fmul v7.2d, v3.2d, v3.2d
+	FMOVQ 2608(R11), F8
+	FMOVQ 2624(R11), F9
+	VFMLA V7.D2, V8.D2, V9.D2
+	FMOVQ 2640(R11), F8
+	VFMLA V7.D2, V9.D2, V8.D2
+	FMOVQ 2656(R11), F9
+	VFMLA V7.D2, V8.D2, V9.D2
+	FMOVQ 2672(R11), F8
+	VFMLA V7.D2, V9.D2, V8.D2
+	FMOVQ 2688(R11), F9
+	VFMLA V7.D2, V8.D2, V9.D2
+	FMOVQ 2704(R11), F8
+	VFMLA V7.D2, V9.D2, V8.D2
+	VMOV V6.B16, V31.B16
+	VFMLS V8.D2, V7.D2, V31.D2
+	VMOV V31.B16, V8.B16
+	VFMLS V8.D2, V3.D2, V1.D2
+	WORD $0x4e61d4c1 // fadd v1.2d, v6.2d, v1.2d
+	FMOVQ 2064(R11), F3
+	VFMLA V3.D2, V4.D2, V1.D2
+	FMOVQ 432(R11), F3
+	WORD $0x6ee0e463 // fcmgt v3.2d, v3.2d, v0.2d
+	VBIF V3.B16, V0.B16, V1.B16
+	WORD $0x6ee0e4a3 // fcmgt v3.2d, v5.2d, v0.2d
+	FMOVQ 2720(R11), F4
+	VBIT V3.B16, V4.B16, V1.B16
+	WORD $0x4e65e405 // fcmeq v5.2d, v0.2d, v5.2d
+	FMOVQ 416(R11), F0
+	VBIT V5.B16, V0.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonLog1pF64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 288(R11), F1
+	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
+	WORD $0x4ee1d464 // fsub v4.2d, v3.2d, v1.2d
+	WORD $0x4ee4d404 // fsub v4.2d, v0.2d, v4.2d
+	WORD $0x6e63fc84 // fdiv v4.2d, v4.2d, v3.2d
+	FMOVQ 2560(R11), F5
+	WORD $0x4ee58465 // add v5.2d, v3.2d, v5.2d
+	VUSHR $52, V5.D2, V6.D2
+	FMOVQ 2048(R11), F7
+	VORR V7.B16, V6.B16, V7.B16
+	FMOVQ 2576(R11), F6
+	VAND V6.B16, V5.B16, V6.B16
+	FMOVQ 2592(R11), F5
+	WORD $0x4ee584c5 // add v5.2d, v6.2d, v5.2d
+	FMOVQ 2272(R11), F6
+	WORD $0x4ee6d4e6 // fsub v6.2d, v7.2d, v6.2d
+	WORD $0x4ee1d4a1 // fsub v1.2d, v5.2d, v1.2d
+	FMOVQ 2080(R11), F5
+	VFMLA V5.D2, V6.D2, V4.D2
+	FMOVQ 2304(R11), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	WORD $0x6e65fc25 // fdiv v5.2d, v1.2d, v5.2d
+	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
+	FMOVQ 2608(R11), F8
+	FMOVQ 2624(R11), F9
+	VFMLA V7.D2, V8.D2, V9.D2
+	FMOVQ 2640(R11), F8
+	VFMLA V7.D2, V9.D2, V8.D2
+	FMOVQ 2656(R11), F9
+	VFMLA V7.D2, V8.D2, V9.D2
+	FMOVQ 2672(R11), F8
+	VFMLA V7.D2, V9.D2, V8.D2
+	FMOVQ 2688(R11), F9
+	VFMLA V7.D2, V8.D2, V9.D2
+	FMOVQ 2704(R11), F8
+	VFMLA V7.D2, V9.D2, V8.D2
+	VMOV V1.B16, V31.B16
+	VFMLS V8.D2, V7.D2, V31.D2
+	VMOV V31.B16, V8.B16
+	VFMLS V8.D2, V5.D2, V4.D2
+	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
+	FMOVQ 2064(R11), F1
+	VFMLA V1.D2, V6.D2, V4.D2
+	FMOVQ 432(R11), F1
+	WORD $0x6ee3e421 // fcmgt v1.2d, v1.2d, v3.2d
+	VBIF V1.B16, V3.B16, V4.B16
+	FMOVQ 112(R11), F1
+	WORD $0x6ee3e425 // fcmgt v5.2d, v1.2d, v3.2d
+	FMOVQ 2720(R11), F6
+	VBIT V5.B16, V6.B16, V4.B16
+	WORD $0x4e61e463 // fcmeq v3.2d, v3.2d, v1.2d
+	FMOVQ 416(R11), F5
+	VBIT V3.B16, V5.B16, V4.B16
+	WORD $0x4e61e401 // fcmeq v1.2d, v0.2d, v1.2d
+	VBIT V1.B16, V0.B16, V4.B16
+	FMOVQ F4, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 288(R11), F1
+	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
+	WORD $0x4ee1d464 // fsub v4.2d, v3.2d, v1.2d
+	WORD $0x4ee4d404 // fsub v4.2d, v0.2d, v4.2d
+	WORD $0x6e63fc84 // fdiv v4.2d, v4.2d, v3.2d
+	FMOVQ 2560(R11), F5
+	WORD $0x4ee58465 // add v5.2d, v3.2d, v5.2d
+	VUSHR $52, V5.D2, V6.D2
+	FMOVQ 2048(R11), F7
+	VORR V7.B16, V6.B16, V7.B16
+	FMOVQ 2576(R11), F6
+	VAND V6.B16, V5.B16, V6.B16
+	FMOVQ 2592(R11), F5
+	WORD $0x4ee584c5 // add v5.2d, v6.2d, v5.2d
+	FMOVQ 2272(R11), F6
+	WORD $0x4ee6d4e6 // fsub v6.2d, v7.2d, v6.2d
+	WORD $0x4ee1d4a1 // fsub v1.2d, v5.2d, v1.2d
+	FMOVQ 2080(R11), F5
+	VFMLA V5.D2, V6.D2, V4.D2
+	FMOVQ 2304(R11), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	WORD $0x6e65fc25 // fdiv v5.2d, v1.2d, v5.2d
+	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
+	FMOVQ 2608(R11), F8
+	FMOVQ 2624(R11), F9
+	VFMLA V7.D2, V8.D2, V9.D2
+	FMOVQ 2640(R11), F8
+	VFMLA V7.D2, V9.D2, V8.D2
+	FMOVQ 2656(R11), F9
+	VFMLA V7.D2, V8.D2, V9.D2
+	FMOVQ 2672(R11), F8
+	VFMLA V7.D2, V9.D2, V8.D2
+	FMOVQ 2688(R11), F9
+	VFMLA V7.D2, V8.D2, V9.D2
+	FMOVQ 2704(R11), F8
+	VFMLA V7.D2, V9.D2, V8.D2
+	VMOV V1.B16, V31.B16
+	VFMLS V8.D2, V7.D2, V31.D2
+	VMOV V31.B16, V8.B16
+	VFMLS V8.D2, V5.D2, V4.D2
+	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
+	FMOVQ 2064(R11), F1
+	VFMLA V1.D2, V6.D2, V4.D2
+	FMOVQ 432(R11), F1
+	WORD $0x6ee3e421 // fcmgt v1.2d, v1.2d, v3.2d
+	VBIF V1.B16, V3.B16, V4.B16
+	FMOVQ 112(R11), F1
+	WORD $0x6ee3e425 // fcmgt v5.2d, v1.2d, v3.2d
+	FMOVQ 2720(R11), F6
+	VBIT V5.B16, V6.B16, V4.B16
+	WORD $0x4e61e463 // fcmeq v3.2d, v3.2d, v1.2d
+	FMOVQ 416(R11), F5
+	VBIT V3.B16, V5.B16, V4.B16
+	WORD $0x4e61e401 // fcmeq v1.2d, v0.2d, v1.2d
+	VBIT V1.B16, V0.B16, V4.B16
+	MOVD R4, R21
+	VST1.P V4.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonTanhF64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 160(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 2736(R11), F3
+	WORD $0x4ee1f461 // fmin v1.2d, v3.2d, v1.2d
+	WORD $0x4e61d423 // fadd v3.2d, v1.2d, v1.2d
+	FMOVQ 2032(R11), F4
+	FMOVQ 2048(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.D2, V3.D2, V31.D2
+	VMOV V31.B16, V4.B16
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
+	FMOVQ 2064(R11), F4
+	VFMLS V4.D2, V5.D2, V3.D2
+	FMOVQ 2080(R11), F4
+	VFMLS V4.D2, V5.D2, V3.D2
+	FMOVQ 2096(R11), F4
+	FMOVQ 2112(R11), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	FMOVQ 2128(R11), F4
+	VFMLA V3.D2, V6.D2, V4.D2
+	FMOVQ 2144(R11), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	FMOVQ 2160(R11), F4
+	VFMLA V3.D2, V6.D2, V4.D2
+	FMOVQ 2176(R11), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	FMOVQ 2192(R11), F4
+	VFMLA V3.D2, V6.D2, V4.D2
+	FMOVQ 2208(R11), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	FMOVQ 2224(R11), F4
+	VFMLA V3.D2, V6.D2, V4.D2
+	FMOVQ 2240(R11), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
+	VFMLA V4.D2, V6.D2, V3.D2
+	FMOVQ 288(R11), F4
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	FMOVQ 2272(R11), F6
+	WORD $0x4e66d4a6 // fadd v6.2d, v5.2d, v6.2d
+	VSHL $52, V6.D2, V6.D2
+	WORD $0x6e66dc66 // fmul v6.2d, v3.2d, v6.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	FMOVQ 2752(R11), F3
+	WORD $0x6e66fc66 // fdiv v6.2d, v3.2d, v6.2d
+	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
+	WORD $0x6e61dc23 // fmul v3.2d, v1.2d, v1.2d
+	FMOVQ 2768(R11), F5
+	FMOVQ 2784(R11), F6
+	VFMLA V3.D2, V5.D2, V6.D2
+	FMOVQ 2800(R11), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 2816(R11), F6
+	VFMLA V3.D2, V5.D2, V6.D2
+	FMOVQ 2832(R11), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 2848(R11), F6
+	VFMLA V3.D2, V5.D2, V6.D2
+	FMOVQ 2864(R11), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 2880(R11), F6
+	VFMLA V3.D2, V5.D2, V6.D2
+	FMOVQ 2896(R11), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 2912(R11), F6
+	VFMLA V3.D2, V5.D2, V6.D2
+	FMOVQ 2928(R11), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	WORD $0x6e63dca3 // fmul v3.2d, v5.2d, v3.2d
+	VMOV V1.B16, V31.B16
+	VFMLA V1.D2, V3.D2, V31.D2
+	VMOV V31.B16, V3.B16
+	FMOVQ 2944(R11), F5
+	WORD $0x6ee1e4a5 // fcmgt v5.2d, v5.2d, v1.2d
+	VBIT V5.B16, V3.B16, V4.B16
+	FMOVQ 384(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	VEOR V1.B16, V4.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 160(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 2736(R11), F3
+	WORD $0x4ee1f461 // fmin v1.2d, v3.2d, v1.2d
+	WORD $0x4e61d423 // fadd v3.2d, v1.2d, v1.2d
+	FMOVQ 2032(R11), F4
+	FMOVQ 2048(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.D2, V3.D2, V31.D2
+	VMOV V31.B16, V4.B16
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
+	FMOVQ 2064(R11), F4
+	VFMLS V4.D2, V5.D2, V3.D2
+	FMOVQ 2080(R11), F4
+	VFMLS V4.D2, V5.D2, V3.D2
+	FMOVQ 2096(R11), F4
+	FMOVQ 2112(R11), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	FMOVQ 2128(R11), F4
+	VFMLA V3.D2, V6.D2, V4.D2
+	FMOVQ 2144(R11), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	FMOVQ 2160(R11), F4
+	VFMLA V3.D2, V6.D2, V4.D2
+	FMOVQ 2176(R11), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	FMOVQ 2192(R11), F4
+	VFMLA V3.D2, V6.D2, V4.D2
+	FMOVQ 2208(R11), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	FMOVQ 2224(R11), F4
+	VFMLA V3.D2, V6.D2, V4.D2
+	FMOVQ 2240(R11), F6
+	VFMLA V3.D2, V4.D2, V6.D2
+	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
+	VFMLA V4.D2, V6.D2, V3.D2
+	FMOVQ 288(R11), F4
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	FMOVQ 2272(R11), F6
+	WORD $0x4e66d4a6 // fadd v6.2d, v5.2d, v6.2d
+	VSHL $52, V6.D2, V6.D2
+	WORD $0x6e66dc66 // fmul v6.2d, v3.2d, v6.2d
+	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
+	FMOVQ 2752(R11), F3
+	WORD $0x6e66fc66 // fdiv v6.2d, v3.2d, v6.2d
+	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
+	WORD $0x6e61dc23 // fmul v3.2d, v1.2d, v1.2d
+	FMOVQ 2768(R11), F5
+	FMOVQ 2784(R11), F6
+	VFMLA V3.D2, V5.D2, V6.D2
+	FMOVQ 2800(R11), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 2816(R11), F6
+	VFMLA V3.D2, V5.D2, V6.D2
+	FMOVQ 2832(R11), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 2848(R11), F6
+	VFMLA V3.D2, V5.D2, V6.D2
+	FMOVQ 2864(R11), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 2880(R11), F6
+	VFMLA V3.D2, V5.D2, V6.D2
+	FMOVQ 2896(R11), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	FMOVQ 2912(R11), F6
+	VFMLA V3.D2, V5.D2, V6.D2
+	FMOVQ 2928(R11), F5
+	VFMLA V3.D2, V6.D2, V5.D2
+	WORD $0x6e63dca3 // fmul v3.2d, v5.2d, v3.2d
+	VMOV V1.B16, V31.B16
+	VFMLA V1.D2, V3.D2, V31.D2
+	VMOV V31.B16, V3.B16
+	FMOVQ 2944(R11), F5
+	WORD $0x6ee1e4a5 // fcmgt v5.2d, v5.2d, v1.2d
+	VBIT V5.B16, V3.B16, V4.B16
+	FMOVQ 384(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	VEOR V1.B16, V4.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSigmoidF64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 160(R11), F3
+	VAND V3.B16, V0.B16, V4.B16
+	VAND V3.B16, V1.B16, V3.B16
+	FMOVQ 384(R11), F5
+	VEOR V5.B16, V4.B16, V4.B16
+	VEOR V5.B16, V3.B16, V5.B16
+	FMOVQ 2000(R11), F3
+	WORD $0x6ee4e466 // fcmgt v6.2d, v3.2d, v4.2d
+	WORD $0x6ee5e463 // fcmgt v3.2d, v3.2d, v5.2d
+	FMOVQ 2016(R11), F7
+	WORD $0x4ee4f4e4 // fmin v4.2d, v7.2d, v4.2d
+	WORD $0x4ee5f4e5 // fmin v5.2d, v7.2d, v5.2d
+	FMOVQ 112(R11), F7
+	VBIT V6.B16, V7.B16, V4.B16
+	VBIT V3.B16, V7.B16, V5.B16
+	FMOVQ 2032(R11), F8
+	FMOVQ 2048(R11), F9
+	VMOV V9.B16, V10.B16
+	VFMLA V8.D2, V4.D2, V10.D2
+	VMOV V9.B16, V31.B16
+	VFMLA V8.D2, V5.D2, V31.D2
+	VMOV V31.B16, V8.B16
+	WORD $0x4ee9d54a // fsub v10.2d, v10.2d, v9.2d
+	WORD $0x4ee9d509 // fsub v9.2d, v8.2d, v9.2d
+	FMOVQ 2064(R11), F8
+	VFMLS V8.D2, V10.D2, V4.D2
+	VFMLS V8.D2, V9.D2, V5.D2
+	FMOVQ 2080(R11), F8
+	VFMLS V8.D2, V10.D2, V4.D2
+	VFMLS V8.D2, V9.D2, V5.D2
+	FMOVQ 2096(R11), F8
+	FMOVQ 2112(R11), F11
+	VMOV V11.B16, V12.B16
+	VFMLA V4.D2, V8.D2, V12.D2
+	VFMLA V5.D2, V8.D2, V11.D2
+	FMOVQ 2128(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V4.D2, V12.D2, V31.D2
+	VMOV V31.B16, V12.B16
+	VFMLA V5.D2, V11.D2, V8.D2
+	FMOVQ 2144(R11), F11
+	VMOV V11.B16, V31.B16
+	VFMLA V4.D2, V12.D2, V31.D2
+	VMOV V31.B16, V12.B16
+	VFMLA V5.D2, V8.D2, V11.D2
+	FMOVQ 2160(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V4.D2, V12.D2, V31.D2
+	VMOV V31.B16, V12.B16
+	VFMLA V5.D2, V11.D2, V8.D2
+	FMOVQ 2176(R11), F11
+	VMOV V11.B16, V31.B16
+	VFMLA V4.D2, V12.D2, V31.D2
+	VMOV V31.B16, V12.B16
+	VFMLA V5.D2, V8.D2, V11.D2
+	FMOVQ 2192(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V4.D2, V12.D2, V31.D2
+	VMOV V31.B16, V12.B16
+	VFMLA V5.D2, V11.D2, V8.D2
+	FMOVQ 2208(R11), F11
+	VMOV V11.B16, V31.B16
+	VFMLA V4.D2, V12.D2, V31.D2
+	VMOV V31.B16, V12.B16
+	VFMLA V5.D2, V8.D2, V11.D2
+	FMOVQ 2224(R11), F8
+	VMOV V8.B16, V31.B16
+	VFMLA V4.D2, V12.D2, V31.D2
+	VMOV V31.B16, V12.B16
+	VFMLA V5.D2, V11.D2, V8.D2
+	FMOVQ 2240(R11), F11
+	VMOV V11.B16, V31.B16
+	VFMLA V4.D2, V12.D2, V31.D2
+	VMOV V31.B16, V12.B16
+	VFMLA V5.D2, V8.D2, V11.D2
+	WORD $0x6e64dc88 // fmul v8.2d, v4.2d, v4.2d
+	WORD $0x6e65dcad // fmul v13.2d, v5.2d, v5.2d
+	VFMLA V8.D2, V12.D2, V4.D2
+	VFMLA V13.D2, V11.D2, V5.D2
+	FMOVQ 288(R11), F8
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	FMOVQ 2256(R11), F11
+	WORD $0x6e6bdd4c // fmul v12.2d, v10.2d, v11.2d
+	WORD $0x6e6bdd2b // fmul v11.2d, v9.2d, v11.2d
+	WORD $0x4e61998c // frintm v12.2d, v12.2d
+	WORD $0x4e61996b // frintm v11.2d, v11.2d
+	FMOVQ 2272(R11), F13
+	WORD $0x4e6dd58e // fadd v14.2d, v12.2d, v13.2d
+	WORD $0x4e6dd56f // fadd v15.2d, v11.2d, v13.2d
+	VSHL $52, V14.D2, V14.D2
+	VSHL $52, V15.D2, V15.D2
+	WORD $0x6e6edc8e // fmul v14.2d, v4.2d, v14.2d
+	WORD $0x6e6fdcaf // fmul v15.2d, v5.2d, v15.2d
+	WORD $0x4eecd54c // fsub v12.2d, v10.2d, v12.2d
+	WORD $0x4eebd52b // fsub v11.2d, v9.2d, v11.2d
+	WORD $0x4e6dd58c // fadd v12.2d, v12.2d, v13.2d
+	WORD $0x4e6dd56d // fadd v13.2d, v11.2d, v13.2d
+	VSHL $52, V12.D2, V12.D2
+	VSHL $52, V13.D2, V13.D2
+	WORD $0x6e6cddcc // fmul v12.2d, v14.2d, v12.2d
+	WORD $0x6e6ddded // fmul v13.2d, v15.2d, v13.2d
+	VBIT V6.B16, V7.B16, V12.B16
+	VBIT V3.B16, V7.B16, V13.B16
+	WORD $0x6ee0e4e0 // fcmgt v0.2d, v7.2d, v0.2d
+	WORD $0x6ee1e4e7 // fcmgt v7.2d, v7.2d, v1.2d
+	VBSL V8.B16, V12.B16, V0.B16
+	VBSL V8.B16, V13.B16, V7.B16
+	WORD $0x4e68d58c // fadd v12.2d, v12.2d, v8.2d
+	WORD $0x4e68d5a8 // fadd v8.2d, v13.2d, v8.2d
+	WORD $0x6e6cfc0c // fdiv v12.2d, v0.2d, v12.2d
+	WORD $0x6e68fce8 // fdiv v8.2d, v7.2d, v8.2d
+	FMOVQ F12, 0(R4)
+	FMOVQ F8, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F0
+	FMOVQ 160(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 384(R11), F3
+	VEOR V3.B16, V1.B16, V3.B16
+	FMOVQ 2000(R11), F1
+	WORD $0x6ee3e421 // fcmgt v1.2d, v1.2d, v3.2d
+	FMOVQ 2016(R11), F4
+	WORD $0x4ee3f483 // fmin v3.2d, v4.2d, v3.2d
+	FMOVQ 112(R11), F4
+	VBIT V1.B16, V4.B16, V3.B16
+	FMOVQ 2032(R11), F5
+	FMOVQ 2048(R11), F6
+	VMOV V6.B16, V31.B16
+	VFMLA V5.D2, V3.D2, V31.D2
+	VMOV V31.B16, V5.B16
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
+	FMOVQ 2064(R11), F5
+	VFMLS V5.D2, V6.D2, V3.D2
+	FMOVQ 2080(R11), F5
+	VFMLS V5.D2, V6.D2, V3.D2
+	FMOVQ 2096(R11), F5
+	FMOVQ 2112(R11), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 2128(R11), F5
+	VFMLA V3.D2, V7.D2, V5.D2
+	FMOVQ 2144(R11), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 2160(R11), F5
+	VFMLA V3.D2, V7.D2, V5.D2
+	FMOVQ 2176(R11), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 2192(R11), F5
+	VFMLA V3.D2, V7.D2, V5.D2
+	FMOVQ 2208(R11), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 2224(R11), F5
+	VFMLA V3.D2, V7.D2, V5.D2
+	FMOVQ 2240(R11), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
+	VFMLA V5.D2, V7.D2, V3.D2
+	FMOVQ 288(R11), F5
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	FMOVQ 2256(R11), F7
+	WORD $0x6e67dcc7 // fmul v7.2d, v6.2d, v7.2d
+	WORD $0x4e6198e7 // frintm v7.2d, v7.2d
+	FMOVQ 2272(R11), F8
+	WORD $0x4e68d4e9 // fadd v9.2d, v7.2d, v8.2d
+	VSHL $52, V9.D2, V9.D2
+	WORD $0x6e69dc69 // fmul v9.2d, v3.2d, v9.2d
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
+	WORD $0x4e68d4e8 // fadd v8.2d, v7.2d, v8.2d
+	VSHL $52, V8.D2, V8.D2
+	WORD $0x6e68dd28 // fmul v8.2d, v9.2d, v8.2d
+	VBIT V1.B16, V4.B16, V8.B16
+	WORD $0x6ee0e484 // fcmgt v4.2d, v4.2d, v0.2d
+	VBSL V5.B16, V8.B16, V4.B16
+	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
+	WORD $0x6e65fc85 // fdiv v5.2d, v4.2d, v5.2d
+	FMOVQ F5, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 160(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 384(R11), F3
+	VEOR V3.B16, V1.B16, V3.B16
+	FMOVQ 2000(R11), F1
+	WORD $0x6ee3e421 // fcmgt v1.2d, v1.2d, v3.2d
+	FMOVQ 2016(R11), F4
+	WORD $0x4ee3f483 // fmin v3.2d, v4.2d, v3.2d
+	FMOVQ 112(R11), F4
+	VBIT V1.B16, V4.B16, V3.B16
+	FMOVQ 2032(R11), F5
+	FMOVQ 2048(R11), F6
+	VMOV V6.B16, V31.B16
+	VFMLA V5.D2, V3.D2, V31.D2
+	VMOV V31.B16, V5.B16
+	WORD $0x4ee6d4a6 // fsub v6.2d, v5.2d, v6.2d
+	FMOVQ 2064(R11), F5
+	VFMLS V5.D2, V6.D2, V3.D2
+	FMOVQ 2080(R11), F5
+	VFMLS V5.D2, V6.D2, V3.D2
+	FMOVQ 2096(R11), F5
+	FMOVQ 2112(R11), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 2128(R11), F5
+	VFMLA V3.D2, V7.D2, V5.D2
+	FMOVQ 2144(R11), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 2160(R11), F5
+	VFMLA V3.D2, V7.D2, V5.D2
+	FMOVQ 2176(R11), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 2192(R11), F5
+	VFMLA V3.D2, V7.D2, V5.D2
+	FMOVQ 2208(R11), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	FMOVQ 2224(R11), F5
+	VFMLA V3.D2, V7.D2, V5.D2
+	FMOVQ 2240(R11), F7
+	VFMLA V3.D2, V5.D2, V7.D2
+	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
+	VFMLA V5.D2, V7.D2, V3.D2
+	FMOVQ 288(R11), F5
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	FMOVQ 2256(R11), F7
+	WORD $0x6e67dcc7 // fmul v7.2d, v6.2d, v7.2d
+	WORD $0x4e6198e7 // frintm v7.2d, v7.2d
+	FMOVQ 2272(R11), F8
+	WORD $0x4e68d4e9 // fadd v9.2d, v7.2d, v8.2d
+	VSHL $52, V9.D2, V9.D2
+	WORD $0x6e69dc69 // fmul v9.2d, v3.2d, v9.2d
+	WORD $0x4ee7d4c7 // fsub v7.2d, v6.2d, v7.2d
+	WORD $0x4e68d4e8 // fadd v8.2d, v7.2d, v8.2d
+	VSHL $52, V8.D2, V8.D2
+	WORD $0x6e68dd28 // fmul v8.2d, v9.2d, v8.2d
+	VBIT V1.B16, V4.B16, V8.B16
+	WORD $0x6ee0e484 // fcmgt v4.2d, v4.2d, v0.2d
+	VBSL V5.B16, V8.B16, V4.B16
+	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
+	WORD $0x6e65fc85 // fdiv v5.2d, v4.2d, v5.2d
+	MOVD R4, R21
+	VST1.P V5.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonErfF64Vv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 160(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 2960(R11), F3
+	WORD $0x4ee1f461 // fmin v1.2d, v3.2d, v1.2d
+	FMOVQ 288(R11), F3
+	WORD $0x4ee3d424 // fsub v4.2d, v1.2d, v3.2d
+	FMOVQ 2976(R11), F5
+	FMOVQ 2992(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3008(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3024(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3040(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3056(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3072(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3088(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3104(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3120(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3136(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3152(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3168(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3184(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3200(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3216(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3232(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3248(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 2032(R11), F4
+	FMOVQ 2048(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.D2, V6.D2, V31.D2
+	VMOV V31.B16, V4.B16
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
+	FMOVQ 2064(R11), F4
+	VFMLS V4.D2, V5.D2, V6.D2
+	FMOVQ 2080(R11), F4
+	VFMLS V4.D2, V5.D2, V6.D2
+	FMOVQ 2096(R11), F4
+	FMOVQ 2112(R11), F7
+	VFMLA V6.D2, V4.D2, V7.D2
+	FMOVQ 2128(R11), F4
+	VFMLA V6.D2, V7.D2, V4.D2
+	FMOVQ 2144(R11), F7
+	VFMLA V6.D2, V4.D2, V7.D2
+	FMOVQ 2160(R11), F4
+	VFMLA V6.D2, V7.D2, V4.D2
+	FMOVQ 2176(R11), F7
+	VFMLA V6.D2, V4.D2, V7.D2
+	FMOVQ 2192(R11), F4
+	VFMLA V6.D2, V7.D2, V4.D2
+	FMOVQ 2208(R11), F7
+	VFMLA V6.D2, V4.D2, V7.D2
+	FMOVQ 2224(R11), F4
+	VFMLA V6.D2, V7.D2, V4.D2
+	FMOVQ 2240(R11), F7
+	VFMLA V6.D2, V4.D2, V7.D2
+	WORD $0x6e66dcc4 // fmul v4.2d, v6.2d, v6.2d
+	VFMLA V4.D2, V7.D2, V6.D2
+	WORD $0x4e63d4c6 // fadd v6.2d, v6.2d, v3.2d
+	FMOVQ 2272(R11), F4
+	WORD $0x4e64d4a4 // fadd v4.2d, v5.2d, v4.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x6e64dcc4 // fmul v4.2d, v6.2d, v4.2d
+	WORD $0x4ee4d464 // fsub v4.2d, v3.2d, v4.2d
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	FMOVQ 3264(R11), F6
+	FMOVQ 3280(R11), F7
+	VFMLA V5.D2, V6.D2, V7.D2
+	FMOVQ 3296(R11), F6
+	VFMLA V5.D2, V7.D2, V6.D2
+	FMOVQ 3312(R11), F7
+	VFMLA V5.D2, V6.D2, V7.D2
+	FMOVQ 3328(R11), F6
+	VFMLA V5.D2, V7.D2, V6.D2
+	FMOVQ 3344(R11), F7
+	VFMLA V5.D2, V6.D2, V7.D2
+	FMOVQ 3360(R11), F6
+	VFMLA V5.D2, V7.D2, V6.D2
+	FMOVQ 3376(R11), F7
+	VFMLA V5.D2, V6.D2, V7.D2
+	FMOVQ 3392(R11), F6
+	VFMLA V5.D2, V7.D2, V6.D2
+	FMOVQ 3408(R11), F7
+	VFMLA V5.D2, V6.D2, V7.D2
+	FMOVQ 3424(R11), F6
+	VFMLA V5.D2, V7.D2, V6.D2
+	FMOVQ 3440(R11), F7
+	VFMLA V5.D2, V6.D2, V7.D2
+	VMOV V1.B16, V31.B16
+	VFMLA V1.D2, V7.D2, V31.D2
+	VMOV V31.B16, V7.B16
+	WORD $0x6ee1e463 // fcmgt v3.2d, v3.2d, v1.2d
+	VBIT V3.B16, V7.B16, V4.B16
+	FMOVQ 384(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	VEOR V1.B16, V4.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 160(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	FMOVQ 2960(R11), F3
+	WORD $0x4ee1f461 // fmin v1.2d, v3.2d, v1.2d
+	FMOVQ 288(R11), F3
+	WORD $0x4ee3d424 // fsub v4.2d, v1.2d, v3.2d
+	FMOVQ 2976(R11), F5
+	FMOVQ 2992(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3008(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3024(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3040(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3056(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3072(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3088(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3104(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3120(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3136(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3152(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3168(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3184(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3200(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3216(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 3232(R11), F5
+	VFMLA V4.D2, V6.D2, V5.D2
+	FMOVQ 3248(R11), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 2032(R11), F4
+	FMOVQ 2048(R11), F5
+	VMOV V5.B16, V31.B16
+	VFMLA V4.D2, V6.D2, V31.D2
+	VMOV V31.B16, V4.B16
+	WORD $0x4ee5d485 // fsub v5.2d, v4.2d, v5.2d
+	FMOVQ 2064(R11), F4
+	VFMLS V4.D2, V5.D2, V6.D2
+	FMOVQ 2080(R11), F4
+	VFMLS V4.D2, V5.D2, V6.D2
+	FMOVQ 2096(R11), F4
+	FMOVQ 2112(R11), F7
+	VFMLA V6.D2, V4.D2, V7.D2
+	FMOVQ 2128(R11), F4
+	VFMLA V6.D2, V7.D2, V4.D2
+	FMOVQ 2144(R11), F7
+	VFMLA V6.D2, V4.D2, V7.D2
+	FMOVQ 2160(R11), F4
+	VFMLA V6.D2, V7.D2, V4.D2
+	FMOVQ 2176(R11), F7
+	VFMLA V6.D2, V4.D2, V7.D2
+	FMOVQ 2192(R11), F4
+	VFMLA V6.D2, V7.D2, V4.D2
+	FMOVQ 2208(R11), F7
+	VFMLA V6.D2, V4.D2, V7.D2
+	FMOVQ 2224(R11), F4
+	VFMLA V6.D2, V7.D2, V4.D2
+	FMOVQ 2240(R11), F7
+	VFMLA V6.D2, V4.D2, V7.D2
+	WORD $0x6e66dcc4 // fmul v4.2d, v6.2d, v6.2d
+	VFMLA V4.D2, V7.D2, V6.D2
+	WORD $0x4e63d4c6 // fadd v6.2d, v6.2d, v3.2d
+	FMOVQ 2272(R11), F4
+	WORD $0x4e64d4a4 // fadd v4.2d, v5.2d, v4.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x6e64dcc4 // fmul v4.2d, v6.2d, v4.2d
+	WORD $0x4ee4d464 // fsub v4.2d, v3.2d, v4.2d
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	FMOVQ 3264(R11), F6
+	FMOVQ 3280(R11), F7
+	VFMLA V5.D2, V6.D2, V7.D2
+	FMOVQ 3296(R11), F6
+	VFMLA V5.D2, V7.D2, V6.D2
+	FMOVQ 3312(R11), F7
+	VFMLA V5.D2, V6.D2, V7.D2
+	FMOVQ 3328(R11), F6
+	VFMLA V5.D2, V7.D2, V6.D2
+	FMOVQ 3344(R11), F7
+	VFMLA V5.D2, V6.D2, V7.D2
+	FMOVQ 3360(R11), F6
+	VFMLA V5.D2, V7.D2, V6.D2
+	FMOVQ 3376(R11), F7
+	VFMLA V5.D2, V6.D2, V7.D2
+	FMOVQ 3392(R11), F6
+	VFMLA V5.D2, V7.D2, V6.D2
+	FMOVQ 3408(R11), F7
+	VFMLA V5.D2, V6.D2, V7.D2
+	FMOVQ 3424(R11), F6
+	VFMLA V5.D2, V7.D2, V6.D2
+	FMOVQ 3440(R11), F7
+	VFMLA V5.D2, V6.D2, V7.D2
+	VMOV V1.B16, V31.B16
+	VFMLA V1.D2, V7.D2, V31.D2
+	VMOV V31.B16, V7.B16
+	WORD $0x6ee1e463 // fcmgt v3.2d, v3.2d, v1.2d
+	VBIT V3.B16, V7.B16, V4.B16
+	FMOVQ 384(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	VEOR V1.B16, V4.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonSinF64Vv(SB), $96-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V1.B16
+	WORD $0x4ee03421 // cmgt v1.2d, v1.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 160(R11), F2
+	VAND V2.B16, V0.B16, V2.B16
+	FMOVQ 3456(R11), F3
+	FMOVQ 2048(R11), F4
+	VMOV V4.B16, V31.B16
+	VFMLA V3.D2, V2.D2, V31.D2
+	VMOV V31.B16, V3.B16
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	FMOVQ 3472(R11), F5
+	WORD $0x6e65dc66 // fmul v6.2d, v3.2d, v5.2d
+	FMOVQ 384(R11), F7
+	VEOR V7.B16, V6.B16, V8.B16
+	VFMLA V5.D2, V3.D2, V8.D2
+	FMOVQ 3488(R11), F5
+	VMOV V2.B16, V9.B16
+	VFMLS V5.D2, V3.D2, V9.D2
+	WORD $0x4e66d52a // fadd v10.2d, v9.2d, v6.2d
+	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
+	WORD $0x4e66d526 // fadd v6.2d, v9.2d, v6.2d
+	FMOVQ 3504(R11), F9
+	VFMLS V9.D2, V3.D2, V8.D2
+	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
+	VMOV V3.B16, V6.B16
+	VMOV V10.B16, V3.B16
+	VMOV V8.B16, V9.B16
+	FMOVQ 3520(R11), F8
+	WORD $0x6ee8e448 // fcmgt v8.2d, v2.2d, v8.2d
+	VADDP V8.S4, V8.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBZ R13, region3Done
+region3:
+	VUSHR $52, V2.D2, V4.D2
+	FMOVQ 2048(R11), F5
+	VORR V5.B16, V4.B16, V4.B16
+	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
+	FMOVQ 3536(R11), F7
+	WORD $0x4ee7d487 // fsub v7.2d, v4.2d, v7.2d
+	FMOVQ 3552(R11), F4
+	WORD $0x4ee4d4e4 // fsub v4.2d, v7.2d, v4.2d
+	FMOVQ 3568(R11), F7
+	WORD $0x6e67dc87 // fmul v7.2d, v4.2d, v7.2d
+	WORD $0x4e6198e7 // frintm v7.2d, v7.2d
+	FMOVQ 112(R11), F4
+	WORD $0x4e67f487 // fmax v7.2d, v4.2d, v7.2d
+	WORD $0x4e65d4ea // fadd v10.2d, v7.2d, v5.2d
+	WORD $0x6ee5854a // sub v10.2d, v10.2d, v5.2d
+	FMOVQ F10, 16(RSP)
+	FMOVQ 3584(R11), F11
+	WORD $0x6e6bdceb // fmul v11.2d, v7.2d, v11.2d
+	FMOVQ 2272(R11), F7
+	WORD $0x4e67d567 // fadd v7.2d, v11.2d, v7.2d
+	VSHL $52, V7.D2, V7.D2
+	WORD $0x6e67dc47 // fmul v7.2d, v2.2d, v7.2d
+	FMOVQ F7, 32(RSP)
+	FMOVQ F4, 48(RSP)
+	FMOVQ F4, 64(RSP)
+	FMOVQ F4, 80(RSP)
+region4:
+	FMOVQ 32(RSP), F4
+	FMOVQ 3600(R11), F5
+	WORD $0x6e65dc85 // fmul v5.2d, v4.2d, v5.2d
+	FMOVQ F5, 32(RSP)
+	FMOVQ 32(RSP), F4
+	FMOVQ 16(RSP), F5
+	VMOV V5.D[0], R12
+	ADD R12<<3, R11, R12
+	ADD $3616, R12
+	VLD1 (R12), V7.D[0]
+	VMOV V5.D[1], R12
+	ADD R12<<3, R11, R12
+	ADD $3616, R12
+	VLD1 (R12), V7.D[1]
+	WORD $0x6e67dc85 // fmul v5.2d, v4.2d, v7.2d
+	FMOVQ 384(R11), F11
+	VEOR V11.B16, V5.B16, V12.B16
+	VFMLA V7.D2, V4.D2, V12.D2
+	FMOVQ 2480(R11), F4
+	WORD $0x6e64dca7 // fmul v7.2d, v5.2d, v4.2d
+	WORD $0x4e6188e7 // frintn v7.2d, v7.2d
+	FMOVQ 2496(R11), F13
+	VFMLS V13.D2, V7.D2, V5.D2
+	FMOVQ 64(RSP), F7
+	WORD $0x4e65d4ee // fadd v14.2d, v7.2d, v5.2d
+	WORD $0x4ee7d5cf // fsub v15.2d, v14.2d, v7.2d
+	WORD $0x4eefd5d0 // fsub v16.2d, v14.2d, v15.2d
+	WORD $0x4ef0d4f0 // fsub v16.2d, v7.2d, v16.2d
+	WORD $0x4eefd4af // fsub v15.2d, v5.2d, v15.2d
+	WORD $0x4e6fd60f // fadd v15.2d, v16.2d, v15.2d
+	FMOVQ 80(RSP), F5
+	WORD $0x4e65d5e5 // fadd v5.2d, v15.2d, v5.2d
+	WORD $0x4e6189c7 // frintn v7.2d, v14.2d
+	WORD $0x4ee7d5ce // fsub v14.2d, v14.2d, v7.2d
+	WORD $0x4e65d5cf // fadd v15.2d, v14.2d, v5.2d
+	WORD $0x4eeed5f0 // fsub v16.2d, v15.2d, v14.2d
+	WORD $0x4ef0d5f1 // fsub v17.2d, v15.2d, v16.2d
+	WORD $0x4ef1d5d1 // fsub v17.2d, v14.2d, v17.2d
+	WORD $0x4ef0d4b0 // fsub v16.2d, v5.2d, v16.2d
+	WORD $0x4e70d630 // fadd v16.2d, v17.2d, v16.2d
+	FMOVQ 48(RSP), F5
+	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
+	FMOVQ F7, 48(RSP)
+	FMOVQ F15, 64(RSP)
+	FMOVQ F16, 80(RSP)
+	WORD $0x6e64dd84 // fmul v4.2d, v12.2d, v4.2d
+	WORD $0x4e618884 // frintn v4.2d, v4.2d
+	VFMLS V13.D2, V4.D2, V12.D2
+	FMOVQ 64(RSP), F4
+	WORD $0x4e6cd485 // fadd v5.2d, v4.2d, v12.2d
+	WORD $0x4ee4d4a7 // fsub v7.2d, v5.2d, v4.2d
+	WORD $0x4ee7d4ad // fsub v13.2d, v5.2d, v7.2d
+	WORD $0x4eedd48d // fsub v13.2d, v4.2d, v13.2d
+	WORD $0x4ee7d587 // fsub v7.2d, v12.2d, v7.2d
+	WORD $0x4e67d5a7 // fadd v7.2d, v13.2d, v7.2d
+	FMOVQ 80(RSP), F4
+	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
+	WORD $0x4e6188a7 // frintn v7.2d, v5.2d
+	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
+	WORD $0x4e64d4ac // fadd v12.2d, v5.2d, v4.2d
+	WORD $0x4ee5d58d // fsub v13.2d, v12.2d, v5.2d
+	WORD $0x4eedd58e // fsub v14.2d, v12.2d, v13.2d
+	WORD $0x4eeed4ae // fsub v14.2d, v5.2d, v14.2d
+	WORD $0x4eedd48d // fsub v13.2d, v4.2d, v13.2d
+	WORD $0x4e6dd5cd // fadd v13.2d, v14.2d, v13.2d
+	FMOVQ 48(RSP), F4
+	WORD $0x4e67d487 // fadd v7.2d, v4.2d, v7.2d
+	FMOVQ F7, 48(RSP)
+	FMOVQ F12, 64(RSP)
+	FMOVQ F13, 80(RSP)
+	FMOVQ 16(RSP), F4
+	FMOVQ 48(R11), F5
+	WORD $0x4ee58484 // add v4.2d, v4.2d, v5.2d
+	FMOVQ F4, 16(RSP)
+	FMOVQ 16(RSP), F4
+	FMOVQ 3808(R11), F7
+	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
+	WORD $0x4ee434e7 // cmgt v7.2d, v7.2d, v4.2d
+	VADDP V7.S4, V7.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region4
+region4Done:
+	FMOVQ 48(RSP), F4
+	FMOVQ 64(RSP), F5
+	FMOVQ 80(RSP), F7
+	FMOVQ 3488(R11), F10
+	WORD $0x6e65dd4b // fmul v11.2d, v10.2d, v5.2d
+	FMOVQ 384(R11), F12
+	VEOR V12.B16, V11.B16, V13.B16
+	VFMLA V5.D2, V10.D2, V13.D2
+	FMOVQ 3824(R11), F14
+	VFMLA V5.D2, V14.D2, V13.D2
+	VFMLA V7.D2, V10.D2, V13.D2
+	VMOV V6.B16, V5.B16
+	VBIT V8.B16, V4.B16, V5.B16
+	VMOV V5.B16, V6.B16
+	VMOV V3.B16, V4.B16
+	VBIT V8.B16, V11.B16, V4.B16
+	VMOV V4.B16, V3.B16
+	VMOV V9.B16, V4.B16
+	VBIT V8.B16, V13.B16, V4.B16
+	VMOV V4.B16, V9.B16
+region3Done:
+	WORD $0x6e63dc62 // fmul v2.2d, v3.2d, v3.2d
+	FMOVQ 3840(R11), F4
+	FMOVQ 3856(R11), F5
+	VFMLA V2.D2, V4.D2, V5.D2
+	FMOVQ 3872(R11), F4
+	VFMLA V2.D2, V5.D2, V4.D2
+	FMOVQ 3888(R11), F5
+	VFMLA V2.D2, V4.D2, V5.D2
+	FMOVQ 3904(R11), F4
+	VFMLA V2.D2, V5.D2, V4.D2
+	FMOVQ 3920(R11), F5
+	VFMLA V2.D2, V4.D2, V5.D2
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	VMOV V9.B16, V31.B16
+	VFMLA V4.D2, V5.D2, V31.D2
+	VMOV V31.B16, V4.B16
+	WORD $0x4e63d484 // fadd v4.2d, v4.2d, v3.2d
+	FMOVQ 3936(R11), F5
+	FMOVQ 3952(R11), F7
+	VFMLA V2.D2, V5.D2, V7.D2
+	FMOVQ 3968(R11), F5
+	VFMLA V2.D2, V7.D2, V5.D2
+	FMOVQ 3984(R11), F7
+	VFMLA V2.D2, V5.D2, V7.D2
+	FMOVQ 4000(R11), F5
+	VFMLA V2.D2, V7.D2, V5.D2
+	FMOVQ 4016(R11), F7
+	VFMLA V2.D2, V5.D2, V7.D2
+	FMOVQ 4032(R11), F5
+	VFMLA V2.D2, V7.D2, V5.D2
+	WORD $0x6e69dc69 // fmul v9.2d, v3.2d, v9.2d
+	FMOVQ 384(R11), F3
+	VEOR V3.B16, V9.B16, V9.B16
+	VFMLA V2.D2, V5.D2, V9.D2
+	FMOVQ 288(R11), F2
+	WORD $0x4e62d522 // fadd v2.2d, v9.2d, v2.2d
+	FMOVQ 2048(R11), F5
+	WORD $0x4e65d4c5 // fadd v5.2d, v6.2d, v5.2d
+	FMOVQ 48(R11), F6
+	VAND V6.B16, V5.B16, V7.B16
+	FMOVQ 112(R11), F8
+	WORD $0x6ee88ce8 // cmeq v8.2d, v7.2d, v8.2d
+	VBIT V8.B16, V4.B16, V2.B16
+	VSHL $62, V5.D2, V5.D2
+	VAND V3.B16, V5.B16, V5.B16
+	VEOR V5.B16, V2.B16, V5.B16
+	VAND V3.B16, V0.B16, V3.B16
+	VEOR V3.B16, V5.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region5Done
+region5:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 160(R11), F2
+	VAND V2.B16, V0.B16, V2.B16
+	FMOVQ 3456(R11), F3
+	FMOVQ 2048(R11), F4
+	VMOV V4.B16, V31.B16
+	VFMLA V3.D2, V2.D2, V31.D2
+	VMOV V31.B16, V3.B16
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	FMOVQ 3472(R11), F5
+	WORD $0x6e65dc66 // fmul v6.2d, v3.2d, v5.2d
+	FMOVQ 384(R11), F7
+	VEOR V7.B16, V6.B16, V8.B16
+	VFMLA V5.D2, V3.D2, V8.D2
+	FMOVQ 3488(R11), F5
+	VMOV V2.B16, V9.B16
+	VFMLS V5.D2, V3.D2, V9.D2
+	WORD $0x4e66d52a // fadd v10.2d, v9.2d, v6.2d
+	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
+	WORD $0x4e66d526 // fadd v6.2d, v9.2d, v6.2d
+	FMOVQ 3504(R11), F9
+	VFMLS V9.D2, V3.D2, V8.D2
+	WORD $0x4e68d4c8 // fadd v8.2d, v6.2d, v8.2d
+	VMOV V3.B16, V6.B16
+	VMOV V10.B16, V3.B16
+	VMOV V8.B16, V9.B16
+	FMOVQ 3520(R11), F8
+	WORD $0x6ee8e448 // fcmgt v8.2d, v2.2d, v8.2d
+	VADDP V8.S4, V8.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBZ R13, region6Done
+region6:
+	VUSHR $52, V2.D2, V4.D2
+	FMOVQ 2048(R11), F5
+	VORR V5.B16, V4.B16, V4.B16
+	WORD $0x4ee5d484 // fsub v4.2d, v4.2d, v5.2d
+	FMOVQ 3536(R11), F7
+	WORD $0x4ee7d487 // fsub v7.2d, v4.2d, v7.2d
+	FMOVQ 3552(R11), F4
+	WORD $0x4ee4d4e4 // fsub v4.2d, v7.2d, v4.2d
+	FMOVQ 3568(R11), F7
+	WORD $0x6e67dc87 // fmul v7.2d, v4.2d, v7.2d
+	WORD $0x4e6198e7 // frintm v7.2d, v7.2d
+	FMOVQ 112(R11), F4
+	WORD $0x4e67f487 // fmax v7.2d, v4.2d, v7.2d
+	WORD $0x4e65d4ea // fadd v10.2d, v7.2d, v5.2d
+	WORD $0x6ee5854a // sub v10.2d, v10.2d, v5.2d
+	FMOVQ F10, 80(RSP)
+	FMOVQ 3584(R11), F11
+	WORD $0x6e6bdceb // fmul v11.2d, v7.2d, v11.2d
+	FMOVQ 2272(R11), F7
+	WORD $0x4e67d567 // fadd v7.2d, v11.2d, v7.2d
+	VSHL $52, V7.D2, V7.D2
+	WORD $0x6e67dc47 // fmul v7.2d, v2.2d, v7.2d
+	FMOVQ F7, 64(RSP)
+	FMOVQ F4, 48(RSP)
+	FMOVQ F4, 32(RSP)
+	FMOVQ F4, 16(RSP)
+region7:
+	FMOVQ 64(RSP), F4
+	FMOVQ 3600(R11), F5
+	WORD $0x6e65dc85 // fmul v5.2d, v4.2d, v5.2d
+	FMOVQ F5, 64(RSP)
+	FMOVQ 64(RSP), F4
+	FMOVQ 80(RSP), F5
+	VMOV V5.D[0], R12
+	ADD R12<<3, R11, R12
+	ADD $3616, R12
+	VLD1 (R12), V7.D[0]
+	VMOV V5.D[1], R12
+	ADD R12<<3, R11, R12
+	ADD $3616, R12
+	VLD1 (R12), V7.D[1]
+	WORD $0x6e67dc85 // fmul v5.2d, v4.2d, v7.2d
+	FMOVQ 384(R11), F11
+	VEOR V11.B16, V5.B16, V12.B16
+	VFMLA V7.D2, V4.D2, V12.D2
+	FMOVQ 2480(R11), F4
+	WORD $0x6e64dca7 // fmul v7.2d, v5.2d, v4.2d
+	WORD $0x4e6188e7 // frintn v7.2d, v7.2d
+	FMOVQ 2496(R11), F13
+	VFMLS V13.D2, V7.D2, V5.D2
+	FMOVQ 32(RSP), F7
+	WORD $0x4e65d4ee // fadd v14.2d, v7.2d, v5.2d
+	WORD $0x4ee7d5cf // fsub v15.2d, v14.2d, v7.2d
+	WORD $0x4eefd5d0 // fsub v16.2d, v14.2d, v15.2d
+	WORD $0x4ef0d4f0 // fsub v16.2d, v7.2d, v16.2d
+	WORD $0x4eefd4af // fsub v15.2d, v5.2d, v15.2d
+	WORD $0x4e6fd60f // fadd v15.2d, v16.2d, v15.2d
+	FMOVQ 16(RSP), F5
+	WORD $0x4e65d5e5 // fadd v5.2d, v15.2d, v5.2d
+	WORD $0x4e6189c7 // frintn v7.2d, v14.2d
+	WORD $0x4ee7d5ce // fsub v14.2d, v14.2d, v7.2d
+	WORD $0x4e65d5cf // fadd v15.2d, v14.2d, v5.2d
+	WORD $0x4eeed5f0 // fsub v16.2d, v15.2d, v14.2d
+	WORD $0x4ef0d5f1 // fsub v17.2d, v15.2d, v16.2d
+	WORD $0x4ef1d5d1 // fsub v17.2d, v14.2d, v17.2d
+	WORD $0x4ef0d4b0 // fsub v16.2d, v5.2d, v16.2d
+	WORD $0x4e70d630 // fadd v16.2d, v17.2d, v16.2d
+	FMOVQ 48(RSP), F5
+	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
+	FMOVQ F7, 48(RSP)
+	FMOVQ F15, 32(RSP)
+	FMOVQ F16, 16(RSP)
+	WORD $0x6e64dd84 // fmul v4.2d, v12.2d, v4.2d
+	WORD $0x4e618884 // frintn v4.2d, v4.2d
+	VFMLS V13.D2, V4.D2, V12.D2
+	FMOVQ 32(RSP), F4
+	WORD $0x4e6cd485 // fadd v5.2d, v4.2d, v12.2d
+	WORD $0x4ee4d4a7 // fsub v7.2d, v5.2d, v4.2d
+	WORD $0x4ee7d4ad // fsub v13.2d, v5.2d, v7.2d
+	WORD $0x4eedd48d // fsub v13.2d, v4.2d, v13.2d
+	WORD $0x4ee7d587 // fsub v7.2d, v12.2d, v7.2d
+	WORD $0x4e67d5a7 // fadd v7.2d, v13.2d, v7.2d
+	FMOVQ 16(RSP), F4
+	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
+	WORD $0x4e6188a7 // frintn v7.2d, v5.2d
+	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
+	WORD $0x4e64d4ac // fadd v12.2d, v5.2d, v4.2d
+	WORD $0x4ee5d58d // fsub v13.2d, v12.2d, v5.2d
+	WORD $0x4eedd58e // fsub v14.2d, v12.2d, v13.2d
+	WORD $0x4eeed4ae // fsub v14.2d, v5.2d, v14.2d
+	WORD $0x4eedd48d // fsub v13.2d, v4.2d, v13.2d
+	WORD $0x4e6dd5cd // fadd v13.2d, v14.2d, v13.2d
+	FMOVQ 48(RSP), F4
+	WORD $0x4e67d487 // fadd v7.2d, v4.2d, v7.2d
+	FMOVQ F7, 48(RSP)
+	FMOVQ F12, 32(RSP)
+	FMOVQ F13, 16(RSP)
+	FMOVQ 80(RSP), F4
+	FMOVQ 48(R11), F5
+	WORD $0x4ee58484 // add v4.2d, v4.2d, v5.2d
+	FMOVQ F4, 80(RSP)
+	FMOVQ 80(RSP), F4
+	FMOVQ 3808(R11), F7
+	WORD $0x4ee78547 // add v7.2d, v10.2d, v7.2d
+	WORD $0x4ee434e7 // cmgt v7.2d, v7.2d, v4.2d
+	VADDP V7.S4, V7.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region7
+region7Done:
+	FMOVQ 48(RSP), F4
+	FMOVQ 32(RSP), F5
+	FMOVQ 16(RSP), F7
+	FMOVQ 3488(R11), F10
+	WORD $0x6e65dd4b // fmul v11.2d, v10.2d, v5.2d
+	FMOVQ 384(R11), F12
+	VEOR V12.B16, V11.B16, V13.B16
+	VFMLA V5.D2, V10.D2, V13.D2
+	FMOVQ 3824(R11), F14
+	VFMLA V5.D2, V14.D2, V13.D2
+	VFMLA V7.D2, V10.D2, V13.D2
+	VMOV V6.B16, V5.B16
+	VBIT V8.B16, V4.B16, V5.B16
+	VMOV V5.B16, V6.B16
+	VMOV V3.B16, V4.B16
+	VBIT V8.B16, V11.B16, V4.B16
+	VMOV V4.B16, V3.B16
+	VMOV V9.B16, V4.B16
+	VBIT V8.B16, V13.B16, V4.B16
+	VMOV V4.B16, V9.B16
+region6Done:
+	WORD $0x6e63dc62 // fmul v2.2d, v3.2d, v3.2d
+	FMOVQ 3840(R11), F4
+	FMOVQ 3856(R11), F5
+	VFMLA V2.D2, V4.D2, V5.D2
+	FMOVQ 3872(R11), F4
+	VFMLA V2.D2, V5.D2, V4.D2
+	FMOVQ 3888(R11), F5
+	VFMLA V2.D2, V4.D2, V5.D2
+	FMOVQ 3904(R11), F4
+	VFMLA V2.D2, V5.D2, V4.D2
+	FMOVQ 3920(R11), F5
+	VFMLA V2.D2, V4.D2, V5.D2
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	VMOV V9.B16, V31.B16
+	VFMLA V4.D2, V5.D2, V31.D2
+	VMOV V31.B16, V4.B16
+	WORD $0x4e63d484 // fadd v4.2d, v4.2d, v3.2d
+	FMOVQ 3936(R11), F5
+	FMOVQ 3952(R11), F7
+	VFMLA V2.D2, V5.D2, V7.D2
+	FMOVQ 3968(R11), F5
+	VFMLA V2.D2, V7.D2, V5.D2
+	FMOVQ 3984(R11), F7
+	VFMLA V2.D2, V5.D2, V7.D2
+	FMOVQ 4000(R11), F5
+	VFMLA V2.D2, V7.D2, V5.D2
+	FMOVQ 4016(R11), F7
+	VFMLA V2.D2, V5.D2, V7.D2
+	FMOVQ 4032(R11), F5
+	VFMLA V2.D2, V7.D2, V5.D2
+	WORD $0x6e69dc69 // fmul v9.2d, v3.2d, v9.2d
+	FMOVQ 384(R11), F3
+	VEOR V3.B16, V9.B16, V9.B16
+	VFMLA V2.D2, V5.D2, V9.D2
+	FMOVQ 288(R11), F2
+	WORD $0x4e62d522 // fadd v2.2d, v9.2d, v2.2d
+	FMOVQ 2048(R11), F5
+	WORD $0x4e65d4c5 // fadd v5.2d, v6.2d, v5.2d
+	FMOVQ 48(R11), F6
+	VAND V6.B16, V5.B16, V7.B16
+	FMOVQ 112(R11), F8
+	WORD $0x6ee88ce8 // cmeq v8.2d, v7.2d, v8.2d
+	VBIT V8.B16, V4.B16, V2.B16
+	VSHL $62, V5.D2, V5.D2
+	VAND V3.B16, V5.B16, V5.B16
+	VEOR V5.B16, V2.B16, V5.B16
+	VAND V3.B16, V0.B16, V3.B16
+	VEOR V3.B16, V5.B16, V3.B16
+	MOVD R4, R21
+	VST1.P V3.D[0], 8(R21)
+region5Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonCosF64Vv(SB), $96-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V1.B16
+	WORD $0x4ee03421 // cmgt v1.2d, v1.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 160(R11), F2
+	VAND V2.B16, V0.B16, V2.B16
+	FMOVQ 3456(R11), F0
+	FMOVQ 2048(R11), F3
+	VMOV V3.B16, V31.B16
+	VFMLA V0.D2, V2.D2, V31.D2
+	VMOV V31.B16, V0.B16
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	FMOVQ 3472(R11), F4
+	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
+	FMOVQ 384(R11), F6
+	VEOR V6.B16, V5.B16, V7.B16
+	VFMLA V4.D2, V0.D2, V7.D2
+	FMOVQ 3488(R11), F4
+	VMOV V2.B16, V8.B16
+	VFMLS V4.D2, V0.D2, V8.D2
+	WORD $0x4e65d509 // fadd v9.2d, v8.2d, v5.2d
+	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
+	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
+	FMOVQ 3504(R11), F8
+	VFMLS V8.D2, V0.D2, V7.D2
+	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
+	VMOV V0.B16, V5.B16
+	VMOV V9.B16, V0.B16
+	VMOV V7.B16, V8.B16
+	FMOVQ 3520(R11), F7
+	WORD $0x6ee7e447 // fcmgt v7.2d, v2.2d, v7.2d
+	VADDP V7.S4, V7.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBZ R13, region3Done
+region3:
+	VUSHR $52, V2.D2, V3.D2
+	FMOVQ 2048(R11), F4
+	VORR V4.B16, V3.B16, V3.B16
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	FMOVQ 3536(R11), F6
+	WORD $0x4ee6d466 // fsub v6.2d, v3.2d, v6.2d
+	FMOVQ 3552(R11), F3
+	WORD $0x4ee3d4c3 // fsub v3.2d, v6.2d, v3.2d
+	FMOVQ 3568(R11), F6
+	WORD $0x6e66dc66 // fmul v6.2d, v3.2d, v6.2d
+	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
+	FMOVQ 112(R11), F3
+	WORD $0x4e66f466 // fmax v6.2d, v3.2d, v6.2d
+	WORD $0x4e64d4c9 // fadd v9.2d, v6.2d, v4.2d
+	WORD $0x6ee48529 // sub v9.2d, v9.2d, v4.2d
+	FMOVQ F9, 16(RSP)
+	FMOVQ 3584(R11), F10
+	WORD $0x6e6adcca // fmul v10.2d, v6.2d, v10.2d
+	FMOVQ 2272(R11), F6
+	WORD $0x4e66d546 // fadd v6.2d, v10.2d, v6.2d
+	VSHL $52, V6.D2, V6.D2
+	WORD $0x6e66dc46 // fmul v6.2d, v2.2d, v6.2d
+	FMOVQ F6, 32(RSP)
+	FMOVQ F3, 48(RSP)
+	FMOVQ F3, 64(RSP)
+	FMOVQ F3, 80(RSP)
+region4:
+	FMOVQ 32(RSP), F3
+	FMOVQ 3600(R11), F4
+	WORD $0x6e64dc64 // fmul v4.2d, v3.2d, v4.2d
+	FMOVQ F4, 32(RSP)
+	FMOVQ 32(RSP), F3
+	FMOVQ 16(RSP), F4
+	VMOV V4.D[0], R12
+	ADD R12<<3, R11, R12
+	ADD $3616, R12
+	VLD1 (R12), V6.D[0]
+	VMOV V4.D[1], R12
+	ADD R12<<3, R11, R12
+	ADD $3616, R12
+	VLD1 (R12), V6.D[1]
+	WORD $0x6e66dc64 // fmul v4.2d, v3.2d, v6.2d
+	FMOVQ 384(R11), F10
+	VEOR V10.B16, V4.B16, V11.B16
+	VFMLA V6.D2, V3.D2, V11.D2
+	FMOVQ 2480(R11), F3
+	WORD $0x6e63dc86 // fmul v6.2d, v4.2d, v3.2d
+	WORD $0x4e6188c6 // frintn v6.2d, v6.2d
+	FMOVQ 2496(R11), F12
+	VFMLS V12.D2, V6.D2, V4.D2
+	FMOVQ 64(RSP), F6
+	WORD $0x4e64d4cd // fadd v13.2d, v6.2d, v4.2d
+	WORD $0x4ee6d5ae // fsub v14.2d, v13.2d, v6.2d
+	WORD $0x4eeed5af // fsub v15.2d, v13.2d, v14.2d
+	WORD $0x4eefd4cf // fsub v15.2d, v6.2d, v15.2d
+	WORD $0x4eeed48e // fsub v14.2d, v4.2d, v14.2d
+	WORD $0x4e6ed5ee // fadd v14.2d, v15.2d, v14.2d
+	FMOVQ 80(RSP), F4
+	WORD $0x4e64d5c4 // fadd v4.2d, v14.2d, v4.2d
+	WORD $0x4e6189a6 // frintn v6.2d, v13.2d
+	WORD $0x4ee6d5ad // fsub v13.2d, v13.2d, v6.2d
+	WORD $0x4e64d5ae // fadd v14.2d, v13.2d, v4.2d
+	WORD $0x4eedd5cf // fsub v15.2d, v14.2d, v13.2d
+	WORD $0x4eefd5d0 // fsub v16.2d, v14.2d, v15.2d
+	WORD $0x4ef0d5b0 // fsub v16.2d, v13.2d, v16.2d
+	WORD $0x4eefd48f // fsub v15.2d, v4.2d, v15.2d
+	WORD $0x4e6fd60f // fadd v15.2d, v16.2d, v15.2d
+	FMOVQ 48(RSP), F4
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	FMOVQ F6, 48(RSP)
+	FMOVQ F14, 64(RSP)
+	FMOVQ F15, 80(RSP)
+	WORD $0x6e63dd63 // fmul v3.2d, v11.2d, v3.2d
+	WORD $0x4e618863 // frintn v3.2d, v3.2d
+	VFMLS V12.D2, V3.D2, V11.D2
+	FMOVQ 64(RSP), F3
+	WORD $0x4e6bd464 // fadd v4.2d, v3.2d, v11.2d
+	WORD $0x4ee3d486 // fsub v6.2d, v4.2d, v3.2d
+	WORD $0x4ee6d48c // fsub v12.2d, v4.2d, v6.2d
+	WORD $0x4eecd46c // fsub v12.2d, v3.2d, v12.2d
+	WORD $0x4ee6d566 // fsub v6.2d, v11.2d, v6.2d
+	WORD $0x4e66d586 // fadd v6.2d, v12.2d, v6.2d
+	FMOVQ 80(RSP), F3
+	WORD $0x4e63d4c3 // fadd v3.2d, v6.2d, v3.2d
+	WORD $0x4e618886 // frintn v6.2d, v4.2d
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	WORD $0x4e63d48b // fadd v11.2d, v4.2d, v3.2d
+	WORD $0x4ee4d56c // fsub v12.2d, v11.2d, v4.2d
+	WORD $0x4eecd56d // fsub v13.2d, v11.2d, v12.2d
+	WORD $0x4eedd48d // fsub v13.2d, v4.2d, v13.2d
+	WORD $0x4eecd46c // fsub v12.2d, v3.2d, v12.2d
+	WORD $0x4e6cd5ac // fadd v12.2d, v13.2d, v12.2d
+	FMOVQ 48(RSP), F3
+	WORD $0x4e66d466 // fadd v6.2d, v3.2d, v6.2d
+	FMOVQ F6, 48(RSP)
+	FMOVQ F11, 64(RSP)
+	FMOVQ F12, 80(RSP)
+	FMOVQ 16(RSP), F3
+	FMOVQ 48(R11), F4
+	WORD $0x4ee48463 // add v3.2d, v3.2d, v4.2d
+	FMOVQ F3, 16(RSP)
+	FMOVQ 16(RSP), F3
+	FMOVQ 3808(R11), F6
+	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
+	WORD $0x4ee334c6 // cmgt v6.2d, v6.2d, v3.2d
+	VADDP V6.S4, V6.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region4
+region4Done:
+	FMOVQ 48(RSP), F3
+	FMOVQ 64(RSP), F4
+	FMOVQ 80(RSP), F6
+	FMOVQ 3488(R11), F9
+	WORD $0x6e64dd2a // fmul v10.2d, v9.2d, v4.2d
+	FMOVQ 384(R11), F11
+	VEOR V11.B16, V10.B16, V12.B16
+	VFMLA V4.D2, V9.D2, V12.D2
+	FMOVQ 3824(R11), F13
+	VFMLA V4.D2, V13.D2, V12.D2
+	VFMLA V6.D2, V9.D2, V12.D2
+	VMOV V5.B16, V4.B16
+	VBIT V7.B16, V3.B16, V4.B16
+	VMOV V4.B16, V5.B16
+	VMOV V0.B16, V3.B16
+	VBIT V7.B16, V10.B16, V3.B16
+	VMOV V3.B16, V0.B16
+	VMOV V8.B16, V3.B16
+	VBIT V7.B16, V12.B16, V3.B16
+	VMOV V3.B16, V8.B16
+region3Done:
+	WORD $0x6e60dc02 // fmul v2.2d, v0.2d, v0.2d
+	FMOVQ 3840(R11), F3
+	FMOVQ 3856(R11), F4
+	VFMLA V2.D2, V3.D2, V4.D2
+	FMOVQ 3872(R11), F3
+	VFMLA V2.D2, V4.D2, V3.D2
+	FMOVQ 3888(R11), F4
+	VFMLA V2.D2, V3.D2, V4.D2
+	FMOVQ 3904(R11), F3
+	VFMLA V2.D2, V4.D2, V3.D2
+	FMOVQ 3920(R11), F4
+	VFMLA V2.D2, V3.D2, V4.D2
+	WORD $0x6e60dc43 // fmul v3.2d, v2.2d, v0.2d
+	VMOV V8.B16, V31.B16
+	VFMLA V3.D2, V4.D2, V31.D2
+	VMOV V31.B16, V3.B16
+	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
+	FMOVQ 3936(R11), F4
+	FMOVQ 3952(R11), F6
+	VFMLA V2.D2, V4.D2, V6.D2
+	FMOVQ 3968(R11), F4
+	VFMLA V2.D2, V6.D2, V4.D2
+	FMOVQ 3984(R11), F6
+	VFMLA V2.D2, V4.D2, V6.D2
+	FMOVQ 4000(R11), F4
+	VFMLA V2.D2, V6.D2, V4.D2
+	FMOVQ 4016(R11), F6
+	VFMLA V2.D2, V4.D2, V6.D2
+	FMOVQ 4032(R11), F4
+	VFMLA V2.D2, V6.D2, V4.D2
+	WORD $0x6e68dc08 // fmul v8.2d, v0.2d, v8.2d
+	FMOVQ 384(R11), F0
+	VEOR V0.B16, V8.B16, V8.B16
+	VFMLA V2.D2, V4.D2, V8.D2
+	FMOVQ 288(R11), F2
+	WORD $0x4e62d502 // fadd v2.2d, v8.2d, v2.2d
+	FMOVQ 4048(R11), F4
+	WORD $0x4e64d4a4 // fadd v4.2d, v5.2d, v4.2d
+	FMOVQ 48(R11), F5
+	VAND V5.B16, V4.B16, V6.B16
+	FMOVQ 112(R11), F7
+	WORD $0x6ee78cc7 // cmeq v7.2d, v6.2d, v7.2d
+	VBIT V7.B16, V3.B16, V2.B16
+	VSHL $62, V4.D2, V4.D2
+	VAND V0.B16, V4.B16, V0.B16
+	VEOR V0.B16, V2.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region5Done
+region5:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	FMOVQ 160(R11), F2
+	VAND V2.B16, V0.B16, V2.B16
+	FMOVQ 3456(R11), F0
+	FMOVQ 2048(R11), F3
+	VMOV V3.B16, V31.B16
+	VFMLA V0.D2, V2.D2, V31.D2
+	VMOV V31.B16, V0.B16
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	FMOVQ 3472(R11), F4
+	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
+	FMOVQ 384(R11), F6
+	VEOR V6.B16, V5.B16, V7.B16
+	VFMLA V4.D2, V0.D2, V7.D2
+	FMOVQ 3488(R11), F4
+	VMOV V2.B16, V8.B16
+	VFMLS V4.D2, V0.D2, V8.D2
+	WORD $0x4e65d509 // fadd v9.2d, v8.2d, v5.2d
+	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
+	WORD $0x4e65d505 // fadd v5.2d, v8.2d, v5.2d
+	FMOVQ 3504(R11), F8
+	VFMLS V8.D2, V0.D2, V7.D2
+	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
+	VMOV V0.B16, V5.B16
+	VMOV V9.B16, V0.B16
+	VMOV V7.B16, V8.B16
+	FMOVQ 3520(R11), F7
+	WORD $0x6ee7e447 // fcmgt v7.2d, v2.2d, v7.2d
+	VADDP V7.S4, V7.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBZ R13, region6Done
+region6:
+	VUSHR $52, V2.D2, V3.D2
+	FMOVQ 2048(R11), F4
+	VORR V4.B16, V3.B16, V3.B16
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	FMOVQ 3536(R11), F6
+	WORD $0x4ee6d466 // fsub v6.2d, v3.2d, v6.2d
+	FMOVQ 3552(R11), F3
+	WORD $0x4ee3d4c3 // fsub v3.2d, v6.2d, v3.2d
+	FMOVQ 3568(R11), F6
+	WORD $0x6e66dc66 // fmul v6.2d, v3.2d, v6.2d
+	WORD $0x4e6198c6 // frintm v6.2d, v6.2d
+	FMOVQ 112(R11), F3
+	WORD $0x4e66f466 // fmax v6.2d, v3.2d, v6.2d
+	WORD $0x4e64d4c9 // fadd v9.2d, v6.2d, v4.2d
+	WORD $0x6ee48529 // sub v9.2d, v9.2d, v4.2d
+	FMOVQ F9, 80(RSP)
+	FMOVQ 3584(R11), F10
+	WORD $0x6e6adcca // fmul v10.2d, v6.2d, v10.2d
+	FMOVQ 2272(R11), F6
+	WORD $0x4e66d546 // fadd v6.2d, v10.2d, v6.2d
+	VSHL $52, V6.D2, V6.D2
+	WORD $0x6e66dc46 // fmul v6.2d, v2.2d, v6.2d
+	FMOVQ F6, 64(RSP)
+	FMOVQ F3, 48(RSP)
+	FMOVQ F3, 32(RSP)
+	FMOVQ F3, 16(RSP)
+region7:
+	FMOVQ 64(RSP), F3
+	FMOVQ 3600(R11), F4
+	WORD $0x6e64dc64 // fmul v4.2d, v3.2d, v4.2d
+	FMOVQ F4, 64(RSP)
+	FMOVQ 64(RSP), F3
+	FMOVQ 80(RSP), F4
+	VMOV V4.D[0], R12
+	ADD R12<<3, R11, R12
+	ADD $3616, R12
+	VLD1 (R12), V6.D[0]
+	VMOV V4.D[1], R12
+	ADD R12<<3, R11, R12
+	ADD $3616, R12
+	VLD1 (R12), V6.D[1]
+	WORD $0x6e66dc64 // fmul v4.2d, v3.2d, v6.2d
+	FMOVQ 384(R11), F10
+	VEOR V10.B16, V4.B16, V11.B16
+	VFMLA V6.D2, V3.D2, V11.D2
+	FMOVQ 2480(R11), F3
+	WORD $0x6e63dc86 // fmul v6.2d, v4.2d, v3.2d
+	WORD $0x4e6188c6 // frintn v6.2d, v6.2d
+	FMOVQ 2496(R11), F12
+	VFMLS V12.D2, V6.D2, V4.D2
+	FMOVQ 32(RSP), F6
+	WORD $0x4e64d4cd // fadd v13.2d, v6.2d, v4.2d
+	WORD $0x4ee6d5ae // fsub v14.2d, v13.2d, v6.2d
+	WORD $0x4eeed5af // fsub v15.2d, v13.2d, v14.2d
+	WORD $0x4eefd4cf // fsub v15.2d, v6.2d, v15.2d
+	WORD $0x4eeed48e // fsub v14.2d, v4.2d, v14.2d
+	WORD $0x4e6ed5ee // fadd v14.2d, v15.2d, v14.2d
+	FMOVQ 16(RSP), F4
+	WORD $0x4e64d5c4 // fadd v4.2d, v14.2d, v4.2d
+	WORD $0x4e6189a6 // frintn v6.2d, v13.2d
+	WORD $0x4ee6d5ad // fsub v13.2d, v13.2d, v6.2d
+	WORD $0x4e64d5ae // fadd v14.2d, v13.2d, v4.2d
+	WORD $0x4eedd5cf // fsub v15.2d, v14.2d, v13.2d
+	WORD $0x4eefd5d0 // fsub v16.2d, v14.2d, v15.2d
+	WORD $0x4ef0d5b0 // fsub v16.2d, v13.2d, v16.2d
+	WORD $0x4eefd48f // fsub v15.2d, v4.2d, v15.2d
+	WORD $0x4e6fd60f // fadd v15.2d, v16.2d, v15.2d
+	FMOVQ 48(RSP), F4
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	FMOVQ F6, 48(RSP)
+	FMOVQ F14, 32(RSP)
+	FMOVQ F15, 16(RSP)
+	WORD $0x6e63dd63 // fmul v3.2d, v11.2d, v3.2d
+	WORD $0x4e618863 // frintn v3.2d, v3.2d
+	VFMLS V12.D2, V3.D2, V11.D2
+	FMOVQ 32(RSP), F3
+	WORD $0x4e6bd464 // fadd v4.2d, v3.2d, v11.2d
+	WORD $0x4ee3d486 // fsub v6.2d, v4.2d, v3.2d
+	WORD $0x4ee6d48c // fsub v12.2d, v4.2d, v6.2d
+	WORD $0x4eecd46c // fsub v12.2d, v3.2d, v12.2d
+	WORD $0x4ee6d566 // fsub v6.2d, v11.2d, v6.2d
+	WORD $0x4e66d586 // fadd v6.2d, v12.2d, v6.2d
+	FMOVQ 16(RSP), F3
+	WORD $0x4e63d4c3 // fadd v3.2d, v6.2d, v3.2d
+	WORD $0x4e618886 // frintn v6.2d, v4.2d
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	WORD $0x4e63d48b // fadd v11.2d, v4.2d, v3.2d
+	WORD $0x4ee4d56c // fsub v12.2d, v11.2d, v4.2d
+	WORD $0x4eecd56d // fsub v13.2d, v11.2d, v12.2d
+	WORD $0x4eedd48d // fsub v13.2d, v4.2d, v13.2d
+	WORD $0x4eecd46c // fsub v12.2d, v3.2d, v12.2d
+	WORD $0x4e6cd5ac // fadd v12.2d, v13.2d, v12.2d
+	FMOVQ 48(RSP), F3
+	WORD $0x4e66d466 // fadd v6.2d, v3.2d, v6.2d
+	FMOVQ F6, 48(RSP)
+	FMOVQ F11, 32(RSP)
+	FMOVQ F12, 16(RSP)
+	FMOVQ 80(RSP), F3
+	FMOVQ 48(R11), F4
+	WORD $0x4ee48463 // add v3.2d, v3.2d, v4.2d
+	FMOVQ F3, 80(RSP)
+	FMOVQ 80(RSP), F3
+	FMOVQ 3808(R11), F6
+	WORD $0x4ee68526 // add v6.2d, v9.2d, v6.2d
+	WORD $0x4ee334c6 // cmgt v6.2d, v6.2d, v3.2d
+	VADDP V6.S4, V6.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region7
+region7Done:
+	FMOVQ 48(RSP), F3
+	FMOVQ 32(RSP), F4
+	FMOVQ 16(RSP), F6
+	FMOVQ 3488(R11), F9
+	WORD $0x6e64dd2a // fmul v10.2d, v9.2d, v4.2d
+	FMOVQ 384(R11), F11
+	VEOR V11.B16, V10.B16, V12.B16
+	VFMLA V4.D2, V9.D2, V12.D2
+	FMOVQ 3824(R11), F13
+	VFMLA V4.D2, V13.D2, V12.D2
+	VFMLA V6.D2, V9.D2, V12.D2
+	VMOV V5.B16, V4.B16
+	VBIT V7.B16, V3.B16, V4.B16
+	VMOV V4.B16, V5.B16
+	VMOV V0.B16, V3.B16
+	VBIT V7.B16, V10.B16, V3.B16
+	VMOV V3.B16, V0.B16
+	VMOV V8.B16, V3.B16
+	VBIT V7.B16, V12.B16, V3.B16
+	VMOV V3.B16, V8.B16
+region6Done:
+	WORD $0x6e60dc02 // fmul v2.2d, v0.2d, v0.2d
+	FMOVQ 3840(R11), F3
+	FMOVQ 3856(R11), F4
+	VFMLA V2.D2, V3.D2, V4.D2
+	FMOVQ 3872(R11), F3
+	VFMLA V2.D2, V4.D2, V3.D2
+	FMOVQ 3888(R11), F4
+	VFMLA V2.D2, V3.D2, V4.D2
+	FMOVQ 3904(R11), F3
+	VFMLA V2.D2, V4.D2, V3.D2
+	FMOVQ 3920(R11), F4
+	VFMLA V2.D2, V3.D2, V4.D2
+	WORD $0x6e60dc43 // fmul v3.2d, v2.2d, v0.2d
+	VMOV V8.B16, V31.B16
+	VFMLA V3.D2, V4.D2, V31.D2
+	VMOV V31.B16, V3.B16
+	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
+	FMOVQ 3936(R11), F4
+	FMOVQ 3952(R11), F6
+	VFMLA V2.D2, V4.D2, V6.D2
+	FMOVQ 3968(R11), F4
+	VFMLA V2.D2, V6.D2, V4.D2
+	FMOVQ 3984(R11), F6
+	VFMLA V2.D2, V4.D2, V6.D2
+	FMOVQ 4000(R11), F4
+	VFMLA V2.D2, V6.D2, V4.D2
+	FMOVQ 4016(R11), F6
+	VFMLA V2.D2, V4.D2, V6.D2
+	FMOVQ 4032(R11), F4
+	VFMLA V2.D2, V6.D2, V4.D2
+	WORD $0x6e68dc08 // fmul v8.2d, v0.2d, v8.2d
+	FMOVQ 384(R11), F0
+	VEOR V0.B16, V8.B16, V8.B16
+	VFMLA V2.D2, V4.D2, V8.D2
+	FMOVQ 288(R11), F2
+	WORD $0x4e62d502 // fadd v2.2d, v8.2d, v2.2d
+	FMOVQ 4048(R11), F4
+	WORD $0x4e64d4a4 // fadd v4.2d, v5.2d, v4.2d
+	FMOVQ 48(R11), F5
+	VAND V5.B16, V4.B16, V6.B16
+	FMOVQ 112(R11), F7
+	WORD $0x6ee78cc7 // cmeq v7.2d, v6.2d, v7.2d
+	VBIT V7.B16, V3.B16, V2.B16
+	VSHL $62, V4.D2, V4.D2
+	VAND V0.B16, V4.B16, V0.B16
+	VEOR V0.B16, V2.B16, V0.B16
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region5Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonRemF64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 0(R6), F3
+	FMOVQ 16(R6), F4
+	FMOVQ 160(R11), F5
+	VAND V5.B16, V3.B16, V3.B16
+	VAND V5.B16, V4.B16, V4.B16
+	VAND V5.B16, V0.B16, V6.B16
+	VAND V5.B16, V1.B16, V5.B16
+	FMOVQ 432(R11), F7
+	WORD $0x6ee6e4e8 // fcmgt v8.2d, v7.2d, v6.2d
+	WORD $0x6ee5e4e9 // fcmgt v9.2d, v7.2d, v5.2d
+	FMOVQ 112(R11), F10
+	WORD $0x6eeae46b // fcmgt v11.2d, v3.2d, v10.2d
+	WORD $0x6eeae48c // fcmgt v12.2d, v4.2d, v10.2d
+	VAND V11.B16, V8.B16, V11.B16
+	VAND V12.B16, V9.B16, V12.B16
+	FMOVQ 2720(R11), F8
+	VBIF V11.B16, V8.B16, V6.B16
+	VBIT V12.B16, V5.B16, V8.B16
+	VMOV V6.B16, V5.B16
+	VMOV V8.B16, V9.B16
+	FMOVQ 4064(R11), F6
+	WORD $0x6e66dc68 // fmul v8.2d, v3.2d, v6.2d
+	WORD $0x6e66dc86 // fmul v6.2d, v4.2d, v6.2d
+	FMOVQ 1984(R11), F11
+	WORD $0x6ee3e56c // fcmgt v12.2d, v11.2d, v3.2d
+	WORD $0x6ee4e56d // fcmgt v13.2d, v11.2d, v4.2d
+	FMOVQ 2528(R11), F14
+	WORD $0x6e6edc6f // fmul v15.2d, v3.2d, v14.2d
+	WORD $0x6e6edc8e // fmul v14.2d, v4.2d, v14.2d
+	VBIF V12.B16, V3.B16, V15.B16
+	VBIF V13.B16, V4.B16, V14.B16
+	FMOVQ 2576(R11), F12
+	VAND V12.B16, V15.B16, V15.B16
+	VAND V12.B16, V14.B16, V12.B16
+	FMOVQ 288(R11), F13
+	VORR V13.B16, V15.B16, V15.B16
+	VORR V13.B16, V12.B16, V13.B16
+region3:
+	VMOV V5.B16, V7.B16
+	VMOV V9.B16, V10.B16
+	FMOVQ 432(R11), F11
+	VAND V11.B16, V7.B16, V12.B16
+	VAND V11.B16, V10.B16, V14.B16
+	FMOVQ 4080(R11), F16
+	WORD $0x6e70dd8c // fmul v12.2d, v12.2d, v16.2d
+	WORD $0x6e70ddd0 // fmul v16.2d, v14.2d, v16.2d
+	FMOVQ 1984(R11), F14
+	WORD $0x4e6cf5cc // fmax v12.2d, v14.2d, v12.2d
+	WORD $0x4e70f5d0 // fmax v16.2d, v14.2d, v16.2d
+	WORD $0x6ee7e511 // fcmgt v17.2d, v8.2d, v7.2d
+	WORD $0x6eeae4d2 // fcmgt v18.2d, v6.2d, v10.2d
+	WORD $0x6e6cddec // fmul v12.2d, v15.2d, v12.2d
+	WORD $0x6e70ddb0 // fmul v16.2d, v13.2d, v16.2d
+	VBIT V17.B16, V3.B16, V12.B16
+	VBIT V18.B16, V4.B16, V16.B16
+	WORD $0x6e6cfcf1 // fdiv v17.2d, v7.2d, v12.2d
+	WORD $0x6e70fd52 // fdiv v18.2d, v10.2d, v16.2d
+	WORD $0x4ee19a31 // frintz v17.2d, v17.2d
+	WORD $0x4ee19a52 // frintz v18.2d, v18.2d
+	VMOV V7.B16, V31.B16
+	VFMLS V12.D2, V17.D2, V31.D2
+	VMOV V31.B16, V17.B16
+	VMOV V10.B16, V31.B16
+	VFMLS V16.D2, V18.D2, V31.D2
+	VMOV V31.B16, V18.B16
+	FMOVQ 112(R11), F19
+	WORD $0x6ef1e674 // fcmgt v20.2d, v19.2d, v17.2d
+	WORD $0x6ef2e675 // fcmgt v21.2d, v19.2d, v18.2d
+	WORD $0x4e6cd62c // fadd v12.2d, v17.2d, v12.2d
+	WORD $0x4e70d650 // fadd v16.2d, v18.2d, v16.2d
+	VBIT V20.B16, V12.B16, V17.B16
+	VBIT V21.B16, V16.B16, V18.B16
+	WORD $0x6e63e4ec // fcmge v12.2d, v7.2d, v3.2d
+	WORD $0x6e64e550 // fcmge v16.2d, v10.2d, v4.2d
+	VBIT V12.B16, V17.B16, V7.B16
+	VBIT V16.B16, V18.B16, V10.B16
+	VMOV V7.B16, V5.B16
+	VMOV V10.B16, V9.B16
+	WORD $0x6e63e4e7 // fcmge v7.2d, v7.2d, v3.2d
+	WORD $0x6e64e54a // fcmge v10.2d, v10.2d, v4.2d
+	VORR V10.B16, V7.B16, V10.B16
+	VADDP V10.S4, V10.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region3
+region3Done:
+	FMOVQ 384(R11), F3
+	VAND V3.B16, V0.B16, V0.B16
+	VAND V3.B16, V1.B16, V3.B16
+	VEOR V0.B16, V5.B16, V0.B16
+	VEOR V3.B16, V9.B16, V3.B16
+	FMOVQ F0, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region4Done
+region4:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	FMOVQ 160(R11), F3
+	VAND V3.B16, V1.B16, V1.B16
+	VAND V3.B16, V0.B16, V3.B16
+	FMOVQ 432(R11), F4
+	WORD $0x6ee3e485 // fcmgt v5.2d, v4.2d, v3.2d
+	FMOVQ 112(R11), F6
+	WORD $0x6ee6e427 // fcmgt v7.2d, v1.2d, v6.2d
+	VAND V7.B16, V5.B16, V7.B16
+	FMOVQ 2720(R11), F5
+	VBIT V7.B16, V3.B16, V5.B16
+	VMOV V5.B16, V3.B16
+	FMOVQ 4064(R11), F5
+	WORD $0x6e65dc25 // fmul v5.2d, v1.2d, v5.2d
+	FMOVQ 1984(R11), F7
+	WORD $0x6ee1e4e8 // fcmgt v8.2d, v7.2d, v1.2d
+	FMOVQ 2528(R11), F9
+	WORD $0x6e69dc29 // fmul v9.2d, v1.2d, v9.2d
+	VBIF V8.B16, V1.B16, V9.B16
+	FMOVQ 2576(R11), F8
+	VAND V8.B16, V9.B16, V8.B16
+	FMOVQ 288(R11), F9
+	VORR V9.B16, V8.B16, V9.B16
+region5:
+	VMOV V3.B16, V4.B16
+	FMOVQ 432(R11), F6
+	VAND V6.B16, V4.B16, V7.B16
+	FMOVQ 4080(R11), F8
+	WORD $0x6e68dce8 // fmul v8.2d, v7.2d, v8.2d
+	FMOVQ 1984(R11), F7
+	WORD $0x4e68f4e8 // fmax v8.2d, v7.2d, v8.2d
+	WORD $0x6ee4e4aa // fcmgt v10.2d, v5.2d, v4.2d
+	WORD $0x6e68dd28 // fmul v8.2d, v9.2d, v8.2d
+	VBIT V10.B16, V1.B16, V8.B16
+	WORD $0x6e68fc8a // fdiv v10.2d, v4.2d, v8.2d
+	WORD $0x4ee1994a // frintz v10.2d, v10.2d
+	VMOV V4.B16, V31.B16
+	VFMLS V8.D2, V10.D2, V31.D2
+	VMOV V31.B16, V10.B16
+	FMOVQ 112(R11), F11
+	WORD $0x6eeae56c // fcmgt v12.2d, v11.2d, v10.2d
+	WORD $0x4e68d548 // fadd v8.2d, v10.2d, v8.2d
+	VBIT V12.B16, V8.B16, V10.B16
+	WORD $0x6e61e488 // fcmge v8.2d, v4.2d, v1.2d
+	VBIT V8.B16, V10.B16, V4.B16
+	VMOV V4.B16, V3.B16
+	WORD $0x6e61e484 // fcmge v4.2d, v4.2d, v1.2d
+	VADDP V4.S4, V4.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region5
+region5Done:
+	FMOVQ 384(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	VEOR V1.B16, V3.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region4
+region4Done:
+	CBZ R10, region6Done
+region6:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	FMOVQ 160(R11), F3
+	VAND V3.B16, V1.B16, V1.B16
+	VAND V3.B16, V0.B16, V3.B16
+	FMOVQ 432(R11), F4
+	WORD $0x6ee3e485 // fcmgt v5.2d, v4.2d, v3.2d
+	FMOVQ 112(R11), F6
+	WORD $0x6ee6e427 // fcmgt v7.2d, v1.2d, v6.2d
+	VAND V7.B16, V5.B16, V7.B16
+	FMOVQ 2720(R11), F5
+	VBIT V7.B16, V3.B16, V5.B16
+	VMOV V5.B16, V3.B16
+	FMOVQ 4064(R11), F5
+	WORD $0x6e65dc25 // fmul v5.2d, v1.2d, v5.2d
+	FMOVQ 1984(R11), F7
+	WORD $0x6ee1e4e8 // fcmgt v8.2d, v7.2d, v1.2d
+	FMOVQ 2528(R11), F9
+	WORD $0x6e69dc29 // fmul v9.2d, v1.2d, v9.2d
+	VBIF V8.B16, V1.B16, V9.B16
+	FMOVQ 2576(R11), F8
+	VAND V8.B16, V9.B16, V8.B16
+	FMOVQ 288(R11), F9
+	VORR V9.B16, V8.B16, V9.B16
+region7:
+	VMOV V3.B16, V4.B16
+	FMOVQ 432(R11), F6
+	VAND V6.B16, V4.B16, V7.B16
+	FMOVQ 4080(R11), F8
+	WORD $0x6e68dce8 // fmul v8.2d, v7.2d, v8.2d
+	FMOVQ 1984(R11), F7
+	WORD $0x4e68f4e8 // fmax v8.2d, v7.2d, v8.2d
+	WORD $0x6ee4e4aa // fcmgt v10.2d, v5.2d, v4.2d
+	WORD $0x6e68dd28 // fmul v8.2d, v9.2d, v8.2d
+	VBIT V10.B16, V1.B16, V8.B16
+	WORD $0x6e68fc8a // fdiv v10.2d, v4.2d, v8.2d
+	WORD $0x4ee1994a // frintz v10.2d, v10.2d
+	VMOV V4.B16, V31.B16
+	VFMLS V8.D2, V10.D2, V31.D2
+	VMOV V31.B16, V10.B16
+	FMOVQ 112(R11), F11
+	WORD $0x6eeae56c // fcmgt v12.2d, v11.2d, v10.2d
+	WORD $0x4e68d548 // fadd v8.2d, v10.2d, v8.2d
+	VBIT V12.B16, V8.B16, V10.B16
+	WORD $0x6e61e488 // fcmge v8.2d, v4.2d, v1.2d
+	VBIT V8.B16, V10.B16, V4.B16
+	VMOV V4.B16, V3.B16
+	WORD $0x6e61e484 // fcmge v4.2d, v4.2d, v1.2d
+	VADDP V4.S4, V4.S4, V31.S4
+	VMOV V31.D[0], R13
+	CBNZ R13, region7
+region7Done:
+	FMOVQ 384(R11), F1
+	VAND V1.B16, V0.B16, V1.B16
+	VEOR V1.B16, V3.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region6Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAtan2F64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	FMOVQ 160(R11), F3
+	VAND V3.B16, V0.B16, V4.B16
+	VAND V3.B16, V1.B16, V3.B16
+	WORD $0x6ee3e485 // fcmgt v5.2d, v4.2d, v3.2d
+	VMOV V5.B16, V6.B16
+	VBSL V4.B16, V3.B16, V6.B16
+	VMOV V5.B16, V7.B16
+	VBSL V3.B16, V4.B16, V7.B16
+	WORD $0x6e67fcc7 // fdiv v7.2d, v6.2d, v7.2d
+	WORD $0x4e63e484 // fcmeq v4.2d, v4.2d, v3.2d
+	FMOVQ 112(R11), F6
+	WORD $0x6ee6e468 // fcmgt v8.2d, v3.2d, v6.2d
+	WORD $0x6ee3e4c9 // fcmgt v9.2d, v6.2d, v3.2d
+	FMOVQ 400(R11), F10
+	VBIT V9.B16, V10.B16, V3.B16
+	FMOVQ 288(R11), F9
+	VBIT V8.B16, V9.B16, V3.B16
+	VBIT V4.B16, V3.B16, V7.B16
+	WORD $0x6e67dce3 // fmul v3.2d, v7.2d, v7.2d
+	FMOVQ 4096(R11), F4
+	FMOVQ 4112(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4128(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4144(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4160(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4176(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4192(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4208(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4224(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4240(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4256(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4272(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4288(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4304(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4320(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4336(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4352(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4368(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4384(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4400(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	WORD $0x6e63dd03 // fmul v3.2d, v8.2d, v3.2d
+	VFMLA V7.D2, V3.D2, V7.D2
+	WORD $0x4ee134c1 // cmgt v1.2d, v6.2d, v1.2d
+	FMOVQ 2304(R11), F3
+	VBIT V1.B16, V3.B16, V6.B16
+	VBIT V5.B16, V9.B16, V6.B16
+	VEOR V1.B16, V5.B16, V1.B16
+	FMOVQ 384(R11), F3
+	VEOR V3.B16, V7.B16, V4.B16
+	VBIT V1.B16, V4.B16, V7.B16
+	FMOVQ 3824(R11), F1
+	VFMLA V1.D2, V6.D2, V7.D2
+	FMOVQ 3488(R11), F1
+	VFMLA V1.D2, V6.D2, V7.D2
+	VAND V3.B16, V0.B16, V3.B16
+	VEOR V3.B16, V7.B16, V3.B16
+	FMOVQ F3, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	FMOVQ 160(R11), F3
+	VAND V3.B16, V0.B16, V4.B16
+	VAND V3.B16, V1.B16, V3.B16
+	WORD $0x6ee3e485 // fcmgt v5.2d, v4.2d, v3.2d
+	VMOV V5.B16, V6.B16
+	VBSL V4.B16, V3.B16, V6.B16
+	VMOV V5.B16, V7.B16
+	VBSL V3.B16, V4.B16, V7.B16
+	WORD $0x6e67fcc7 // fdiv v7.2d, v6.2d, v7.2d
+	WORD $0x4e63e484 // fcmeq v4.2d, v4.2d, v3.2d
+	FMOVQ 112(R11), F6
+	WORD $0x6ee6e468 // fcmgt v8.2d, v3.2d, v6.2d
+	WORD $0x6ee3e4c9 // fcmgt v9.2d, v6.2d, v3.2d
+	FMOVQ 400(R11), F10
+	VBIT V9.B16, V10.B16, V3.B16
+	FMOVQ 288(R11), F9
+	VBIT V8.B16, V9.B16, V3.B16
+	VBIT V4.B16, V3.B16, V7.B16
+	WORD $0x6e67dce3 // fmul v3.2d, v7.2d, v7.2d
+	FMOVQ 4096(R11), F4
+	FMOVQ 4112(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4128(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4144(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4160(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4176(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4192(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4208(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4224(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4240(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4256(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4272(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4288(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4304(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4320(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4336(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4352(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4368(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	FMOVQ 4384(R11), F4
+	VFMLA V3.D2, V8.D2, V4.D2
+	FMOVQ 4400(R11), F8
+	VFMLA V3.D2, V4.D2, V8.D2
+	WORD $0x6e63dd03 // fmul v3.2d, v8.2d, v3.2d
+	VFMLA V7.D2, V3.D2, V7.D2
+	WORD $0x4ee134c1 // cmgt v1.2d, v6.2d, v1.2d
+	FMOVQ 2304(R11), F3
+	VBIT V1.B16, V3.B16, V6.B16
+	VBIT V5.B16, V9.B16, V6.B16
+	VEOR V1.B16, V5.B16, V1.B16
+	FMOVQ 384(R11), F3
+	VEOR V3.B16, V7.B16, V4.B16
+	VBIT V1.B16, V4.B16, V7.B16
+	FMOVQ 3824(R11), F1
+	VFMLA V1.D2, V6.D2, V7.D2
+	FMOVQ 3488(R11), F1
+	VFMLA V1.D2, V6.D2, V7.D2
+	VAND V3.B16, V0.B16, V3.B16
+	VEOR V3.B16, V7.B16, V3.B16
+	MOVD R4, R21
+	VST1.P V3.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonPowF64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	FMOVQ 160(R11), F3
+	VAND V3.B16, V0.B16, V4.B16
+	FMOVQ 1984(R11), F5
+	WORD $0x6ee4e4a5 // fcmgt v5.2d, v5.2d, v4.2d
+	FMOVQ 2528(R11), F6
+	WORD $0x6e66dc86 // fmul v6.2d, v4.2d, v6.2d
+	VBIF V5.B16, V4.B16, V6.B16
+	FMOVQ 2544(R11), F7
+	FMOVQ 112(R11), F8
+	VBIF V5.B16, V8.B16, V7.B16
+	FMOVQ 2560(R11), F5
+	WORD $0x4ee584c5 // add v5.2d, v6.2d, v5.2d
+	VUSHR $52, V5.D2, V6.D2
+	FMOVQ 2048(R11), F9
+	VORR V9.B16, V6.B16, V6.B16
+	FMOVQ 2576(R11), F10
+	VAND V10.B16, V5.B16, V10.B16
+	FMOVQ 2592(R11), F5
+	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
+	FMOVQ 2272(R11), F10
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	FMOVQ 288(R11), F11
+	WORD $0x4eebd4a5 // fsub v5.2d, v5.2d, v11.2d
+	WORD $0x4e67d4c7 // fadd v7.2d, v6.2d, v7.2d
+	FMOVQ 2304(R11), F6
+	WORD $0x4e65d4cc // fadd v12.2d, v6.2d, v5.2d
+	WORD $0x4eecd4cd // fsub v13.2d, v6.2d, v12.2d
+	WORD $0x4e65d5ad // fadd v13.2d, v13.2d, v5.2d
+	WORD $0x6e6cfd6e // fdiv v14.2d, v11.2d, v12.2d
+	WORD $0x6e6edcaf // fmul v15.2d, v5.2d, v14.2d
+	VFMLS V12.D2, V15.D2, V5.D2
+	VFMLS V13.D2, V15.D2, V5.D2
+	WORD $0x6e6edcae // fmul v14.2d, v5.2d, v14.2d
+	WORD $0x6e6fdde5 // fmul v5.2d, v15.2d, v15.2d
+	FMOVQ 384(R11), F12
+	VEOR V12.B16, V5.B16, V13.B16
+	VFMLA V15.D2, V15.D2, V13.D2
+	VFMLA V15.D2, V14.D2, V13.D2
+	VFMLA V14.D2, V15.D2, V13.D2
+	FMOVQ 4416(R11), F16
+	FMOVQ 4432(R11), F17
+	VFMLA V5.D2, V16.D2, V17.D2
+	FMOVQ 4448(R11), F16
+	VFMLA V5.D2, V17.D2, V16.D2
+	FMOVQ 4464(R11), F17
+	VFMLA V5.D2, V16.D2, V17.D2
+	FMOVQ 4480(R11), F16
+	VFMLA V5.D2, V17.D2, V16.D2
+	FMOVQ 4496(R11), F17
+	VFMLA V5.D2, V16.D2, V17.D2
+	FMOVQ 4512(R11), F16
+	VFMLA V5.D2, V17.D2, V16.D2
+	FMOVQ 4528(R11), F17
+	VFMLA V5.D2, V16.D2, V17.D2
+	WORD $0x6e65de31 // fmul v17.2d, v17.2d, v5.2d
+	FMOVQ 4544(R11), F16
+	WORD $0x4e71d612 // fadd v18.2d, v16.2d, v17.2d
+	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
+	WORD $0x4e71d611 // fadd v17.2d, v16.2d, v17.2d
+	FMOVQ 4560(R11), F16
+	WORD $0x4e70d630 // fadd v16.2d, v17.2d, v16.2d
+	WORD $0x6e72dcb1 // fmul v17.2d, v5.2d, v18.2d
+	VEOR V12.B16, V17.B16, V19.B16
+	VFMLA V18.D2, V5.D2, V19.D2
+	VFMLA V18.D2, V13.D2, V19.D2
+	VFMLA V16.D2, V5.D2, V19.D2
+	WORD $0x4e71d4c5 // fadd v5.2d, v6.2d, v17.2d
+	WORD $0x4ee5d4c6 // fsub v6.2d, v6.2d, v5.2d
+	WORD $0x4e71d4d1 // fadd v17.2d, v6.2d, v17.2d
+	WORD $0x4e73d633 // fadd v19.2d, v17.2d, v19.2d
+	WORD $0x6e65dde6 // fmul v6.2d, v15.2d, v5.2d
+	VEOR V12.B16, V6.B16, V13.B16
+	VFMLA V5.D2, V15.D2, V13.D2
+	VFMLA V5.D2, V14.D2, V13.D2
+	VFMLA V19.D2, V15.D2, V13.D2
+	FMOVQ 2064(R11), F5
+	WORD $0x6e65dcee // fmul v14.2d, v7.2d, v5.2d
+	WORD $0x4e66d5cf // fadd v15.2d, v14.2d, v6.2d
+	WORD $0x4eefd5ce // fsub v14.2d, v14.2d, v15.2d
+	WORD $0x4e66d5c6 // fadd v6.2d, v14.2d, v6.2d
+	FMOVQ 2080(R11), F14
+	VFMLA V14.D2, V7.D2, V13.D2
+	WORD $0x4e6dd4cd // fadd v13.2d, v6.2d, v13.2d
+	WORD $0x4e6dd5e6 // fadd v6.2d, v15.2d, v13.2d
+	WORD $0x4ee6d5ef // fsub v15.2d, v15.2d, v6.2d
+	WORD $0x4e6dd5ed // fadd v13.2d, v15.2d, v13.2d
+	FMOVQ 432(R11), F7
+	WORD $0x6ee4e4ef // fcmgt v15.2d, v7.2d, v4.2d
+	VBIF V15.B16, V4.B16, V6.B16
+	WORD $0x6ee4e510 // fcmgt v16.2d, v8.2d, v4.2d
+	FMOVQ 2720(R11), F17
+	VBIT V16.B16, V17.B16, V6.B16
+	WORD $0x4e68e490 // fcmeq v16.2d, v4.2d, v8.2d
+	FMOVQ 416(R11), F18
+	VBIT V16.B16, V18.B16, V6.B16
+	WORD $0x6e61dcd0 // fmul v16.2d, v6.2d, v1.2d
+	VEOR V12.B16, V16.B16, V18.B16
+	VFMLA V1.D2, V6.D2, V18.D2
+	VFMLA V1.D2, V13.D2, V18.D2
+	FMOVQ 2000(R11), F6
+	WORD $0x6ef0e4c6 // fcmgt v6.2d, v6.2d, v16.2d
+	FMOVQ 2016(R11), F13
+	WORD $0x4ef0f5ad // fmin v13.2d, v13.2d, v16.2d
+	VBIT V6.B16, V8.B16, V13.B16
+	WORD $0x4e70e5b0 // fcmeq v16.2d, v13.2d, v16.2d
+	VBIF V16.B16, V8.B16, V18.B16
+	FMOVQ 2032(R11), F16
+	VMOV V9.B16, V31.B16
+	VFMLA V16.D2, V13.D2, V31.D2
+	VMOV V31.B16, V16.B16
+	WORD $0x4ee9d609 // fsub v9.2d, v16.2d, v9.2d
+	VFMLS V5.D2, V9.D2, V13.D2
+	VFMLS V14.D2, V9.D2, V18.D2
+	WORD $0x4e72d5a5 // fadd v5.2d, v13.2d, v18.2d
+	WORD $0x4ee5d5ad // fsub v13.2d, v13.2d, v5.2d
+	WORD $0x4e72d5b2 // fadd v18.2d, v13.2d, v18.2d
+	WORD $0x4e65d56d // fadd v13.2d, v11.2d, v5.2d
+	WORD $0x4eedd56e // fsub v14.2d, v11.2d, v13.2d
+	WORD $0x4e65d5ce // fadd v14.2d, v14.2d, v5.2d
+	FMOVQ 2320(R11), F16
+	FMOVQ 2336(R11), F19
+	VFMLA V5.D2, V16.D2, V19.D2
+	FMOVQ 2352(R11), F16
+	VFMLA V5.D2, V19.D2, V16.D2
+	FMOVQ 2368(R11), F19
+	VFMLA V5.D2, V16.D2, V19.D2
+	FMOVQ 2384(R11), F16
+	VFMLA V5.D2, V19.D2, V16.D2
+	FMOVQ 2400(R11), F19
+	VFMLA V5.D2, V16.D2, V19.D2
+	FMOVQ 2416(R11), F16
+	VFMLA V5.D2, V19.D2, V16.D2
+	FMOVQ 2432(R11), F19
+	VFMLA V5.D2, V16.D2, V19.D2
+	FMOVQ 2448(R11), F16
+	VFMLA V5.D2, V19.D2, V16.D2
+	FMOVQ 2464(R11), F19
+	VFMLA V5.D2, V16.D2, V19.D2
+	FMOVQ 2256(R11), F16
+	VMOV V16.B16, V31.B16
+	VFMLA V5.D2, V19.D2, V31.D2
+	VMOV V31.B16, V19.B16
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	VFMLA V13.D2, V18.D2, V14.D2
+	VFMLA V5.D2, V19.D2, V14.D2
+	WORD $0x4e6ed5ae // fadd v14.2d, v13.2d, v14.2d
+	WORD $0x6e70dd25 // fmul v5.2d, v9.2d, v16.2d
+	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
+	WORD $0x4e6ad4ad // fadd v13.2d, v5.2d, v10.2d
+	VSHL $52, V13.D2, V13.D2
+	WORD $0x6e6dddcd // fmul v13.2d, v14.2d, v13.2d
+	WORD $0x4ee5d525 // fsub v5.2d, v9.2d, v5.2d
+	WORD $0x4e6ad4aa // fadd v10.2d, v5.2d, v10.2d
+	VSHL $52, V10.D2, V10.D2
+	WORD $0x6e6addaa // fmul v10.2d, v13.2d, v10.2d
+	VBIT V6.B16, V8.B16, V10.B16
+	WORD $0x4e619825 // frintm v5.2d, v1.2d
+	WORD $0x4e61e4a5 // fcmeq v5.2d, v5.2d, v1.2d
+	WORD $0x6e70dc30 // fmul v16.2d, v1.2d, v16.2d
+	WORD $0x4e619a06 // frintm v6.2d, v16.2d
+	WORD $0x4e70e4d0 // fcmeq v16.2d, v6.2d, v16.2d
+	WORD $0x6e205a10 // not v16.16b, v16.16b
+	VAND V16.B16, V5.B16, V16.B16
+	VAND V12.B16, V0.B16, V12.B16
+	VEOR V12.B16, V10.B16, V12.B16
+	VBIT V16.B16, V12.B16, V10.B16
+	WORD $0x6ee0e506 // fcmgt v6.2d, v8.2d, v0.2d
+	VAND V15.B16, V6.B16, V15.B16
+	WORD $0x6e2058a5 // not v5.16b, v5.16b
+	VAND V5.B16, V15.B16, V5.B16
+	VBIT V5.B16, V17.B16, V10.B16
+	WORD $0x4e68e428 // fcmeq v8.2d, v1.2d, v8.2d
+	WORD $0x4e6be400 // fcmeq v0.2d, v0.2d, v11.2d
+	VORR V0.B16, V8.B16, V0.B16
+	WORD $0x4e6be484 // fcmeq v4.2d, v4.2d, v11.2d
+	VAND V3.B16, V1.B16, V3.B16
+	WORD $0x4e67e467 // fcmeq v7.2d, v3.2d, v7.2d
+	VAND V7.B16, V4.B16, V7.B16
+	VORR V7.B16, V0.B16, V7.B16
+	VBIT V7.B16, V11.B16, V10.B16
+	FMOVQ F10, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V1.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V1.D[0]
+	FMOVQ 160(R11), F3
+	VAND V3.B16, V0.B16, V4.B16
+	FMOVQ 1984(R11), F5
+	WORD $0x6ee4e4a5 // fcmgt v5.2d, v5.2d, v4.2d
+	FMOVQ 2528(R11), F6
+	WORD $0x6e66dc86 // fmul v6.2d, v4.2d, v6.2d
+	VBIF V5.B16, V4.B16, V6.B16
+	FMOVQ 2544(R11), F7
+	FMOVQ 112(R11), F8
+	VBIF V5.B16, V8.B16, V7.B16
+	FMOVQ 2560(R11), F5
+	WORD $0x4ee584c5 // add v5.2d, v6.2d, v5.2d
+	VUSHR $52, V5.D2, V6.D2
+	FMOVQ 2048(R11), F9
+	VORR V9.B16, V6.B16, V6.B16
+	FMOVQ 2576(R11), F10
+	VAND V10.B16, V5.B16, V10.B16
+	FMOVQ 2592(R11), F5
+	WORD $0x4ee58545 // add v5.2d, v10.2d, v5.2d
+	FMOVQ 2272(R11), F10
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	FMOVQ 288(R11), F11
+	WORD $0x4eebd4a5 // fsub v5.2d, v5.2d, v11.2d
+	WORD $0x4e67d4c7 // fadd v7.2d, v6.2d, v7.2d
+	FMOVQ 2304(R11), F6
+	WORD $0x4e65d4cc // fadd v12.2d, v6.2d, v5.2d
+	WORD $0x4eecd4cd // fsub v13.2d, v6.2d, v12.2d
+	WORD $0x4e65d5ad // fadd v13.2d, v13.2d, v5.2d
+	WORD $0x6e6cfd6e // fdiv v14.2d, v11.2d, v12.2d
+	WORD $0x6e6edcaf // fmul v15.2d, v5.2d, v14.2d
+	VFMLS V12.D2, V15.D2, V5.D2
+	VFMLS V13.D2, V15.D2, V5.D2
+	WORD $0x6e6edcae // fmul v14.2d, v5.2d, v14.2d
+	WORD $0x6e6fdde5 // fmul v5.2d, v15.2d, v15.2d
+	FMOVQ 384(R11), F12
+	VEOR V12.B16, V5.B16, V13.B16
+	VFMLA V15.D2, V15.D2, V13.D2
+	VFMLA V15.D2, V14.D2, V13.D2
+	VFMLA V14.D2, V15.D2, V13.D2
+	FMOVQ 4416(R11), F16
+	FMOVQ 4432(R11), F17
+	VFMLA V5.D2, V16.D2, V17.D2
+	FMOVQ 4448(R11), F16
+	VFMLA V5.D2, V17.D2, V16.D2
+	FMOVQ 4464(R11), F17
+	VFMLA V5.D2, V16.D2, V17.D2
+	FMOVQ 4480(R11), F16
+	VFMLA V5.D2, V17.D2, V16.D2
+	FMOVQ 4496(R11), F17
+	VFMLA V5.D2, V16.D2, V17.D2
+	FMOVQ 4512(R11), F16
+	VFMLA V5.D2, V17.D2, V16.D2
+	FMOVQ 4528(R11), F17
+	VFMLA V5.D2, V16.D2, V17.D2
+	WORD $0x6e65de31 // fmul v17.2d, v17.2d, v5.2d
+	FMOVQ 4544(R11), F16
+	WORD $0x4e71d612 // fadd v18.2d, v16.2d, v17.2d
+	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
+	WORD $0x4e71d611 // fadd v17.2d, v16.2d, v17.2d
+	FMOVQ 4560(R11), F16
+	WORD $0x4e70d630 // fadd v16.2d, v17.2d, v16.2d
+	WORD $0x6e72dcb1 // fmul v17.2d, v5.2d, v18.2d
+	VEOR V12.B16, V17.B16, V19.B16
+	VFMLA V18.D2, V5.D2, V19.D2
+	VFMLA V18.D2, V13.D2, V19.D2
+	VFMLA V16.D2, V5.D2, V19.D2
+	WORD $0x4e71d4c5 // fadd v5.2d, v6.2d, v17.2d
+	WORD $0x4ee5d4c6 // fsub v6.2d, v6.2d, v5.2d
+	WORD $0x4e71d4d1 // fadd v17.2d, v6.2d, v17.2d
+	WORD $0x4e73d633 // fadd v19.2d, v17.2d, v19.2d
+	WORD $0x6e65dde6 // fmul v6.2d, v15.2d, v5.2d
+	VEOR V12.B16, V6.B16, V13.B16
+	VFMLA V5.D2, V15.D2, V13.D2
+	VFMLA V5.D2, V14.D2, V13.D2
+	VFMLA V19.D2, V15.D2, V13.D2
+	FMOVQ 2064(R11), F5
+	WORD $0x6e65dcee // fmul v14.2d, v7.2d, v5.2d
+	WORD $0x4e66d5cf // fadd v15.2d, v14.2d, v6.2d
+	WORD $0x4eefd5ce // fsub v14.2d, v14.2d, v15.2d
+	WORD $0x4e66d5c6 // fadd v6.2d, v14.2d, v6.2d
+	FMOVQ 2080(R11), F14
+	VFMLA V14.D2, V7.D2, V13.D2
+	WORD $0x4e6dd4cd // fadd v13.2d, v6.2d, v13.2d
+	WORD $0x4e6dd5e6 // fadd v6.2d, v15.2d, v13.2d
+	WORD $0x4ee6d5ef // fsub v15.2d, v15.2d, v6.2d
+	WORD $0x4e6dd5ed // fadd v13.2d, v15.2d, v13.2d
+	FMOVQ 432(R11), F7
+	WORD $0x6ee4e4ef // fcmgt v15.2d, v7.2d, v4.2d
+	VBIF V15.B16, V4.B16, V6.B16
+	WORD $0x6ee4e510 // fcmgt v16.2d, v8.2d, v4.2d
+	FMOVQ 2720(R11), F17
+	VBIT V16.B16, V17.B16, V6.B16
+	WORD $0x4e68e490 // fcmeq v16.2d, v4.2d, v8.2d
+	FMOVQ 416(R11), F18
+	VBIT V16.B16, V18.B16, V6.B16
+	WORD $0x6e61dcd0 // fmul v16.2d, v6.2d, v1.2d
+	VEOR V12.B16, V16.B16, V18.B16
+	VFMLA V1.D2, V6.D2, V18.D2
+	VFMLA V1.D2, V13.D2, V18.D2
+	FMOVQ 2000(R11), F6
+	WORD $0x6ef0e4c6 // fcmgt v6.2d, v6.2d, v16.2d
+	FMOVQ 2016(R11), F13
+	WORD $0x4ef0f5ad // fmin v13.2d, v13.2d, v16.2d
+	VBIT V6.B16, V8.B16, V13.B16
+	WORD $0x4e70e5b0 // fcmeq v16.2d, v13.2d, v16.2d
+	VBIF V16.B16, V8.B16, V18.B16
+	FMOVQ 2032(R11), F16
+	VMOV V9.B16, V31.B16
+	VFMLA V16.D2, V13.D2, V31.D2
+	VMOV V31.B16, V16.B16
+	WORD $0x4ee9d609 // fsub v9.2d, v16.2d, v9.2d
+	VFMLS V5.D2, V9.D2, V13.D2
+	VFMLS V14.D2, V9.D2, V18.D2
+	WORD $0x4e72d5a5 // fadd v5.2d, v13.2d, v18.2d
+	WORD $0x4ee5d5ad // fsub v13.2d, v13.2d, v5.2d
+	WORD $0x4e72d5b2 // fadd v18.2d, v13.2d, v18.2d
+	WORD $0x4e65d56d // fadd v13.2d, v11.2d, v5.2d
+	WORD $0x4eedd56e // fsub v14.2d, v11.2d, v13.2d
+	WORD $0x4e65d5ce // fadd v14.2d, v14.2d, v5.2d
+	FMOVQ 2320(R11), F16
+	FMOVQ 2336(R11), F19
+	VFMLA V5.D2, V16.D2, V19.D2
+	FMOVQ 2352(R11), F16
+	VFMLA V5.D2, V19.D2, V16.D2
+	FMOVQ 2368(R11), F19
+	VFMLA V5.D2, V16.D2, V19.D2
+	FMOVQ 2384(R11), F16
+	VFMLA V5.D2, V19.D2, V16.D2
+	FMOVQ 2400(R11), F19
+	VFMLA V5.D2, V16.D2, V19.D2
+	FMOVQ 2416(R11), F16
+	VFMLA V5.D2, V19.D2, V16.D2
+	FMOVQ 2432(R11), F19
+	VFMLA V5.D2, V16.D2, V19.D2
+	FMOVQ 2448(R11), F16
+	VFMLA V5.D2, V19.D2, V16.D2
+	FMOVQ 2464(R11), F19
+	VFMLA V5.D2, V16.D2, V19.D2
+	FMOVQ 2256(R11), F16
+	VMOV V16.B16, V31.B16
+	VFMLA V5.D2, V19.D2, V31.D2
+	VMOV V31.B16, V19.B16
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	VFMLA V13.D2, V18.D2, V14.D2
+	VFMLA V5.D2, V19.D2, V14.D2
+	WORD $0x4e6ed5ae // fadd v14.2d, v13.2d, v14.2d
+	WORD $0x6e70dd25 // fmul v5.2d, v9.2d, v16.2d
+	WORD $0x4e6198a5 // frintm v5.2d, v5.2d
+	WORD $0x4e6ad4ad // fadd v13.2d, v5.2d, v10.2d
+	VSHL $52, V13.D2, V13.D2
+	WORD $0x6e6dddcd // fmul v13.2d, v14.2d, v13.2d
+	WORD $0x4ee5d525 // fsub v5.2d, v9.2d, v5.2d
+	WORD $0x4e6ad4aa // fadd v10.2d, v5.2d, v10.2d
+	VSHL $52, V10.D2, V10.D2
+	WORD $0x6e6addaa // fmul v10.2d, v13.2d, v10.2d
+	VBIT V6.B16, V8.B16, V10.B16
+	WORD $0x4e619825 // frintm v5.2d, v1.2d
+	WORD $0x4e61e4a5 // fcmeq v5.2d, v5.2d, v1.2d
+	WORD $0x6e70dc30 // fmul v16.2d, v1.2d, v16.2d
+	WORD $0x4e619a06 // frintm v6.2d, v16.2d
+	WORD $0x4e70e4d0 // fcmeq v16.2d, v6.2d, v16.2d
+	WORD $0x6e205a10 // not v16.16b, v16.16b
+	VAND V16.B16, V5.B16, V16.B16
+	VAND V12.B16, V0.B16, V12.B16
+	VEOR V12.B16, V10.B16, V12.B16
+	VBIT V16.B16, V12.B16, V10.B16
+	WORD $0x6ee0e506 // fcmgt v6.2d, v8.2d, v0.2d
+	VAND V15.B16, V6.B16, V15.B16
+	WORD $0x6e2058a5 // not v5.16b, v5.16b
+	VAND V5.B16, V15.B16, V5.B16
+	VBIT V5.B16, V17.B16, V10.B16
+	WORD $0x4e68e428 // fcmeq v8.2d, v1.2d, v8.2d
+	WORD $0x4e6be400 // fcmeq v0.2d, v0.2d, v11.2d
+	VORR V0.B16, V8.B16, V0.B16
+	WORD $0x4e6be484 // fcmeq v4.2d, v4.2d, v11.2d
+	VAND V3.B16, V1.B16, V3.B16
+	WORD $0x4e67e467 // fcmeq v7.2d, v3.2d, v7.2d
+	VAND V7.B16, V4.B16, V7.B16
+	VORR V7.B16, V0.B16, V7.B16
+	VBIT V7.B16, V11.B16, V10.B16
+	MOVD R4, R21
+	VST1.P V10.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonMarkLargerF64Vvvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	VLD1R (R3), [V0.S4]
+	WORD $0x0f20a400 // sxtl v0.2d, v0.2s
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVD 0(R4), F1
+	WORD $0x0f20a421 // sxtl v1.2d, v1.2s
+	FMOVQ 0(R5), F3
+	FMOVQ 0(R6), F4
+	WORD $0x6e63e483 // fcmge v3.2d, v4.2d, v3.2d
+	WORD $0x4e64e484 // fcmeq v4.2d, v4.2d, v4.2d
+	VAND V4.B16, V4.B16, V4.B16
+	WORD $0x6e205884 // not v4.16b, v4.16b
+	VORR V4.B16, V3.B16, V4.B16
+	VBIF V4.B16, V0.B16, V1.B16
+	WORD $0x0ea12821 // xtn v1.2s, v1.2d
+	FMOVD F1, 0(R4)
+	ADD $8, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V1.B16
+	MOVD R4, R21
+	VLD1.P 4(R21), V1.S[0]
+	WORD $0x0f20a421 // sxtl v1.2d, v1.2s
+	VMOVI $0, V3.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V3.D[0]
+	VMOVI $0, V4.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V4.D[0]
+	WORD $0x6e63e483 // fcmge v3.2d, v4.2d, v3.2d
+	WORD $0x4e64e484 // fcmeq v4.2d, v4.2d, v4.2d
+	VAND V4.B16, V4.B16, V4.B16
+	WORD $0x6e205884 // not v4.16b, v4.16b
+	VORR V4.B16, V3.B16, V4.B16
+	VBIF V4.B16, V0.B16, V1.B16
+	WORD $0x0ea12821 // xtn v1.2s, v1.2d
+	MOVD R4, R21
+	VST1.P V1.S[0], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonTakeMarkedF64Vvvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	VLD1R (R3), [V0.S4]
+	WORD $0x0f20a400 // sxtl v0.2d, v0.2s
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R4), F1
+	FMOVQ 16(R4), F3
+	FMOVQ 0(R5), F4
+	FMOVQ 16(R5), F5
+	FMOVD 0(R6), F6
+	FMOVD 8(R6), F7
+	WORD $0x0f20a4c6 // sxtl v6.2d, v6.2s
+	WORD $0x0f20a4e7 // sxtl v7.2d, v7.2s
+	WORD $0x6ee08cc6 // cmeq v6.2d, v6.2d, v0.2d
+	WORD $0x6ee08ce7 // cmeq v7.2d, v7.2d, v0.2d
+	VBIT V6.B16, V4.B16, V1.B16
+	VBIT V7.B16, V5.B16, V3.B16
+	FMOVQ F1, 0(R4)
+	FMOVQ F3, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R4), F1
+	FMOVQ 0(R5), F3
+	FMOVD 0(R6), F4
+	WORD $0x0f20a484 // sxtl v4.2d, v4.2s
+	WORD $0x6ee08c84 // cmeq v4.2d, v4.2d, v0.2d
+	VBIT V4.B16, V3.B16, V1.B16
+	FMOVQ F1, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $8, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R4, R21
+	VLD1.P 8(R21), V1.D[0]
+	VMOVI $0, V3.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V3.D[0]
+	VMOVI $0, V4.B16
+	MOVD R6, R21
+	VLD1.P 4(R21), V4.S[0]
+	WORD $0x0f20a484 // sxtl v4.2d, v4.2s
+	WORD $0x6ee08c84 // cmeq v4.2d, v4.2d, v0.2d
+	VBIT V4.B16, V3.B16, V1.B16
+	MOVD R4, R21
+	VST1.P V1.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonKeepMarkedF64Vvvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	VLD1R (R3), [V0.S4]
+	WORD $0x0f20a400 // sxtl v0.2d, v0.2s
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F3
+	FMOVD 0(R6), F4
+	FMOVD 8(R6), F5
+	WORD $0x0f20a484 // sxtl v4.2d, v4.2s
+	WORD $0x0f20a4a5 // sxtl v5.2d, v5.2s
+	WORD $0x6ee08c84 // cmeq v4.2d, v4.2d, v0.2d
+	WORD $0x6ee08ca5 // cmeq v5.2d, v5.2d, v0.2d
+	FMOVQ 112(R11), F6
+	VBIF V4.B16, V6.B16, V1.B16
+	VBIT V5.B16, V3.B16, V6.B16
+	FMOVQ F1, 0(R4)
+	FMOVQ F6, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R5), F1
+	FMOVD 0(R6), F3
+	WORD $0x0f20a463 // sxtl v3.2d, v3.2s
+	WORD $0x6ee08c63 // cmeq v3.2d, v3.2d, v0.2d
+	FMOVQ 112(R11), F4
+	VBIT V3.B16, V1.B16, V4.B16
+	FMOVQ F4, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $8, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V1.D[0]
+	VMOVI $0, V3.B16
+	MOVD R6, R21
+	VLD1.P 4(R21), V3.S[0]
+	WORD $0x0f20a463 // sxtl v3.2d, v3.2s
+	WORD $0x6ee08c63 // cmeq v3.2d, v3.2d, v0.2d
+	FMOVQ 112(R11), F4
+	VBIT V3.B16, V1.B16, V4.B16
+	MOVD R4, R21
+	VST1.P V4.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAddMarkedF64Vvvs(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ee03442 // cmgt v2.2d, v2.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD R20, R10
+	VLD1R (R3), [V0.S4]
+	WORD $0x0f20a400 // sxtl v0.2d, v0.2s
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R4), F1
+	FMOVQ 16(R4), F3
+	FMOVQ 0(R5), F4
+	FMOVQ 16(R5), F5
+	FMOVD 0(R6), F6
+	FMOVD 8(R6), F7
+	WORD $0x0f20a4c6 // sxtl v6.2d, v6.2s
+	WORD $0x0f20a4e7 // sxtl v7.2d, v7.2s
+	WORD $0x6ee08cc6 // cmeq v6.2d, v6.2d, v0.2d
+	WORD $0x6ee08ce7 // cmeq v7.2d, v7.2d, v0.2d
+	FMOVQ 112(R11), F8
+	VBIF V6.B16, V8.B16, V4.B16
+	VBIT V7.B16, V5.B16, V8.B16
+	WORD $0x4e64d424 // fadd v4.2d, v1.2d, v4.2d
+	WORD $0x4e68d468 // fadd v8.2d, v3.2d, v8.2d
+	FMOVQ F4, 0(R4)
+	FMOVQ F8, 16(R4)
+	ADD $32, R4
+	ADD $32, R5
+	ADD $16, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CMP $2, R10
+	BLT region3Done
+region3:
+	FMOVQ 0(R4), F1
+	FMOVQ 0(R5), F3
+	FMOVD 0(R6), F4
+	WORD $0x0f20a484 // sxtl v4.2d, v4.2s
+	WORD $0x6ee08c84 // cmeq v4.2d, v4.2d, v0.2d
+	FMOVQ 112(R11), F5
+	VBIT V4.B16, V3.B16, V5.B16
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ F5, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $8, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region3
+region3Done:
+	CBZ R10, region4Done
+region4:
+	VMOVI $0, V1.B16
+	MOVD R4, R21
+	VLD1.P 8(R21), V1.D[0]
+	VMOVI $0, V3.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V3.D[0]
+	VMOVI $0, V4.B16
+	MOVD R6, R21
+	VLD1.P 4(R21), V4.S[0]
+	WORD $0x0f20a484 // sxtl v4.2d, v4.2s
+	WORD $0x6ee08c84 // cmeq v4.2d, v4.2d, v0.2d
+	FMOVQ 112(R11), F5
+	VBIT V4.B16, V3.B16, V5.B16
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	MOVD R4, R21
+	VST1.P V5.D[0], 8(R21)
+region4Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	MOVD 48(R8), R12
+	ADD R12, R3
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonNotBoolVv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVS 0(R5), F0
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	WORD $0x6e205800 // not v0.16b, v0.16b
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUSHR $7, V0.B16, V0.B16
+	FMOVS F0, 0(R4)
+	ADD $4, R4
+	ADD $4, R5
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 1(R21), V0.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V0.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V0.B[2]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	WORD $0x6e205800 // not v0.16b, v0.16b
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUZP1 V0.B16, V0.B16, V0.B16
+	VUSHR $7, V0.B16, V0.B16
+	ADD $0, R4, R21
+	VST1.P V0.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V0.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V0.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonAndBoolVvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVS 0(R5), F0
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	FMOVS 0(R6), F1
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VCMTST V1.S4, V1.S4, V1.S4
+	VAND V1.B16, V0.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $4, R5
+	ADD $4, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 1(R21), V0.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V0.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V0.B[2]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 1(R21), V1.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V1.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V1.B[2]
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VCMTST V1.S4, V1.S4, V1.S4
+	VAND V1.B16, V0.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonOrBoolVvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 0(R11), F0
+	VDUP R20, V1.S4
+	FMOVQ 16(R11), F2
+	VAND V2.B16, V1.B16, V2.B16
+	WORD $0x4ea03442 // cmgt v2.4s, v2.4s, v0.4s
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $4, R10
+	BLT region2Done
+region2:
+	FMOVS 0(R5), F0
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	FMOVS 0(R6), F1
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VCMTST V1.S4, V1.S4, V1.S4
+	VORR V1.B16, V0.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	FMOVS F1, 0(R4)
+	ADD $4, R4
+	ADD $4, R5
+	ADD $4, R6
+	SUB $4, R10
+	CMP $4, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	ADD $0, R5, R21
+	VLD1.P 1(R21), V0.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V0.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V0.B[2]
+	VUXTL V0.B8, V0.H8
+	VUXTL V0.H4, V0.S4
+	VCMTST V0.S4, V0.S4, V0.S4
+	VMOVI $0, V1.B16
+	ADD $0, R6, R21
+	VLD1.P 1(R21), V1.B[0]
+	TBZ $1, R20, 4(PC)
+	VLD1.P 1(R21), V1.B[1]
+	TBZ $0, R20, 2(PC)
+	VLD1.P 1(R21), V1.B[2]
+	VUXTL V1.B8, V1.H8
+	VUXTL V1.H4, V1.S4
+	VCMTST V1.S4, V1.S4, V1.S4
+	VORR V1.B16, V0.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUZP1 V1.B16, V1.B16, V1.B16
+	VUSHR $7, V1.B16, V1.B16
+	ADD $0, R4, R21
+	VST1.P V1.B[0], 1(R21)
+	TBZ $1, R20, 4(PC)
+	VST1.P V1.B[1], 1(R21)
+	TBZ $0, R20, 2(PC)
+	VST1.P V1.B[2], 1(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonRandomI64I64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V1.B16
+	WORD $0x4ee03421 // cmgt v1.2d, v1.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F2
+	FMOVQ 48(R11), F3
+	WORD $0x4ee38442 // add v2.2d, v2.2d, v3.2d
+	VUSHR $32, V2.D2, V4.D2
+	FMOVQ 4576(R11), F5
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12884 // xtn v4.2s, v4.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VUSHR $32, V5.D2, V6.D2
+	WORD $0x0ea128df // xtn v31.2s, v6.2d
+	WORD $0x0ea12846 // xtn v6.2s, v2.2d
+	WORD $0x2ebfc0c6 // umull v6.2d, v6.2s, v31.2s
+	WORD $0x4ee68486 // add v6.2d, v4.2d, v6.2d
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12845 // xtn v5.2s, v2.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	VSHL $32, V6.D2, V6.D2
+	WORD $0x4ee684a6 // add v6.2d, v5.2d, v6.2d
+	WORD $0x4ee68406 // add v6.2d, v0.2d, v6.2d
+	VUSHR $30, V6.D2, V0.D2
+	VEOR V0.B16, V6.B16, V0.B16
+	VUSHR $32, V0.D2, V2.D2
+	FMOVQ 4592(R11), F4
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12842 // xtn v2.2s, v2.2d
+	WORD $0x2ebfc042 // umull v2.2d, v2.2s, v31.2s
+	VUSHR $32, V4.D2, V5.D2
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12805 // xtn v5.2s, v0.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	WORD $0x4ee58445 // add v5.2d, v2.2d, v5.2d
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VSHL $32, V5.D2, V5.D2
+	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
+	VUSHR $27, V5.D2, V0.D2
+	VEOR V0.B16, V5.B16, V0.B16
+	VUSHR $32, V0.D2, V2.D2
+	FMOVQ 4608(R11), F4
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12842 // xtn v2.2s, v2.2d
+	WORD $0x2ebfc042 // umull v2.2d, v2.2s, v31.2s
+	VUSHR $32, V4.D2, V5.D2
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12805 // xtn v5.2s, v0.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	WORD $0x4ee58445 // add v5.2d, v2.2d, v5.2d
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VSHL $32, V5.D2, V5.D2
+	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
+	VUSHR $31, V5.D2, V0.D2
+	VEOR V0.B16, V5.B16, V0.B16
+	FMOVQ F0, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V2.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V2.D[0]
+	FMOVQ 48(R11), F3
+	WORD $0x4ee38442 // add v2.2d, v2.2d, v3.2d
+	VUSHR $32, V2.D2, V4.D2
+	FMOVQ 4576(R11), F5
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12884 // xtn v4.2s, v4.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VUSHR $32, V5.D2, V6.D2
+	WORD $0x0ea128df // xtn v31.2s, v6.2d
+	WORD $0x0ea12846 // xtn v6.2s, v2.2d
+	WORD $0x2ebfc0c6 // umull v6.2d, v6.2s, v31.2s
+	WORD $0x4ee68486 // add v6.2d, v4.2d, v6.2d
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12845 // xtn v5.2s, v2.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	VSHL $32, V6.D2, V6.D2
+	WORD $0x4ee684a6 // add v6.2d, v5.2d, v6.2d
+	WORD $0x4ee68406 // add v6.2d, v0.2d, v6.2d
+	VUSHR $30, V6.D2, V0.D2
+	VEOR V0.B16, V6.B16, V0.B16
+	VUSHR $32, V0.D2, V2.D2
+	FMOVQ 4592(R11), F4
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12842 // xtn v2.2s, v2.2d
+	WORD $0x2ebfc042 // umull v2.2d, v2.2s, v31.2s
+	VUSHR $32, V4.D2, V5.D2
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12805 // xtn v5.2s, v0.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	WORD $0x4ee58445 // add v5.2d, v2.2d, v5.2d
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VSHL $32, V5.D2, V5.D2
+	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
+	VUSHR $27, V5.D2, V0.D2
+	VEOR V0.B16, V5.B16, V0.B16
+	VUSHR $32, V0.D2, V2.D2
+	FMOVQ 4608(R11), F4
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12842 // xtn v2.2s, v2.2d
+	WORD $0x2ebfc042 // umull v2.2d, v2.2s, v31.2s
+	VUSHR $32, V4.D2, V5.D2
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12805 // xtn v5.2s, v0.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	WORD $0x4ee58445 // add v5.2d, v2.2d, v5.2d
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VSHL $32, V5.D2, V5.D2
+	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
+	VUSHR $31, V5.D2, V0.D2
+	VEOR V0.B16, V5.B16, V0.B16
+	MOVD R4, R21
+	VST1.P V0.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonRandomF32I64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V1.B16
+	WORD $0x4ee03421 // cmgt v1.2d, v1.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F2
+	FMOVQ 48(R11), F3
+	WORD $0x4ee38442 // add v2.2d, v2.2d, v3.2d
+	VUSHR $32, V2.D2, V4.D2
+	FMOVQ 4576(R11), F5
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12884 // xtn v4.2s, v4.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VUSHR $32, V5.D2, V6.D2
+	WORD $0x0ea128df // xtn v31.2s, v6.2d
+	WORD $0x0ea12846 // xtn v6.2s, v2.2d
+	WORD $0x2ebfc0c6 // umull v6.2d, v6.2s, v31.2s
+	WORD $0x4ee68486 // add v6.2d, v4.2d, v6.2d
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12845 // xtn v5.2s, v2.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	VSHL $32, V6.D2, V6.D2
+	WORD $0x4ee684a6 // add v6.2d, v5.2d, v6.2d
+	WORD $0x4ee68406 // add v6.2d, v0.2d, v6.2d
+	VUSHR $30, V6.D2, V0.D2
+	VEOR V0.B16, V6.B16, V0.B16
+	VUSHR $32, V0.D2, V2.D2
+	FMOVQ 4592(R11), F4
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12842 // xtn v2.2s, v2.2d
+	WORD $0x2ebfc042 // umull v2.2d, v2.2s, v31.2s
+	VUSHR $32, V4.D2, V5.D2
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12805 // xtn v5.2s, v0.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	WORD $0x4ee58445 // add v5.2d, v2.2d, v5.2d
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VSHL $32, V5.D2, V5.D2
+	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
+	VUSHR $27, V5.D2, V0.D2
+	VEOR V0.B16, V5.B16, V0.B16
+	VUSHR $32, V0.D2, V2.D2
+	FMOVQ 4608(R11), F4
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12842 // xtn v2.2s, v2.2d
+	WORD $0x2ebfc042 // umull v2.2d, v2.2s, v31.2s
+	VUSHR $32, V4.D2, V5.D2
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12805 // xtn v5.2s, v0.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	WORD $0x4ee58445 // add v5.2d, v2.2d, v5.2d
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VSHL $32, V5.D2, V5.D2
+	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
+	VUSHR $31, V5.D2, V0.D2
+	VEOR V0.B16, V5.B16, V0.B16
+	VUSHR $40, V0.D2, V0.D2
+	WORD $0x4e61d800 // scvtf v0.2d, v0.2d
+	FMOVQ 4624(R11), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	WORD $0x0e616842 // fcvtn v2.2s, v2.2d
+	FMOVD F2, 0(R4)
+	ADD $8, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V2.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V2.D[0]
+	FMOVQ 48(R11), F3
+	WORD $0x4ee38442 // add v2.2d, v2.2d, v3.2d
+	VUSHR $32, V2.D2, V4.D2
+	FMOVQ 4576(R11), F5
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12884 // xtn v4.2s, v4.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VUSHR $32, V5.D2, V6.D2
+	WORD $0x0ea128df // xtn v31.2s, v6.2d
+	WORD $0x0ea12846 // xtn v6.2s, v2.2d
+	WORD $0x2ebfc0c6 // umull v6.2d, v6.2s, v31.2s
+	WORD $0x4ee68486 // add v6.2d, v4.2d, v6.2d
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12845 // xtn v5.2s, v2.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	VSHL $32, V6.D2, V6.D2
+	WORD $0x4ee684a6 // add v6.2d, v5.2d, v6.2d
+	WORD $0x4ee68406 // add v6.2d, v0.2d, v6.2d
+	VUSHR $30, V6.D2, V0.D2
+	VEOR V0.B16, V6.B16, V0.B16
+	VUSHR $32, V0.D2, V2.D2
+	FMOVQ 4592(R11), F4
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12842 // xtn v2.2s, v2.2d
+	WORD $0x2ebfc042 // umull v2.2d, v2.2s, v31.2s
+	VUSHR $32, V4.D2, V5.D2
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12805 // xtn v5.2s, v0.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	WORD $0x4ee58445 // add v5.2d, v2.2d, v5.2d
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VSHL $32, V5.D2, V5.D2
+	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
+	VUSHR $27, V5.D2, V0.D2
+	VEOR V0.B16, V5.B16, V0.B16
+	VUSHR $32, V0.D2, V2.D2
+	FMOVQ 4608(R11), F4
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12842 // xtn v2.2s, v2.2d
+	WORD $0x2ebfc042 // umull v2.2d, v2.2s, v31.2s
+	VUSHR $32, V4.D2, V5.D2
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12805 // xtn v5.2s, v0.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	WORD $0x4ee58445 // add v5.2d, v2.2d, v5.2d
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VSHL $32, V5.D2, V5.D2
+	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
+	VUSHR $31, V5.D2, V0.D2
+	VEOR V0.B16, V5.B16, V0.B16
+	VUSHR $40, V0.D2, V0.D2
+	WORD $0x4e61d800 // scvtf v0.2d, v0.2d
+	FMOVQ 4624(R11), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	WORD $0x0e616842 // fcvtn v2.2s, v2.2d
+	MOVD R4, R21
+	VST1.P V2.S[0], 4(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+TEXT ·neonRandomF64I64Vvv(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD l+32(FP), R8
+	MOVD rows+40(FP), R9
+	MOVD cols+48(FP), R20
+	MOVD $constants<>(SB), R11
+	FMOVQ 32(R11), F0
+	VDUP R20, V1.D2
+	FMOVQ 48(R11), F2
+	VAND V2.B16, V1.B16, V1.B16
+	WORD $0x4ee03421 // cmgt v1.2d, v1.2d, v0.2d
+region1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD R2, R6
+	MOVD R20, R10
+	CMP $2, R10
+	BLT region2Done
+region2:
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F2
+	FMOVQ 48(R11), F3
+	WORD $0x4ee38442 // add v2.2d, v2.2d, v3.2d
+	VUSHR $32, V2.D2, V4.D2
+	FMOVQ 4576(R11), F5
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12884 // xtn v4.2s, v4.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VUSHR $32, V5.D2, V6.D2
+	WORD $0x0ea128df // xtn v31.2s, v6.2d
+	WORD $0x0ea12846 // xtn v6.2s, v2.2d
+	WORD $0x2ebfc0c6 // umull v6.2d, v6.2s, v31.2s
+	WORD $0x4ee68486 // add v6.2d, v4.2d, v6.2d
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12845 // xtn v5.2s, v2.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	VSHL $32, V6.D2, V6.D2
+	WORD $0x4ee684a6 // add v6.2d, v5.2d, v6.2d
+	WORD $0x4ee68406 // add v6.2d, v0.2d, v6.2d
+	VUSHR $30, V6.D2, V0.D2
+	VEOR V0.B16, V6.B16, V0.B16
+	VUSHR $32, V0.D2, V2.D2
+	FMOVQ 4592(R11), F4
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12842 // xtn v2.2s, v2.2d
+	WORD $0x2ebfc042 // umull v2.2d, v2.2s, v31.2s
+	VUSHR $32, V4.D2, V5.D2
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12805 // xtn v5.2s, v0.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	WORD $0x4ee58445 // add v5.2d, v2.2d, v5.2d
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VSHL $32, V5.D2, V5.D2
+	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
+	VUSHR $27, V5.D2, V0.D2
+	VEOR V0.B16, V5.B16, V0.B16
+	VUSHR $32, V0.D2, V2.D2
+	FMOVQ 4608(R11), F4
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12842 // xtn v2.2s, v2.2d
+	WORD $0x2ebfc042 // umull v2.2d, v2.2s, v31.2s
+	VUSHR $32, V4.D2, V5.D2
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12805 // xtn v5.2s, v0.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	WORD $0x4ee58445 // add v5.2d, v2.2d, v5.2d
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VSHL $32, V5.D2, V5.D2
+	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
+	VUSHR $31, V5.D2, V0.D2
+	VEOR V0.B16, V5.B16, V0.B16
+	VUSHR $11, V0.D2, V0.D2
+	WORD $0x4e61d800 // scvtf v0.2d, v0.2d
+	FMOVQ 3600(R11), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	FMOVQ F2, 0(R4)
+	ADD $16, R4
+	ADD $16, R5
+	ADD $16, R6
+	SUB $2, R10
+	CMP $2, R10
+	BGE region2
+region2Done:
+	CBZ R10, region3Done
+region3:
+	VMOVI $0, V0.B16
+	MOVD R5, R21
+	VLD1.P 8(R21), V0.D[0]
+	VMOVI $0, V2.B16
+	MOVD R6, R21
+	VLD1.P 8(R21), V2.D[0]
+	FMOVQ 48(R11), F3
+	WORD $0x4ee38442 // add v2.2d, v2.2d, v3.2d
+	VUSHR $32, V2.D2, V4.D2
+	FMOVQ 4576(R11), F5
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12884 // xtn v4.2s, v4.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VUSHR $32, V5.D2, V6.D2
+	WORD $0x0ea128df // xtn v31.2s, v6.2d
+	WORD $0x0ea12846 // xtn v6.2s, v2.2d
+	WORD $0x2ebfc0c6 // umull v6.2d, v6.2s, v31.2s
+	WORD $0x4ee68486 // add v6.2d, v4.2d, v6.2d
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12845 // xtn v5.2s, v2.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	VSHL $32, V6.D2, V6.D2
+	WORD $0x4ee684a6 // add v6.2d, v5.2d, v6.2d
+	WORD $0x4ee68406 // add v6.2d, v0.2d, v6.2d
+	VUSHR $30, V6.D2, V0.D2
+	VEOR V0.B16, V6.B16, V0.B16
+	VUSHR $32, V0.D2, V2.D2
+	FMOVQ 4592(R11), F4
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12842 // xtn v2.2s, v2.2d
+	WORD $0x2ebfc042 // umull v2.2d, v2.2s, v31.2s
+	VUSHR $32, V4.D2, V5.D2
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12805 // xtn v5.2s, v0.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	WORD $0x4ee58445 // add v5.2d, v2.2d, v5.2d
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VSHL $32, V5.D2, V5.D2
+	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
+	VUSHR $27, V5.D2, V0.D2
+	VEOR V0.B16, V5.B16, V0.B16
+	VUSHR $32, V0.D2, V2.D2
+	FMOVQ 4608(R11), F4
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12842 // xtn v2.2s, v2.2d
+	WORD $0x2ebfc042 // umull v2.2d, v2.2s, v31.2s
+	VUSHR $32, V4.D2, V5.D2
+	WORD $0x0ea128bf // xtn v31.2s, v5.2d
+	WORD $0x0ea12805 // xtn v5.2s, v0.2d
+	WORD $0x2ebfc0a5 // umull v5.2d, v5.2s, v31.2s
+	WORD $0x4ee58445 // add v5.2d, v2.2d, v5.2d
+	WORD $0x0ea1289f // xtn v31.2s, v4.2d
+	WORD $0x0ea12804 // xtn v4.2s, v0.2d
+	WORD $0x2ebfc084 // umull v4.2d, v4.2s, v31.2s
+	VSHL $32, V5.D2, V5.D2
+	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
+	VUSHR $31, V5.D2, V0.D2
+	VEOR V0.B16, V5.B16, V0.B16
+	VUSHR $11, V0.D2, V0.D2
+	WORD $0x4e61d800 // scvtf v0.2d, v0.2d
+	FMOVQ 3600(R11), F2
+	WORD $0x6e62dc02 // fmul v2.2d, v0.2d, v2.2d
+	MOVD R4, R21
+	VST1.P V2.D[0], 8(R21)
+region3Done:
+	MOVD 0(R8), R12
+	ADD R12, R0
+	MOVD 16(R8), R12
+	ADD R12, R1
+	MOVD 32(R8), R12
+	ADD R12, R2
+	SUBS $1, R9
+	BNE region1
+region1Done:
+	RET
+
+DATA constants<>+0(SB)/8, $0x100000000
+DATA constants<>+8(SB)/8, $0x300000002
+DATA constants<>+16(SB)/8, $0x300000003
+DATA constants<>+24(SB)/8, $0x300000003
+DATA constants<>+32(SB)/8, $0x0
+DATA constants<>+40(SB)/8, $0x1
+DATA constants<>+48(SB)/8, $0x1
+DATA constants<>+56(SB)/8, $0x1
+DATA constants<>+64(SB)/8, $0xcf000000cf000000
+DATA constants<>+72(SB)/8, $0xcf000000cf000000
+DATA constants<>+80(SB)/8, $0x4f0000004f000000
+DATA constants<>+88(SB)/8, $0x4f0000004f000000
+DATA constants<>+96(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+104(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+112(SB)/8, $0x0
+DATA constants<>+120(SB)/8, $0x0
+DATA constants<>+128(SB)/8, $0xc3e0000000000000
+DATA constants<>+136(SB)/8, $0xc3e0000000000000
+DATA constants<>+144(SB)/8, $0x43e0000000000000
+DATA constants<>+152(SB)/8, $0x43e0000000000000
+DATA constants<>+160(SB)/8, $0x7fffffffffffffff
+DATA constants<>+168(SB)/8, $0x7fffffffffffffff
+DATA constants<>+176(SB)/8, $0xc1e0000000000000
+DATA constants<>+184(SB)/8, $0xc1e0000000000000
+DATA constants<>+192(SB)/8, $0x41e0000000000000
+DATA constants<>+200(SB)/8, $0x41e0000000000000
+DATA constants<>+208(SB)/8, $0x7fffffff
+DATA constants<>+216(SB)/8, $0x7fffffff
+DATA constants<>+224(SB)/8, $0x7ff
+DATA constants<>+232(SB)/8, $0x7ff
+DATA constants<>+240(SB)/8, $0xfffffffffffff800
+DATA constants<>+248(SB)/8, $0xfffffffffffff800
+DATA constants<>+256(SB)/8, $0x20000000000000
+DATA constants<>+264(SB)/8, $0x20000000000000
+DATA constants<>+272(SB)/8, $0x3f8000003f800000
+DATA constants<>+280(SB)/8, $0x3f8000003f800000
+DATA constants<>+288(SB)/8, $0x3ff0000000000000
+DATA constants<>+296(SB)/8, $0x3ff0000000000000
+DATA constants<>+304(SB)/8, $0x100000001
+DATA constants<>+312(SB)/8, $0x100000001
+DATA constants<>+320(SB)/8, $0x8000000080000000
+DATA constants<>+328(SB)/8, $0x8000000080000000
+DATA constants<>+336(SB)/8, $0xbf800000bf800000
+DATA constants<>+344(SB)/8, $0xbf800000bf800000
+DATA constants<>+352(SB)/8, $0xff800000ff800000
+DATA constants<>+360(SB)/8, $0xff800000ff800000
+DATA constants<>+368(SB)/8, $0x7f8000007f800000
+DATA constants<>+376(SB)/8, $0x7f8000007f800000
+DATA constants<>+384(SB)/8, $0x8000000000000000
+DATA constants<>+392(SB)/8, $0x8000000000000000
+DATA constants<>+400(SB)/8, $0xbff0000000000000
+DATA constants<>+408(SB)/8, $0xbff0000000000000
+DATA constants<>+416(SB)/8, $0xfff0000000000000
+DATA constants<>+424(SB)/8, $0xfff0000000000000
+DATA constants<>+432(SB)/8, $0x7ff0000000000000
+DATA constants<>+440(SB)/8, $0x7ff0000000000000
+DATA constants<>+448(SB)/8, $0xffffffffffffffff
+DATA constants<>+456(SB)/8, $0xffffffffffffffff
+DATA constants<>+464(SB)/8, $0x80000000800000
+DATA constants<>+472(SB)/8, $0x80000000800000
+DATA constants<>+480(SB)/8, $0xc2d15498c2d15498
+DATA constants<>+488(SB)/8, $0xc2d15498c2d15498
+DATA constants<>+496(SB)/8, $0x42b2d4fc42b2d4fc
+DATA constants<>+504(SB)/8, $0x42b2d4fc42b2d4fc
+DATA constants<>+512(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constants<>+520(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constants<>+528(SB)/8, $0x4b4000004b400000
+DATA constants<>+536(SB)/8, $0x4b4000004b400000
+DATA constants<>+544(SB)/8, $0x3f3170003f317000
+DATA constants<>+552(SB)/8, $0x3f3170003f317000
+DATA constants<>+560(SB)/8, $0x3805fdf43805fdf4
+DATA constants<>+568(SB)/8, $0x3805fdf43805fdf4
+DATA constants<>+576(SB)/8, $0x3ab511cf3ab511cf
+DATA constants<>+584(SB)/8, $0x3ab511cf3ab511cf
+DATA constants<>+592(SB)/8, $0x3c091d483c091d48
+DATA constants<>+600(SB)/8, $0x3c091d483c091d48
+DATA constants<>+608(SB)/8, $0x3d2aac7a3d2aac7a
+DATA constants<>+616(SB)/8, $0x3d2aac7a3d2aac7a
+DATA constants<>+624(SB)/8, $0x3e2aaa483e2aaa48
+DATA constants<>+632(SB)/8, $0x3e2aaa483e2aaa48
+DATA constants<>+640(SB)/8, $0x3efffffe3efffffe
+DATA constants<>+648(SB)/8, $0x3efffffe3efffffe
+DATA constants<>+656(SB)/8, $0x3f0000003f000000
+DATA constants<>+664(SB)/8, $0x3f0000003f000000
+DATA constants<>+672(SB)/8, $0x4b40007f4b40007f
+DATA constants<>+680(SB)/8, $0x4b40007f4b40007f
+DATA constants<>+688(SB)/8, $0xc1902cb3c1902cb3
+DATA constants<>+696(SB)/8, $0xc1902cb3c1902cb3
+DATA constants<>+704(SB)/8, $0x4000000040000000
+DATA constants<>+712(SB)/8, $0x4000000040000000
+DATA constants<>+720(SB)/8, $0x39501b3f39501b3f
+DATA constants<>+728(SB)/8, $0x39501b3f39501b3f
+DATA constants<>+736(SB)/8, $0x3ab6b9693ab6b969
+DATA constants<>+744(SB)/8, $0x3ab6b9693ab6b969
+DATA constants<>+752(SB)/8, $0x3c0888c43c0888c4
+DATA constants<>+760(SB)/8, $0x3c0888c43c0888c4
+DATA constants<>+768(SB)/8, $0x3d2aaa583d2aaa58
+DATA constants<>+776(SB)/8, $0x3d2aaa583d2aaa58
+DATA constants<>+784(SB)/8, $0x3e2aaaaa3e2aaaaa
+DATA constants<>+792(SB)/8, $0x3e2aaaaa3e2aaaaa
+DATA constants<>+800(SB)/8, $0x3e8000003e800000
+DATA constants<>+808(SB)/8, $0x3e8000003e800000
+DATA constants<>+816(SB)/8, $0x4080000040800000
+DATA constants<>+824(SB)/8, $0x4080000040800000
+DATA constants<>+832(SB)/8, $0x3300000033000000
+DATA constants<>+840(SB)/8, $0x3300000033000000
+DATA constants<>+848(SB)/8, $0x4b0000004b000000
+DATA constants<>+856(SB)/8, $0x4b0000004b000000
+DATA constants<>+864(SB)/8, $0xc1b80000c1b80000
+DATA constants<>+872(SB)/8, $0xc1b80000c1b80000
+DATA constants<>+880(SB)/8, $0x4afb0d004afb0d
+DATA constants<>+888(SB)/8, $0x4afb0d004afb0d
+DATA constants<>+896(SB)/8, $0x7fffff007fffff
+DATA constants<>+904(SB)/8, $0x7fffff007fffff
+DATA constants<>+912(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+920(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+928(SB)/8, $0x3e98f06c3e98f06c
+DATA constants<>+936(SB)/8, $0x3e98f06c3e98f06c
+DATA constants<>+944(SB)/8, $0x3eccaf683eccaf68
+DATA constants<>+952(SB)/8, $0x3eccaf683eccaf68
+DATA constants<>+960(SB)/8, $0x3f2aaabd3f2aaabd
+DATA constants<>+968(SB)/8, $0x3f2aaabd3f2aaabd
+DATA constants<>+976(SB)/8, $0x7fc000007fc00000
+DATA constants<>+984(SB)/8, $0x7fc000007fc00000
+DATA constants<>+992(SB)/8, $0x41a0000041a00000
+DATA constants<>+1000(SB)/8, $0x41a0000041a00000
+DATA constants<>+1008(SB)/8, $0xc0000000c0000000
+DATA constants<>+1016(SB)/8, $0xc0000000c0000000
+DATA constants<>+1024(SB)/8, $0xbbbaf0f9bbbaf0f9
+DATA constants<>+1032(SB)/8, $0xbbbaf0f9bbbaf0f9
+DATA constants<>+1040(SB)/8, $0x3ca913533ca91353
+DATA constants<>+1048(SB)/8, $0x3ca913533ca91353
+DATA constants<>+1056(SB)/8, $0xbd5c1e2ebd5c1e2e
+DATA constants<>+1064(SB)/8, $0xbd5c1e2ebd5c1e2e
+DATA constants<>+1072(SB)/8, $0x3e0883933e088393
+DATA constants<>+1080(SB)/8, $0x3e0883933e088393
+DATA constants<>+1088(SB)/8, $0xbeaaaa99beaaaa99
+DATA constants<>+1096(SB)/8, $0xbeaaaa99beaaaa99
+DATA constants<>+1104(SB)/8, $0x3f2000003f200000
+DATA constants<>+1112(SB)/8, $0x3f2000003f200000
+DATA constants<>+1120(SB)/8, $0x394295bb394295bb
+DATA constants<>+1128(SB)/8, $0x394295bb394295bb
+DATA constants<>+1136(SB)/8, $0xbaef5b72baef5b72
+DATA constants<>+1144(SB)/8, $0xbaef5b72baef5b72
+DATA constants<>+1152(SB)/8, $0x3c220d563c220d56
+DATA constants<>+1160(SB)/8, $0x3c220d563c220d56
+DATA constants<>+1168(SB)/8, $0xbd29fc9dbd29fc9d
+DATA constants<>+1176(SB)/8, $0xbd29fc9dbd29fc9d
+DATA constants<>+1184(SB)/8, $0xbf57d69abf57d69a
+DATA constants<>+1192(SB)/8, $0xbf57d69abf57d69a
+DATA constants<>+1200(SB)/8, $0xc028e4d5c028e4d5
+DATA constants<>+1208(SB)/8, $0xc028e4d5c028e4d5
+DATA constants<>+1216(SB)/8, $0xbfecbfe0bfecbfe0
+DATA constants<>+1224(SB)/8, $0xbfecbfe0bfecbfe0
+DATA constants<>+1232(SB)/8, $0x38a4b51d38a4b51d
+DATA constants<>+1240(SB)/8, $0x38a4b51d38a4b51d
+DATA constants<>+1248(SB)/8, $0xba51fb81ba51fb81
+DATA constants<>+1256(SB)/8, $0xba51fb81ba51fb81
+DATA constants<>+1264(SB)/8, $0x3baa02d93baa02d9
+DATA constants<>+1272(SB)/8, $0x3baa02d93baa02d9
+DATA constants<>+1280(SB)/8, $0xbcdbfc86bcdbfc86
+DATA constants<>+1288(SB)/8, $0xbcdbfc86bcdbfc86
+DATA constants<>+1296(SB)/8, $0x3de7167c3de7167c
+DATA constants<>+1304(SB)/8, $0x3de7167c3de7167c
+DATA constants<>+1312(SB)/8, $0xbec0939fbec0939f
+DATA constants<>+1320(SB)/8, $0xbec0939fbec0939f
+DATA constants<>+1328(SB)/8, $0x3e0375d43e0375d4
+DATA constants<>+1336(SB)/8, $0x3e0375d43e0375d4
+DATA constants<>+1344(SB)/8, $0x3f22f9833f22f983
+DATA constants<>+1352(SB)/8, $0x3f22f9833f22f983
+DATA constants<>+1360(SB)/8, $0x333bbd2e333bbd2e
+DATA constants<>+1368(SB)/8, $0x333bbd2e333bbd2e
+DATA constants<>+1376(SB)/8, $0x3fc90fdb3fc90fdb
+DATA constants<>+1384(SB)/8, $0x3fc90fdb3fc90fdb
+DATA constants<>+1392(SB)/8, $0xa6f72ceda6f72ced
+DATA constants<>+1400(SB)/8, $0xa6f72ceda6f72ced
+DATA constants<>+1408(SB)/8, $0x4780000047800000
+DATA constants<>+1416(SB)/8, $0x4780000047800000
+DATA constants<>+1424(SB)/8, $0x4316000043160000
+DATA constants<>+1432(SB)/8, $0x4316000043160000
+DATA constants<>+1440(SB)/8, $0x3fc000003fc00000
+DATA constants<>+1448(SB)/8, $0x3fc000003fc00000
+DATA constants<>+1456(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+1464(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+1472(SB)/8, $0xc1c00000c1c00000
+DATA constants<>+1480(SB)/8, $0xc1c00000c1c00000
+DATA constants<>+1488(SB)/8, $0x3380000033800000
+DATA constants<>+1496(SB)/8, $0x3380000033800000
+DATA constants<>+1504(SB)/8, $0x4adc9c884b22f983
+DATA constants<>+1512(SB)/8, $0x4a1d5f4449a94fe0
+DATA constants<>+1520(SB)/8, $0x4b40db624b7534dd
+DATA constants<>+1528(SB)/8, $0x4a8720824b15993c
+DATA constants<>+1536(SB)/8, $0x4b2bdebb4b7e5163
+DATA constants<>+1544(SB)/8, $0x0
+DATA constants<>+1552(SB)/8, $0x500000005
+DATA constants<>+1560(SB)/8, $0x500000005
+DATA constants<>+1568(SB)/8, $0xb33bbd2eb33bbd2e
+DATA constants<>+1576(SB)/8, $0xb33bbd2eb33bbd2e
+DATA constants<>+1584(SB)/8, $0xb94c932eb94c932e
+DATA constants<>+1592(SB)/8, $0xb94c932eb94c932e
+DATA constants<>+1600(SB)/8, $0x3c0883723c088372
+DATA constants<>+1608(SB)/8, $0x3c0883723c088372
+DATA constants<>+1616(SB)/8, $0xbe2aaaa2be2aaaa2
+DATA constants<>+1624(SB)/8, $0xbe2aaaa2be2aaaa2
+DATA constants<>+1632(SB)/8, $0x37cc7bfe37cc7bfe
+DATA constants<>+1640(SB)/8, $0x37cc7bfe37cc7bfe
+DATA constants<>+1648(SB)/8, $0xbab603b7bab603b7
+DATA constants<>+1656(SB)/8, $0xbab603b7bab603b7
+DATA constants<>+1664(SB)/8, $0x3d2aaa9e3d2aaa9e
+DATA constants<>+1672(SB)/8, $0x3d2aaa9e3d2aaa9e
+DATA constants<>+1680(SB)/8, $0xbf000000bf000000
+DATA constants<>+1688(SB)/8, $0xbf000000bf000000
+DATA constants<>+1696(SB)/8, $0x4b4000014b400001
+DATA constants<>+1704(SB)/8, $0x4b4000014b400001
+DATA constants<>+1712(SB)/8, $0x4b8000004b800000
+DATA constants<>+1720(SB)/8, $0x4b8000004b800000
+DATA constants<>+1728(SB)/8, $0x3400000034000000
+DATA constants<>+1736(SB)/8, $0x3400000034000000
+DATA constants<>+1744(SB)/8, $0xbaeb1855baeb1855
+DATA constants<>+1752(SB)/8, $0xbaeb1855baeb1855
+DATA constants<>+1760(SB)/8, $0x3c32d35d3c32d35d
+DATA constants<>+1768(SB)/8, $0x3c32d35d3c32d35d
+DATA constants<>+1776(SB)/8, $0xbcff68d7bcff68d7
+DATA constants<>+1784(SB)/8, $0xbcff68d7bcff68d7
+DATA constants<>+1792(SB)/8, $0x3d6d65043d6d6504
+DATA constants<>+1800(SB)/8, $0x3d6d65043d6d6504
+DATA constants<>+1808(SB)/8, $0xbdac1a4dbdac1a4d
+DATA constants<>+1816(SB)/8, $0xbdac1a4dbdac1a4d
+DATA constants<>+1824(SB)/8, $0x3de04d013de04d01
+DATA constants<>+1832(SB)/8, $0x3de04d013de04d01
+DATA constants<>+1840(SB)/8, $0xbe1210dbbe1210db
+DATA constants<>+1848(SB)/8, $0xbe1210dbbe1210db
+DATA constants<>+1856(SB)/8, $0x3e4cc8ff3e4cc8ff
+DATA constants<>+1864(SB)/8, $0x3e4cc8ff3e4cc8ff
+DATA constants<>+1872(SB)/8, $0xbeaaaa9fbeaaaa9f
+DATA constants<>+1880(SB)/8, $0xbeaaaa9fbeaaaa9f
+DATA constants<>+1888(SB)/8, $0x3e4757d03e4757d0
+DATA constants<>+1896(SB)/8, $0x3e4757d03e4757d0
+DATA constants<>+1904(SB)/8, $0x3e632cce3e632cce
+DATA constants<>+1912(SB)/8, $0x3e632cce3e632cce
+DATA constants<>+1920(SB)/8, $0x3e9249ba3e9249ba
+DATA constants<>+1928(SB)/8, $0x3e9249ba3e9249ba
+DATA constants<>+1936(SB)/8, $0x3ecccccc3ecccccc
+DATA constants<>+1944(SB)/8, $0x3ecccccc3ecccccc
+DATA constants<>+1952(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+1960(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+1968(SB)/8, $0xb2aaaaabb2aaaaab
+DATA constants<>+1976(SB)/8, $0xb2aaaaabb2aaaaab
+DATA constants<>+1984(SB)/8, $0x10000000000000
+DATA constants<>+1992(SB)/8, $0x10000000000000
+DATA constants<>+2000(SB)/8, $0xc0874e9c65eceee0
+DATA constants<>+2008(SB)/8, $0xc0874e9c65eceee0
+DATA constants<>+2016(SB)/8, $0x408633ce8fb9f87d
+DATA constants<>+2024(SB)/8, $0x408633ce8fb9f87d
+DATA constants<>+2032(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+2040(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+2048(SB)/8, $0x4338000000000000
+DATA constants<>+2056(SB)/8, $0x4338000000000000
+DATA constants<>+2064(SB)/8, $0x3fe62e42fefa3800
+DATA constants<>+2072(SB)/8, $0x3fe62e42fefa3800
+DATA constants<>+2080(SB)/8, $0x3d2ef35793c76730
+DATA constants<>+2088(SB)/8, $0x3d2ef35793c76730
+DATA constants<>+2096(SB)/8, $0x3e5ad7ebb1d0e86d
+DATA constants<>+2104(SB)/8, $0x3e5ad7ebb1d0e86d
+DATA constants<>+2112(SB)/8, $0x3e928ade616a97ae
+DATA constants<>+2120(SB)/8, $0x3e928ade616a97ae
+DATA constants<>+2128(SB)/8, $0x3ec71df267809a04
+DATA constants<>+2136(SB)/8, $0x3ec71df267809a04
+DATA constants<>+2144(SB)/8, $0x3efa0199994e5eda
+DATA constants<>+2152(SB)/8, $0x3efa0199994e5eda
+DATA constants<>+2160(SB)/8, $0x3f2a01a012986102
+DATA constants<>+2168(SB)/8, $0x3f2a01a012986102
+DATA constants<>+2176(SB)/8, $0x3f56c16c18453f14
+DATA constants<>+2184(SB)/8, $0x3f56c16c18453f14
+DATA constants<>+2192(SB)/8, $0x3f81111111127f2b
+DATA constants<>+2200(SB)/8, $0x3f81111111127f2b
+DATA constants<>+2208(SB)/8, $0x3fa55555555507c9
+DATA constants<>+2216(SB)/8, $0x3fa55555555507c9
+DATA constants<>+2224(SB)/8, $0x3fc55555555554f9
+DATA constants<>+2232(SB)/8, $0x3fc55555555554f9
+DATA constants<>+2240(SB)/8, $0x3fe000000000000a
+DATA constants<>+2248(SB)/8, $0x3fe000000000000a
+DATA constants<>+2256(SB)/8, $0x3fe0000000000000
+DATA constants<>+2264(SB)/8, $0x3fe0000000000000
+DATA constants<>+2272(SB)/8, $0x43380000000003ff
+DATA constants<>+2280(SB)/8, $0x43380000000003ff
+DATA constants<>+2288(SB)/8, $0xc0430fc1931f09ca
+DATA constants<>+2296(SB)/8, $0xc0430fc1931f09ca
+DATA constants<>+2304(SB)/8, $0x4000000000000000
+DATA constants<>+2312(SB)/8, $0x4000000000000000
+DATA constants<>+2320(SB)/8, $0x3e21ee8fc79eacc1
+DATA constants<>+2328(SB)/8, $0x3e21ee8fc79eacc1
+DATA constants<>+2336(SB)/8, $0x3e5af5f0349c4af0
+DATA constants<>+2344(SB)/8, $0x3e5af5f0349c4af0
+DATA constants<>+2352(SB)/8, $0x3e927e5361eea7ed
+DATA constants<>+2360(SB)/8, $0x3e927e5361eea7ed
+DATA constants<>+2368(SB)/8, $0x3ec71ddf833eeb92
+DATA constants<>+2376(SB)/8, $0x3ec71ddf833eeb92
+DATA constants<>+2384(SB)/8, $0x3efa01a017baf969
+DATA constants<>+2392(SB)/8, $0x3efa01a017baf969
+DATA constants<>+2400(SB)/8, $0x3f2a01a01afeea2f
+DATA constants<>+2408(SB)/8, $0x3f2a01a01afeea2f
+DATA constants<>+2416(SB)/8, $0x3f56c16c16c1f11f
+DATA constants<>+2424(SB)/8, $0x3f56c16c16c1f11f
+DATA constants<>+2432(SB)/8, $0x3f8111111110f69f
+DATA constants<>+2440(SB)/8, $0x3f8111111110f69f
+DATA constants<>+2448(SB)/8, $0x3fa555555555553e
+DATA constants<>+2456(SB)/8, $0x3fa555555555553e
+DATA constants<>+2464(SB)/8, $0x3fc5555555555559
+DATA constants<>+2472(SB)/8, $0x3fc5555555555559
+DATA constants<>+2480(SB)/8, $0x3fd0000000000000
+DATA constants<>+2488(SB)/8, $0x3fd0000000000000
+DATA constants<>+2496(SB)/8, $0x4010000000000000
+DATA constants<>+2504(SB)/8, $0x4010000000000000
+DATA constants<>+2512(SB)/8, $0x3c90000000000000
+DATA constants<>+2520(SB)/8, $0x3c90000000000000
+DATA constants<>+2528(SB)/8, $0x4330000000000000
+DATA constants<>+2536(SB)/8, $0x4330000000000000
+DATA constants<>+2544(SB)/8, $0xc04a000000000000
+DATA constants<>+2552(SB)/8, $0xc04a000000000000
+DATA constants<>+2560(SB)/8, $0x95f619980c433
+DATA constants<>+2568(SB)/8, $0x95f619980c433
+DATA constants<>+2576(SB)/8, $0xfffffffffffff
+DATA constants<>+2584(SB)/8, $0xfffffffffffff
+DATA constants<>+2592(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+2600(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+2608(SB)/8, $0x3fc2f02d353a37ff
+DATA constants<>+2616(SB)/8, $0x3fc2f02d353a37ff
+DATA constants<>+2624(SB)/8, $0x3fc39a1fda891a60
+DATA constants<>+2632(SB)/8, $0x3fc39a1fda891a60
+DATA constants<>+2640(SB)/8, $0x3fc74663c3c7d937
+DATA constants<>+2648(SB)/8, $0x3fc74663c3c7d937
+DATA constants<>+2656(SB)/8, $0x3fcc71c5216cc815
+DATA constants<>+2664(SB)/8, $0x3fcc71c5216cc815
+DATA constants<>+2672(SB)/8, $0x3fd24924941e00d3
+DATA constants<>+2680(SB)/8, $0x3fd24924941e00d3
+DATA constants<>+2688(SB)/8, $0x3fd999999997fef8
+DATA constants<>+2696(SB)/8, $0x3fd999999997fef8
+DATA constants<>+2704(SB)/8, $0x3fe5555555555592
+DATA constants<>+2712(SB)/8, $0x3fe5555555555592
+DATA constants<>+2720(SB)/8, $0x7ff8000000000001
+DATA constants<>+2728(SB)/8, $0x7ff8000000000001
+DATA constants<>+2736(SB)/8, $0x4034000000000000
+DATA constants<>+2744(SB)/8, $0x4034000000000000
+DATA constants<>+2752(SB)/8, $0xc000000000000000
+DATA constants<>+2760(SB)/8, $0xc000000000000000
+DATA constants<>+2768(SB)/8, $0xbef0da869a94f9ab
+DATA constants<>+2776(SB)/8, $0xbef0da869a94f9ab
+DATA constants<>+2784(SB)/8, $0x3f14391c506e8ca3
+DATA constants<>+2792(SB)/8, $0x3f14391c506e8ca3
+DATA constants<>+2800(SB)/8, $0xbf2df55c16ad92bc
+DATA constants<>+2808(SB)/8, $0xbf2df55c16ad92bc
+DATA constants<>+2816(SB)/8, $0x3f433661bc3e8e17
+DATA constants<>+2824(SB)/8, $0x3f433661bc3e8e17
+DATA constants<>+2832(SB)/8, $0xbf57d68a48d47850
+DATA constants<>+2840(SB)/8, $0xbf57d68a48d47850
+DATA constants<>+2848(SB)/8, $0x3f6d6cf283186d61
+DATA constants<>+2856(SB)/8, $0x3f6d6cf283186d61
+DATA constants<>+2864(SB)/8, $0xbf8226e162d171f5
+DATA constants<>+2872(SB)/8, $0xbf8226e162d171f5
+DATA constants<>+2880(SB)/8, $0x3f9664f477ae6a47
+DATA constants<>+2888(SB)/8, $0x3f9664f477ae6a47
+DATA constants<>+2896(SB)/8, $0xbfaba1ba1b506968
+DATA constants<>+2904(SB)/8, $0xbfaba1ba1b506968
+DATA constants<>+2912(SB)/8, $0x3fc111111110acd5
+DATA constants<>+2920(SB)/8, $0x3fc111111110acd5
+DATA constants<>+2928(SB)/8, $0xbfd55555555554ff
+DATA constants<>+2936(SB)/8, $0xbfd55555555554ff
+DATA constants<>+2944(SB)/8, $0x3fe4000000000000
+DATA constants<>+2952(SB)/8, $0x3fe4000000000000
+DATA constants<>+2960(SB)/8, $0x4018000000000000
+DATA constants<>+2968(SB)/8, $0x4018000000000000
+DATA constants<>+2976(SB)/8, $0xbd95638a7c70765b
+DATA constants<>+2984(SB)/8, $0xbd95638a7c70765b
+DATA constants<>+2992(SB)/8, $0x3de0652917378419
+DATA constants<>+3000(SB)/8, $0x3de0652917378419
+DATA constants<>+3008(SB)/8, $0xbe16a813e1e4ce73
+DATA constants<>+3016(SB)/8, $0xbe16a813e1e4ce73
+DATA constants<>+3024(SB)/8, $0x3e424a50c84a3454
+DATA constants<>+3032(SB)/8, $0x3e424a50c84a3454
+DATA constants<>+3040(SB)/8, $0xbe61ec71de872966
+DATA constants<>+3048(SB)/8, $0xbe61ec71de872966
+DATA constants<>+3056(SB)/8, $0x3e6f230eefee9133
+DATA constants<>+3064(SB)/8, $0x3e6f230eefee9133
+DATA constants<>+3072(SB)/8, $0x3e8b7e29905f678a
+DATA constants<>+3080(SB)/8, $0x3e8b7e29905f678a
+DATA constants<>+3088(SB)/8, $0xbec1e2606c518618
+DATA constants<>+3096(SB)/8, $0xbec1e2606c518618
+DATA constants<>+3104(SB)/8, $0x3ee4484c3e7e36c7
+DATA constants<>+3112(SB)/8, $0x3ee4484c3e7e36c7
+DATA constants<>+3120(SB)/8, $0xbefc852cb2a3fb8f
+DATA constants<>+3128(SB)/8, $0xbefc852cb2a3fb8f
+DATA constants<>+3136(SB)/8, $0x3efb92dea1254f74
+DATA constants<>+3144(SB)/8, $0x3efb92dea1254f74
+DATA constants<>+3152(SB)/8, $0x3f2f1b049d171d25
+DATA constants<>+3160(SB)/8, $0x3f2f1b049d171d25
+DATA constants<>+3168(SB)/8, $0xbf6033f5a1007ccc
+DATA constants<>+3176(SB)/8, $0xbf6033f5a1007ccc
+DATA constants<>+3184(SB)/8, $0x3f848c9d37fa2123
+DATA constants<>+3192(SB)/8, $0x3f848c9d37fa2123
+DATA constants<>+3200(SB)/8, $0xbfa5477f099b5e6a
+DATA constants<>+3208(SB)/8, $0xbfa5477f099b5e6a
+DATA constants<>+3216(SB)/8, $0xbfeafabc11a2afe8
+DATA constants<>+3224(SB)/8, $0xbfeafabc11a2afe8
+DATA constants<>+3232(SB)/8, $0xc0051c9b0006c21a
+DATA constants<>+3240(SB)/8, $0xc0051c9b0006c21a
+DATA constants<>+3248(SB)/8, $0xbffd97fbf27aa2a1
+DATA constants<>+3256(SB)/8, $0xbffd97fbf27aa2a1
+DATA constants<>+3264(SB)/8, $0xbe0abae4db86fac8
+DATA constants<>+3272(SB)/8, $0xbe0abae4db86fac8
+DATA constants<>+3280(SB)/8, $0x3e4d71b1121368aa
+DATA constants<>+3288(SB)/8, $0x3e4d71b1121368aa
+DATA constants<>+3296(SB)/8, $0xbe85c07275310e72
+DATA constants<>+3304(SB)/8, $0xbe85c07275310e72
+DATA constants<>+3312(SB)/8, $0x3ebb97fd3ee44b31
+DATA constants<>+3320(SB)/8, $0x3ebb97fd3ee44b31
+DATA constants<>+3328(SB)/8, $0xbeef4ca4d71c920a
+DATA constants<>+3336(SB)/8, $0xbeef4ca4d71c920a
+DATA constants<>+3344(SB)/8, $0x3f1f9a2baa92d20c
+DATA constants<>+3352(SB)/8, $0x3f1f9a2baa92d20c
+DATA constants<>+3360(SB)/8, $0xbf4c02db03dd8c63
+DATA constants<>+3368(SB)/8, $0xbf4c02db03dd8c63
+DATA constants<>+3376(SB)/8, $0x3f7565bccf92b31c
+DATA constants<>+3384(SB)/8, $0x3f7565bccf92b31c
+DATA constants<>+3392(SB)/8, $0xbf9b82ce311fa932
+DATA constants<>+3400(SB)/8, $0xbf9b82ce311fa932
+DATA constants<>+3408(SB)/8, $0x3fbce2f21a040d15
+DATA constants<>+3416(SB)/8, $0x3fbce2f21a040d15
+DATA constants<>+3424(SB)/8, $0xbfd812746b0379bd
+DATA constants<>+3432(SB)/8, $0xbfd812746b0379bd
+DATA constants<>+3440(SB)/8, $0x3fc06eba8214db68
+DATA constants<>+3448(SB)/8, $0x3fc06eba8214db68
+DATA constants<>+3456(SB)/8, $0x3fe45f306dc9c883
+DATA constants<>+3464(SB)/8, $0x3fe45f306dc9c883
+DATA constants<>+3472(SB)/8, $0xbc91a62633145c07
+DATA constants<>+3480(SB)/8, $0xbc91a62633145c07
+DATA constants<>+3488(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+3496(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+3504(SB)/8, $0xb91f1976b7ed8fbc
+DATA constants<>+3512(SB)/8, $0xb91f1976b7ed8fbc
+DATA constants<>+3520(SB)/8, $0x4270000000000000
+DATA constants<>+3528(SB)/8, $0x4270000000000000
+DATA constants<>+3536(SB)/8, $0x4090cc0000000000
+DATA constants<>+3544(SB)/8, $0x4090cc0000000000
+DATA constants<>+3552(SB)/8, $0x3ff8000000000000
+DATA constants<>+3560(SB)/8, $0x3ff8000000000000
+DATA constants<>+3568(SB)/8, $0x3f93521cfb2b78c1
+DATA constants<>+3576(SB)/8, $0x3f93521cfb2b78c1
+DATA constants<>+3584(SB)/8, $0xc04a800000000000
+DATA constants<>+3592(SB)/8, $0xc04a800000000000
+DATA constants<>+3600(SB)/8, $0x3ca0000000000000
+DATA constants<>+3608(SB)/8, $0x3ca0000000000000
+DATA constants<>+3616(SB)/8, $0x43345f306dc9c882
+DATA constants<>+3624(SB)/8, $0x4334a7f09d5f47d4
+DATA constants<>+3632(SB)/8, $0x433a6ee06db14acc
+DATA constants<>+3640(SB)/8, $0x4333c439041fe516
+DATA constants<>+3648(SB)/8, $0x431d5ef5de2b0db8
+DATA constants<>+3656(SB)/8, $0x4322371d2126e970
+DATA constants<>+3664(SB)/8, $0x42c924bba8274600
+DATA constants<>+3672(SB)/8, $0x43321cfe1deb1cb1
+DATA constants<>+3680(SB)/8, $0x4314d39f74411af8
+DATA constants<>+3688(SB)/8, $0x4334baed1213a671
+DATA constants<>+3696(SB)/8, $0x4338135a2fbf209c
+DATA constants<>+3704(SB)/8, $0x43391d639835339f
+DATA constants<>+3712(SB)/8, $0x432272117e2ef7e4
+DATA constants<>+3720(SB)/8, $0x43241d8ffc4bffee
+DATA constants<>+3728(SB)/8, $0x43302cc07f79788c
+DATA constants<>+3736(SB)/8, $0x4326b414da3eda6c
+DATA constants<>+3744(SB)/8, $0x432fb3c9f2c26dd2
+DATA constants<>+3752(SB)/8, $0x433d18fd9a797fa8
+DATA constants<>+3760(SB)/8, $0x4336ba93dd63f5f2
+DATA constants<>+3768(SB)/8, $0x433f17b3d0739f78
+DATA constants<>+3776(SB)/8, $0x4334a525d4d7f6bf
+DATA constants<>+3784(SB)/8, $0x43288fc6ae842b00
+DATA constants<>+3792(SB)/8, $0x43398237e3db5d5f
+DATA constants<>+3800(SB)/8, $0x4330cfbc209af436
+DATA constants<>+3808(SB)/8, $0x5
+DATA constants<>+3816(SB)/8, $0x5
+DATA constants<>+3824(SB)/8, $0x3c91a62633145c07
+DATA constants<>+3832(SB)/8, $0x3c91a62633145c07
+DATA constants<>+3840(SB)/8, $0x3de5d80604d72ebf
+DATA constants<>+3848(SB)/8, $0x3de5d80604d72ebf
+DATA constants<>+3856(SB)/8, $0xbe5ae5e26693553b
+DATA constants<>+3864(SB)/8, $0xbe5ae5e26693553b
+DATA constants<>+3872(SB)/8, $0x3ec71de3526c6204
+DATA constants<>+3880(SB)/8, $0x3ec71de3526c6204
+DATA constants<>+3888(SB)/8, $0xbf2a01a019bb4ec1
+DATA constants<>+3896(SB)/8, $0xbf2a01a019bb4ec1
+DATA constants<>+3904(SB)/8, $0x3f8111111110f59a
+DATA constants<>+3912(SB)/8, $0x3f8111111110f59a
+DATA constants<>+3920(SB)/8, $0xbfc5555555555547
+DATA constants<>+3928(SB)/8, $0xbfc5555555555547
+DATA constants<>+3936(SB)/8, $0xbda8f6341014d3d6
+DATA constants<>+3944(SB)/8, $0xbda8f6341014d3d6
+DATA constants<>+3952(SB)/8, $0x3e21ee94857e2313
+DATA constants<>+3960(SB)/8, $0x3e21ee94857e2313
+DATA constants<>+3968(SB)/8, $0xbe927e4f6f20a4d0
+DATA constants<>+3976(SB)/8, $0xbe927e4f6f20a4d0
+DATA constants<>+3984(SB)/8, $0x3efa01a019ad4e3d
+DATA constants<>+3992(SB)/8, $0x3efa01a019ad4e3d
+DATA constants<>+4000(SB)/8, $0xbf56c16c16c13759
+DATA constants<>+4008(SB)/8, $0xbf56c16c16c13759
+DATA constants<>+4016(SB)/8, $0x3fa5555555555536
+DATA constants<>+4024(SB)/8, $0x3fa5555555555536
+DATA constants<>+4032(SB)/8, $0xbfe0000000000000
+DATA constants<>+4040(SB)/8, $0xbfe0000000000000
+DATA constants<>+4048(SB)/8, $0x4338000000000001
+DATA constants<>+4056(SB)/8, $0x4338000000000001
+DATA constants<>+4064(SB)/8, $0x4340000000000000
+DATA constants<>+4072(SB)/8, $0x4340000000000000
+DATA constants<>+4080(SB)/8, $0x3cb0000000000000
+DATA constants<>+4088(SB)/8, $0x3cb0000000000000
+DATA constants<>+4096(SB)/8, $0x3eebbc6f6e3a547a
+DATA constants<>+4104(SB)/8, $0x3eebbc6f6e3a547a
+DATA constants<>+4112(SB)/8, $0xbf23f1d837ab7869
+DATA constants<>+4120(SB)/8, $0xbf23f1d837ab7869
+DATA constants<>+4128(SB)/8, $0x3f4b3dd56d99eec3
+DATA constants<>+4136(SB)/8, $0x3f4b3dd56d99eec3
+DATA constants<>+4144(SB)/8, $0xbf67a24158a1a4ca
+DATA constants<>+4152(SB)/8, $0xbf67a24158a1a4ca
+DATA constants<>+4160(SB)/8, $0x3f7d7a385eecec6b
+DATA constants<>+4168(SB)/8, $0x3f7d7a385eecec6b
+DATA constants<>+4176(SB)/8, $0xbf8c77ff185cc1fe
+DATA constants<>+4184(SB)/8, $0xbf8c77ff185cc1fe
+DATA constants<>+4192(SB)/8, $0x3f9683403fddbfed
+DATA constants<>+4200(SB)/8, $0x3f9683403fddbfed
+DATA constants<>+4208(SB)/8, $0xbf9e9f29537cba6d
+DATA constants<>+4216(SB)/8, $0xbf9e9f29537cba6d
+DATA constants<>+4224(SB)/8, $0x3fa2c2be2a51cf42
+DATA constants<>+4232(SB)/8, $0x3fa2c2be2a51cf42
+DATA constants<>+4240(SB)/8, $0xbfa59a2b605d2e53
+DATA constants<>+4248(SB)/8, $0xbfa59a2b605d2e53
+DATA constants<>+4256(SB)/8, $0x3fa82da51f877006
+DATA constants<>+4264(SB)/8, $0x3fa82da51f877006
+DATA constants<>+4272(SB)/8, $0xbfaae5e48876820d
+DATA constants<>+4280(SB)/8, $0xbfaae5e48876820d
+DATA constants<>+4288(SB)/8, $0x3fae1bb9c26738d3
+DATA constants<>+4296(SB)/8, $0x3fae1bb9c26738d3
+DATA constants<>+4304(SB)/8, $0xbfb110e5034c5c90
+DATA constants<>+4312(SB)/8, $0xbfb110e5034c5c90
+DATA constants<>+4320(SB)/8, $0x3fb3b136679313e3
+DATA constants<>+4328(SB)/8, $0x3fb3b136679313e3
+DATA constants<>+4336(SB)/8, $0xbfb745d11ab4158d
+DATA constants<>+4344(SB)/8, $0xbfb745d11ab4158d
+DATA constants<>+4352(SB)/8, $0x3fbc71c717f99a0e
+DATA constants<>+4360(SB)/8, $0x3fbc71c717f99a0e
+DATA constants<>+4368(SB)/8, $0xbfc249249237e3d7
+DATA constants<>+4376(SB)/8, $0xbfc249249237e3d7
+DATA constants<>+4384(SB)/8, $0x3fc9999999995550
+DATA constants<>+4392(SB)/8, $0x3fc9999999995550
+DATA constants<>+4400(SB)/8, $0xbfd5555555555526
+DATA constants<>+4408(SB)/8, $0xbfd5555555555526
+DATA constants<>+4416(SB)/8, $0x3fbeb0c4cce61853
+DATA constants<>+4424(SB)/8, $0x3fbeb0c4cce61853
+DATA constants<>+4432(SB)/8, $0x3fbde340b6e3ea89
+DATA constants<>+4440(SB)/8, $0x3fbde340b6e3ea89
+DATA constants<>+4448(SB)/8, $0x3fc1120b1a513484
+DATA constants<>+4456(SB)/8, $0x3fc1120b1a513484
+DATA constants<>+4464(SB)/8, $0x3fc3b1362d1e4873
+DATA constants<>+4472(SB)/8, $0x3fc3b1362d1e4873
+DATA constants<>+4480(SB)/8, $0x3fc745d1831e4722
+DATA constants<>+4488(SB)/8, $0x3fc745d1831e4722
+DATA constants<>+4496(SB)/8, $0x3fcc71c71c5815cf
+DATA constants<>+4504(SB)/8, $0x3fcc71c71c5815cf
+DATA constants<>+4512(SB)/8, $0x3fd249249249302c
+DATA constants<>+4520(SB)/8, $0x3fd249249249302c
+DATA constants<>+4528(SB)/8, $0x3fd9999999999996
+DATA constants<>+4536(SB)/8, $0x3fd9999999999996
+DATA constants<>+4544(SB)/8, $0x3fe5555555555555
+DATA constants<>+4552(SB)/8, $0x3fe5555555555555
+DATA constants<>+4560(SB)/8, $0x3c85555555555555
+DATA constants<>+4568(SB)/8, $0x3c85555555555555
+DATA constants<>+4576(SB)/8, $0x9e3779b97f4a7c15
+DATA constants<>+4584(SB)/8, $0x9e3779b97f4a7c15
+DATA constants<>+4592(SB)/8, $0xbf58476d1ce4e5b9
+DATA constants<>+4600(SB)/8, $0xbf58476d1ce4e5b9
+DATA constants<>+4608(SB)/8, $0x94d049bb133111eb
+DATA constants<>+4616(SB)/8, $0x94d049bb133111eb
+DATA constants<>+4624(SB)/8, $0x3e70000000000000
+DATA constants<>+4632(SB)/8, $0x3e70000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $4640

@@ -3,6 +3,8 @@ package kernel
 import (
 	"maps"
 	"math"
+
+	"github.com/rdcc/rdcc/runtime/internal/formula"
 )
 
 type table = map[string]Func
@@ -51,26 +53,14 @@ func numberKernels[T number]() table {
 }
 
 func floatKernels[T float](smallestNormal T) table {
-	rounded := func(f func(float64) float64) Func {
-		return each(func(x T) T { return T(f(float64(x))) })
+	kernels := numberKernels[T]()
+	for _, f := range formula.Functions {
+		kernels[f.Name] = each(func(x T) T { return T(f.Scalar(float64(x))) })
 	}
-	roundedPair := func(f func(x, y float64) float64) Func {
-		return eachPair(func(x, y T) T { return T(f(float64(x), float64(y))) })
+	for _, f := range formula.BinaryFunctions {
+		kernels[f.Name] = eachPair(func(x, y T) T { return T(f.Scalar(float64(x), float64(y))) })
 	}
-	return with(numberKernels[T](), table{
-		"sqrt":    each(func(x T) T { return T(math.Sqrt(float64(x))) }),
-		"exp":     rounded(math.Exp),
-		"log":     rounded(logarithm),
-		"tanh":    rounded(math.Tanh),
-		"sigmoid": rounded(sigmoid),
-		"erf":     rounded(math.Erf),
-		"erfc":    rounded(math.Erfc),
-		"expm1":   rounded(math.Expm1),
-		"log1p":   rounded(math.Log1p),
-		"sin":     rounded(math.Sin),
-		"cos":     rounded(math.Cos),
-		"floor":   rounded(math.Floor),
-		"round":   rounded(math.RoundToEven),
+	return with(kernels, table{
 		"flush": each(func(x T) T {
 			if math.Abs(float64(x)) < float64(smallestNormal) {
 				return 0
@@ -82,9 +72,6 @@ func floatKernels[T float](smallestNormal T) table {
 		"keep_marked": byMark(func(_, x T, marked bool) T { return pick(marked, x, 0) }),
 		"add_marked":  byMark(func(old, x T, marked bool) T { return old + pick(marked, x, 0) }),
 		"div":         binary(divide[T]),
-		"pow":         roundedPair(math.Pow),
-		"rem":         roundedPair(math.Mod),
-		"atan2":       roundedPair(math.Atan2),
 		"reduce_sum":  reduction(sum[T, float64]),
 		"to_i32":      each(func(x T) int32 { return saturate[int32](float64(x), math.MinInt32) }),
 		"to_i64":      each(func(x T) int64 { return saturate[int64](float64(x), math.MinInt64) }),
@@ -116,22 +103,6 @@ func sign[T number](x T) T {
 		return -1
 	}
 	return x
-}
-
-// logarithm scales subnormals first, because math.Log misreads them on amd64.
-func logarithm(x float64) float64 {
-	if x < 0x1p-1022 {
-		return math.Log(x*0x1p54) - 54*math.Ln2
-	}
-	return math.Log(x)
-}
-
-func sigmoid(x float64) float64 {
-	if x < 0 {
-		e := math.Exp(x)
-		return e / (1 + e)
-	}
-	return 1 / (1 + math.Exp(-x))
 }
 
 func saturate[T integer](x float64, lowest T) T {

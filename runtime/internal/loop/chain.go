@@ -5,17 +5,12 @@ import (
 
 	"github.com/rdcc/rdcc/runtime/internal/chain"
 	"github.com/rdcc/rdcc/runtime/internal/exec"
-	"github.com/rdcc/rdcc/runtime/internal/ir"
-	"github.com/rdcc/rdcc/runtime/internal/isa"
-	"github.com/rdcc/rdcc/runtime/internal/kernel"
+	"github.com/rdcc/rdcc/runtime/internal/formula"
 )
 
-// mostLinks keeps the search for chains linear in the size of a loop.
-const mostLinks = 32
-
-// joinChains replaces each run of simple instructions by one that works in registers.
+// joinChains replaces each run of instructions that have formulas by one routine.
 func (c *compiler) joinChains() {
-	if !chain.Available || c.set != isa.AVX2 && c.set != isa.AVX512 || c.plan.Rows*c.plan.Cols < leastChained {
+	if !chain.Compiles(c.set) {
 		return
 	}
 	body, lastRead := c.plan.Body, map[int32]int{}
@@ -24,71 +19,79 @@ func (c *compiler) joinChains() {
 			lastRead[place] = i
 		}
 	}
+	frame := c.plan.RegisterBytes
 	c.plan.Body = nil
-	for first, end := 0, 0; first < len(body); first = end {
-		for end = first; end < min(len(body), first+mostLinks) && isLink(body[end]); {
-			end++
-		}
+	for first := 0; first < len(body); {
+		run := body[first : first+runLength(body[first:])]
+		first += len(run)
+		joined := exec.Instruction{Span: run[0].Span, Flat: !slices.ContainsFunc(run, func(in exec.Instruction) bool { return !in.Flat })}
 		var routine *chain.Routine
-		for ; end > first+1; end-- {
-			if routine = chain.Compile(c.links(body[first:end], func(place int32) bool { return lastRead[place] >= end })); routine != nil {
-				break
-			}
+		if len(run) > 1 {
+			links := c.links(run, func(place int32) bool { return lastRead[place] >= first })
+			routine = chain.Chain{Links: links, MaxCols: c.longestRow(joined)}.Compile(c.set)
 		}
-		if end = max(end, first+1); routine == nil {
-			c.plan.Body = append(c.plan.Body, body[first])
+		if routine == nil {
+			c.plan.Body = append(c.plan.Body, run...)
 			continue
 		}
-		links := body[first:end]
-		c.emit(exec.Instruction{
-			Special: &exec.Chain{Routine: routine, Links: links, TileCols: c.plan.TileCols},
-			Flat:    !slices.ContainsFunc(links, func(in exec.Instruction) bool { return !in.Flat }),
-		})
+		joined.Special = &exec.Chain{Routine: routine, Links: run, TileCols: c.plan.TileCols, Frame: frame}
+		c.plan.RegisterBytes = max(c.plan.RegisterBytes, frame+routine.FrameBytes)
+		c.emit(joined)
 	}
 }
 
-// leastChained is the smallest grid that repays making code for it.
-const leastChained = 64
-
-func isLink(in exec.Instruction) bool {
-	if in.Special != nil || in.Span != exec.Whole || in.Name.Type != kernel.F32 || !chain.Has(in.Name.Op) {
-		return false
-	}
-	for i, stride := range in.Layout {
-		if !isMask(in, i) && stride.Col != ir.F32.Size() && (i == 0 || stride.Col != 0) {
-			return false
+// runLength counts the instructions at the start of a list that can share a routine.
+func runLength(list []exec.Instruction) int {
+	first := formulaOf(list[0])
+	for n, in := range list {
+		f := formulaOf(in)
+		if f == nil || in.Span != list[0].Span || f.LaneSize() != first.LaneSize() {
+			return max(n, 1)
+		}
+		if f.Identity != nil { // what follows may need the whole row's total
+			return n + 1
 		}
 	}
-	return true
+	return len(list)
 }
 
-// isMask reports whether an operand of a link holds bools.
-func isMask(in exec.Instruction, operand int) bool {
-	switch in.Name.Op {
-	case "equal", "less", "less_equal":
-		return operand == 0
+// formulaOf returns nil unless the instruction can be a link.
+func formulaOf(in exec.Instruction) *formula.Formula {
+	f := formula.Find(in.Name)
+	if in.Special != nil || f == nil || f.Identity == nil && in.Layout[0].Col != f.Result.Size() {
+		return nil
 	}
-	return in.Name.Op == "select" && operand == 1
+	for k, t := range f.Args {
+		if step := in.Layout[1+k].Col; step != 0 && step != t.Size() {
+			return nil
+		}
+	}
+	return f
 }
 
-// links returns nil if a mask would have to enter or leave the chain.
+func (c *compiler) longestRow(in exec.Instruction) int {
+	cols := 1
+	if in.Span&exec.Across != 0 {
+		cols = c.plan.TileCols
+	}
+	if in.Span == exec.Down || in.Span == exec.Whole && in.Flat {
+		cols *= c.plan.TileRows
+	}
+	return cols
+}
+
 func (c *compiler) links(run []exec.Instruction, isReadLater func(place int32) bool) []chain.Link {
-	links, made := make([]chain.Link, len(run)), map[int32]bool{}
+	links := make([]chain.Link, len(run))
 	for i, in := range run {
-		_, isRegister := c.registers[int(in.Places[0])]
-		// A column's total is read again for the next row.
-		l := chain.Link{Op: in.Name.Op, Stored: !isRegister || isReadLater(in.Places[0]) || slices.Contains(in.Places[1:], in.Places[0])}
-		for k, place := range in.Places {
-			if isMask(in, k) && (k == 0 && l.Stored || k > 0 && !made[place]) {
-				return nil
-			}
-			if o := (chain.Operand{Place: int(place), Row: in.Layout[k].Row, Col: in.Layout[k].Col}); k == 0 {
-				l.Result = o
-			} else if place != 0 {
-				l.Args = append(l.Args, o)
-			}
+		at := func(k int) chain.Operand {
+			return chain.Operand{Place: int(in.Places[k]), Row: in.Layout[k].Row, Col: in.Layout[k].Col}
 		}
-		links[i], made[in.Places[0]] = l, true
+		_, isRegister := c.registers[int(in.Places[0])]
+		isColumnTotal := slices.Contains(in.Places[1:], in.Places[0]) // it is read again for the next row
+		links[i] = chain.Link{Formula: formulaOf(in), To: at(0), Stored: !isRegister || isColumnTotal || isReadLater(in.Places[0])}
+		for k := range links[i].Args {
+			links[i].From = append(links[i].From, at(1+k))
+		}
 	}
 	return links
 }

@@ -2,7 +2,9 @@ package loop
 
 import (
 	"github.com/rdcc/rdcc/runtime/internal/exec"
+	"github.com/rdcc/rdcc/runtime/internal/formula"
 	"github.com/rdcc/rdcc/runtime/internal/ir"
+	"github.com/rdcc/rdcc/runtime/internal/isa"
 	"github.com/rdcc/rdcc/runtime/internal/kernel"
 )
 
@@ -118,8 +120,28 @@ func (c *compiler) node(i int) operand {
 		span |= a.span()
 	}
 	result := c.destination(i, span)
-	c.emit(c.call(kernelName(n, args[len(args)-1].dtype), span, append([]operand{result}, args...)...))
+	c.apply(kernelName(n, args[len(args)-1].dtype), span, result, args...)
 	return result
+}
+
+// apply emits a kernel call. Where the vector kernel takes no scalars, it first spreads them along the row.
+func (c *compiler) apply(name kernel.Name, span exec.Span, result operand, args ...operand) {
+	operands := append([]operand{result}, args...)
+	in := c.call(name, span, operands...)
+	if c.set != isa.Portable && formula.Find(name) != nil && kernel.Vectorised(string(c.set), name, &in.Layout) == nil {
+		for k, arg := range args {
+			if arg.seenBy(span).Col != 0 {
+				continue
+			}
+			spreadSpan := span
+			if span == exec.Whole {
+				spreadSpan = arg.span() | exec.Across
+			}
+			operands[1+k] = c.copy(c.register(arg.dtype, spreadSpan), arg)
+		}
+		in = c.call(name, span, operands...)
+	}
+	c.emit(in)
 }
 
 // destination lets a node write straight into one of its stores, if no load

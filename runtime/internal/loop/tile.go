@@ -113,8 +113,10 @@ func (k *Compiler) cost(l *ir.Loop) float64 {
 		if n.Op == ir.Load {
 			cost = 1
 		}
-		if k.set == isa.Portable || n.DType != ir.F32 && n.DType != ir.Bool {
+		if k.set == isa.Portable {
 			cost *= 8
+		} else if n.DType.Size() == 8 {
+			cost *= 2
 		}
 		total += float64(cost) * float64(ir.Size(l, n.Extent))
 	}
