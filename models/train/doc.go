@@ -11,6 +11,9 @@
 // would have had. That one file is enough for [Load]. Its format is described
 // in docs/checkpoints.md.
 //
+// A run that diverges keeps its best weights, and [Run.Unfinished] tells a loaded
+// run that was cut short from one that ended as planned.
+//
 // [Options.Ranks] divides training among several processes, such as those that
 // package mpi joins.
 package train
