@@ -33,6 +33,10 @@ type unit struct {
 	inPlace map[int]int
 	fusion  fuse.Limits
 	draft   *plan.Draft
+
+	// These are only for [Prepare].
+	weights     int // how many of the last inputs
+	preparation *plan.Draft
 }
 
 type pass struct {
@@ -59,12 +63,23 @@ var passes = []pass{
 
 func compile(d *rdc.Diagram, o Options, passes []pass) (*runtime.Program, error) {
 	u := &unit{diagram: d, inPlace: o.InPlace}
+	if err := u.run(passes); err != nil {
+		return nil, err
+	}
+	return runtime.Link(&u.draft.Code, o.linking())
+}
+
+func (o Options) linking() runtime.Options {
+	return runtime.Options{Threads: o.Threads, Kernels: o.Kernels}
+}
+
+func (u *unit) run(passes []pass) error {
 	for _, p := range passes {
 		if err := p.run(u); err != nil {
-			return nil, fmt.Errorf("compile: %w", err)
+			return fmt.Errorf("compile: %w", err)
 		}
 	}
-	return runtime.Link(&u.draft.Code, runtime.Options{Threads: o.Threads, Kernels: o.Kernels})
+	return nil
 }
 
 func onDiagram(f func(*rdc.Diagram) (*rdc.Diagram, error)) func(*unit) error {
@@ -77,6 +92,9 @@ func onDiagram(f func(*rdc.Diagram) (*rdc.Diagram, error)) func(*unit) error {
 func onDraft(f func(*plan.Draft)) func(*unit) error {
 	return func(u *unit) error {
 		f(u.draft)
+		if u.preparation != nil {
+			f(u.preparation)
+		}
 		return nil
 	}
 }

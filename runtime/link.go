@@ -28,14 +28,16 @@ func KernelSets() []string {
 // Link checks code and plans its steps. No code that it accepts can touch
 // memory outside its own buffers. The program keeps what it needs to run, so
 // later changes to code do not affect it.
-func Link(code *Code, o Options) (*Program, error) {
+func Link(code *Code, o Options) (*Program, error) { return linkWith(code, o, nil) }
+
+func linkWith(code *Code, o Options, prepared *link.Prepared) (*Program, error) {
 	if code == nil {
 		return nil, errors.New("link: the code is nil")
 	}
 	if o.Threads < 0 {
 		return nil, fmt.Errorf("the number of threads is %d, and cannot be negative", o.Threads)
 	}
-	executable, err := link.Link(convertPointer(code, convertCode), o.Kernels, o.Threads)
+	executable, err := link.Link(convertPointer(code, convertCode), o.Kernels, o.Threads, prepared)
 	if err != nil {
 		return nil, err
 	}

@@ -61,6 +61,7 @@ func newBufferTable(e *link.Executable) bufferTable {
 }
 
 // locate returns the start of each buffer, or nil for an external one.
+// Without an arena, it is nil for a temporary too.
 func (t bufferTable) locate(arena []byte) []unsafe.Pointer {
 	storage, offsets := int32s(t.storage), int32s(t.offsets)
 	starts := make([]unsafe.Pointer, len(storage))
@@ -68,7 +69,9 @@ func (t bufferTable) locate(arena []byte) []unsafe.Pointer {
 		offset := int(offsets[i]) * Alignment
 		switch Storage(storage[i]) {
 		case Temporary:
-			starts[i] = unsafe.Pointer(&arena[offset])
+			if arena != nil {
+				starts[i] = unsafe.Pointer(&arena[offset])
+			}
 		case Constant:
 			starts[i] = unsafe.Pointer(&t.constants.Bytes()[offset])
 		}

@@ -20,6 +20,8 @@ type Program struct {
 	inputs, outputs []port
 	table           bufferTable
 
+	fixed map[int]unsafe.Pointer // the buffers of a [Prepared] program that no run changes
+
 	idle sync.Pool // of *exec.Machine, for Run
 }
 
@@ -38,10 +40,19 @@ func (p *Program) Kernels() string { return string(p.executable.Set) }
 // Code returns the code from which the program was linked.
 func (p *Program) Code() *Code { return p.code }
 
-// newMachine allocates an arena and locates every buffer but the external ones.
+// newMachine allocates an arena. The ports' buffers are left to the caller.
 func (p *Program) newMachine() *exec.Machine {
 	arena := newArena(p.executable.WorkingBytes()).Bytes()
-	return p.executable.NewMachine(p.table.locate(arena), arena)
+	return p.executable.NewMachine(p.locate(arena), arena)
+}
+
+// locate returns the start of each constant, each fixed buffer and, given an arena, each temporary.
+func (p *Program) locate(arena []byte) []unsafe.Pointer {
+	buffers := p.table.locate(arena)
+	for b, data := range p.fixed {
+		buffers[b] = data
+	}
+	return buffers
 }
 
 // checkMemory refuses a run that cannot fit, because Go ends the process when an
@@ -115,7 +126,7 @@ func (p *Program) Bind(inputs ...*tensor.Dense) (*Instance, error) {
 // attach points a machine at the inputs and at new outputs, which it returns.
 func (p *Program) attach(m *exec.Machine, inputs []*tensor.Dense, data [][]byte) []*tensor.Dense {
 	for i, in := range p.inputs {
-		m.Buffers[in.buffer] = unsafe.Pointer(unsafe.SliceData(data[i]))
+		m.Buffers[in.buffer] = start(data[i])
 	}
 	outputs := make([]*tensor.Dense, len(p.outputs))
 	for i, out := range p.outputs {
@@ -124,7 +135,7 @@ func (p *Program) attach(m *exec.Machine, inputs []*tensor.Dense, data [][]byte)
 			continue
 		}
 		outputs[i] = out.newTensor()
-		m.Buffers[out.buffer] = unsafe.Pointer(unsafe.SliceData(outputs[i].Raw))
+		m.Buffers[out.buffer] = start(outputs[i].Raw)
 	}
 	return outputs
 }

@@ -30,6 +30,7 @@ type Executable struct {
 	// constant is into a block of ConstantBytes.
 	Buffers       []ir.Buffer
 	ConstantBytes int
+	preparation
 
 	needs      exec.Needs
 	threads    int
@@ -37,17 +38,15 @@ type Executable struct {
 }
 
 func (k *linker) finish() (*Executable, error) {
-	e := &Executable{Set: k.set, Steps: k.steps, Sources: k.sources, threads: k.threads}
-	for _, s := range k.steps {
-		e.needs = e.needs.Union(s.Needs())
-	}
+	e := &Executable{Set: k.set, Steps: k.steps, Sources: k.sources, threads: k.threads, needs: needsOf(k.steps), preparation: k.preparation}
 	partials := ints.RoundUp(k.ArenaBytes, ir.Alignment)
 	packed := partials + k.loops.PartialBytes()
 	e.arenaBytes = packed + k.packedBytes
 	e.Buffers = append(slices.Clone(k.Buffers),
 		ir.Buffer{Storage: ir.Constant, Data: k.loops.Scalars()},
 		ir.Buffer{Storage: ir.Temporary, Offset: partials, Len: k.loops.PartialBytes()},
-		ir.Buffer{Storage: ir.Temporary, Offset: packed, Len: k.packedBytes})
+		ir.Buffer{Storage: ir.Temporary, Offset: packed, Len: k.packedBytes},
+		ir.Buffer{Storage: ir.External, Len: e.PreparedBytes})
 	for i, b := range e.Buffers {
 		if b.Storage == ir.Constant {
 			e.Buffers[i].Offset = e.ConstantBytes

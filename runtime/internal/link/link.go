@@ -31,13 +31,17 @@ type linker struct {
 
 	shared      map[ir.Step]*sharedOperand // nil until a product is planned
 	packedBytes int
+
+	fixed       []bool // by buffer
+	preparation preparation
 }
 
 // Link checks code and plans its steps for a kernel set, of which "" is the
 // default, and for at most so many threads, of which 0 is as many as Go runs.
+// With a request, it also plans what is prepared once.
 //
 //rdcc:uses copy
-func Link(code *ir.Code, kernels string, threads int) (*Executable, error) {
+func Link(code *ir.Code, kernels string, threads int, request *Prepared) (*Executable, error) {
 	set, err := isa.Choose(kernels)
 	if err != nil {
 		return nil, err
@@ -45,10 +49,15 @@ func Link(code *ir.Code, kernels string, threads int) (*Executable, error) {
 	if err := check.Program(code); err != nil {
 		return nil, fmt.Errorf("link: %w", err)
 	}
+	if request != nil && request.Inputs > len(code.Inputs) {
+		return nil, fmt.Errorf("link: %d inputs are prepared, but the code has %d", request.Inputs, len(code.Inputs))
+	}
 	if limit := runtime.GOMAXPROCS(0); threads == 0 || threads > limit {
 		threads = limit
 	}
 	k := &linker{Code: code, set: set, threads: threads, loops: loop.NewCompiler(set, code.Buffers)}
+	k.fixed = fixedBuffers(code, request)
+	k.preparation = preparation{PreparedBuffer: k.packedBuffer() + 1, PreparedFrom: map[int]bool{}}
 	for i, s := range code.Steps {
 		if err := k.step(s); err != nil {
 			return nil, fmt.Errorf("link: step %d: %w", i, err)

@@ -9,6 +9,8 @@ import (
 const (
 	// leastSharers is the fewest products that pay for a packed copy of their operand.
 	leastSharers = 3
+	// leastPackedRows is the fewest rows of one product that pay for a packed copy of a weight.
+	leastPackedRows = 16
 	// maxPackedBytes bounds the memory for all such copies.
 	maxPackedBytes = 64 << 20
 )
@@ -50,17 +52,28 @@ func (k *linker) rightOperand(s *ir.MatMul, problem *gemm.Problem) exec.Address 
 	}
 	operand := k.shared[s]
 	packer := gemm.NewPacker(*problem, k.set)
-	if operand == nil || operand.products < leastSharers || problem.K == 0 || problem.N == 1 {
+	if operand == nil || problem.K == 0 || problem.N == 1 {
 		return k.address(s.B)
 	}
-	if operand.packed == nil {
-		if k.packedBytes+packer.Bytes() > maxPackedBytes {
-			return k.address(s.B)
-		}
+	pack := func(to exec.Address) exec.Step { return &exec.Pack{Packer: packer, From: k.address(s.B), To: to} }
+	isShared := operand.products >= leastSharers
+	switch {
+	case operand.packed != nil:
+	case k.isFixed(s.B) && (isShared || gainsFromPacking(problem)):
+		operand.packed = new(k.prepareOnce(s.B, packer.Bytes(), pack))
+	case isShared && k.packedBytes+packer.Bytes() <= maxPackedBytes:
 		operand.packed = &exec.Address{Buffer: k.packedBuffer(), Bytes: k.packedBytes}
 		k.packedBytes += packer.Bytes()
-		k.steps = append(k.steps, &exec.Pack{Packer: packer, From: k.address(s.B), To: *operand.packed})
+		k.steps = append(k.steps, pack(*operand.packed))
+	default:
+		return k.address(s.B)
 	}
 	problem.Packed = true
 	return *operand.packed
+}
+
+// gainsFromPacking is false if B's rows are contiguous and are read only once or twice,
+// and if the result's are not, since the product is then best done transposed.
+func gainsFromPacking(p *gemm.Problem) bool {
+	return p.C.ColStride == 1 && (p.B.ColStride != 1 || p.M >= leastPackedRows)
 }

@@ -30,7 +30,7 @@ type Routine struct {
 }
 
 func (r *Routine) link() {
-	r.executable, r.err = link.Link(r.Code(), "", 0)
+	r.executable, r.err = link.Link(r.Code(), "", 0, nil)
 	if r.err != nil {
 		return
 	}
