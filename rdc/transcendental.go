@@ -46,7 +46,8 @@ func init() {
 func log1pByLog(x Value) Value {
 	u := Add(x, 1)
 	correction := Select(Equal(u, x), 1, Div(x, Sub(u, 1)))
-	return Select(Equal(u, 1), x, Mul(Log(u), correction))
+	// x comes last, where ONNX Runtime keeps the sign of a zero.
+	return Select(Less(0, Abs(Sub(u, 1))), Mul(Log(u), correction), x)
 }
 
 func slopeOfErf(x Value) Value { return Mul(Exp(Neg(Square(x))), 2/math.SqrtPi) }

@@ -103,7 +103,7 @@ func (m *Model) isGeneral(t rdc.Type) bool {
 
 // telling replaces weights that start out all alike, such as zeros, which would hide a difference.
 func (m *Model) telling(name string, a rdc.Array) rdc.Array {
-	if m.roles[name] != weight || !isUniform(a.Floats) {
+	if m.roles()[name] != weight || !isUniform(a.Floats) {
 		return a
 	}
 	varied, random := rdc.NewArray(a.Type), rand.New(rand.NewPCG(3, 4))
@@ -122,7 +122,7 @@ func (m *Model) firstOutput(d *rdc.Diagram, x rdc.Array) *rdc.Array {
 	var arrays []rdc.Array
 	for _, p := range d.Inputs() {
 		if a, ok := m.initializers[p.Name]; ok {
-			arrays = append(arrays, m.telling(p.Name, a))
+			arrays = append(arrays, m.telling(p.Name, a.array()))
 		} else {
 			arrays = append(arrays, x)
 		}

@@ -25,12 +25,12 @@ func (m mismatch) String() string {
 	return fmt.Sprintf("the file declares the output %s as %v, but its operators give %v", printable(m.declared.Name), m.declared, m.got)
 }
 
-func (m *Model) mismatches(outputs []rdc.Port) (found []mismatch) {
+func (m *Model) mismatches(outputs []rdc.Type) (found []mismatch) {
 	for i, info := range m.source.Graph.Outputs {
 		if info.Type == nil || i >= len(outputs) {
 			continue
 		}
-		got := outputs[i].Type
+		got := outputs[i]
 		declared := shapeOf(info.Name, info.Type.Tensor)
 		declared.DType = got.DType
 		if !declared.accepts(got) {
@@ -40,12 +40,12 @@ func (m *Model) mismatches(outputs []rdc.Port) (found []mismatch) {
 	return found
 }
 
-// Notes returns a sentence for each output of a diagram from [Model.Diagram] whose
-// shape is not the one that the file declares. Diagram allows that where the
-// length follows from an open length of an input, or the declared shape is empty.
-func (m *Model) Notes(d *rdc.Diagram) []string {
+// Notes returns a sentence for each output whose type, among those given, has not the
+// shape that the file declares. [Model.Diagram] and [Model.Prepare] allow that where
+// the length follows from an open length of an input, or the declared shape is empty.
+func (m *Model) Notes(outputs []rdc.Type) []string {
 	var notes []string
-	for _, found := range m.mismatches(d.Outputs()) {
+	for _, found := range m.mismatches(outputs) {
 		notes = append(notes, fmt.Sprintf("The output %s is %v, though the file declares %v.", printable(found.declared.Name), found.got, found.declared))
 	}
 	return notes
@@ -53,7 +53,7 @@ func (m *Model) Notes(d *rdc.Diagram) []string {
 
 // checkDeclared refuses a diagram, built for inputs of these types, that contradicts the file.
 func (m *Model) checkDeclared(d *rdc.Diagram, types []rdc.Type) error {
-	found := slices.DeleteFunc(m.mismatches(d.Outputs()), func(found mismatch) bool { return len(found.declared.Shape) == 0 })
+	found := slices.DeleteFunc(m.mismatches(outputTypes(d)), func(found mismatch) bool { return len(found.declared.Shape) == 0 })
 	if len(found) == 0 || m.stored {
 		return nil
 	}
@@ -65,6 +65,13 @@ func (m *Model) checkDeclared(d *rdc.Diagram, types []rdc.Type) error {
 		}
 	}
 	return nil
+}
+
+func outputTypes(d *rdc.Diagram) (types []rdc.Type) {
+	for _, port := range d.Outputs() {
+		types = append(types, port.Type)
+	}
+	return types
 }
 
 // lengthened doubles each length that the model leaves open.

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/models/onnx/internal/ops"
 	"github.com/rdcc/rdcc/rdc"
 )
@@ -36,8 +37,11 @@ func (m *Model) Diagram(inputs map[string]rdc.Array) (*rdc.Diagram, []rdc.Array,
 		add(in.Name, inputs[in.Name])
 	}
 	for _, t := range m.source.Graph.Initializers {
-		if a := m.initializers[t.Name]; a.Type.DType.IsFloat() {
-			add(t.Name, rdc.Array{Type: a.Type, Floats: slices.Clone(a.Floats)})
+		if in := m.initializers[t.Name]; in.Type.DType.IsFloat() {
+			if err := memlimit.Check("the weights", 8*int64(in.floats())); err != nil {
+				return nil, nil, err
+			}
+			add(t.Name, in.array())
 		}
 	}
 	d, err = b.Build(inline(b, d, func(name string) rdc.Value { return values[name] }, nil)...)
@@ -55,7 +59,7 @@ func (m *Model) Outputs() []string {
 
 // specialize checks the inputs, and returns the model with any initialisers that they replace.
 func (m *Model) specialize(inputs map[string]rdc.Array) (*Model, []rdc.Type, error) {
-	special := &Model{source: m.source, opset: m.opset, stored: m.stored, inputs: m.inputs, initializers: maps.Clone(m.initializers)}
+	special := m.variant()
 	types := make([]rdc.Type, len(m.inputs))
 	for i, in := range m.inputs {
 		a, ok := inputs[in.Name]
@@ -68,15 +72,15 @@ func (m *Model) specialize(inputs map[string]rdc.Array) (*Model, []rdc.Type, err
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(inputs)) {
+		if err := inputs[name].Check(); err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", printable(name), err)
+		}
 		if old, ok := m.initializers[name]; ok && old.Type.Equal(inputs[name].Type) {
-			special.initializers[name] = inputs[name]
+			special.initializers[name] = initializerOf(name, inputs[name])
 		} else if ok {
 			return nil, nil, fmt.Errorf("%s must be %v, not %v", printable(name), old.Type, inputs[name].Type)
 		} else if !slices.ContainsFunc(m.inputs, func(in Input) bool { return in.Name == name }) {
 			return nil, nil, fmt.Errorf("the model has no input %s", printable(name))
-		}
-		if err := inputs[name].Check(); err != nil {
-			return nil, nil, fmt.Errorf("%s: %w", printable(name), err)
 		}
 	}
 	return special, types, nil

@@ -86,15 +86,19 @@ func (im *importer) value(name string) (rdc.Value, error) {
 	switch a, ok := im.model.initializers[name]; {
 	case !ok || name == keyName:
 		return rdc.Value{}, fmt.Errorf("nothing before it makes %s", printable(name))
-	case a.Type.DType.IsFloat():
+	case im.isWeight(a):
 		im.values[name] = im.Builder.Variable(name, a.Type)
 	default:
-		im.values[name] = im.Builder.ConstArray(a)
+		im.values[name] = im.Builder.ConstArray(a.array())
 	}
 	return im.values[name], nil
 }
 
 func (im *importer) node(n *proto.Node) (err error) {
+	if weight := im.constantAsWeight(n); weight.Valid() {
+		im.values[n.Outputs[0]] = weight
+		return nil
+	}
 	inputs := make([]rdc.Value, len(n.Inputs))
 	for i, name := range n.Inputs {
 		if name != "" {

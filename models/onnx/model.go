@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/models/onnx/internal/ops"
@@ -30,9 +31,10 @@ type Model struct {
 	files        []string // that were read
 	stored       bool     // it came from a run, which is never refused for what it declares
 	inputs       []Input
-	initializers map[string]rdc.Array
-	roles        map[string]role
-	wide         bool // float32 is computed as float64
+	initializers map[string]initializer
+	roles        func() map[string]role // which are found when first needed
+	wide         bool                   // float32 is computed as float64
+	predicting   bool                   // it is being built by [Model.Prepare]
 	batching     batching
 }
 
@@ -73,6 +75,14 @@ func Load(path string) (*Model, error) {
 	return m, nil
 }
 
+// variant returns a model whose initialisers and settings can be changed.
+func (m *Model) variant() *Model {
+	return &Model{
+		source: m.source, opset: m.opset, files: m.files, stored: m.stored,
+		inputs: m.Inputs(), initializers: maps.Clone(m.initializers), roles: m.roles, wide: m.wide,
+	}
+}
+
 // Files lists the paths that [Load] read: the model's, and those of its external data.
 func (m *Model) Files() []string { return slices.Clone(m.files) }
 
@@ -80,7 +90,7 @@ func (m *Model) Files() []string { return slices.Clone(m.files) }
 func Parse(data []byte) (*Model, error) { return parse(slices.Clone(data), &externalData{}) }
 
 func parse(data []byte, external *externalData) (*Model, error) {
-	m := &Model{stored: external.omitted != nil, initializers: map[string]rdc.Array{}}
+	m := &Model{stored: external.omitted != nil, initializers: map[string]initializer{}}
 	if err := proto.Unmarshal(data, &m.source); err != nil {
 		return nil, fmt.Errorf("it is damaged or is not an ONNX model: %w", err)
 	}
@@ -101,7 +111,11 @@ func parse(data []byte, external *externalData) (*Model, error) {
 		m.untie()
 		m.unexpand()
 	}
-	m.findRoles(external.omitted)
+	variables := map[string]bool{}
+	for name := range external.omitted {
+		variables[name] = true
+	}
+	m.roles = sync.OnceValue(func() map[string]role { return m.findRoles(variables) })
 	return m, nil
 }
 
@@ -156,7 +170,7 @@ func (m *Model) readInitializers(external *externalData) error {
 		t := &g.Initializers[i]
 		err := external.inline(t)
 		if err == nil {
-			m.initializers[t.Name], err = t.Array()
+			m.initializers[t.Name], err = readInitializer(*t)
 		}
 		if err != nil {
 			return fmt.Errorf("initialiser %s: %w", printable(t.Name), err)

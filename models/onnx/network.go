@@ -2,7 +2,6 @@ package onnx
 
 import (
 	"fmt"
-	"maps"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -43,18 +42,18 @@ func (m *Model) apply(s *models.Scope, x rdc.Value) rdc.Value {
 	}
 	y := inline(s.Builder(), d, func(name string) rdc.Value {
 		a := m.initializers[name]
-		initial := func(_ *rand.Rand, values []float64, _ []int) { copy(values, a.Floats) }
+		initial := func(_ *rand.Rand, values []float64, _ []int) { copy(values, a.array().Floats) }
 		switch {
 		case name == m.inputs[0].Name:
 			return x
 		case name == keyName:
 			return s.Key()
-		case m.roles[name] == statistic:
+		case m.roles()[name] == statistic:
 			return s.State(name, initial, a.Type)
-		case m.roles[name] == weight:
+		case m.roles()[name] == weight:
 			return rdc.Cast(s.Param(name, initial, a.Type.Shape...), a.Type.DType)
 		}
-		return s.Builder().ConstArray(a)
+		return s.Builder().ConstArray(a.array())
 	}, s.Assign)[0]
 	switch {
 	case !y.Valid():
@@ -69,7 +68,8 @@ func (m *Model) apply(s *models.Scope, x rdc.Value) rdc.Value {
 
 // widened returns the model in float64, in which gradients can be checked.
 func (m *Model) widened() *Model {
-	wide := &Model{source: m.source, opset: m.opset, stored: m.stored, inputs: m.Inputs(), initializers: maps.Clone(m.initializers), roles: m.roles, wide: true}
+	wide := m.variant()
+	wide.wide = true
 	for name, a := range wide.initializers {
 		if a.Type.DType == rdc.F32 {
 			a.Type.DType = rdc.F64

@@ -19,33 +19,58 @@ const (
 	statistic      // of a batch normalisation
 )
 
-// inputRoles has a letter for each input of an operator: c, o, w and s are the
-// roles, and = is that of the result. The last letter repeats. Any other operator
-// takes an operand and then constants.
-var inputRoles = func() map[string]string {
-	roles := map[string]string{}
-	for letters, names := range map[string]string{
-		"w":        "MatMul Gemm Einsum Conv ConvTranspose PRelu LayerNormalization RMSNormalization InstanceNormalization GroupNormalization",
-		"wwws":     "BatchNormalization",
-		"owwwc":    "RNN GRU",
-		"owwwcccw": "LSTM",
-		"o":        "Add Mul Sum Mean Max Min",
-		"co":       "Where",
-		"oooc":     "Attention",
-		"=":        "Concat",
-		"=c":       "Identity Cast CastLike Reshape Flatten Squeeze Unsqueeze Transpose Expand Tile Slice Split Pad Gather",
-		"c":        "Shape Size Range Equal Less LessOrEqual Greater GreaterOrEqual Trilu If",
-	} {
-		for name := range strings.FieldsSeq(names) {
-			roles[name] = letters
+// ofResult stands in [inputRoles] for the role of the node's result.
+const ofResult role = -1
+
+// inputRoles gives the role of each input of some operators. The last role repeats.
+var inputRoles = []struct {
+	operators string
+	roles     []role
+}{
+	{"MatMul Gemm Einsum Conv ConvTranspose PRelu", []role{weight}},
+	{"LayerNormalization RMSNormalization InstanceNormalization GroupNormalization", []role{weight}},
+	{"BatchNormalization", []role{weight, weight, weight, statistic}},
+	{"RNN GRU", []role{operand, weight, weight, weight, constant}},
+	{"LSTM", []role{operand, weight, weight, weight, constant, constant, constant, weight}},
+	{"Add Mul Sum Mean Max Min", []role{operand}},
+	{"Where", []role{constant, operand}},
+	{"Attention", []role{operand, operand, operand, constant}},
+	{"Concat", []role{ofResult}},
+	{"Identity Cast CastLike Reshape Flatten Squeeze Unsqueeze Transpose Expand Tile Slice Split Pad Gather", []role{ofResult, constant}},
+	{"Shape Size Range Equal Less LessOrEqual Greater GreaterOrEqual Trilu If", []role{constant}},
+}
+
+// rolesOfInputs lists the roles of a node's inputs, as [inputRoles] does.
+func (m *Model) rolesOfInputs(n *proto.Node, makers map[string]string) []role {
+	if m.isGroupNorm(n, makers) {
+		return []role{weight, constant}
+	}
+	for _, row := range inputRoles {
+		if slices.Contains(strings.Fields(row.operators), n.OpType) {
+			return row.roles
+		}
+	}
+	return []role{operand, constant}
+}
+
+// findRoles settles each initialiser's role. One that was a variable of a stored run stays one.
+func (m *Model) findRoles(variables map[string]bool) map[string]role {
+	roles := m.rolesByUse()
+	for name, in := range m.initializers {
+		switch r, values := roles[name], in.array().Floats; {
+		case r == statistic:
+		case variables[name], r == operand && len(values) > 1 && !isMask(values):
+			roles[name] = weight
+		case r == operand, slices.ContainsFunc(values, func(x float64) bool { return math.IsInf(x, 0) }):
+			roles[name] = constant
 		}
 	}
 	return roles
-}()
+}
 
-// findRoles goes from the outputs to the initialisers. One that was stored with a run stays a variable.
-func (m *Model) findRoles(stored map[string][]byte) {
-	m.roles = map[string]role{}
+// rolesByUse goes from the outputs back to the initialisers, and gives each value the highest role of its uses.
+func (m *Model) rolesByUse() map[string]role {
+	roles := map[string]role{}
 	makers := map[string]string{} // operators, by their first outputs
 	for _, n := range nodesOf(m.source.Graph) {
 		if len(n.Outputs) > 0 {
@@ -53,51 +78,39 @@ func (m *Model) findRoles(stored map[string][]byte) {
 		}
 	}
 	for _, info := range m.source.Graph.Outputs {
-		m.roles[info.Name] = operand
+		roles[info.Name] = operand
 	}
 	for _, n := range slices.Backward(nodesOf(m.source.Graph)) {
-		letters, result := inputRoles[n.OpType], constant
+		result := constant
 		for _, name := range n.Outputs {
-			result = max(result, m.roles[name])
+			result = max(result, roles[name])
 		}
 		for _, branch := range branchesOf(n) {
 			for _, info := range branch.Outputs {
-				m.roles[info.Name] = max(m.roles[info.Name], result)
+				roles[info.Name] = max(roles[info.Name], result)
 			}
-		}
-		if letters == "" {
-			letters = "oc"
-		} else if m.isGroupNorm(n, makers) {
-			letters = "wc"
 		}
 		// A bias may be a single number, unlike any other weight in arithmetic.
 		isBias := n.OpType == "Add" && slices.ContainsFunc(n.Inputs, func(name string) bool { return makers[name] == "MatMul" })
+		listed := m.rolesOfInputs(n, makers)
 		for i, name := range n.Inputs {
-			r := role(strings.IndexByte("cows", letters[min(i, len(letters)-1)]))
-			if r < 0 {
+			r := listed[min(i, len(listed)-1)]
+			if r == ofResult {
 				r = result
 			} else if isBias && slices.Equal(m.initializers[name].Type.Shape, []int{1}) {
 				r = weight
 			}
-			m.roles[name] = max(m.roles[name], r)
+			roles[name] = max(roles[name], r)
 		}
 	}
-	for name, a := range m.initializers {
-		switch r := m.roles[name]; {
-		case r == statistic:
-		case stored[name] != nil, r == operand && len(a.Floats) > 1 && !isMask(a.Floats):
-			m.roles[name] = weight
-		case r == operand, slices.ContainsFunc(a.Floats, func(x float64) bool { return math.IsInf(x, 0) }):
-			m.roles[name] = constant
-		}
-	}
+	return roles
 }
 
 // isGroupNorm recognises how PyTorch writes a group normalisation: as one of
 // instances, of a reshaped input, whose scale and bias do nothing.
 func (m *Model) isGroupNorm(n *proto.Node, makers map[string]string) bool {
 	isAll := func(input int, x float64) bool {
-		values := m.initializers[n.Inputs[input]].Floats
+		values := m.initializers[n.Inputs[input]].array().Floats
 		return len(values) > 0 && values[0] == x && isUniform(values)
 	}
 	return n.OpType == "InstanceNormalization" && len(n.Inputs) == 3 && makers[n.Inputs[0]] == "Reshape" && isAll(1, 1) && isAll(2, 0)

@@ -88,7 +88,7 @@ func (im *importer) freeze(name string) (*folded, error) {
 		return &folded{a, []string{name}}, nil
 	}
 	if a, ok := im.model.initializers[name]; ok {
-		return &folded{array: a}, nil
+		return &folded{array: a.array()}, nil
 	}
 	return nil, fmt.Errorf("a shape or a branch depends on the value of the input %s, so only rdcc run can use this model", printable(name))
 }

@@ -131,7 +131,7 @@ func TestDeclaredShapesAreChecked(t *testing.T) {
 			continue
 		}
 		require.NoError(t, err, name)
-		assert.Len(t, m.Notes(d), c.notes, name)
+		assert.Len(t, m.Notes(outputTypes(d)), c.notes, name)
 	}
 }
 

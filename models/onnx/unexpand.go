@@ -36,15 +36,19 @@ func (m *Model) unexpand() {
 	joined := m.joinedToRows()
 	var expansions []proto.Node
 	for i, t := range g.Initializers {
-		row, repeats := repeatedRow(m.initializers[t.Name], m.inputs[0].Shape[0])
 		shapeName, rowsName := t.Name+"#shape", t.Name+"#rows"
-		if !joined[t.Name] || !repeats || taken[t.Name] || !isFree(shapeName) || !isFree(rowsName) {
+		if !joined[t.Name] || taken[t.Name] || !isFree(shapeName) || !isFree(rowsName) {
+			continue
+		}
+		row, repeats := repeatedRow(m.initializers[t.Name].array(), m.inputs[0].Shape[0])
+		if !repeats {
 			continue
 		}
 		shape := rdc.Array{Type: rdc.I64.Of(len(t.Dims)), Ints: t.Dims}
-		m.initializers[t.Name], m.initializers[shapeName] = row, shape
-		g.Initializers[i] = proto.TensorOf(t.Name, row)
-		g.Initializers = append(g.Initializers, proto.TensorOf(shapeName, shape))
+		m.initializers[t.Name] = initializerOf(t.Name, row)
+		m.initializers[shapeName] = initializerOf(shapeName, shape)
+		g.Initializers[i] = m.initializers[t.Name].source
+		g.Initializers = append(g.Initializers, m.initializers[shapeName].source)
 		for _, use := range uses[t.Name] {
 			*use = rowsName
 		}

@@ -24,7 +24,7 @@ type untier struct {
 func (m *Model) untie() {
 	g, u := m.source.Graph, untier{m, map[string]proto.Tensor{}, maxUntied}
 	for _, t := range g.Initializers {
-		if len(m.initializers[t.Name].Floats) > 0 {
+		if m.initializers[t.Name].floats() > 0 {
 			u.tensors[t.Name] = t
 		}
 	}
@@ -65,10 +65,10 @@ func (m *Model) untie() {
 func (u *untier) duplicate(from, to string) bool {
 	t, ok := u.tensors[from]
 	a := u.initializers[from]
-	if _, exists := u.initializers[to]; !ok || exists || to == "" || len(a.Floats) > u.room {
+	if _, exists := u.initializers[to]; !ok || exists || to == "" || a.floats() > u.room {
 		return false
 	}
-	t.Name, u.room = to, u.room-len(a.Floats)
+	t.Name, u.room = to, u.room-a.floats()
 	u.source.Graph.Initializers, u.initializers[to] = append(u.source.Graph.Initializers, t), a
 	return true
 }
@@ -79,7 +79,7 @@ func (u *untier) owner(node, input int, makers map[string]*proto.Node) string {
 	n := &u.source.Graph.Nodes[node]
 	var layer *proto.Node
 	switch {
-	case strings.HasSuffix(n.OpType, "Normalization") && input > 0 && isUniform(u.initializers[n.Inputs[input]].Floats):
+	case strings.HasSuffix(n.OpType, "Normalization") && input > 0 && isUniform(u.initializers[n.Inputs[input]].array().Floats):
 		return fmt.Sprint("place ", node, input)
 	case input == 2 && slices.Contains([]string{"Gemm", "Conv", "ConvTranspose"}, n.OpType):
 		layer = n
@@ -88,7 +88,7 @@ func (u *untier) owner(node, input int, makers map[string]*proto.Node) string {
 			layer = maker
 		}
 	}
-	if layer == nil || u.initializers[layer.Inputs[1]].Floats == nil {
+	if layer == nil || u.initializers[layer.Inputs[1]].floats() == 0 {
 		return ""
 	}
 	return "weight " + layer.Inputs[1]

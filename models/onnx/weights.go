@@ -2,7 +2,6 @@ package onnx
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 
@@ -34,7 +33,7 @@ func (m *Model) InputType(name string) (rdc.DType, bool) {
 func (m *Model) WithWeights(f *weights.File) (*Model, error) {
 	var slots []weights.Slot
 	for _, t := range m.source.Graph.Initializers {
-		a := m.initializers[t.Name]
+		a := m.initializers[t.Name].array()
 		isMask := slices.ContainsFunc(a.Floats, func(x float64) bool { return math.Abs(x) > 1e30 })
 		slots = append(slots, weights.Slot{Name: t.Name, Type: a.Type, Optional: isMask || a.Type.Rank() == 0 || !a.Type.DType.IsFloat()})
 	}
@@ -42,13 +41,13 @@ func (m *Model) WithWeights(f *weights.File) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	loaded := &Model{source: m.source, opset: m.opset, files: m.files, stored: m.stored, inputs: m.inputs, initializers: maps.Clone(m.initializers)}
-	maps.Copy(loaded.initializers, arrays)
+	loaded := m.variant()
 	graph := *m.source.Graph
 	graph.Initializers = slices.Clone(graph.Initializers)
 	for i, t := range graph.Initializers {
 		if a, ok := arrays[t.Name]; ok {
-			graph.Initializers[i] = proto.TensorOf(t.Name, a)
+			loaded.initializers[t.Name] = initializerOf(t.Name, a)
+			graph.Initializers[i] = loaded.initializers[t.Name].source
 		}
 	}
 	loaded.source.Graph = &graph

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gorgonia.org/tensor"
+
 	"github.com/rdcc/rdcc/rdc"
 )
 
@@ -43,19 +45,49 @@ func (t *Tensor) Type() (rdc.Type, int, error) {
 	return typ, typ.Size() * sizes[dtype], typ.Check()
 }
 
+// Check returns the type of a tensor, or the error that [Tensor.Array] would.
+func (t *Tensor) Check() (rdc.Type, error) {
+	typ, bytes, err := t.Type()
+	switch {
+	case err != nil:
+	case len(t.Raw) == 0:
+		_, err = t.fromLists(typ)
+	case len(t.Raw) != bytes:
+		err = fmt.Errorf("%v takes %d bytes, but it has %d", typ, bytes, len(t.Raw))
+	}
+	return typ, err
+}
+
 // Array copies a tensor whose data is within the message.
 func (t *Tensor) Array() (rdc.Array, error) {
-	typ, bytes, err := t.Type()
-	if err != nil {
-		return rdc.Array{}, err
-	}
-	a := rdc.Array{Type: typ}
+	typ, err := t.Check()
 	switch {
-	case len(t.Raw) > 0 && len(t.Raw) != bytes:
-		return a, fmt.Errorf("%v takes %d bytes, but it has %d", typ, bytes, len(t.Raw))
+	case err != nil:
+		return rdc.Array{}, err
 	case len(t.Raw) > 0:
 		return fromRaw(typ, t.Raw), nil
 	}
+	return t.fromLists(typ)
+}
+
+// Tensor is [Tensor.Array] without the detour through float64.
+func (t *Tensor) Tensor() (*tensor.Dense, error) {
+	typ, err := t.Check()
+	isLittleEndian := binary.NativeEndian.Uint16([]byte{1, 0}) == 1
+	if err == nil && typ.DType == rdc.F32 && len(t.Raw) > 0 && isLittleEndian {
+		copied := tensor.New(tensor.Of(tensor.Float32), tensor.WithShape(typ.Shape...))
+		copy(copied.Raw, t.Raw)
+		return copied, nil
+	}
+	a, err := t.Array()
+	if err != nil {
+		return nil, err
+	}
+	return a.Tensor()
+}
+
+func (t *Tensor) fromLists(typ rdc.Type) (rdc.Array, error) {
+	a := rdc.Array{Type: typ}
 	a.Floats, a.Ints = slices.Clone(t.Doubles), slices.Concat(t.Int32s, t.Int64s)
 	for _, x := range t.Floats {
 		a.Floats = append(a.Floats, float64(x))
