@@ -10,7 +10,7 @@ import (
 	"github.com/rdcc/rdcc/runtime"
 )
 
-// KernelResult is the time that a training step spends in one kernel, on
+// KernelResult is the time that a training step or a forward call spends in one kernel, on
 // operands of one shape.
 type KernelResult struct {
 	Kernel string  `json:"kernel"`
@@ -31,9 +31,13 @@ func Profile(w Workload, threads int, duration time.Duration) ([]KernelResult, e
 	if err != nil {
 		return nil, err
 	}
+	return profile(func() ([]runtime.Timing, error) { return s.trainer.Profile(s.next()) }, duration)
+}
+
+func profile(run func() ([]runtime.Timing, error), duration time.Duration) ([]KernelResult, error) {
 	var runs [][]runtime.Timing
 	for start := time.Now(); len(runs) < warmUpSteps+leastSteps || time.Since(start) < duration && len(runs) < mostProfiledSteps; {
-		timings, err := s.trainer.Profile(s.next())
+		timings, err := run()
 		if err != nil {
 			return nil, err
 		}

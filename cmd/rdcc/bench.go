@@ -10,7 +10,7 @@ import (
 )
 
 func benchCommand() *cobra.Command {
-	return group("bench", "Measure speed", benchStepCommand(), benchDiffCommand())
+	return group("bench", "Measure speed", benchStepCommand(), benchRunCommand(), benchDiffCommand())
 }
 
 // stepTiming is the settings of bench step.

@@ -74,7 +74,12 @@ func (v *invocation) run(out *console, args []string) error {
 	if err != nil {
 		return err
 	}
-	results, err := function.Run(inputs, cotangents, lower.Options{Threads: v.options.Threads})
+	bound, err := function.Bind(inputs, cotangents, lower.Options{Threads: v.options.Threads})
+	if err != nil {
+		return err
+	}
+	out.notes(bound.Notes)
+	results, err := bound.Results()
 	if err != nil {
 		return err
 	}

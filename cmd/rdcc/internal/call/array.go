@@ -33,6 +33,17 @@ func each[From, To any](values []From, convert func(From) To) []To {
 	return converted
 }
 
+// convertAll is [each] for a conversion that can fail.
+func convertAll[From, To any](values []From, convert func(From) (To, error)) (converted []To, err error) {
+	converted = make([]To, len(values))
+	for i, v := range values {
+		if converted[i], err = convert(v); err != nil {
+			return nil, err
+		}
+	}
+	return converted, nil
+}
+
 func fromNumPy(from *npy.Array, dtype rdc.DType) (a rdc.Array, err error) {
 	if from == nil {
 		return a, errors.New("the array is nil")

@@ -7,32 +7,95 @@ import (
 	"slices"
 	"strings"
 
-	"gorgonia.org/tensor"
-
 	"github.com/rdcc/rdcc/lower"
+	"github.com/rdcc/rdcc/models/onnx"
 	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/runtime"
 )
 
-// Run returns the outputs by name. Arrays are converted to the model's element
-// types; that may round a float, but any other change of value is an error.
+// Bound is a compiled function with its arguments. It can run any number of times.
+type Bound struct {
+	*runtime.Instance
+	Kernels string
+	Notes   []string // on outputs that are not as the model's file declares
+
+	results []runtime.Port
+}
+
+// Bind compiles the function for some inputs. Arrays are converted to the model's
+// element types; that may round a float, but any other change of value is an error.
 //
-// If cotangents is not nil it adds grad.NAME for every float input and parameter.
-// Cotangents are named after outputs, and those that are left out are zero.
-func (f *Function) Run(inputs, cotangents Arrays, options lower.Options) (Arrays, error) {
+// If cotangents is not nil the results include grad.NAME for every float input and
+// parameter. Cotangents are named after outputs, and those that are left out are zero.
+func (f *Function) Bind(inputs, cotangents Arrays, options lower.Options) (*Bound, error) {
 	given, err := f.accept(inputs)
 	if err != nil {
 		return nil, err
 	}
-	d, operands, err := f.instance(given)
+	var program *runtime.Program
+	var operands []rdc.Array
+	if cotangents == nil {
+		program, operands, err = f.forward(given, options)
+	} else {
+		program, operands, err = f.reverse(given, cotangents, options)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if cotangents != nil {
-		if d, operands, err = f.differentiate(d, operands, cotangents); err != nil {
+	tensors, err := convertAll(operands, rdc.Array.Tensor)
+	if err != nil {
+		return nil, err
+	}
+	instance, err := program.Bind(tensors...)
+	if err != nil {
+		return nil, err
+	}
+	code := program.Code()
+	bound := &Bound{Instance: instance, Kernels: program.Kernels(), results: code.Outputs}
+	if f.notes != nil {
+		bound.Notes = f.notes(each(code.Outputs, func(p runtime.Port) rdc.Type {
+			return rdc.DType(code.Buffers[p.Buffer].DType).Of(p.Shape...)
+		}))
+	}
+	return bound, nil
+}
+
+// Results runs the function, and returns its results by name.
+func (b *Bound) Results() (Arrays, error) {
+	if err := b.Run(); err != nil {
+		return nil, err
+	}
+	results := Arrays{}
+	for i, port := range b.results {
+		a, err := rdc.ArrayOf(b.Outputs()[i])
+		if err == nil {
+			results[port.Name], err = NumPy(a)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
-	return execute(d, operands, options)
+	return results, nil
+}
+
+func (f *Function) forward(given map[string]rdc.Array, options lower.Options) (*runtime.Program, []rdc.Array, error) {
+	prepared, err := f.prepare(given, options)
+	if err != nil {
+		return nil, nil, err
+	}
+	return prepared.Program, each(f.inputs, func(in onnx.Input) rdc.Array { return given[in.Name] }), nil
+}
+
+func (f *Function) reverse(given map[string]rdc.Array, cotangents Arrays, options lower.Options) (*runtime.Program, []rdc.Array, error) {
+	d, operands, err := f.instance(given)
+	if err == nil {
+		d, operands, err = f.differentiate(d, operands, cotangents)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	program, err := lower.Compile(d, options)
+	return program, operands, err
 }
 
 // accept converts the inputs, once their names are right.
@@ -121,31 +184,4 @@ func checkDistinct(names []string, outputs int) error {
 		taken[name] = true
 	}
 	return nil
-}
-
-func execute(d *rdc.Diagram, operands []rdc.Array, options lower.Options) (Arrays, error) {
-	program, err := lower.Compile(d, options)
-	if err != nil {
-		return nil, err
-	}
-	tensors := make([]*tensor.Dense, len(operands))
-	for i, a := range operands {
-		if tensors[i], err = a.Tensor(); err != nil {
-			return nil, err
-		}
-	}
-	if tensors, err = program.Run(tensors...); err != nil {
-		return nil, err
-	}
-	results := Arrays{}
-	for i, port := range d.Outputs() {
-		a, err := rdc.ArrayOf(tensors[i])
-		if err == nil {
-			results[port.Name], err = NumPy(a)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	return results, nil
 }

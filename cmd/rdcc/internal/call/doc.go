@@ -1,5 +1,5 @@
-// Package call applies a model once to named NumPy arrays, and differentiates it there.
+// Package call applies a model to named NumPy arrays, and differentiates it there.
 //
-// It suits comparing a model with another framework. Every call compiles the
-// model, so to predict many times use [models.Model.Predict].
+// It suits comparing a model with another framework. Each binding compiles the
+// model, so to predict on many batches use [models.Model.Predict].
 package call

@@ -10,11 +10,12 @@ import (
 	"github.com/rdcc/rdcc/rdc"
 )
 
-func ExampleFunction_Run() {
+func ExampleFunction_Bind() {
 	model, _ := models.New(models.Dense(1, models.NoBias(), models.Init(models.Constant(2))), rdc.F32.Of(2), models.Options{})
 	x, _ := npy.New([]float64{3, 4}, 1, 2)
 	y, _ := npy.New([]int64{10}, 1, 1)
-	results, _ := call.Native(model).Run(call.Arrays{"x": x}, call.Arrays{"y": y}, lower.Options{})
+	bound, _ := call.Native(model).Bind(call.Arrays{"x": x}, call.Arrays{"y": y}, lower.Options{})
+	results, _ := bound.Results()
 	for _, name := range []string{"y", "grad.x", "grad.weight"} {
 		values, _ := npy.Values[float32](results[name])
 		fmt.Println(name, values)
