@@ -5,33 +5,27 @@
 package main
 
 import (
-	_ "embed"
-	"encoding/json"
+	"bytes"
 	"flag"
 	"fmt"
 	"log"
-	"math"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"time"
 
 	"gorgonia.org/tensor"
 
-	"github.com/rdcc/rdcc/bench/peers/steps/serve"
+	"github.com/rdcc/rdcc/bench/peers/internal/turns"
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
+	"github.com/rdcc/rdcc/models/data/npy"
 	"github.com/rdcc/rdcc/models/onnx"
 	"github.com/rdcc/rdcc/models/train"
 	"github.com/rdcc/rdcc/models/zoo"
 	"github.com/rdcc/rdcc/rdc"
 )
-
-//go:embed serve_onnx.py
-var server string
 
 var (
 	name     = flag.String("model", "mlp", "a model of the zoo")
@@ -53,70 +47,90 @@ func main() {
 	}
 }
 
+const (
+	// group is how many predictions come between readings of the clock.
+	group = 20
+	// tolerance is how far outputs may differ, as a share of their largest element.
+	tolerance = 1e-4
+)
+
 func race(folder string) error {
-	modelFile, rowFile := filepath.Join(folder, "model.onnx"), filepath.Join(folder, "row.json")
-	entrants, err := natives(modelFile, rowFile)
+	modelFile, rowFile := filepath.Join(folder, "model.onnx"), filepath.Join(folder, "row.npz")
+	entrants, y, err := natives(modelFile, rowFile)
 	if err != nil {
 		return err
 	}
-	for _, peer := range [][]string{
-		{"ONNX Runtime, 1 thread", "1"},
-		{"ONNX Runtime, 2 threads", "2"},
-		{"ONNX Runtime, 2 bound threads", "2", "bound"},
-		{"an empty model, called from Python", "1", "empty"},
-	} {
-		e, err := foreign(peer[0], exec.Command(*python, append([]string{"-c", server, modelFile, rowFile}, peer[1:]...)...))
-		if err != nil {
+	own := len(entrants)
+	var peer *turns.Peer
+	for _, settings := range append(turns.Choices(2), turns.Settings{Threads: 1, Empty: true}) {
+		if peer, err = turns.StartPeer(*python, modelFile, rowFile, settings); err != nil {
 			return err
 		}
-		entrants = append(entrants, e)
-	}
-	var began time.Time // after a round that warms up
-	for round := 0; round < 6 || time.Since(began) < *duration; round++ {
-		for _, e := range entrants {
-			b, err := e.run()
-			if err != nil {
-				return fmt.Errorf("%s: %w", e.title, err)
-			}
-			if round == 0 {
-				began = time.Now()
-			} else {
-				e.bursts = append(e.bursts, b)
+		defer peer.Close()
+		if !settings.Empty {
+			peer.Title = "ONNX Runtime, " + peer.Title
+			if difference, err := peer.Difference([]*tensor.Dense{y}); err != nil || !(difference <= tolerance) {
+				return fmt.Errorf("%s predicts %v, not %v", peer.Title, peer.Outputs, y.Data())
 			}
 		}
+		entrants = append(entrants, peer.Entrant)
 	}
-	return report(entrants[:len(entrants)-1], entrants[len(entrants)-1])
+	if err := turns.Race(entrants, *duration); err != nil {
+		return err
+	}
+	report(entrants[:own], entrants[own:len(entrants)-1], peer)
+	return nil
 }
 
-// natives returns rdcc on two threads and on one, and writes its model and input for the peer.
-func natives(modelFile, rowFile string) (entrants []*entrant, err error) {
+// natives returns rdcc on two threads and on one, and its prediction. It writes the model and the input for the peer.
+func natives(modelFile, rowFile string) (entrants []*turns.Entrant, y *tensor.Dense, err error) {
 	program, err := zoo.Find(*name)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	var run *train.Run
 	var x *tensor.Dense
 	for i, title := range []string{"rdcc, 2 threads", "rdcc, 1 thread"} {
 		if run, err = train.Untrained(program, models.Options{Threads: 2 - i}); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		if x, err = data.Random(rand.New(rand.NewPCG(0, 0)), 1, run.Model.Input(), program.Outputs()); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		entrants = append(entrants, native(title, run.Model, x))
+		model := run.Model
+		entrants = append(entrants, turns.Native(title, group, func() error {
+			_, err := model.Predict(x)
+			return err
+		}))
+	}
+	if y, err = run.Model.Predict(x); err != nil {
+		return nil, nil, err
 	}
 	if err := writeRow(rowFile, x); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return entrants, writeModel(modelFile, run.Model)
+	return entrants, y, writeModel(modelFile, run.Model)
 }
 
 func writeRow(path string, x *tensor.Dense) error {
-	row, err := json.Marshal(map[string]any{"values": x.Data(), "dtype": x.Dtype().String(), "shape": x.Shape()})
+	var row *npy.Array
+	var err error
+	switch values := x.Data().(type) {
+	case []float32:
+		row, err = npy.New(values, x.Shape()...)
+	case []int32:
+		row, err = npy.New(values, x.Shape()...)
+	default:
+		err = fmt.Errorf("the model takes %v, not float32 or int32", x.Dtype())
+	}
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(path, row, 0o666)
+	var file bytes.Buffer
+	if err := npy.WriteArchive(&file, map[string]*npy.Array{"x": row}); err != nil {
+		return err
+	}
+	return os.WriteFile(path, file.Bytes(), 0o666)
 }
 
 func writeModel(path string, model *models.Model) (err error) {
@@ -139,31 +153,15 @@ func writeModel(path string, model *models.Model) (err error) {
 	return os.WriteFile(path, file, 0o666)
 }
 
-func report(entrants []*entrant, empty *entrant) error {
-	own := entrants[0]
-	agree := func(a, b float32) bool { return math.Abs(float64(a-b)) <= 1e-4*(1+math.Abs(float64(a))) }
+func report(natives, peers []*turns.Entrant, empty *turns.Peer) {
+	own := natives[0]
 	fmt.Printf("One row of %s, with ONNX Runtime %s. A ratio is the median over %d rounds, with its quartiles.\n\n",
-		*name, empty.bursts[0].Version, len(own.bursts))
-	fmt.Printf("| implementation | µs | over %s | the same, less %s |\n| --- | --- | --- | --- |\n", own.title, empty.title)
-	for _, e := range entrants {
-		if got, want := e.bursts[0].Outputs, own.bursts[0].Outputs; !slices.EqualFunc(got, want, agree) {
-			return fmt.Errorf("%s predicts %v, not %v", e.title, got, want)
-		}
-		var times, gross, net []float64
-		for round, b := range e.bursts {
-			unit, overhead := own.bursts[round].Microseconds, 0.0
-			if b.Version != "" {
-				overhead = empty.bursts[round].Microseconds
-			}
-			times, gross, net = append(times, b.Microseconds), append(gross, b.Microseconds/unit), append(net, (b.Microseconds-overhead)/unit)
-		}
-		fmt.Printf("| %s | %.1f | %s | %s |\n", e.title, serve.Median(times), quartiles(gross), quartiles(net))
+		*name, empty.Version, len(own.Seconds))
+	fmt.Printf("| implementation | µs | over %s | the same, less %s |\n| --- | --- | --- | --- |\n", own.Title, empty.Title)
+	for _, e := range natives {
+		fmt.Printf("| %s | %.1f | %v | %[3]v |\n", e.Title, 1e6*e.Median(), e.Over(own))
 	}
-	return nil
-}
-
-func quartiles(ratios []float64) string {
-	slices.Sort(ratios)
-	quarter := len(ratios) / 4
-	return fmt.Sprintf("%.2f (%.2f to %.2f)", serve.Median(ratios), ratios[quarter], ratios[len(ratios)-1-quarter])
+	for _, e := range peers {
+		fmt.Printf("| %s | %.1f | %v | %v |\n", e.Title, 1e6*e.Median(), e.Over(own), e.Less(empty.Entrant).Over(own))
+	}
 }
