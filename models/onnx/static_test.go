@@ -65,7 +65,7 @@ func TestAFrozenInputGivesTheRightResultOrIsNamed(t *testing.T) {
 			require.NoError(t, err)
 			assert.Equal(t, c.want, got[0].Floats)
 			_, err = run(d, x, integers(7))
-			assert.Error(t, err)
+			assert.ErrorContains(t, err, "the input n (which was 1) is frozen")
 		}
 	}
 }
