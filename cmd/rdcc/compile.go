@@ -92,6 +92,7 @@ func (c *compilation) run(out *console, args []string) error {
 			return err
 		}
 	}
+	c.warnOfQuirks(out, run)
 	switch c.emit {
 	case "go":
 		return ship.Go(run, c.path, c.options)

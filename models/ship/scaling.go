@@ -1,6 +1,7 @@
 package ship
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -28,7 +29,7 @@ func (s *scaling) adopt(e *data.Encoding) {
 		if i > 0 && e.Columns[i-1].Name == c.Name {
 			position = s.positions[i-1] + 1
 		} else {
-			s.columns = append(s.columns, glue.Column{Name: c.Name, Kind: kindOf(c), Unit: c.Unit})
+			s.columns = append(s.columns, glue.Column{Name: c.Name, Kind: kindOf(c), Unit: c.Unit, FirstYear: firstYearOf(c, e)})
 		}
 		last := len(s.columns) - 1
 		if c.Kind == data.Category {
@@ -50,6 +51,17 @@ func kindOf(first data.Column) glue.Kind {
 		return glue.Date
 	}
 	return glue.Category
+}
+
+// firstYearOf gives [glue.Column.FirstYear]. Without an order from training, rdcc
+// decides by a whole file, which a program that answers each row cannot.
+func firstYearOf(c data.Column, e *data.Encoding) int {
+	const usual = 1969
+	endsInYear := c.DayFirst || c.DateOrder == "mdy" || e.Version == 0
+	if c.Kind != data.Date || !endsInYear {
+		return 0
+	}
+	return cmp.Or(c.FirstYear, usual)
 }
 
 // cellType is F64 only for a table whose values float32 would blur, such as dates.

@@ -14,6 +14,7 @@ import (
 	"github.com/rdcc/rdcc/models/data/internal/charset"
 	"github.com/rdcc/rdcc/models/data/internal/grid"
 	"github.com/rdcc/rdcc/models/data/internal/notation"
+	"github.com/rdcc/rdcc/models/data/internal/phrase"
 )
 
 // maxWorkers is more than the one goroutine that stores blocks can keep up with.
@@ -101,7 +102,7 @@ func (in *input) findDialect(t *grid.Table) (d dialect, err error) {
 		d.delimiter = cmp.Or(d.delimiter, match[1][0])
 		in.held = in.held[len(match[0]):]
 		in.line++
-		t.Note("Read the first line, %s, as naming the delimiter.", grid.Quote(string(bytes.TrimSuffix(match[0], []byte{'\n'}))))
+		t.Note("Read the first line, %s, as naming the delimiter.", phrase.Quote(string(bytes.TrimSuffix(match[0], []byte{'\n'}))))
 		t.Quirk("a line that names the delimiter")
 	}
 	if d.delimiter == 0 {

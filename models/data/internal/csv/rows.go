@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/rdcc/rdcc/models/data/internal/grid"
+	"github.com/rdcc/rdcc/models/data/internal/phrase"
 )
 
 // A shape is what every row of data must look like.
@@ -118,5 +119,5 @@ func (s *shape) ragged(line, cells int, advice string) error {
 		model = "the header"
 	}
 	return fmt.Errorf("row %d: %s in row %d has %s, but this row has %d; %s, or give Format.Delimiter or Format.Header",
-		line, model, s.top, grid.Count(s.Width, "cell"), cells, advice)
+		line, model, s.top, phrase.Count(s.Width, "cell"), cells, advice)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/rdcc/rdcc/models/data/internal/notation"
+	"github.com/rdcc/rdcc/models/data/internal/phrase"
 )
 
 // This file decides each column's decimal mark, which 1.234 and 1,234 leave open.
@@ -106,10 +107,10 @@ func (t *Table) assumeMark(c *column) (byte, error) {
 	case c.example == "" || !commas && t.delimiter != ';':
 	case t.delimiter == ',' && c.count[notation.EitherPoint] == 0:
 		t.Note("Took %s in column %s for thousands, since commas separate the cells; if it is a fraction, give Format.Decimal ','.",
-			Quote(c.example), Quote(c.name))
+			phrase.Quote(c.example), phrase.Quote(c.name))
 	default:
 		return 0, fmt.Errorf("row %d, column %s: %s may be thousands or a fraction, and the other numbers do not show which; give the decimal mark with Format.Decimal '.' or Format.Decimal ','",
-			c.exampleLine, Quote(c.name), Quote(c.example))
+			c.exampleLine, phrase.Quote(c.name), phrase.Quote(c.example))
 	}
 	return '.', nil
 }
@@ -126,10 +127,10 @@ func (t *Table) noteColumns() {
 		}
 	}
 	if commas != nil {
-		t.Note("Read commas as decimal marks in %s (Format.Decimal).", List(commas))
+		t.Note("Read commas as decimal marks in %s (Format.Decimal).", phrase.QuotedList(commas))
 	}
 	if grouped != nil {
-		t.Note("Read numbers with thousands separators in %s.", List(grouped))
+		t.Note("Read numbers with thousands separators in %s.", phrase.QuotedList(grouped))
 	}
 	t.Localised = append(commas, grouped...)
 	empty := 0
@@ -139,6 +140,6 @@ func (t *Table) noteColumns() {
 		}
 	}
 	if empty > 0 {
-		t.Note("Left out %s with neither a name nor values.", Count(empty, "column"))
+		t.Note("Left out %s with neither a name nor values.", phrase.Count(empty, "column"))
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rdcc/rdcc/models/data/internal/notation"
+	"github.com/rdcc/rdcc/models/data/internal/phrase"
 )
 
 const (
@@ -68,7 +69,7 @@ func (t *Table) Begin(rows []Row, delimiter byte) (Layout, error) {
 	}
 	if top > 0 {
 		title := strings.Join(rows[0].Cells[:rows[0].extent()], " ")
-		t.Note("Skipped %s above the table, starting with %s (Format.Header).", Count(top, "row"), Quote(strings.TrimSpace(title)))
+		t.Note("Skipped %s above the table, starting with %s (Format.Header).", phrase.Count(top, "row"), phrase.Quote(strings.TrimSpace(title)))
 		t.Quirk("a title")
 	}
 	l := Layout{Top: top, First: top, Header: header, Required: rows[top].extent()}
@@ -104,7 +105,7 @@ func (t *Table) findTop(rows []Row) (top int, header bool, err error) {
 	if t.Header > 0 {
 		top = slices.IndexFunc(rows, func(r Row) bool { return r.Line == t.Header })
 		if top < 0 {
-			return 0, false, fmt.Errorf("Format.Header %d: that row is blank, or not among the first %s", t.Header, Count(len(rows), "row"))
+			return 0, false, fmt.Errorf("Format.Header %d: that row is blank, or not among the first %s", t.Header, phrase.Count(len(rows), "row"))
 		}
 		return top, true, nil
 	}

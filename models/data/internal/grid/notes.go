@@ -27,22 +27,13 @@ func (s *Skips) Add(more Skips) {
 // Note tells the user of the rows.
 func (s *Skips) Note(t *Table) {
 	if s.Blank > 0 {
-		t.Note("Skipped %s.", Count(s.Blank, "blank row"))
+		t.Note("Skipped %s.", phrase.Count(s.Blank, "blank row"))
 	}
 	if s.Headers > 0 {
-		t.Note("Skipped %s of the header.", Count(s.Headers, "repeat"))
+		t.Note("Skipped %s of the header.", phrase.Count(s.Headers, "repeat"))
 	}
 	if s.Comments > 0 {
-		t.Note("Skipped %s starting with #.", Count(s.Comments, "comment line"))
+		t.Note("Skipped %s starting with #.", phrase.Count(s.Comments, "comment line"))
 		t.Quirk("comments")
 	}
 }
-
-// Quote is [phrase.Quote].
-func Quote(text string) string { return phrase.Quote(text) }
-
-// Count is [phrase.Count].
-func Count(n int, noun string) string { return phrase.Count(n, noun) }
-
-// List is [phrase.QuotedList].
-func List(names []string) string { return phrase.QuotedList(names) }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/rdcc/rdcc/models/data/internal/grid"
+	"github.com/rdcc/rdcc/models/data/internal/phrase"
 )
 
 const maxName = 1024
@@ -39,7 +40,7 @@ func (f *flattener) add(text []byte, row int) error {
 			continue
 		}
 		if text = f.enter(text); len(f.path) > maxName {
-			return fmt.Errorf("the name %s is longer than the limit of %d bytes", grid.Quote(string(f.path)), maxName)
+			return fmt.Errorf("the name %s is longer than the limit of %d bytes", phrase.Quote(string(f.path)), maxName)
 		}
 		length := 1
 		switch text[0] {
@@ -97,9 +98,9 @@ func (f *flattener) addValue(value []byte) error {
 	cells := f.table.Cell(column)
 	switch {
 	case cells == nil:
-		return fmt.Errorf("%s has two values", grid.Quote(string(f.path)))
+		return fmt.Errorf("%s has two values", phrase.Quote(string(f.path)))
 	case len(value) > grid.MaxCell:
-		return fmt.Errorf("%s is longer than the limit of %d MiB", grid.Quote(string(f.path)), grid.MaxCell>>20)
+		return fmt.Errorf("%s is longer than the limit of %d MiB", phrase.Quote(string(f.path)), grid.MaxCell>>20)
 	case value[0] == '"':
 		cells.Add(unquote(value))
 	case value[0] == 'n':
@@ -130,7 +131,7 @@ func (f *flattener) finish() {
 		f.table.Order = append(f.table.Order, column)
 	}
 	if f.nested != "" {
-		f.table.Note("Gave each value inside an object or a list a column of its own, such as %s.", grid.Quote(f.nested))
+		f.table.Note("Gave each value inside an object or a list a column of its own, such as %s.", phrase.Quote(f.nested))
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/rdcc/rdcc/models/data/internal/charset"
 	"github.com/rdcc/rdcc/models/data/internal/grid"
+	"github.com/rdcc/rdcc/models/data/internal/phrase"
 )
 
 // Read fills t from lines of JSON.
@@ -46,7 +47,7 @@ func Read(lines *charset.Lines, t *grid.Table) error {
 				return fmt.Errorf("row %d: %w", row, err)
 			}
 		default:
-			return fmt.Errorf(`row %d: want a JSON object such as {"x": 1}, but found %s`, in.line, grid.Quote(string(in.text[:bytes.IndexByte(in.text, '\n')])))
+			return fmt.Errorf(`row %d: want a JSON object such as {"x": 1}, but found %s`, in.line, phrase.Quote(string(in.text[:bytes.IndexByte(in.text, '\n')])))
 		}
 	}
 }

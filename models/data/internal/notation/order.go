@@ -2,6 +2,7 @@ package notation
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 )
@@ -12,7 +13,8 @@ import (
 //  1. The orders under which the most cells are real dates.
 //  2. The order under which the dates are far more evenly spaced. Monthly data is
 //     not the first twelve days of each January.
-//  3. A guess: slashes have the month first, and dots and dashes the day.
+//  3. A guess: the year first if that packs many dates into far less time, and
+//     otherwise the month first with slashes, and the day first with dots and dashes.
 
 // An Order is that of the three numbers in a date. These strings are stored with models.
 type Order string
@@ -142,6 +144,9 @@ func (c *Census) Order() (Order, Reason) {
 		return order, EvenlySpaced
 	}
 	// Few write a year of two digits first, so that order needs evidence in its favour.
+	if slices.Contains(possible, YearFirst) && c.isCompact(YearFirst, possible[0]) {
+		return YearFirst, Guessed
+	}
 	possible = slices.DeleteFunc(possible, func(o Order) bool { return o == YearFirst })
 	switch {
 	case len(possible) == 1:
@@ -154,10 +159,23 @@ func (c *Census) Order() (Order, Reason) {
 
 func (c *Census) reading(o Order) *reading { return &c.readings[slices.Index(orders[:], o)] }
 
+// isCompact reports whether many dates span far less time in one order than in another.
+// Days that are taken for years spread over three decades.
+func (c *Census) isCompact(order, other Order) bool {
+	const manyDates, farLess = 30, 5
+	span := func(o Order) float64 {
+		instants := c.reading(o).sorted()
+		return instants[len(instants)-1] - instants[0]
+	}
+	return len(c.reading(order).instants) >= manyDates && farLess*span(order) < span(other)
+}
+
+func (r *reading) sorted() []float64 { return slices.Sorted(maps.Keys(r.instants)) }
+
 // evenlySpaced returns the one order that is far more even than the others, if there is one.
 func (c *Census) evenlySpaced(possible []Order) Order {
 	const (
-		farMore = 10
+		clearlyMore, farMore = 5, 10
 		// A few dates can fall fairly evenly by chance, so they must do so exactly, as months do.
 		fewDates, exactly = 8, 31.0 / 28
 	)
@@ -167,11 +185,12 @@ func (c *Census) evenlySpaced(possible []Order) Order {
 	}
 	ranked := slices.SortedStableFunc(slices.Values(possible), func(a, b Order) int { return cmp.Compare(unevenness[a], unevenness[b]) })
 	best, second := ranked[0], ranked[1]
-	isChance := len(c.reading(best).instants) < fewDates && unevenness[best] > exactly
-	if isChance || unevenness[best]*farMore > unevenness[second] {
-		return Undecided
+	isExact := unevenness[best] <= exactly && unevenness[second] > clearlyMore
+	isFarBetter := len(c.reading(best).instants) >= fewDates && unevenness[best]*farMore <= unevenness[second]
+	if isExact || isFarBetter {
+		return best
 	}
-	return best
+	return Undecided
 }
 
 // unevenness is the widest gap between neighbouring dates over the median gap.
@@ -179,11 +198,7 @@ func (r *reading) unevenness() float64 {
 	if len(r.instants) < 3 {
 		return math.Inf(1)
 	}
-	var instants []float64
-	for instant := range r.instants {
-		instants = append(instants, instant)
-	}
-	slices.Sort(instants)
+	instants := r.sorted()
 	gaps := make([]float64, len(instants)-1)
 	for i := range gaps {
 		gaps[i] = instants[i+1] - instants[i]

@@ -50,7 +50,7 @@ var startsJSON = regexp.MustCompile(`^(\s*(#|//|\x60{3}).*\n)*[\s\x1e]*((\[\s*)?
 
 // tableOf makes a table of the rows that a grid holds.
 func tableOf(file string, g *grid.Table) *table.Table {
-	t := &table.Table{File: file, Rows: len(g.Lines), Lines: g.Lines, Skipped: g.Skipped, Notes: slices.Clip(g.Notes), Quirks: g.Quirks}
+	t := &table.Table{File: file, Rows: len(g.Lines), Lines: g.Lines, Skipped: g.Skipped, Notes: slices.Clip(g.Notes), Quirks: slices.Clip(g.Quirks)}
 	for name, store := range g.Columns {
 		c := store.(*table.Column)
 		c.Localised = slices.Contains(g.Localised, name)

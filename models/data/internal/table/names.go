@@ -13,6 +13,7 @@ import (
 
 // settleNames gives every column a name of its own.
 func (t *Table) settleNames() {
+	const repeatedNames = "two columns of one name"
 	uses := map[string]int{}
 	for i, c := range t.Columns {
 		c.Name = strings.ToValidUTF8(strings.TrimSpace(c.Name), "\ufffd")
@@ -29,6 +30,9 @@ func (t *Table) settleNames() {
 		for uses[name] > 1 && uses[c.Name] > 0 {
 			lastSuffix[name]++
 			c.Name = fmt.Sprintf("%s (%d)", name, lastSuffix[name])
+		}
+		if c.Name != name && !slices.Contains(t.Quirks, repeatedNames) {
+			t.Quirks = append(t.Quirks, repeatedNames)
 		}
 		if c.Name != name || c.Unnamed {
 			renamed = append(renamed, c.Name)

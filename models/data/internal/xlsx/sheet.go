@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/rdcc/rdcc/models/data/internal/grid"
+	"github.com/rdcc/rdcc/models/data/internal/phrase"
 )
 
 const (
@@ -77,7 +78,7 @@ func (s *sheetReader) readRow(row element) error {
 		}
 		previous := column
 		if column = columnOf(e.get("r"), previous+1); column <= previous || column >= maxColumns {
-			return fmt.Errorf("row %d: the workbook is damaged: the cell %s is out of place", s.line, grid.Quote(e.get("r")))
+			return fmt.Errorf("row %d: the workbook is damaged: the cell %s is out of place", s.line, phrase.Quote(e.get("r")))
 		}
 		if slices.ContainsFunc(s.totals, func(a area) bool { return a.contains(s.line, column) }) {
 			return nil
@@ -146,7 +147,7 @@ func (w *workbook) interpret(value, kind, style string) (cell, error) {
 	case kind == "s":
 		index, err := strconv.Atoi(value)
 		if err != nil || index < 0 || index >= len(w.strings) {
-			return cell{}, fmt.Errorf("the workbook is damaged: it has no string %s", grid.Quote(value))
+			return cell{}, fmt.Errorf("the workbook is damaged: it has no string %s", phrase.Quote(value))
 		}
 		return cell{text: w.strings[index]}, nil
 	}

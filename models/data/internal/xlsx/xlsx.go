@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/rdcc/rdcc/models/data/internal/grid"
+	"github.com/rdcc/rdcc/models/data/internal/phrase"
 )
 
 // Read fills t from the workbook in r.
@@ -40,14 +41,14 @@ func Read(r io.ReaderAt, size int64, t *grid.Table) error {
 		err = nil
 	}
 	if err != nil {
-		return fmt.Errorf("sheet %s: %w", grid.Quote(chosen.name), err)
+		return fmt.Errorf("sheet %s: %w", phrase.Quote(chosen.name), err)
 	}
 	rows.skipped.Note(t)
 	for _, totals := range s.totals {
 		t.Note("Left out row %d, which the workbook marks as a table's totals.", totals.lastLine)
 	}
 	if s.merged > 0 {
-		t.Note("The sheet has %s; only the first cell of each has a value.", grid.Count(s.merged, "merged range"))
+		t.Note("The sheet has %s; only the first cell of each has a value.", phrase.Count(s.merged, "merged range"))
 	}
 	return nil
 }
@@ -64,7 +65,7 @@ func (w *workbook) choose(t *grid.Table) (sheet, error) {
 			i = number - 1
 		}
 		if i < 0 {
-			return sheet{}, fmt.Errorf("Format.Sheet %s: no such sheet; the workbook has %s", grid.Quote(t.Sheet), grid.List(names))
+			return sheet{}, fmt.Errorf("Format.Sheet %s: no such sheet; the workbook has %s", phrase.Quote(t.Sheet), phrase.QuotedList(names))
 		}
 		return w.sheets[i], nil
 	}
@@ -81,7 +82,7 @@ func (w *workbook) choose(t *grid.Table) (sheet, error) {
 			}
 		}
 	}
-	t.Note("Read the sheet %s, and not %s (Format.Sheet).", grid.Quote(w.sheets[best].name), grid.List(slices.Delete(names, best, best+1)))
+	t.Note("Read the sheet %s, and not %s (Format.Sheet).", phrase.Quote(w.sheets[best].name), phrase.QuotedList(slices.Delete(names, best, best+1)))
 	return w.sheets[best], nil
 }
 
@@ -169,7 +170,7 @@ func (f *filler) addData(line int, cells []cell) error {
 	for _, c := range cells {
 		if c.column >= f.layout.Width {
 			return fmt.Errorf("row %d, column %s: %s is outside the table, which ends at column %s",
-				line, letters(c.column), grid.Quote(c.text), letters(f.layout.Width-1))
+				line, letters(c.column), phrase.Quote(c.text), letters(f.layout.Width-1))
 		}
 		if to := f.table.Cell(c.column); c.typed {
 			to.AddLiteral([]byte(c.text))

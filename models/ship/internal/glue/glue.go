@@ -29,10 +29,14 @@ var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
 		"quote": quote, "cell": report.Cell, "upper": strings.ToUpper, "lower": strings.ToLower,
 		"join": strings.Join, "spellings": spellings, "blanks": blanks,
-		"gaps":   func() []string { return gaps.Spellings },
-		"totals": func() []string { return gaps.Totals },
-		"goType": func(t rdc.Type) string { return goTypes[t.DType] },
-		"cType":  func(t rdc.Type) string { return cTypes[t.DType] },
+		"gaps":       func() []string { return gaps.Spellings },
+		"errors":     func() []string { return gaps.Errors },
+		"infinities": func() []string { return gaps.Infinities },
+		"truths":     func() []string { return gaps.Truths },
+		"falsehoods": func() []string { return gaps.Falsehoods },
+		"totals":     func() []string { return gaps.Totals },
+		"goType":     func(t rdc.Type) string { return goTypes[t.DType] },
+		"cType":      func(t rdc.Type) string { return cTypes[t.DType] },
 	}).ParseFS(sources, "templates/*.txt"))
 })
 

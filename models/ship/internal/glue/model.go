@@ -28,6 +28,9 @@ type Column struct {
 	Kind       Kind     `json:"kind"`
 	Unit       string   `json:"unit,omitempty"` // may follow a number
 	Categories []string `json:"categories,omitempty"`
+	// FirstYear begins the hundred years that two digits stand for. It is 0 if dates
+	// must begin with four digits, since training fixed no order that ends in the year.
+	FirstYear int `json:"-"`
 }
 
 // Model is what the templates know of the compiled functions.
@@ -62,6 +65,9 @@ func (m Model) Text() bool { return m.Encoding != nil && m.Encoding.Text }
 
 // Pixels reports whether the inputs are arrays, which a file may hold as bytes.
 func (m Model) Pixels() bool { return m.Encoding != nil && m.Columns == nil && m.X.DType.IsFloat() }
+
+// ErrorsAreGaps reports whether a spreadsheet's error value is a gap among categories too.
+func (m Model) ErrorsAreGaps() bool { return m.Encoding.Version > 0 }
 
 // Classes is nil unless the outputs have names.
 func (m Model) Classes() []string {

@@ -1,0 +1,87 @@
+package data
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func streamEncoding(t *testing.T) *Encoding {
+	d, err := Load(tableOf(t, "n,c,when,y", 60, func(row int) string {
+		return fmt.Sprintf("%d.5,%c,%s,%d.5", row, 'a'+row%3, monthly("2006-01-02")(row), row)
+	}), Options{})
+	require.NoError(t, err)
+	return d.Encoding
+}
+
+// joinBatches returns the inputs, the skipped rows and the notes of a stream as one set has them.
+func joinBatches(t *testing.T, e *Encoding, path string) (x []float32, skipped []int, notes []string, batches int) {
+	rows := 0
+	for batch, err := range e.StreamInputs(path) {
+		require.NoError(t, err)
+		x = append(x, batch.X.Float32s()...)
+		for _, row := range batch.Skipped {
+			skipped = append(skipped, rows+row)
+		}
+		notes = append(notes, batch.Notes...)
+		rows += batch.Rows()
+		batches++
+	}
+	return x, skipped, notes, batches
+}
+
+func TestAStreamIsTheWholeFileInBatches(t *testing.T) {
+	const rows = 40_000
+	e := streamEncoding(t)
+	repeated := func(row string) string { return strings.Repeat(row, rows) }
+	for name, text := range map[string]string{
+		"gaps and blank lines":     "n,c,when\n" + repeated(",new,2016-01-01\n\n") + "1e6,a,NA\n\n",
+		"a late decimal mark":      "n;c;when\n" + repeated("1.234;a;2016-01-01\n") + "2,5;b;2016-01-01\n",
+		"a late order of dates":    "n,c,when\n" + repeated("1,a,01/02/2016\n") + "2,b,25/02/2016\n",
+		"a late backslash":         "n,c,when\n" + repeated("1,a,2016-01-01\n") + `2,"\"b\"",2016-01-01` + "\n",
+		"totals and empty columns": ",n,c,when,\n" + repeated(",1,a,2016-01-01,\n") + ",Total,,,\n",
+		"a late key":               repeated(`{"n":1,"when":"2016-01-01"}`+"\n") + `{"c":"b"}` + "\n",
+	} {
+		t.Run(name, func(t *testing.T) {
+			path := fileOf(t, "new.csv", text)
+			want, err := e.ReadInputs(path)
+			require.NoError(t, err)
+			x, skipped, notes, batches := joinBatches(t, e, path)
+			assert.Greater(t, batches, 1)
+			assert.True(t, slices.Equal(want.X.Float32s(), x))
+			assert.True(t, slices.Equal(want.Skipped, skipped))
+			assert.Equal(t, want.Notes, notes)
+		})
+	}
+
+	var errs []error
+	for _, err := range e.StreamInputs(fileOf(t, "bad.csv", "n,c,when\n"+repeated("1,a,2016-01-01\n")+"x,a,2016-01-01\n")) {
+		errs = append(errs, err)
+	}
+	require.Len(t, errs, 1, "no batch comes before the error")
+	assert.ErrorContains(t, errs[0], `row 40002, column "n"`)
+}
+
+func TestAStreamKeepsNoRows(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // Each processor has blocks in hand.
+	e := streamEncoding(t)
+	path := fileOf(t, "new.csv", "n,c,when\n"+strings.Repeat("1.5,a,2016-01-01\n", 600_000))
+	var live []int64
+	for _, err := range e.StreamInputs(path) {
+		require.NoError(t, err)
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		live = append(live, int64(stats.HeapAlloc))
+		if len(live) == 20 {
+			break
+		}
+	}
+	require.Len(t, live, 20)
+	assert.Less(t, live[19]-live[2], int64(1<<20))
+}
