@@ -7,7 +7,7 @@ import (
 // Sliding is a convolution or a pooling.
 type Sliding struct {
 	Plan     window.Plan
-	Operands [3]Address
+	Operands []Address
 	Epilogue *Loop // or nil
 }
 

@@ -16,6 +16,21 @@ func NewKernels(set isa.Set, float64s bool) Kernels { return Kernels{backendFor(
 // PanelCols is the width of B that the kernels take at a time.
 func (k Kernels) PanelCols() int { return k.backend.cols }
 
+// Lanes is the number of elements in a vector.
+func (k Kernels) Lanes() int { return k.backend.lanes }
+
+// Pack copies depth × cols elements into rows of the given width, which is at most
+// PanelCols and a multiple of Lanes. The steps of the source are in bytes.
+func (k Kernels) Pack(w *Workspace, to, from unsafe.Pointer, rowStep, colStep, depth, cols, width int) {
+	k.backend.pack(&w.packing, to, view{from, rowStep, colStep}, depth, cols, width)
+}
+
+// Prefetch has the next products ask for some memory while they compute. It need not exist.
+func (w *Workspace) Prefetch(base unsafe.Pointer, offset, bytes int) {
+	start := uintptr(base) + uintptr(offset)
+	w.tile.fetching = addressRange{from: start &^ (cacheLine - 1), until: start + uintptr(bytes)}
+}
+
 // Segment is a stretch of a product's terms, which starts so many bytes into A
 // and into B.
 type Segment struct{ A, B, Depth int }
@@ -35,16 +50,18 @@ func (s *Segment) continues(before Segment, steps Steps) bool {
 // columns of B and C are adjacent.
 type Steps struct{ ARow, ACol, BRow, CRow int }
 
-// Scattered is a product whose terms lie in segments.
-type Scattered struct {
-	backend  *backend
-	steps    Steps
-	first    Segment
-	segments []Segment // the others, relative to the first, and then one of depth 0
+// Terms are the columns of A, and rows of B, that a product sums. The zero value has none.
+type Terms struct {
+	first Segment
+	more  *Segment // nil, or the others, relative to the first, and then one of depth 0
 }
 
-// Scattered prepares a product. It joins segments that follow on from each other.
-func (k Kernels) Scattered(steps Steps, segments []Segment) *Scattered {
+// FirstTerms returns the first so many terms.
+func FirstTerms(depth int) Terms { return Terms{first: Segment{Depth: depth}} }
+
+// JoinTerms returns the terms of some segments. It joins those that follow on from
+// each other, given the steps ACol and BRow.
+func JoinTerms(segments []Segment, steps Steps) Terms {
 	var joined []Segment
 	for _, s := range segments {
 		last := len(joined) - 1
@@ -55,58 +72,62 @@ func (k Kernels) Scattered(steps Steps, segments []Segment) *Scattered {
 			joined = append(joined, s)
 		}
 	}
-	p := &Scattered{backend: k.backend, steps: steps}
-	for i, s := range joined {
-		if i == 0 {
-			p.first = s
-		} else {
-			p.segments = append(p.segments, Segment{s.A - p.first.A, s.B - p.first.B, s.Depth})
-		}
+	if len(joined) == 0 {
+		return Terms{}
 	}
-	p.segments = append(p.segments, Segment{})
-	return p
+	first := joined[0]
+	var more []Segment
+	for _, s := range joined[1:] {
+		more = append(more, Segment{s.A - first.A, s.B - first.B, s.Depth})
+	}
+	more = append(more, Segment{})
+	return Terms{first, &more[0]}
 }
 
-// Run sets rows × cols elements of C to the product, or adds it to them.
-func (p *Scattered) Run(w *Workspace, a, b, c unsafe.Pointer, rows, cols int, accumulate bool) {
-	k := p.backend
-	out := view{c, p.steps.CRow, k.size}
-	if p.first.Depth == 0 {
-		if !accumulate {
-			k.clear(out, rows, cols)
+// Repeat is a number of products, and the bytes from the operands of each to those of the next.
+type Repeat struct{ Count, A, B, C int }
+
+// Product is C = A·B, or C += A·B, on Rows × Cols elements.
+type Product struct {
+	A, B, C unsafe.Pointer
+	Steps
+	Rows, Cols int
+	Terms      Terms
+	Accumulate bool
+	Each       Repeat // the zero value is one product
+}
+
+// Multiply computes a product on the calling thread.
+func (k Kernels) Multiply(w *Workspace, p *Product) {
+	b, t, first := k.backend, &w.tile, p.Terms.first
+	if first.Depth == 0 {
+		for i := 0; i < max(p.Each.Count, 1) && !p.Accumulate; i++ {
+			b.clear(view{unsafe.Add(p.C, i*p.Each.C), p.CRow, b.size}, p.Rows, p.Cols)
 		}
 		return
 	}
-	w.tile.more = &p.segments[0]
-	strips := panels{view{unsafe.Add(a, p.first.A), p.steps.ARow, p.steps.ACol}, k.rows * p.steps.ARow}
-	right := panels{view{unsafe.Add(b, p.first.B), p.steps.BRow, k.size}, k.cols * k.size}
-	k.multiply(&w.tile, strips, right, out, rows, cols, p.first.Depth, accumulate)
-}
-
-// Repeat is a number of products that share B, and the bytes between their As and their Cs.
-type Repeat struct{ Count, A, C int }
-
-// RunEach is Run for several products, which set C and are at most a panel wide.
-func (p *Scattered) RunEach(w *Workspace, a, b, c unsafe.Pointer, rows, cols int, each Repeat) {
-	k, t := p.backend, &w.tile
-	if p.first.Depth == 0 {
-		for i := range each.Count {
-			p.Run(w, a, b, unsafe.Add(c, i*each.C), rows, cols, false)
-		}
+	t.more = p.Terms.more
+	left := view{unsafe.Add(p.A, first.A), p.ARow, p.ACol}
+	right := view{unsafe.Add(p.B, first.B), p.BRow, b.size}
+	out := view{p.C, p.CRow, b.size}
+	if p.Each.Count <= 1 {
+		b.multiply(t, panels{left, b.rows * p.ARow}, panels{right, b.cols * b.size}, out, p.Rows, p.Cols, first.Depth, p.Accumulate)
 		return
 	}
-	t.setSteps(p.steps)
-	t.aStep, t.bStep, t.cStep = each.A, 0, each.C
-	t.b = unsafe.Add(b, p.first.B)
-	t.depth = p.first.Depth
-	t.more = &p.segments[0]
-	t.accumulate = false
-	for row := 0; row < rows; {
-		height := k.stripRows(rows - row)
-		t.a = unsafe.Add(a, p.first.A+row*t.aRowStep)
-		t.c = unsafe.Add(c, row*t.cRowStep)
-		k.run(t, height, cols, each.Count)
-		row += height
+
+	// One call of a kernel computes the same tile of every product.
+	t.setSteps(p.Steps)
+	t.aStep, t.bStep, t.cStep = p.Each.A, p.Each.B, p.Each.C
+	t.depth = first.Depth
+	t.accumulate = p.Accumulate
+	for col := 0; col < p.Cols; col += b.cols {
+		t.b = right.from(0, col).at
+		for row := 0; row < p.Rows; {
+			height := b.stripRows(p.Rows - row)
+			t.a, t.c = left.from(row, 0).at, out.from(row, col).at
+			b.run(t, height, min(b.cols, p.Cols-col), p.Each.Count)
+			row += height
+		}
 	}
 }
 

@@ -33,7 +33,7 @@ func randomStretches(r *rand.Rand, depth int) []stretch {
 	return stretches
 }
 
-func TestScatteredSumsItsSegments(t *testing.T) {
+func TestAProductSumsItsSegments(t *testing.T) {
 	onEveryBackend(t, scattered[float32], scattered[float64])
 }
 
@@ -63,7 +63,12 @@ func scattered[T float](t *testing.T, set isa.Set, r *rand.Rand) {
 			}
 		}
 		a, b, c := unsafe.Pointer(x.a.at(0, 0, 0)), unsafe.Pointer(x.b.at(0, 0, 0)), unsafe.Pointer(x.c.at(0, 0, 0))
-		kernels.Scattered(steps, segments).Run(workspace, a, b, c, p.M, p.N, accumulate)
+		product := Product{A: a, B: b, C: c, Steps: steps, Rows: p.M, Cols: p.N, Terms: JoinTerms(segments, steps), Accumulate: accumulate}
+		if p.M%2 == 0 { // the same, as a product for each half of the rows
+			product.Rows /= 2
+			product.Each = Repeat{Count: 2, A: product.Rows * steps.ARow, C: product.Rows * steps.CRow}
+		}
+		kernels.Multiply(workspace, &product)
 		require.True(t, slices.EqualFunc(want.data, x.c.data, same), "%+v in %v, accumulating: %v", p, stretches, accumulate)
 	}
 }

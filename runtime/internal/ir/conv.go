@@ -1,7 +1,5 @@
 package ir
 
-import "slices"
-
 // Window slides over the 1 to 3 spatial axes of a tensor [batch, space...,
 // channels]. Along each, element k of window j lies at j·Stride + k·Dilation -
 // Padding, and is padding if that is outside the image.
@@ -33,10 +31,7 @@ type Conv struct {
 }
 
 // AllowsEpilogue reports whether the result is made a row of its grid at a time.
-func (s *Conv) AllowsEpilogue() bool {
-	strided := slices.ContainsFunc(s.Window.Stride, func(n int) bool { return n != 1 })
-	return s.Solve == ConvOutput || s.Solve == ConvInput && !strided
-}
+func (s *Conv) AllowsEpilogue() bool { return s.Solve == ConvOutput || s.Solve == ConvInput }
 
 // Operands implements [Step].
 func (s *Conv) Operands() (reads, writes []*View) {

@@ -82,7 +82,7 @@ func (k *linker) step(s ir.Step) error {
 	case *ir.MatMul:
 		k.matMul(s)
 	case *ir.Conv:
-		return k.conv(s)
+		k.conv(s)
 	case *ir.Pool:
 		k.pool(s)
 	case *ir.Gather:

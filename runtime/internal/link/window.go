@@ -6,33 +6,30 @@ import (
 	"github.com/rdcc/rdcc/runtime/internal/window"
 )
 
-func (k *linker) conv(s *ir.Conv) error {
+func (k *linker) conv(s *ir.Conv) {
 	reads, writes := s.Operands()
 	result := *writes[0]
 	if isEmpty(result) {
-		return nil
+		return
 	}
 	problem := window.Conv{
 		Geometry: geometry(s.Window, s.X, s.Y),
 		In:       ir.Channels(s.X), Out: ir.Channels(s.Y), Groups: s.Groups, Float64: k.typeOf(s.X) == ir.F64,
 	}
-	planner := window.Output
-	switch s.Solve {
-	case ir.ConvInput:
-		planner = window.Input
-	case ir.ConvFilter:
-		planner = window.Filter
-	}
-	plan, err := planner(problem, window.Target{Set: k.set, Threads: k.threads})
-	if err != nil {
-		return err
-	}
-	k.steps = append(k.steps, &exec.Sliding{
-		Plan:     plan,
-		Operands: [3]exec.Address{k.address(*reads[0]), k.address(*reads[1]), k.address(result)},
+	target := window.Target{Set: k.set, Threads: k.threads}
+	step := &exec.Sliding{
+		Operands: []exec.Address{k.address(*reads[0]), k.address(*reads[1]), k.address(result)},
 		Epilogue: k.loops.Epilogue(s.Epilogue),
-	})
-	return nil
+	}
+	switch s.Solve {
+	case ir.ConvOutput:
+		step.Plan = window.Output(problem, target).PackingEachRun()
+	case ir.ConvInput:
+		step.Plan = window.Input(problem, target).PackingEachRun()
+	case ir.ConvFilter:
+		step.Plan = window.Filter(problem, target)
+	}
+	k.steps = append(k.steps, step)
 }
 
 func (k *linker) pool(s *ir.Pool) {
@@ -49,7 +46,7 @@ func (k *linker) pool(s *ir.Pool) {
 	}
 	k.steps = append(k.steps, &exec.Sliding{
 		Plan:     window.Pooling(problem, window.Target{Set: k.set, Threads: k.threads}),
-		Operands: [3]exec.Address{k.address(s.Image), k.address(s.Windows), k.address(positions)},
+		Operands: []exec.Address{k.address(s.Image), k.address(s.Windows), k.address(positions)},
 	})
 }
 

@@ -3,108 +3,102 @@ package window
 import (
 	"unsafe"
 
-	"github.com/rdcc/rdcc/runtime/internal/gemm"
+	"github.com/rdcc/rdcc/runtime/internal/ints"
+	"github.com/rdcc/rdcc/runtime/internal/kernel"
 )
 
-// filter sums, over every window, the outer product of its pixels and its
-// cotangent. Its operands are the images, the cotangents and the result.
+// The operands of the filter's gradient, besides resultOperand.
+const (
+	imageOperand = iota
+	cotangentOperand
+)
+
+// boxSum is a plan that sums a term for each box, as the filter's gradient does.
 //
-// The boxes are dealt into shares, whose sums are added up at the end.
-type filter struct {
-	Conv
-	Target
-	*sweep
-	shares   int
-	blocks   []block
-	products map[point]*gemm.Scattered // by the extent of a box
+// The boxes are divided into shares, each with a sum of its own, and those are added
+// in order at the end. A task computes one block of one share's sum. A small filter has
+// many shares and a large one has many blocks, so there are tasks enough either way.
+// The shares fix the order of summation, and do not depend on the number of threads.
+//
+// The first share's sum is the result. The scratch holds each worker's room, and then
+// the other sums.
+type boxSum struct {
+	*problem
+	boxes, blocks int
+	workerBytes   int
+	work          float64
+	// sum sets one block of a sum to the total of some boxes' terms.
+	sum func(s *State, w *worker, sum unsafe.Pointer, boxes span, block int)
+
+	shares, sumBytes int
+	addSums          call
 }
 
-// A block is rows of the filter whose pixels are adjacent in a slab.
-type block struct{ offset, row, rows int }
+const (
+	mostShares = 16
+	// sharesBytes bounds the sums of all the shares, unless there is only one.
+	sharesBytes = 1 << 20
+	// leastBoxes gives a small problem a few shares.
+	leastBoxes = 4
+	// totalBytes is the part of the sums that one task adds up.
+	totalBytes = 32 << 10
+)
 
-// Filter plans the convolution's transpose in its filter.
-func Filter(c Conv, t Target) (Plan, error) {
-	const mostShares, sharesBytes = 16, 1 << 20
-	f := &filter{Conv: c, Target: t, products: map[point]*gemm.Scattered{}}
-	size, depth := c.elementBytes(), c.In/c.Groups
-	var err error
-	tracks := [Axes]track{c.Axes[0].forward(), c.Axes[1].forward(), c.Axes[2].forward()}
-	if f.sweep, err = newSweep(tracks, c.image(), c.In*size, ceilDiv(4, max(c.Batch, 1))); err != nil {
-		return f, err
-	}
-	f.shares = min(c.Batch*f.boxes.volume(), mostShares, max(sharesBytes/f.bytes()/2*2, 2))
-	for _, t := range f.taps(c.size()) {
-		if last := len(f.blocks) - 1; last >= 0 && t.offset == f.blocks[last].offset+f.blocks[last].rows*size {
-			f.blocks[last].rows += depth
-		} else {
-			f.blocks = append(f.blocks, block{t.offset, t.element * depth, depth})
+// boxByBox makes a sum from a function that adds one box's term, or starts with it.
+func boxByBox(add func(s *State, w *worker, sum unsafe.Pointer, box, block int, accumulate bool)) func(*State, *worker, unsafe.Pointer, span, int) {
+	return func(s *State, w *worker, sum unsafe.Pointer, boxes span, block int) {
+		for i := range boxes.count {
+			add(s, w, sum, boxes.first+i, block, i > 0)
 		}
 	}
-	steps := gemm.Steps{ARow: size, ACol: c.Axes[2].Stride * f.pixelBytes, BRow: c.Out * size, CRow: c.Out * size}
-	for box := range f.boxes.volume() {
-		_, extent := f.locate(box)
-		if f.products[extent] != nil {
-			continue
-		}
-		var lines []gemm.Segment
-		for line := range extent[0] * extent[1] {
-			at := point{line / extent[1], line % extent[1], 0}
-			lines = append(lines, gemm.Segment{A: f.lineOffset(at[0], at[1]), B: c.windows().index(at) * steps.BRow, Depth: extent[2]})
-		}
-		f.products[extent] = gemm.NewKernels(t.Set, c.Float64).Scattered(steps, lines)
+}
+
+// withShares completes a plan.
+//
+//rdcc:uses add
+func (b boxSum) withShares() *boxSum {
+	b.sumBytes = b.filterElements() * b.element
+	b.shares = min(b.boxes, ints.CeilDiv(mostShares, b.blocks), sharesBytes/b.sumBytes)
+	if b.blocks%2 == 1 && b.blocks < mostShares { // an even number of tasks suits most teams
+		b.shares = min(ints.RoundUp(max(b.shares, 1), 2), b.boxes)
 	}
-	return f, nil
+	b.shares = max(b.shares, 1)
+	adjacent := kernel.Stride{Col: b.element}
+	b.addSums = findCall(b.Set, "add", floatType(b.Float64), adjacent, adjacent, adjacent)
+	return &b
 }
 
-func (f *filter) bytes() int { return f.size().volume() * f.In / f.Groups * f.Out * f.elementBytes() }
-
-// ScratchBytes has room for each worker's slab, and then each share's sum.
-func (f *filter) ScratchBytes() int {
-	return f.Threads*f.slabBytes() + f.shares*aligned(f.bytes()) + 64
+func (b *boxSum) ScratchBytes() int {
+	return b.Threads*b.workerBytes + (b.shares-1)*room(b.sumBytes) + cacheLine
 }
 
-func (f *filter) sum(s *State, share int) unsafe.Pointer {
-	return unsafe.Add(s.Scratch, f.Threads*f.slabBytes()+share*aligned(f.bytes()))
+func (b *boxSum) sumOf(s *State, share int) unsafe.Pointer {
+	if share == 0 {
+		return s.Operands[resultOperand]
+	}
+	return unsafe.Add(s.Scratch, b.Threads*b.workerBytes+(share-1)*room(b.sumBytes))
 }
 
-func (f *filter) Prepare(s *State) func() {
-	workspaces, boxes := make([]gemm.Workspace, f.Threads), f.Batch*f.boxes.volume()
-	share := job(func(share, worker int) {
-		first := share * boxes / f.shares
-		for box := first; box < (share+1)*boxes/f.shares; box++ {
-			f.add(s, &workspaces[worker], unsafe.Add(s.Scratch, worker*f.slabBytes()), f.sum(s, share), box, box > first)
+func (b *boxSum) Prepare(s *State) func() {
+	if b.boxes == 0 {
+		return func() { clear(bytesAt(s.Operands[resultOperand], 0, b.sumBytes)) }
+	}
+	workers := newWorkers(s, b.Threads, b.workerBytes)
+	sumShare := job(func(task, worker int) {
+		share, block := task/b.blocks, task%b.blocks
+		first, end := share*b.boxes/b.shares, (share+1)*b.boxes/b.shares
+		b.sum(s, &workers[worker], b.sumOf(s, share), span{first, end - first}, block)
+	})
+	total := job(func(task, _ int) {
+		bytes := part(task, totalBytes, b.sumBytes)
+		result := unsafe.Add(b.sumOf(s, 0), bytes.first)
+		for share := 1; share < b.shares; share++ {
+			b.addSums.run(result, result, unsafe.Add(b.sumOf(s, share), bytes.first), nil, &b.addSums.layout, 1, bytes.count/b.element)
 		}
 	})
-	total := addShares[float32]
-	if f.Float64 {
-		total = addShares[float64]
-	}
 	return func() {
-		spread(s.Team, f.work(), f.shares, share)
-		total(f, s)
-	}
-}
-
-func (f *filter) add(s *State, w *gemm.Workspace, slab, sum unsafe.Pointer, box int, accumulate bool) {
-	size, example := f.elementBytes(), box/f.boxes.volume()
-	origin, extent := f.locate(box % f.boxes.volume())
-	f.fill(slab, s.Operands[0], example, origin)
-	product, in, out := f.products[extent], f.In/f.Groups, f.Out/f.Groups
-	first := (example*f.windows().volume() + f.windows().index(origin)) * f.Out
-	for group := range f.Groups {
-		cotangents := unsafe.Add(s.Operands[1], (first+group*out)*size)
-		for _, b := range f.blocks {
-			product.Run(w, unsafe.Add(slab, b.offset+group*in*size), cotangents, unsafe.Add(sum, (b.row*f.Out+group*out)*size), b.rows, out, accumulate)
-		}
-	}
-}
-
-func addShares[T float32 | float64](f *filter, s *State) {
-	total := unsafe.Slice((*T)(s.Operands[2]), f.bytes()/f.elementBytes())
-	clear(total)
-	for share := range f.shares {
-		for i, x := range unsafe.Slice((*T)(f.sum(s, share)), len(total)) {
-			total[i] += x
-		}
+		forgetSlabs(workers)
+		runTasks(s.Team, b.work, b.shares*b.blocks, sumShare)
+		runTasks(s.Team, float64((b.shares-1)*b.sumBytes), ints.CeilDiv(b.sumBytes, totalBytes), total)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/rdcc/rdcc/runtime/internal/ints"
 	"github.com/rdcc/rdcc/runtime/internal/kernel"
 )
 
@@ -42,28 +43,19 @@ type pooling struct {
 // A meeting is an element of the window, with the windows in which it is not padding.
 type meeting struct{ element, first, end int }
 
-type call struct {
-	run    kernel.Func
-	layout kernel.Layout
-}
-
 // Pooling plans a pooling.
 //
 //rdcc:uses add max mark_larger take_marked keep_marked add_marked i32
 func Pooling(problem Pool, target Target) Plan {
-	p, t := &pooling{Pool: problem, fills: true}, kernel.F32
-	if p.Float64 {
-		t = kernel.F64
-	}
+	p := &pooling{Pool: problem, fills: true}
+	t := floatType(p.Float64)
 	p.size = t.Size()
 	for _, a := range p.Axes {
 		p.fills = p.fills && a.Size == a.Stride && a.Dilation == 1 && a.Windows*a.Stride >= a.Padding+a.Image
 	}
 	p.meetings = p.Axes[2].meetings()
-	find := func(op string, t kernel.Type, strides ...kernel.Stride) (c call) {
-		copy(c.layout[:], strides)
-		c.run = kernel.Find(string(target.Set), kernel.Name{Op: op, Type: t}, &c.layout)
-		return c
+	find := func(op string, t kernel.Type, strides ...kernel.Stride) call {
+		return findCall(target.Set, op, t, strides...)
 	}
 	windows := kernel.Stride{Row: p.Channels * p.size, Col: p.size}
 	pixels, marks := kernel.Stride{Row: windows.Row * p.Axes[2].Stride, Col: p.size}, kernel.Stride{Row: p.Channels * 4, Col: 4}
@@ -105,26 +97,21 @@ func (p *pooling) Prepare(s *State) func() {
 			*(*float32)(start) = float32(math.Inf(-1))
 		}
 	}
-	lines, parts := p.windows()[0]*p.windows()[1], 1
+	lines, parts := p.Axes[0].Windows*p.Axes[1].Windows, 1
 	if !p.Transposed || p.Mode == Pick && p.fills {
-		parts = max(min(lines, ceilDiv(2*len(workers), p.Batch)), 1)
+		parts = max(min(lines, ints.CeilDiv(2*len(workers), p.Batch)), 1)
 	}
 	do := job(func(task, worker int) {
 		example, part := task/parts, task%parts
-		if bytes := p.image().volume() * p.Channels * p.size; p.Transposed && (p.Mode != Pick || !p.fills) {
+		if bytes := p.image().strides(1)[0] * p.Channels * p.size; p.Transposed && (p.Mode != Pick || !p.fills) {
 			clear(bytesAt(s.Operands[0], example*bytes, bytes))
 		}
 		for line := part * lines / parts; line < (part+1)*lines/parts; line++ {
 			p.line(s, &workers[worker], example, line)
 		}
 	})
-	work := 8 * float64(p.Batch*p.windows().volume()*p.Channels) * float64(p.Geometry.size().volume())
-	return func() { spread(s.Team, work, p.Batch*parts, do) }
-}
-
-// within returns the values of i, below count, for which start + i·step is in the image.
-func (a *Axis) within(start, step, count int) (first, end int) {
-	return ceilDiv(max(-start, 0), step), min(count, ceilDiv(max(a.Image-start, 0), step))
+	work := 8 * float64(p.windows().volume()*p.Channels) * float64(p.Geometry.size().volume())
+	return func() { runTasks(s.Team, work, p.Batch*parts, do) }
 }
 
 // elements returns those of window j that are not padding.
@@ -132,7 +119,7 @@ func (a *Axis) elements(j int) (first, end int) {
 	if a.pixel(j, 0) >= 0 && a.pixel(j, a.Size-1) < a.Image {
 		return 0, a.Size
 	}
-	return a.within(a.pixel(j, 0), a.Dilation, a.Size)
+	return within(a.pixel(j, 0), a.Dilation, a.Size, a.Image)
 }
 
 // meetings lists, in order, the elements that some window has in the image. It
@@ -143,7 +130,7 @@ func (a *Axis) meetings() []meeting {
 	for j, next := a.Windows-1, 0; j >= 0 && next < a.Size; j-- {
 		from, until := a.elements(j)
 		for next = max(next, from); next < until; next++ {
-			first, end := a.within(a.pixel(0, next), a.Stride, a.Windows)
+			first, end := within(a.pixel(0, next), a.Stride, a.Windows, a.Image)
 			all = append(all, meeting{next, first, end})
 		}
 	}

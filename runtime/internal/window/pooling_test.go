@@ -43,7 +43,7 @@ func TestPaddingCostsAPoolingNothing(t *testing.T) {
 	memory[1], sums = operand[float32](2, nil)
 	memory[2], _ = operand[int32](2, nil)
 	copy(pixels, []float32{1, 2, 4})
-	run(t, Pooling(Pool{Geometry: geometry(1, a), Channels: 1}, Target{isa.Portable, 1}), 1, nil, memory)
+	execute(t, Pooling(Pool{Geometry: geometry(1, a), Channels: 1}, Target{isa.Portable, 1}), 1, nil, memory)
 	require.Equal(t, []float32{7, 7}, sums)
 }
 
@@ -61,8 +61,8 @@ func checkPool[T float](t *testing.T, set isa.Set, r *rand.Rand, p Pool) {
 	var memory [3]guarded
 	var pixels, windows []T
 	var positions []int32
-	memory[0], pixels = operand(p.Batch*p.image().volume()*p.Channels, poolValues[T](r))
-	memory[1], windows = operand(p.Batch*p.windows().volume()*p.Channels, poolValues[T](r))
+	memory[0], pixels = operand(p.image().volume()*p.Channels, poolValues[T](r))
+	memory[1], windows = operand(p.windows().volume()*p.Channels, poolValues[T](r))
 	// A position may name padding, or lie outside the window.
 	memory[2], positions = operand(len(windows), func() int32 { return int32(r.IntN(p.size().volume()+2) - 1) })
 	want, wantPositions := poolByDefinition(p, pixels, windows, positions)
@@ -73,7 +73,7 @@ func checkPool[T float](t *testing.T, set isa.Set, r *rand.Rand, p Pool) {
 		} else {
 			memory[1], got = operand(len(windows), func() T { return 99 })
 		}
-		run(t, Pooling(p, Target{set, threads}), threads, nil, memory)
+		execute(t, Pooling(p, Target{set, threads}), threads, nil, memory)
 		requireSame(t, want, got, p)
 		for i, position := range wantPositions {
 			if position != nowhere && positions[i] != position {

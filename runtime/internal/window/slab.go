@@ -1,175 +1,215 @@
 package window
 
 import (
-	"errors"
 	"unsafe"
+
+	"github.com/rdcc/rdcc/runtime/internal/kernel"
 )
 
-// Conv is a convolution from In channels to Out.
-type Conv struct {
-	Geometry
-	In, Out, Groups int
-	Float64         bool
+// A slab is a copy of what one box reads of the source, with zeros for the padding.
+// It is a list of planes, each a row-major array of pixels.
+//
+// Along most axes a plane holds the whole stretch that the box spans, and the taps
+// are offsets within it. Along an unfolded axis each tap has planes of its own,
+// which hold one pixel for each position. Unfolding skips the gaps of a dilated
+// filter, and it makes the windows of consecutive lines evenly spaced.
+//
+// A source without padding needs no copy, and is read in place.
+type slab struct {
+	slabShape
+	pixel         pixelLayout
+	inPlace       bool
+	sourceStrides point
+	planeStrides  point
+	planeCorners  []point // where in the source each plane starts, for position 0
+
+	steps      point       // from one position's window to the next's
+	tapOffsets [rank][]int // from the start of a window
+
+	copyLine call
 }
 
-func (c *Conv) elementBytes() int {
-	if c.Float64 {
-		return 8
+// pixelLayout says what a slab holds of each pixel.
+type pixelLayout struct {
+	bytes int // from one pixel to the next
+	// An expanded pixel has a row for each channel of a group. The row repeats that
+	// channel of every group once for each of the group's results.
+	expanded bool
+	rowBytes int
+}
+
+type slabShape struct {
+	unfolded [rank]bool
+	planes   point // how many there are along each axis
+	plane    point // the extent of one
+}
+
+func (s slabShape) pixels() float64 { return float64(s.planes.volume()) * float64(s.plane.volume()) }
+
+// shapeSlab unfolds the axes on which that takes less room, and as many of the
+// innermost as it takes to give runs of leastRun windows.
+func shapeSlab(tracks *[rank]track, box point, leastRun int) (s slabShape) {
+	run := 1 // the windows along the axes within the present one
+	for axis := inner; axis >= 0; axis-- {
+		t, positions := &tracks[axis], box[axis]
+		isSmaller := len(t.taps)*positions < t.reach(positions)
+		joinsNext := run*positions < min(leastRun, box.volume())
+		joinsPrevious := 1 < run && run < leastRun && t.stride > 1
+		s.unfolded[axis] = isSmaller || joinsNext || joinsPrevious
+		if s.unfolded[axis] {
+			s.planes[axis], s.plane[axis] = len(t.taps), positions
+		} else {
+			s.planes[axis], s.plane[axis] = 1, t.reach(positions)
+		}
+		run *= positions
 	}
-	return 4
+	return s
 }
 
-func (c *Conv) work() float64 {
-	return float64(c.Batch*c.windows().volume()) * float64(c.size().volume()*c.In/c.Groups*c.Out)
+func newSlab(p *problem, shape slabShape, pixel pixelLayout) slab {
+	s := slab{slabShape: shape, pixel: pixel, inPlace: !pixel.expanded}
+	for _, t := range p.tracks {
+		s.inPlace = s.inPlace && !t.isPadded()
+	}
+	sourcePixelBytes := p.sourceChannels() * p.element
+	s.sourceStrides = p.sourceExtent().strides(sourcePixelBytes)
+	if s.inPlace || sourcePixelBytes == 0 {
+		s.readInPlace(p)
+		return s
+	}
+
+	s.planeStrides = s.plane.strides(pixel.bytes)
+	betweenPlanes := s.planes.strides(s.planeBytes())
+	for axis, t := range p.tracks {
+		s.steps[axis] = t.stride / s.pace(p, axis) * s.planeStrides[axis]
+		for k, tap := range t.taps {
+			offset := (tap.offset - t.first()) * s.planeStrides[axis]
+			if s.unfolded[axis] {
+				offset = k * betweenPlanes[axis]
+			}
+			s.tapOffsets[axis] = append(s.tapOffsets[axis], offset)
+		}
+	}
+	for i := range s.planes.volume() {
+		var corner point
+		for axis, k := range s.planes.position(i) {
+			corner[axis] = p.tracks[axis].taps[k].offset
+		}
+		s.planeCorners = append(s.planeCorners, corner)
+	}
+
+	to := kernel.Stride{Row: pixel.bytes, Col: p.element}
+	from := kernel.Stride{Row: s.pace(p, inner) * sourcePixelBytes, Col: p.element}
+	if pixel.expanded {
+		to.Col *= p.to
+		from.Col *= p.from
+	}
+	s.copyLine = findCall(p.Set, "copy", floatType(p.Float64), to, from)
+	return s
 }
 
-// A track is one axis of a sweep. Result j is put at start + j·step, and each
-// tap reads the source at j·stride + its offset.
-type track struct {
-	count, start, step, stride int
-	taps                       []tap // by ascending offset
+func (s *slab) readInPlace(p *problem) {
+	s.inPlace = true
+	for axis, t := range p.tracks {
+		s.steps[axis] = t.stride * s.sourceStrides[axis]
+		for _, tap := range t.taps {
+			s.tapOffsets[axis] = append(s.tapOffsets[axis], tap.offset*s.sourceStrides[axis])
+		}
+	}
 }
 
-type tap struct{ offset, element int } // element is its place in the filter
+// pace is the distance in the source, in pixels, between a plane's neighbours along an axis.
+func (s *slab) pace(p *problem, axis int) int {
+	if s.unfolded[axis] {
+		return p.tracks[axis].stride
+	}
+	return 1
+}
 
-func (t track) first() int {
-	if len(t.taps) == 0 {
+func (s *slab) planeBytes() int { return s.plane.volume() * s.pixel.bytes }
+
+// slabBytes is the room that each worker needs.
+func (s *slab) slabBytes() int {
+	if s.inPlace {
 		return 0
 	}
-	return t.taps[0].offset
+	return room(s.planes.volume() * s.planeBytes())
 }
 
-// reach is how much of the source so many results read.
-func (t track) reach(results int) int {
-	if len(t.taps) == 0 {
-		return 1
+// slabContents identifies what a slab holds. The zero value is nothing.
+type slabContents struct {
+	origin   point
+	channels span
+}
+
+// windowsAt returns the first window of the box at origin, for some channels of the
+// source. It fills the worker's slab, unless an earlier task has.
+func (s *sweep) windowsAt(w *worker, source unsafe.Pointer, origin point, channels span) unsafe.Pointer {
+	source = unsafe.Add(source, channels.first*s.element)
+	if s.inPlace {
+		return unsafe.Add(source, origin.dot(s.steps))
 	}
-	return (results-1)*t.stride + t.taps[len(t.taps)-1].offset - t.first() + 1
-}
-
-// forward is the track from an image to its windows.
-func (a *Axis) forward() track {
-	t := track{count: a.Windows, step: 1, stride: a.Stride}
-	for k := range a.Size {
-		t.taps = append(t.taps, tap{k*a.Dilation - a.Padding, k})
-	}
-	return t
-}
-
-// backward lists the tracks from windows to their image. Pixels that are a
-// stride apart lie under the same elements of the filter, and share a track.
-func (a *Axis) backward() []track {
-	var tracks []track
-	for phase := range min(a.Stride, a.Image) {
-		t := track{count: ceilDiv(a.Image-phase, a.Stride), start: phase, step: a.Stride, stride: 1}
-		for k := a.Size - 1; k >= 0; k-- {
-			if distance := phase + a.Padding - k*a.Dilation; distance%a.Stride == 0 {
-				t.taps = append(t.taps, tap{distance / a.Stride, k})
+	if wanted := (slabContents{origin, channels}); w.holds != wanted {
+		w.holds = wanted
+		for i, corner := range s.planeCorners {
+			for axis := range corner {
+				corner[axis] += origin[axis] * s.tracks[axis].stride
 			}
-		}
-		tracks = append(tracks, t)
-	}
-	return tracks
-}
-
-// A sweep cuts the results of three tracks into boxes, each of which reads a slab.
-type sweep struct {
-	tracks     [Axes]track
-	source     point
-	pixelBytes int
-	box, boxes point // the largest box, and how many lie along each axis
-	slab       point
-}
-
-const (
-	// slabBytes keeps a slab well within the second-level cache.
-	slabBytes = 96 << 10
-	// maxSlabBytes refuses dilations and paddings that are far larger than any image.
-	maxSlabBytes = 1 << 31
-	// leastBox is the fewest results that a box is cut down to for the sake of threads.
-	leastBox = 96
-)
-
-// newSweep makes boxes that fit the cache and, if it can, at least so many.
-func newSweep(tracks [Axes]track, source point, pixelBytes, wanted int) (*sweep, error) {
-	s := &sweep{tracks: tracks, source: source, pixelBytes: pixelBytes}
-	for axis, t := range tracks {
-		s.box[axis] = max(t.count, 1)
-	}
-	for axis := 0; ; {
-		bytes := float64(pixelBytes)
-		for i, t := range tracks {
-			s.slab[i], s.boxes[i] = t.reach(s.box[i]), ceilDiv(t.count, s.box[i])
-			bytes *= float64(s.slab[i])
-		}
-		for axis < Axes && s.box[axis] == 1 {
-			axis++
-		}
-		few := s.boxes.volume() < wanted && s.box.volume() >= 2*leastBox
-		large := bytes > slabBytes && (s.box.volume() >= leastBox/4 || bytes > maxSlabBytes)
-		if axis < Axes && (few || large) {
-			s.box[axis] = ceilDiv(s.box[axis], 2)
-			continue
-		}
-		if bytes > maxSlabBytes {
-			return nil, errors.New("the window spans too much memory")
-		}
-		return s, nil
-	}
-}
-
-// slabBytes has a spare line, so that a pointer just past a slab is still inside.
-func (s *sweep) slabBytes() int { return aligned(s.slab.volume()*s.pixelBytes) + 64 }
-
-// locate returns the first result of a box, and its extent.
-func (s *sweep) locate(box int) (origin, extent point) {
-	at := s.boxes.position(box)
-	for axis, t := range s.tracks {
-		origin[axis] = at[axis] * s.box[axis]
-		extent[axis] = min(s.box[axis], t.count-origin[axis])
-	}
-	return origin, extent
-}
-
-// fill copies what the box at origin reads of one image, with zeros for padding.
-func (s *sweep) fill(slab, images unsafe.Pointer, example int, origin point) {
-	var corner point
-	for axis, t := range s.tracks {
-		corner[axis] = origin[axis]*t.stride + t.first()
-	}
-	lineBytes := s.slab[2] * s.pixelBytes
-	first, end := max(corner[2], 0), min(corner[2]+s.slab[2], s.source[2])
-	before, within := (first-corner[2])*s.pixelBytes, (end-first)*s.pixelBytes
-	for i := range s.slab[0] {
-		plane := bytesAt(slab, i*s.slab[1]*lineBytes, s.slab[1]*lineBytes)
-		clear(plane)
-		if first >= end || uint(corner[0]+i) >= uint(s.source[0]) {
-			continue
-		}
-		start := (example*s.source[0] + corner[0] + i) * s.source[1]
-		for j := max(-corner[1], 0); j < min(s.slab[1], s.source[1]-corner[1]); j++ {
-			copy(plane[j*lineBytes+before:], bytesAt(images, ((start+corner[1]+j)*s.source[2]+first)*s.pixelBytes, within))
+			s.fillPlane(unsafe.Add(w.scratch, i*s.planeBytes()), source, corner, channels.count)
 		}
 	}
+	return w.scratch
 }
 
-// lineOffset is where in the slab, in bytes, a line of a box's results starts to read.
-func (s *sweep) lineOffset(outer, middle int) int {
-	return s.slab.index(point{outer * s.tracks[0].stride, middle * s.tracks[1].stride, 0}) * s.pixelBytes
-}
+// shortLineBytes is the length of line below which clearing a whole plane is
+// quicker than clearing its edges.
+const shortLineBytes = 1024
 
-// taps lists the combinations of the tracks' taps. The offsets are in bytes from
-// the start of the slab.
-func (s *sweep) taps(filter point) []tap {
-	var all []tap
-	t := &s.tracks
-	for _, a := range t[0].taps {
-		for _, b := range t[1].taps {
-			for _, c := range t[2].taps {
-				at := point{a.offset - t[0].first(), b.offset - t[1].first(), c.offset - t[2].first()}
-				all = append(all, tap{s.slab.index(at) * s.pixelBytes, filter.index(point{a.element, b.element, c.element})})
+// fillPlane copies the pixels from a corner of the source on, and clears the others.
+func (s *sweep) fillPlane(plane, source unsafe.Pointer, corner point, channels int) {
+	var first, inside, sourceSteps point
+	for axis := range rank {
+		pace := s.pace(s.problem, axis)
+		from, end := within(corner[axis], pace, s.plane[axis], s.tracks[axis].source)
+		first[axis], inside[axis] = from, end-from
+		sourceSteps[axis] = pace * s.sourceStrides[axis]
+	}
+	cleared := 0 // the bytes of the plane that are done with
+	if inside != s.plane && s.planeStrides[inner-1] < shortLineBytes {
+		cleared = s.planeBytes()
+		clear(bytesAt(plane, 0, cleared))
+	}
+	from := corner.dot(s.sourceStrides) + first.dot(sourceSteps)
+	to := first.dot(s.planeStrides)
+	for i := range inside[0] {
+		for j := range inside[1] {
+			for k := 0; k < inside[2] && inside[inner] > 0; k++ {
+				line := point{i, j, k}
+				start := to + line.dot(s.planeStrides)
+				if start > cleared {
+					clear(bytesAt(plane, cleared, start-cleared))
+				}
+				cleared = max(cleared, start+inside[inner]*s.pixel.bytes)
+				s.copyPixels(unsafe.Add(plane, start), unsafe.Add(source, from+line.dot(sourceSteps)), inside[inner], channels)
 			}
 		}
 	}
-	return all
+	clear(bytesAt(plane, cleared, s.planeBytes()-cleared))
+}
+
+func (s *sweep) copyPixels(to, from unsafe.Pointer, pixels, channels int) {
+	c, bytes := &s.copyLine, channels*s.element
+	switch {
+	case s.pixel.expanded:
+		for row := range s.from {
+			for repeat := range s.to {
+				at := unsafe.Add(to, row*s.pixel.rowBytes+repeat*s.element)
+				c.run(at, unsafe.Add(from, row*s.element), nil, nil, &c.layout, pixels, channels/s.from)
+			}
+		}
+	case c.layout[0].Row == bytes && c.layout[1].Row == bytes:
+		copy(bytesAt(to, 0, pixels*bytes), bytesAt(from, 0, pixels*bytes))
+	default:
+		c.run(to, from, nil, nil, &c.layout, pixels, channels)
+	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/rdcc/rdcc/runtime/internal/gemm"
+	"github.com/rdcc/rdcc/runtime/internal/ints"
 	"github.com/rdcc/rdcc/runtime/internal/isa"
 	"github.com/rdcc/rdcc/runtime/internal/isa/isatest"
 	"github.com/rdcc/rdcc/runtime/internal/pool"
@@ -63,8 +64,8 @@ func operand[T any](n int, value func() T) (guarded, []T) {
 	return g, elements
 }
 
-// run carries out a plan and checks that it kept to its memory.
-func run(t *testing.T, plan Plan, threads int, epilogue gemm.Epilogue, operands [3]guarded) {
+// execute carries out a plan and checks that it kept to its memory.
+func execute(t *testing.T, plan Plan, threads int, epilogue gemm.Epilogue, operands [3]guarded) {
 	t.Helper()
 	team, scratch := pool.New(threads), newGuarded(plan.ScratchBytes())
 	state := &State{Team: team, Scratch: scratch.start(), Epilogue: epilogue}
@@ -91,7 +92,7 @@ func requireSame[T float | int32](t *testing.T, want, got []T, problem any) {
 // slide returns the axis with every window that fits the image, padded at both ends.
 func slide(image, size, stride, dilation, padding int) Axis {
 	room := image + 2*padding - (size-1)*dilation
-	return Axis{Image: image, Windows: ceilDiv(max(room, 0), stride), Size: size, Stride: stride, Dilation: dilation, Padding: padding}
+	return Axis{Image: image, Windows: ints.CeilDiv(max(room, 0), stride), Size: size, Stride: stride, Dilation: dilation, Padding: padding}
 }
 
 func geometry(batch int, axes ...Axis) Geometry {
@@ -121,14 +122,15 @@ func randomGeometry(r *rand.Rand) Geometry {
 // eachElement is the definition of a window. It visits those elements that are not
 // padding, in order, and numbers pixels and windows through the whole batch.
 func eachElement(g Geometry, visit func(window, position, pixel int)) {
-	windows, size := g.windows(), g.size()
-	for window := range g.Batch * windows.volume() {
+	windows, size, axes := g.windows(), g.size(), g.allAxes()
+	for window := range windows.volume() {
 		for position := range size.volume() {
-			j, k := windows.position(window%windows.volume()), size.position(position)
-			pixel, inside := window/windows.volume(), true
-			for i, a := range g.Axes {
+			j, k := windows.position(window), size.position(position)
+			pixel, inside := 0, true
+			for i, a := range axes {
 				at := j[i]*a.Stride + k[i]*a.Dilation - a.Padding
-				pixel, inside = pixel*a.Image+at, inside && 0 <= at && at < a.Image
+				pixel = pixel*a.Image + at
+				inside = inside && 0 <= at && at < a.Image
 			}
 			if inside {
 				visit(window, position, pixel)
