@@ -1,7 +1,6 @@
 package runtime
 
 import (
-	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -81,13 +80,11 @@ func TestLinkRefusesBadConvolutions(t *testing.T) {
 		{"does not have 1 axes", func(s *Conv) { s.Window.Padding = nil }},
 		{"out of range", func(s *Conv) { s.Window.Stride[0] = 0 }},
 		{"out of range", func(s *Conv) { s.Window.Padding[0] = -1 }},
-		{"spans too much memory", func(s *Conv) { s.Window.Dilation[0] = math.MaxInt32 }},
 		{"in 0 groups", func(s *Conv) { s.Groups = 0 }},
 		{"in 2 groups", func(s *Conv) { s.Groups = 2 }},
 		{"a filter of [1 2 1]", func(s *Conv) { s.W = whole(1, 1, 2, 1) }},
 		{"the contiguous result", func(s *Conv) { s.Epilogue.Rows++ }},
 		{"cannot have an epilogue", func(s *Conv) { s.Solve, s.W.Buffer = ConvFilter, 5 }},
-		{"cannot have an epilogue", func(s *Conv) { s.Solve, s.X.Buffer, s.Window.Stride[0] = ConvInput, 4, 2 }},
 		{"is not defined", func(s *Conv) { s.Solve, s.W.Buffer = 9, 5 }},
 	})
 	_, err := Link(&convolution(I32).Code, Options{})

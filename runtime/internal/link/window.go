@@ -21,15 +21,30 @@ func (k *linker) conv(s *ir.Conv) {
 		Operands: []exec.Address{k.address(*reads[0]), k.address(*reads[1]), k.address(result)},
 		Epilogue: k.loops.Epilogue(s.Epilogue),
 	}
+	problem.FixedFilter = k.isFixed(s.W)
 	switch s.Solve {
 	case ir.ConvOutput:
-		step.Plan = window.Output(problem, target).PackingEachRun()
+		k.useFilter(step, s.W, window.Output(problem, target))
 	case ir.ConvInput:
-		step.Plan = window.Input(problem, target).PackingEachRun()
+		k.useFilter(step, s.W, window.Input(problem, target))
 	case ir.ConvFilter:
 		step.Plan = window.Filter(problem, target)
 	}
 	k.steps = append(k.steps, step)
+}
+
+// useFilter gives a step its plan. A fixed filter is packed once, and any other at each run.
+func (k *linker) useFilter(step *exec.Sliding, filter ir.View, f window.Filtering) {
+	if !k.isFixed(filter) || isEmpty(filter) {
+		step.Plan = f.PackingEachRun()
+		return
+	}
+	packed := k.prepareOnce(filter, f.PackedBytes, func(to exec.Address) exec.Step {
+		// The packer has no source and no result, for which any address will do.
+		return &exec.Sliding{Plan: f.Packer, Operands: []exec.Address{to, k.address(filter), to, to}}
+	})
+	step.Plan = f.Plan
+	step.Operands = append(step.Operands, packed)
 }
 
 func (k *linker) pool(s *ir.Pool) {
