@@ -74,9 +74,9 @@ func redirect(out *runtime.View, from, to runtime.View) bool {
 	}
 	strides := slices.Clone(out.Strides)
 	for axis, n := range out.Shape {
-		same := findAxis(from, n, out.Strides[axis])
+		same, step := findAxis(from, n, out.Strides[axis])
 		if same >= 0 {
-			strides[axis] = to.Strides[same]
+			strides[axis] = step * to.Strides[same]
 		} else if n > 1 {
 			return false
 		}
@@ -85,12 +85,14 @@ func redirect(out *runtime.View, from, to runtime.View) bool {
 	return true
 }
 
-// findAxis returns an axis of the given length and stride, or -1.
-func findAxis(v runtime.View, length, stride int) int {
+// findAxis returns an axis of v, or -1, that has the given length and stride, or that
+// can be split so that a part has. One step of that part is so many steps of the axis.
+func findAxis(v runtime.View, length, stride int) (axis, step int) {
 	for axis, n := range v.Shape {
-		if n == length && v.Strides[axis] == stride {
-			return axis
+		own := v.Strides[axis]
+		if own > 0 && stride >= own && stride%own == 0 && n%(stride/own*length) == 0 {
+			return axis, stride / own
 		}
 	}
-	return -1
+	return -1, 0
 }

@@ -20,7 +20,7 @@ func Layout(d *rdc.Diagram) (*rdc.Diagram, error) {
 		return d, nil
 	}
 	return d.Rewrite(func(b *rdc.Builder, op *rdc.Op, in []rdc.Value) []rdc.Value {
-		if v := firstMatch(op, in, mergeViews, beforeTranspose, maskBeforeUnpool, sumBeforeUnpool); v.Valid() {
+		if v := firstMatch(op, in, reshapeBeforeTranspose, mergeViews, indexBeforeTranspose, beforeTranspose, maskBeforeUnpool, sumBeforeUnpool); v.Valid() {
 			return []rdc.Value{v}
 		}
 		return b.Apply(op, in...)
@@ -66,7 +66,7 @@ func commonOrder(in []rdc.Value) (order []int) {
 		op, _ := v.Origin()
 		switch {
 		case op != nil && op.Kind == prim.Broadcast:
-		case op != nil && op.Kind == prim.Transpose && len(op.Axes) > 2 && (order == nil || slices.Equal(order, op.Axes)):
+		case op != nil && op.Kind == prim.Transpose && len(op.Axes) > 2 && (order == nil || sameLayout(order, op.Axes, v.Shape())):
 			order = op.Axes
 			votes++
 		default:
@@ -77,6 +77,13 @@ func commonOrder(in []rdc.Value) (order []int) {
 		return nil
 	}
 	return order
+}
+
+// sameLayout reports whether two orders that give a shape come from the same layout
+// in memory. They may differ in where they find the axes of length 1.
+func sameLayout(a, b, shape []int) bool {
+	isOne := func(axis int) bool { return shape[axis] == 1 }
+	return slices.Equal(slices.DeleteFunc(flow.Inverse(a), isOne), slices.DeleteFunc(flow.Inverse(b), isOne))
 }
 
 // untransposed returns the value that the given order would transpose to v.
