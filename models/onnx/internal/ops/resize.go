@@ -2,6 +2,7 @@ package ops
 
 import (
 	"math"
+	"slices"
 
 	"github.com/rdcc/rdcc/rdc"
 )
@@ -14,7 +15,6 @@ func init() {
 // maxResized bounds the new length of an axis, since each position has an index of its own.
 const maxResized = 1 << 20
 
-// resize interpolates along one axis after another.
 func resize(n *Node) value {
 	if n.Opset < 11 {
 		return upsample(n)
@@ -36,15 +36,17 @@ func resize(n *Node) value {
 		scales = n.static(2).Floats
 	}
 	n.require(len(sizes)+len(scales) == len(axes), "it needs a size or a scale for each of %d axes", len(axes))
+	samples := make([]*sampling, x.Rank())
 	for i, axis := range axes {
-		length := float64(x.Dim(n.axis(axis, x.Rank())))
+		axis = n.axis(axis, x.Rank())
+		length := float64(x.Dim(axis))
 		if scales != nil {
-			x = n.resizeAxis(x, method, axis, scaled(length, scales[i]), scales[i])
+			samples[axis] = n.sample(method, x.Dim(axis), scaled(length, scales[i]), scales[i])
 		} else {
-			x = n.resizeAxis(x, method, axis, float64(sizes[i]), float64(sizes[i])/length)
+			samples[axis] = n.sample(method, x.Dim(axis), float64(sizes[i]), float64(sizes[i])/length)
 		}
 	}
-	return x
+	return n.resample(x, samples)
 }
 
 // upsample is what Resize was before opset 11.
@@ -59,12 +61,13 @@ func upsample(n *Node) value {
 		}
 	}
 	n.require(len(scales) == x.Rank(), "it needs a scale for each of %d axes", x.Rank())
+	samples := make([]*sampling, x.Rank())
 	for axis, scale := range scales {
 		// The standard did not yet say which way to round, and runtimes agree only when they enlarge.
 		n.require(scale >= 1 || method.linear, "a scale below 1 is not supported before opset 11")
-		x = n.resizeAxis(x, method, axis, scaled(float64(x.Dim(axis)), scale), scale)
+		samples[axis] = n.sample(method, x.Dim(axis), scaled(float64(x.Dim(axis)), scale), scale)
 	}
-	return x
+	return n.resample(x, samples)
 }
 
 // scaled multiplies in float32, the scale's own type. There 10 × 0.7 is 7, as its writer meant.
@@ -77,29 +80,91 @@ type interpolation struct {
 	rounding, transform string
 }
 
-func (n *Node) resizeAxis(x value, method interpolation, axis int, size, scale float64) value {
-	length, linear, transform := x.Dim(axis), method.linear, method.transform
+// A sampling says where each new position of an axis reads the old ones.
+type sampling struct {
+	lower, upper []int
+	weights      []float64 // of the upper ones, or nil for the nearest position
+}
+
+// sample returns nil for an axis that stays as it is.
+func (n *Node) sample(method interpolation, length int, size, scale float64) *sampling {
 	if scale == 1 {
-		return x
+		return nil
 	}
 	n.require(size >= 1 && size <= maxResized && length > 0, "it cannot resize %d elements to %v", length, size)
-	n.require(!linear || x.DType().IsFloat(), "linear interpolation of %v is not supported", x)
 	// Runtimes disagree on whether the corners are those before or after rounding the size.
-	n.require(transform != "align_corners" || math.Abs(scale*float64(length)-size) < 1e-4, "align_corners needs a scale that gives a whole size")
-	lower, upper, weights := make([]int, int(size)), make([]int, int(size)), rdc.NewArray(rdc.F64.Of(int(size)))
-	for i := range lower {
-		at := min(max(sourcePosition(transform, float64(i), float64(length), size, scale), 0), float64(length-1))
-		if !linear {
+	isWhole := math.Abs(scale*float64(length)-size) < 1e-4
+	n.require(method.transform != "align_corners" || isWhole, "align_corners needs a scale that gives a whole size")
+	s := new(sampling)
+	for i := range int(size) {
+		at := sourcePosition(method.transform, float64(i), float64(length), size, scale)
+		at = min(max(at, 0), float64(length-1))
+		if method.linear {
+			s.weights = append(s.weights, at-math.Floor(at))
+		} else {
 			at = nearest(method.rounding, at)
 		}
-		lower[i], upper[i], weights.Floats[i] = int(at), int(math.Ceil(at)), at-math.Floor(at)
+		s.lower = append(s.lower, int(at))
+		s.upper = append(s.upper, int(math.Ceil(at)))
 	}
-	y := rdc.Gather(x, n.constInts(lower, len(lower)), axis)
-	if !linear {
-		return y
+	return s
+}
+
+// repeats returns how often each of so many positions is repeated, or 0 if the sampling does more than that.
+func (s *sampling) repeats(length int) int {
+	if s == nil {
+		return 1
 	}
-	weight := alongFrom(rdc.Cast(n.Builder.ConstArray(weights), x.DType()), x, n.axis(axis, x.Rank()))
-	return rdc.Add(rdc.Mul(y, rdc.Sub(1, weight)), rdc.Mul(rdc.Gather(x, n.constInts(upper, len(upper)), axis), weight))
+	if s.weights != nil || len(s.lower)%length != 0 {
+		return 0
+	}
+	times := len(s.lower) / length
+	for i, source := range s.lower {
+		if source != i/times {
+			return 0
+		}
+	}
+	return times
+}
+
+// resample has a sampling, or nil, for each axis.
+func (n *Node) resample(x value, samples []*sampling) value {
+	repeats := make([]int, x.Rank())
+	for axis, s := range samples {
+		repeats[axis] = s.repeats(x.Dim(axis))
+	}
+	if !slices.Contains(repeats, 0) {
+		return repeated(x, repeats)
+	}
+	for axis, s := range samples {
+		if s == nil {
+			continue
+		}
+		lower := rdc.Gather(x, n.constInts(s.lower, len(s.lower)), axis)
+		if s.weights == nil {
+			x = lower
+			continue
+		}
+		n.require(x.DType().IsFloat(), "linear interpolation of %v is not supported", x)
+		upper := rdc.Gather(x, n.constInts(s.upper, len(s.upper)), axis)
+		weights := n.Builder.ConstArray(rdc.Array{Type: x.DType().Of(len(s.weights)), Floats: s.weights})
+		weights = alongFrom(weights, x, axis)
+		x = rdc.Add(rdc.Mul(lower, rdc.Sub(1, weights)), rdc.Mul(upper, weights))
+	}
+	return x
+}
+
+// repeated repeats each position so many times along each axis. As a broadcast, that needs no indices and no copy.
+func repeated(x value, repeats []int) value {
+	var once, spread, merged []int
+	for axis, length := range x.Shape() {
+		once, spread = append(once, length), append(spread, length)
+		if repeats[axis] > 1 {
+			once, spread = append(once, 1), append(spread, repeats[axis])
+		}
+		merged = append(merged, length*repeats[axis])
+	}
+	return rdc.Reshape(rdc.Broadcast(rdc.Reshape(x, once...), spread...), merged...)
 }
 
 func sourcePosition(transform string, i, length, size, scale float64) float64 {
