@@ -6,6 +6,7 @@ import (
 
 	"gorgonia.org/tensor"
 
+	"github.com/rdcc/rdcc/lower/internal/rewrite"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/runtime"
 )
@@ -13,6 +14,7 @@ import (
 // Prepare is [Compile] for prediction, where the diagram's last inputs are weights
 // that stay the same from run to run. Whatever depends only on them is done here,
 // once: changes of layout, packing for the kernels, and any arithmetic among them.
+// A batch normalisation is folded into the convolution before it, which may change last bits.
 //
 // The program takes the other inputs. It shares the weights' memory, so call
 // [runtime.Prepared.Refresh] after changing their elements.
@@ -32,6 +34,7 @@ func preparingPasses() []pass {
 		list = slices.Insert(list, i+1, added)
 	}
 	after("check", pass{"check weights", false, checkWeights})
+	after("choose layouts", pass{"fold scales into filters", true, foldIntoFilters})
 	after("select steps", pass{"split off the preparation", false, splitPreparation})
 	return list
 }
@@ -47,6 +50,11 @@ func checkWeights(u *unit) error {
 		}
 	}
 	return nil
+}
+
+func foldIntoFilters(u *unit) (err error) {
+	u.diagram, err = rewrite.FoldIntoFilters(u.diagram, u.weights)
+	return err
 }
 
 func splitPreparation(u *unit) error {

@@ -81,9 +81,12 @@ func TestNoWorkOnWeightsAloneIsLeftForARun(t *testing.T) {
 	d := normalizedNetwork(t)
 	prepared, err := Prepare(d, zeroInputs(t, d)[1:], Options{})
 	require.NoError(t, err)
+	var described []string
 	for _, step := range prepared.Code().Steps {
+		described = append(described, runtime.Describe(step))
 		assert.NotContains(t, runtime.Describe(step), "exp")
 	}
+	assert.Contains(t, described, "conv: add max", "the normalisation is folded into the filter and a bias")
 }
 
 func TestWeightsMustSuitTheDiagram(t *testing.T) {
