@@ -3,6 +3,7 @@ package models
 import (
 	"fmt"
 	"sync"
+	"sync/atomic"
 
 	"gorgonia.org/tensor"
 
@@ -33,6 +34,8 @@ type Model struct {
 	weights    sync.RWMutex // guards the variables' elements
 	building   sync.Mutex   // spares layers from being built on two goroutines at once
 	predictors predictors
+	// handedOut says that a caller or a trainer has the variables' memory, and may change it.
+	handedOut atomic.Bool
 }
 
 // New infers a network's sizes from the type of one example, which has no batch
@@ -73,7 +76,10 @@ func (m *Model) DType() rdc.DType {
 }
 
 // Variables lists the parameters and states, in the order the layers declare them.
-func (m *Model) Variables() []Variable { return m.variables.variables() }
+func (m *Model) Variables() []Variable {
+	m.handedOut.Store(true)
+	return m.variables.variables()
+}
 
 // ParameterCount returns how many numbers training adjusts.
 func (m *Model) ParameterCount() int {
@@ -108,6 +114,7 @@ func (m *Model) Objective(loss Loss, x, y *tensor.Dense) (*rdc.Diagram, []*tenso
 	if err != nil {
 		return nil, nil, err
 	}
+	m.handedOut.Store(true)
 	return d, append([]*tensor.Dense{x, y}, m.variables.values(d.Inputs()[batchPorts:])...), nil
 }
 
@@ -145,5 +152,9 @@ func (m *Model) scope(variables *store, training bool) *Scope {
 }
 
 func (m *Model) compile(d *rdc.Diagram, inPlace map[int]int) (*runtime.Program, error) {
-	return lower.Compile(d, lower.Options{Threads: m.options.Threads, Kernels: m.options.Kernels, InPlace: inPlace})
+	return lower.Compile(d, m.lowering(inPlace))
+}
+
+func (m *Model) lowering(inPlace map[int]int) lower.Options {
+	return lower.Options{Threads: m.options.Threads, Kernels: m.options.Kernels, InPlace: inPlace}
 }

@@ -8,6 +8,7 @@ import (
 
 	"gorgonia.org/tensor"
 
+	"github.com/rdcc/rdcc/lower"
 	"github.com/rdcc/rdcc/models/internal/rowwise"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/runtime"
@@ -38,14 +39,20 @@ type predictor struct {
 	batch   int
 	once    sync.Once
 	ports   []rdc.Port
-	program *runtime.Program
+	program *runtime.Prepared
 	err     error
 	idle    sync.Pool // of *binding
+
+	refreshing sync.Mutex
+	// fingerprint is that of the weights which the program was prepared from, or nil if none was taken.
+	fingerprint *uint64
 }
 
 // Predict returns the network's outputs for a batch of any size. If a layer reads
 // across the rows of a batch, as a mean over its first axis does, it sees exactly
 // the rows of x, and each new number of rows is compiled.
+//
+// Whatever depends only on the weights is prepared once, and again when they have changed.
 func (m *Model) Predict(x *tensor.Dense) (*tensor.Dense, error) {
 	examples, err := m.examples(x)
 	if err != nil {
@@ -74,13 +81,20 @@ func (m *Model) predictRows(ctx context.Context, to []byte, examples table, firs
 		chunk = count
 	}
 	width := len(to) / max(count, 1)
+	var refreshed *predictor
 	for done := 0; done < count; done += chunk {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		rows := min(chunk, count-done)
-		err := m.predictor(rows, exact).run(m, to[done*width:][:rows*width], examples.span(first+done, rows))
-		if err != nil {
+		p := m.predictor(rows, exact)
+		if p != refreshed {
+			if err := p.refresh(m); err != nil {
+				return err
+			}
+			refreshed = p
+		}
+		if err := p.run(to[done*width:][:rows*width], examples.span(first+done, rows)); err != nil {
 			return err
 		}
 	}
@@ -135,14 +149,32 @@ func (m *Model) predictor(rows int, exact bool) *predictor {
 	return p
 }
 
-func (p *predictor) run(m *Model, to, from []byte) error {
-	if p.err != nil {
+// refresh prepares the weights again if they have changed. Once their memory has been
+// handed out anyone may write it, so only a fingerprint can tell. They never change
+// during a prediction, and so no run that is in progress is disturbed.
+func (p *predictor) refresh(m *Model) error {
+	if p.err != nil || !m.handedOut.Load() {
 		return p.err
 	}
+	current := p.program.Fingerprint()
+	p.refreshing.Lock()
+	defer p.refreshing.Unlock()
+	if p.fingerprint != nil && *p.fingerprint == current {
+		return nil
+	}
+	p.fingerprint = nil
+	if err := p.program.Refresh(); err != nil {
+		return err
+	}
+	p.fingerprint = new(current)
+	return nil
+}
+
+func (p *predictor) run(to, from []byte) error {
 	run, ok := p.idle.Get().(*binding)
 	if !ok {
 		var err error
-		if run, err = bind(p.program, p.ports[:1], m.variables.values(p.ports[1:])); err != nil {
+		if run, err = bind(p.program.Program, p.ports[:1], nil); err != nil {
 			return err
 		}
 	}
@@ -164,7 +196,10 @@ func (p *predictor) compile(m *Model, batch int) error {
 		return err
 	}
 	p.ports = d.Inputs()
-	p.program, err = m.compile(d, nil)
+	p.program, err = lower.Prepare(d, m.variables.values(p.ports[1:]), m.lowering(nil))
+	if err == nil && m.handedOut.Load() {
+		p.fingerprint = new(p.program.Fingerprint())
+	}
 	return err
 }
 

@@ -37,6 +37,7 @@ func NewTrainer(model *Model, loss Loss, optimizer Optimizer) (*Trainer, error) 
 	if model == nil || model.variables == nil || loss == nil || optimizer == nil {
 		return nil, errors.New("a trainer needs a model from New, a loss and an optimiser")
 	}
+	model.handedOut.Store(true)
 	variables := newStore(model.options.Seed)
 	maps.Copy(variables.byName, model.variables.byName)
 	return &Trainer{model: model, loss: loss, optimizer: optimizer, variables: variables}, nil
