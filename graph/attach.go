@@ -62,6 +62,7 @@ func (e *encoding) attach(d *Diagram) (result *Diagram, heads int, err error) {
 		for ; low < high; low += bulk.Batch {
 			end := min(low+bulk.Batch, high)
 			bulk.Prefetch(busStarts, inputs.batch(end))
+			bulk.Prefetch(busStarts, outputs.batch(end))
 			for operation := int32(low); operation < int32(end); operation++ {
 				scope = appendBusWires(scope[:0], busStarts, inputs.at(operation))
 				scope = appendBusWires(scope, busStarts, outputs.at(operation))

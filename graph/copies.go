@@ -1,6 +1,8 @@
 package graph
 
 import (
+	"slices"
+
 	"github.com/rdcc/rdcc/graph/finfun"
 	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
@@ -16,9 +18,9 @@ type copyInserter struct {
 	wireLabels, operationLabels []Label
 	inputs, outputs             ports
 
-	// The uses of value v are byValue[first[v]:end[v]], in order.
-	byValue, first, end []int32
-	portUses            int32 // how many uses are ports
+	// The uses of value v are byValue[starts[v]:starts[v+1]], in order.
+	byValue, starts []int32
+	portUses        int32 // how many uses are ports
 
 	result *assembly
 }
@@ -78,7 +80,7 @@ func insertCopies(d *Diagram, kept []int32, uses finfun.Function, copyLabel func
 	return c.result.diagram(source, target.Table())
 }
 
-// group sorts the uses by value, and finds where each value's run starts and ends.
+// group sorts the uses by value, and finds where each value's run starts.
 func (c *copyInserter) group(uses finfun.Function) error {
 	order := uses.Sort()
 	sorted := order.Then(uses)
@@ -86,24 +88,23 @@ func (c *copyInserter) group(uses finfun.Function) error {
 		return err
 	}
 	c.byValue = order.Table()
-	c.first = bulk.Filled(uses.Target(), 0)
-	c.end = bulk.Filled(uses.Target(), 0)
+	c.starts = bulk.Unset(uses.Target() + 1)
 	values := sorted.Table()
-	bulk.Each(len(values), func(low, high int) {
-		for i := low; i < high; i++ {
-			value := values[i]
-			if i == 0 || values[i-1] != value {
-				c.first[value] = int32(i)
+	bulk.Each(len(c.starts), func(low, high int) {
+		next, _ := slices.BinarySearch(values, int32(low))
+		for value := low; value < high; value++ {
+			for next < len(values) && int(values[next]) < value {
+				next++
 			}
-			if i == len(values)-1 || values[i+1] != value {
-				c.end[value] = int32(i + 1)
-			}
+			c.starts[value] = int32(next)
 		}
 	})
 	return nil
 }
 
-func (c *copyInserter) usesOf(value int32) []int32 { return c.byValue[c.first[value]:c.end[value]] }
+func (c *copyInserter) usesOf(value int32) []int32 {
+	return c.byValue[c.starts[value]:c.starts[value+1]]
+}
 
 // needsCopy reports whether a value with these uses passes through a copy or a discard.
 func (c *copyInserter) needsCopy(uses []int32, isInput bool) bool {

@@ -2,10 +2,6 @@ package graph
 
 import (
 	"cmp"
-	"errors"
-	"slices"
-	"sync"
-	"sync/atomic"
 
 	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
@@ -22,8 +18,8 @@ type Paths struct {
 // or is in From or To, and a 0 for every other. No wire of d may have two writers
 // or two readers among the operations, but there may be cycles.
 //
-// It searches forwards from From and backwards from To at the same time. A wire is
-// on a path if the one search reaches its writer and the other its reader.
+// A wire is on a path if a search forwards from From and a search backwards from To
+// both reach it. They run in parallel if the operations are in order.
 func (d *Diagram) OnPaths(p Paths) ([]int32, error) {
 	if d == nil {
 		return nil, errNilDiagram
@@ -31,34 +27,25 @@ func (d *Diagram) OnPaths(p Paths) ([]int32, error) {
 	if err := p.check(d); err != nil {
 		return nil, err
 	}
-	inputs, outputs := portsOf(d.inputs), portsOf(d.outputs)
-	readers, oneReader := inputs.invert(d.Wires())
-	writers, oneWriter := outputs.invert(d.Wires())
-	if !oneReader || !oneWriter {
-		return nil, errors.New("the diagram is not monogamous: a wire has two readers or two writers")
+	c, err := d.incidence()
+	if err != nil {
+		return nil, err
 	}
-	p.block(d, readers)
-	p.block(d, writers)
-
-	var downstream, upstream []int32
-	concurrently(d.Operations(),
-		func() { downstream = reach(onWires(nil, readers, p.From), outputs, readers) },
-		func() { upstream = reach(onWires(nil, writers, p.To), inputs, writers) })
+	forward := search{direction: c.forward(), diagram: d, wires: p.Wires, operations: p.Operations}
+	backward := search{direction: c.backward(), diagram: d, wires: p.Wires, operations: p.Operations}
+	notDownstream := forward.run(p.From)
+	notUpstream := backward.run(p.To)
 
 	marks := bulk.Unset(d.Wires())
 	bulk.Each(len(marks), func(low, high int) {
-		for wire := low; wire < high; wire++ {
+		for wire := int32(low); wire < int32(high); wire++ {
+			isBetween := !notDownstream.has(wire) && !notUpstream.has(wire)
 			marks[wire] = 0
-			if writers[wire] != noOperation && readers[wire] != noOperation {
-				marks[wire] = downstream[writers[wire]] & upstream[readers[wire]]
+			if isBetween || forward.seeds.has(wire) || backward.seeds.has(wire) {
+				marks[wire] = 1
 			}
 		}
 	})
-	for _, ends := range [...][]int32{p.From, p.To} {
-		for _, wire := range ends {
-			marks[wire] = 1
-		}
-	}
 	return marks, nil
 }
 
@@ -71,103 +58,4 @@ func (p Paths) check(d *Diagram) error {
 		checkTable("wire", d.WireLabels(), len(p.Wires)),
 		checkTable("operation", d.OperationLabels(), len(p.Operations)),
 	)
-}
-
-// block cuts a wire off from its operation wherever a path may not pass one of them.
-func (p Paths) block(d *Diagram, operationOf []int32) {
-	wireLabels, operationLabels := d.WireLabels(), d.OperationLabels()
-	bulk.Each(len(operationOf), func(low, high int) {
-		for wire := low; wire < high; wire++ {
-			operation := operationOf[wire]
-			if operation == noOperation {
-				continue
-			}
-			if !p.Wires[wireLabels[wire]] || !p.Operations[operationLabels[operation]] {
-				operationOf[wire] = noOperation
-			}
-		}
-	})
-}
-
-// concurrently runs two tasks of the given size, at once if that is worth a goroutine.
-func concurrently(size int, first, second func()) {
-	var other sync.WaitGroup
-	if bulk.SplitOf(size).Chunks > 1 {
-		other.Go(first)
-	} else {
-		first()
-	}
-	second()
-	other.Wait()
-}
-
-// reach returns a 1 for each operation that the seeds lead to, and a 0 for the rest.
-// It leaves an operation by its exits, and a wire leads to the operation that
-// leadsTo names. It overwrites the seeds, among which may be noOperation.
-//
-// This is breadth-first search. Goroutines share each frontier that is wide
-// enough, and race to claim what it leads to. The order of a frontier depends on
-// timing, but the result does not.
-func reach(seeds []int32, exits ports, leadsTo []int32) []int32 {
-	s := &breadthFirst{exits: exits, leadsTo: leadsTo, visited: bulk.Filled(exits.operations(), 0)}
-	frontier := s.claim(seeds)
-	var next []int32
-	var parts [][]int32 // of the next frontier, one for each chunk
-	for len(frontier) > 0 {
-		split := bulk.SplitOf(len(frontier))
-		if split.Chunks == 1 {
-			next = s.advance(next[:0], frontier)
-		} else {
-			parts = append(parts, make([][]int32, max(0, split.Chunks-len(parts)))...)
-			split.Run(func(chunk, low, high int) { parts[chunk] = s.advance(parts[chunk][:0], frontier[low:high]) })
-			next = split.Join(next, parts)
-		}
-		frontier, next = next, frontier
-	}
-	return s.visited
-}
-
-type breadthFirst struct {
-	exits            ports
-	leadsTo, visited []int32
-}
-
-// advance appends the unvisited operations that the frontier leads to. Each hop has
-// a loop of its own, so that the processor can overlap the cache misses.
-func (s *breadthFirst) advance(next, frontier []int32) []int32 {
-	const operationsAtOnce = 256
-	for batch := range slices.Chunk(frontier, operationsAtOnce) {
-		start := len(next)
-		if len(batch) > 1 {
-			bulk.Prefetch(s.exits.offsets, batch)
-		}
-		for _, operation := range batch {
-			for _, wire := range s.exits.at(operation) {
-				next = push(next, wire)
-			}
-		}
-		found := next[start:]
-		for i, wire := range found {
-			found[i] = s.leadsTo[wire]
-		}
-		if len(batch) > 1 {
-			bulk.Prefetch(s.visited, found)
-		}
-		next = next[:start+len(s.claim(found))]
-	}
-	return next
-}
-
-// claim marks the operations as visited, and keeps those that were not already.
-func (s *breadthFirst) claim(operations []int32) []int32 {
-	claimed := operations[:0]
-	for _, operation := range operations {
-		if operation == noOperation || atomic.LoadInt32(&s.visited[operation]) == 1 {
-			continue
-		}
-		if atomic.CompareAndSwapInt32(&s.visited[operation], 0, 1) {
-			claimed = append(claimed, operation)
-		}
-	}
-	return claimed
 }

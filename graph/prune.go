@@ -3,8 +3,6 @@ package graph
 import (
 	"errors"
 	"fmt"
-	"slices"
-	"sync/atomic"
 
 	"github.com/rdcc/rdcc/graph/finfun"
 	"github.com/rdcc/rdcc/graph/internal/bulk"
@@ -24,16 +22,17 @@ type Pruning struct {
 
 // Prune returns d without the operations that neither the target nor an effect
 // needs, and with its copies in normal form. Each wire of d needs exactly one
-// writer, and may have any number of readers. The error for a cycle is a *[CycleError].
+// writer, and may be at no more than one input port. The error for a cycle is a *[CycleError].
 //
 // The result is monogamous, and its operations are as [Diagram.Order] lists them.
 // A value that has one use is one wire. Any other passes through one copy or discard,
 // straight after its writer, whose outputs are in the order of their readers. So
 // does an input that is returned, which keeps any wire from lying on both boundaries.
 //
-// A search backwards from the target and the effects finds the live operations. Pointer
-// jumping traces each wire back through copies to the wire that first carried its value.
-// A stable sort by that wire groups the uses of each value, and the groups give the new copies.
+// A search backwards from the target and the effects finds the live operations. Each
+// wire that they read is traced back through copies to the wire that first carried its
+// value. A stable sort by that wire groups the uses of each value, and the groups give
+// the new copies. Every step runs in parallel if the operations are in order.
 func (d *Diagram) Prune(p Pruning) (*Diagram, error) {
 	if d == nil {
 		return nil, errNilDiagram
@@ -41,18 +40,22 @@ func (d *Diagram) Prune(p Pruning) (*Diagram, error) {
 	if err := p.check(d); err != nil {
 		return nil, err
 	}
-	d, writers, err := d.inOrder()
+	d, c, err := d.inOrder()
 	if err != nil {
 		return nil, err
 	}
-	kept := finfun.Adopt(p.live(d, writers), d.Operations())
-	origins := finfun.Adopt(p.origins(d, writers), d.Wires())
-	inputs := d.inputs.Select(kept)
-	uses := finfun.Coproduct(inputs.Values(), d.target).Then(origins)
+	if !hasOneWriter(d, c) {
+		return nil, checkOneWriter(d)
+	}
+	live, err := p.live(d, c)
+	if err != nil {
+		return nil, err
+	}
+	uses := finfun.Coproduct(d.inputs.Select(live).Values(), d.target)
 	if err := uses.Err(); err != nil {
 		return nil, err
 	}
-	return insertCopies(d, kept.Table(), uses, p.Copy)
+	return insertCopies(d, live.Table(), p.origins(d, c, uses), p.Copy)
 }
 
 func (p Pruning) check(d *Diagram) error {
@@ -75,33 +78,18 @@ func (p Pruning) check(d *Diagram) error {
 	})
 }
 
-// inOrder returns d with its operations in an order in which they can run, and the
-// writer of each wire. It checks that each wire has exactly one.
-func (d *Diagram) inOrder() (sorted *Diagram, writers []int32, err error) {
-	inputs, outputs := portsOf(d.inputs), portsOf(d.outputs)
-	writers, unshared := outputs.invert(d.Wires())
-	if !unshared || !sourceWritesTheRest(d, writers) {
-		return nil, nil, checkOneWriter(d)
-	}
-	isSorted := bulk.All(d.Operations(), func(low, high int) bool {
-		for operation := int32(low); operation < int32(high); operation++ {
-			for _, wire := range inputs.at(operation) {
-				if writers[wire] >= operation {
-					return false
-				}
-			}
-		}
-		return true
-	})
-	if isSorted {
-		return d, writers, nil
+// inOrder returns d with its operations in an order in which they can run.
+func (d *Diagram) inOrder() (*Diagram, *incidence, error) {
+	c, err := d.incidence()
+	if err != nil || c.sorted {
+		return d, c, err
 	}
 	order, err := d.Order()
 	if err != nil {
 		return nil, nil, err
 	}
 	permutation := finfun.Adopt(order, d.Operations())
-	sorted, err = checked(Diagram{
+	sorted, err := checked(Diagram{
 		source: d.source, target: d.target, wires: d.wires,
 		operations: permutation.Then(d.operations),
 		inputs:     d.inputs.Select(permutation),
@@ -110,75 +98,58 @@ func (d *Diagram) inOrder() (sorted *Diagram, writers []int32, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	outputs = portsOf(sorted.outputs)
-	writers, _ = outputs.invert(d.Wires())
-	return sorted, writers, nil
+	c, err = sorted.incidence()
+	return sorted, c, err
 }
 
-// sourceWritesTheRest reports whether the source has, once each, the wires that no operation writes.
-func sourceWritesTheRest(d *Diagram, writers []int32) bool {
-	source := d.Source()
-	if len(source)+d.outputs.Values().Source() != d.Wires() {
+// hasOneWriter reports whether the source has, once each, the wires that no operation writes.
+func hasOneWriter(d *Diagram, c *incidence) bool {
+	if len(d.Source())+len(c.outputs.wires) != d.Wires() {
 		return false
 	}
-	seen := make([]bool, d.Wires())
-	for _, wire := range source {
-		if writers[wire] != noOperation || seen[wire] {
-			return false
+	// With just as many writers as wires, a wire has two only if another has none.
+	source := newWireSet(d.Wires(), d.Source())
+	return !bulk.Any(d.Wires(), func(low, high int) bool {
+		for wire := int32(low); wire < int32(high); wire++ {
+			if c.writers[wire] == noOperation && !source.has(wire) {
+				return true
+			}
 		}
-		seen[wire] = true
-	}
-	return true
+		return false
+	})
 }
 
 // live lists, in order, the operations that are needed and are not copies.
-func (p Pruning) live(d *Diagram, writers []int32) []int32 {
+func (p Pruning) live(d *Diagram, c *incidence) (finfun.Function, error) {
 	labels := d.OperationLabels()
 	effects := bulk.Filter(len(labels), func(operation int) bool { return p.Effects[labels[operation]] })
-	seeds := slices.Concat(onWires(nil, writers, d.Target()), effects)
-	needed := reach(seeds, portsOf(d.inputs), writers)
-	return bulk.Filter(len(labels), func(operation int) bool {
-		return needed[operation] == 1 && !p.Copies[labels[operation]]
+	operands := d.inputs.Select(finfun.Adopt(effects, len(labels))).Values()
+	seeds := finfun.Coproduct(d.target, operands)
+	s := search{direction: c.backward(), diagram: d}
+	dead := s.run(seeds.Table())
+	live := bulk.Filter(len(labels), func(operation int) bool {
+		label := labels[operation]
+		isNeeded := p.Effects[label] || !dead.hasAll(c.outputs.at(int32(operation)))
+		return isNeeded && !p.Copies[label]
 	})
+	return finfun.Adopt(live, len(labels)), seeds.Err()
 }
 
-// origins returns, for each wire, the wire that has its value and was not written by a copy.
-func (p Pruning) origins(d *Diagram, writers []int32) []int32 {
-	labels, inputs := d.OperationLabels(), portsOf(d.inputs)
-	origins := bulk.Unset(d.Wires())
-	bulk.Each(len(origins), func(low, high int) {
-		for wire := low; wire < high; wire++ {
-			origins[wire] = int32(wire)
-			writer := writers[wire]
-			if writer != noOperation && p.Copies[labels[writer]] {
-				origins[wire] = inputs.at(writer)[0]
+// origins returns, for each of the wires, the one that has its value and was not
+// written by a copy. A copy's input is the parent of its outputs, so those are roots.
+func (p Pruning) origins(d *Diagram, c *incidence, wires finfun.Function) finfun.Function {
+	labels := d.OperationLabels()
+	parents := bulk.NewForest(d.Wires())
+	bulk.Each(len(labels), func(low, high int) {
+		for operation := int32(low); operation < int32(high); operation++ {
+			if !p.Copies[labels[operation]] {
+				continue
+			}
+			input := c.inputs.at(operation)[0]
+			for _, output := range c.outputs.at(operation) {
+				parents[output] = input
 			}
 		}
 	})
-	// Each round at least halves every distance. Jumping in place is safe, since
-	// whatever another goroutine has stored is further along the same way.
-	for {
-		var moved atomic.Bool
-		bulk.Each(len(origins), func(low, high int) {
-			if jump(origins, low, high) {
-				moved.Store(true)
-			}
-		})
-		if !moved.Load() {
-			return origins
-		}
-	}
-}
-
-// jump points some vertices of a forest at their grandparents, and reports whether any moved.
-func jump(parents []int32, low, high int) (moved bool) {
-	for vertex := low; vertex < high; vertex++ {
-		parent := atomic.LoadInt32(&parents[vertex])
-		grandparent := atomic.LoadInt32(&parents[parent])
-		if grandparent != parent {
-			atomic.StoreInt32(&parents[vertex], grandparent)
-			moved = true
-		}
-	}
-	return moved
+	return finfun.Adopt(parents.Roots(wires.Table()), d.Wires())
 }

@@ -16,6 +16,18 @@ func All(length int, check func(low, high int) bool) bool {
 	return !failed.Load()
 }
 
+// Any covers the indices below length with calls of work, and reports whether one
+// of them returned true. Every call is made in any case.
+func Any(length int, work func(low, high int) bool) bool {
+	var found atomic.Bool
+	Each(length, func(low, high int) {
+		if work(low, high) {
+			found.Store(true)
+		}
+	})
+	return found.Load()
+}
+
 // Filter lists, in order, the indices below length that keep accepts. Each chunk
 // counts its own and then writes them, so keep is called twice for each index.
 func Filter(length int, keep func(index int) bool) []int32 {
