@@ -1,12 +1,15 @@
 package bench
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/rdcc/rdcc/graph"
 	"github.com/rdcc/rdcc/graph/array"
+	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/rdc/eval"
 )
 
 func TestCircuitsAndTheirDerivativesAreMonogamousAndAcyclic(t *testing.T) {
@@ -51,4 +54,17 @@ func TestDiffRefusesWhatItCannotRun(t *testing.T) {
 	require.ErrorIs(t, CheckCircuit("tree", maxCircuitOps+1), array.ErrOverflow)
 	_, err := Diff("tree", 1, MaxDiffThreads+1)
 	require.ErrorContains(t, err, "threads")
+}
+
+func TestTheTensorChainHasTheSameGradient(t *testing.T) {
+	source, err := Circuit("chain", 10)
+	require.NoError(t, err)
+	loss, err := tensorCircuit(source)
+	require.NoError(t, err)
+	require.Equal(t, 10, loss.Graph().Operations())
+	gradient, err := rdc.Gradient(loss)
+	require.NoError(t, err)
+	out, err := eval.Run(gradient, rdc.Array{Type: rdc.F32.Of(), Floats: []float64{3}})
+	require.NoError(t, err)
+	require.Equal(t, []float64{-8 * 81, -32 * 27}, slices.Concat(out[0].Floats, out[1].Floats))
 }

@@ -1,8 +1,6 @@
 package graph
 
 import (
-	"slices"
-
 	"github.com/rdcc/rdcc/graph/finfun"
 	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
@@ -88,17 +86,7 @@ func (c *copyInserter) group(uses finfun.Function) error {
 		return err
 	}
 	c.byValue = order.Table()
-	c.starts = bulk.Unset(uses.Target() + 1)
-	values := sorted.Table()
-	bulk.Each(len(c.starts), func(low, high int) {
-		next, _ := slices.BinarySearch(values, int32(low))
-		for value := low; value < high; value++ {
-			for next < len(values) && int(values[next]) < value {
-				next++
-			}
-			c.starts[value] = int32(next)
-		}
-	})
+	c.starts = bulk.RunStarts(sorted.Table(), uses.Target())
 	return nil
 }
 

@@ -19,9 +19,12 @@ const labelCount = array.MaxLength
 var errNilDiagram = errors.New("the diagram is nil")
 
 // A Diagram is the paper's triple (s, t, G). Wires and operations are numbered
-// from zero. It is immutable and safe to share; the slices its methods return
-// are read-only. The zero value is the empty diagram. A nil Diagram is an error
-// wherever one can be returned, and otherwise reads as empty.
+// from zero. Its tables are Arrow buffers, which [Diagram.Records] gives as they are.
+//
+// It is immutable and safe to share. The slices its methods return are read-only
+// views, and stay valid for as long as they are held. The zero value is the empty
+// diagram. A nil Diagram is an error wherever one can be returned, and otherwise
+// reads as empty.
 type Diagram struct {
 	source, target  finfun.Function // s and t, into the wires
 	wires           finfun.Function // wn, the label of each wire

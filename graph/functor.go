@@ -122,10 +122,10 @@ func checkImage(image *Diagram, source, target []Label) error {
 	if image == nil {
 		return errNilDiagram
 	}
-	if err := sameType(image.SourceType(), source); err != nil {
+	if err := sameType(onWires(nil, image.WireLabels(), image.Source()), source); err != nil {
 		return fmt.Errorf("wrong source: %w", err)
 	}
-	if err := sameType(image.TargetType(), target); err != nil {
+	if err := sameType(onWires(nil, image.WireLabels(), image.Target()), target); err != nil {
 		return fmt.Errorf("wrong target: %w", err)
 	}
 	return nil

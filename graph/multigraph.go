@@ -3,10 +3,10 @@ package graph
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/rdcc/rdcc/graph/array"
 	"github.com/rdcc/rdcc/graph/finfun"
+	"github.com/rdcc/rdcc/graph/internal/bulk"
 )
 
 // A Multigraph is the paper's bipartite multigraph G: wires and operations are
@@ -39,20 +39,66 @@ func (d *Diagram) Multigraph() Multigraph {
 // each operation's input ports, and its output ports, are numbered from zero
 // without gaps and have one edge each. The slices are copied.
 func New(source, target []int32, g Multigraph) (*Diagram, error) {
-	wires, wireErr := copied.labelling("wire", g.WireLabels)
-	operations, operationErr := copied.labelling("operation", g.OperationLabels)
-	inputs, inputErr := g.sorted(g.Inputs, "input")
-	outputs, outputErr := g.sorted(g.Outputs, "output")
+	return g.diagram(source, target, copied)
+}
+
+// Adopt is [New] without the copy, for edges that are sorted by operation and port.
+// Others are sorted into new memory. The slices must not change afterwards.
+func Adopt(source, target []int32, g Multigraph) (*Diagram, error) {
+	return g.diagram(source, target, shared)
+}
+
+func (g Multigraph) diagram(source, target []int32, use ownership) (*Diagram, error) {
+	wires, wireErr := use.labelling("wire", g.WireLabels)
+	operations, operationErr := use.labelling("operation", g.OperationLabels)
+	inputs, inputErr := g.ports(g.Inputs, "input", use)
+	outputs, outputErr := g.ports(g.Outputs, "output", use)
 	if err := cmp.Or(wireErr, operationErr, inputErr, outputErr); err != nil {
 		return nil, err
 	}
 	d := Diagram{wires: wires, operations: operations, inputs: inputs, outputs: outputs}
-	return d.WithBoundary(source, target)
+	return d.withBoundary(source, target, use)
 }
 
-// sorted puts edges in order of operation and port. In a well-formed graph an
+// ports checks the edges of one side, and groups their wires by operation.
+func (g Multigraph) ports(edges Edges, side string, use ownership) (finfun.Segmented, error) {
+	if len(edges.Operation) != len(edges.Wire) || len(edges.Port) != len(edges.Wire) {
+		return finfun.Segmented{}, fmt.Errorf("the %s edges have %d wires, %d operations and %d ports", side, len(edges.Wire), len(edges.Operation), len(edges.Port))
+	}
+	if !g.isSorted(edges) {
+		return g.sort(edges, side)
+	}
+	offsets := bulk.RunStarts(edges.Operation, len(g.OperationLabels))
+	ports := finfun.SplitAt(use.function(edges.Wire, len(g.WireLabels)), offsets)
+	return ports, ports.Err()
+}
+
+// isSorted reports whether the edges are well formed, and in order of operation and port.
+func (g Multigraph) isSorted(edges Edges) bool {
+	if array.CheckRange(edges.Wire, len(g.WireLabels)) != nil || array.CheckRange(edges.Operation, len(g.OperationLabels)) != nil {
+		return false
+	}
+	return bulk.All(len(edges.Wire), func(low, high int) bool {
+		for edge := low; edge < high; edge++ {
+			var wantedPort int32
+			switch {
+			case edge == 0 || edges.Operation[edge] > edges.Operation[edge-1]:
+			case edges.Operation[edge] == edges.Operation[edge-1]:
+				wantedPort = edges.Port[edge-1] + 1
+			default:
+				return false
+			}
+			if edges.Port[edge] != wantedPort {
+				return false
+			}
+		}
+		return true
+	})
+}
+
+// sort puts edges in order of operation and port. In a well-formed graph an
 // edge's place is its operation's offset plus its port, so nothing is compared.
-func (g Multigraph) sorted(edges Edges, side string) (finfun.Segmented, error) {
+func (g Multigraph) sort(edges Edges, side string) (finfun.Segmented, error) {
 	arities, err := g.arities(edges, side)
 	if err != nil {
 		return finfun.Segmented{}, err
@@ -61,7 +107,7 @@ func (g Multigraph) sorted(edges Edges, side string) (finfun.Segmented, error) {
 	if err != nil {
 		return finfun.Segmented{}, err
 	}
-	wires := slices.Repeat([]int32{-1}, len(edges.Wire))
+	wires := bulk.Filled(len(edges.Wire), -1)
 	for edge, operation := range edges.Operation {
 		port := edges.Port[edge]
 		if port < 0 || port >= arities[operation] {
@@ -73,18 +119,16 @@ func (g Multigraph) sorted(edges Edges, side string) (finfun.Segmented, error) {
 		}
 		*place = edges.Wire[edge]
 	}
-	ports := finfun.Split(finfun.New(wires, len(g.WireLabels)), arities)
+	ports := finfun.SplitAt(finfun.Adopt(wires, len(g.WireLabels)), offsets)
 	return ports, ports.Err()
 }
 
 // arities counts each operation's edges, and checks that they join nodes of g.
 func (g Multigraph) arities(edges Edges, side string) ([]int32, error) {
-	if len(edges.Operation) != len(edges.Wire) || len(edges.Port) != len(edges.Wire) {
-		return nil, fmt.Errorf("the %s edges have %d wires, %d operations and %d ports", side, len(edges.Wire), len(edges.Operation), len(edges.Port))
-	}
 	arities := make([]int32, len(g.OperationLabels))
 	for edge, operation := range edges.Operation {
-		if wire := edges.Wire[edge]; wire < 0 || int(wire) >= len(g.WireLabels) {
+		wire := edges.Wire[edge]
+		if wire < 0 || int(wire) >= len(g.WireLabels) {
 			return nil, missingWire(fmt.Sprint(side, " edge ", edge), wire, len(g.WireLabels))
 		}
 		if operation < 0 || int(operation) >= len(arities) {

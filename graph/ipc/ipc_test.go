@@ -32,7 +32,7 @@ func sample() contents {
 
 func sampleFile(t testing.TB) File {
 	c := sample()
-	f, err := c.file()
+	f, err := c.file(graph.New)
 	require.NoError(t, err)
 	return f
 }
@@ -92,9 +92,13 @@ func TestEmptyDiagramWithLargeMetadata(t *testing.T) {
 // testdata/rewrite.py makes the other files from it.
 func TestVersion1StaysReadable(t *testing.T) {
 	for _, name := range []string{"version1.arrow", "pyarrow-lz4.arrow", "pyarrow-zstd-rows.arrows"} {
-		data, err := os.ReadFile(filepath.Join("testdata", name))
+		path := filepath.Join("testdata", name)
+		data, err := os.ReadFile(path)
 		require.NoError(t, err)
 		got, err := Read(data)
+		require.NoError(t, err, name)
+		requireSame(t, sampleFile(t), got)
+		got, err = Open(path)
 		require.NoError(t, err, name)
 		requireSame(t, sampleFile(t), got)
 	}
@@ -108,8 +112,10 @@ func TestDamageIsRefusedOrHarmless(t *testing.T) {
 		require.Error(t, err)
 		damaged := slices.Clone(data)
 		damaged[i] ^= 1 << (i % 7)
-		if got, err := Read(damaged); err == nil {
-			requireSame(t, want, got)
+		for _, read := range []func([]byte) (File, error){Read, View} {
+			if got, err := read(damaged); err == nil {
+				requireSame(t, want, got)
+			}
 		}
 	}
 }
@@ -119,6 +125,8 @@ func requireRefused(t *testing.T, batch arrow.Record, message string) {
 	var data bytes.Buffer
 	require.NoError(t, writeBatch(&data, batch))
 	_, err := Read(data.Bytes())
+	require.ErrorContains(t, err, message)
+	_, err = View(data.Bytes())
 	require.ErrorContains(t, err, message)
 }
 

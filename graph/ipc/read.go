@@ -3,6 +3,7 @@ package ipc
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	arrowarray "github.com/apache/arrow/go/v15/arrow/array"
@@ -15,13 +16,26 @@ import (
 // compressed it, split it into batches or made it a stream. It refuses data that
 // is damaged, of an unknown version, or not a well-formed diagram. The result
 // does not share data's memory, and its Metadata is never nil.
-func Read(data []byte) (File, error) {
-	table, err := arrowfile.Read(data)
+func Read(data []byte) (File, error) { return read(data, graph.New) }
+
+// View is [Read] without the copy: the diagram's labels, boundaries and ports stay
+// in data, which may be a mapped file. It checks all that Read does. The data must
+// not change or be unmapped while the diagram, or any slice of it, is in use.
+//
+// Values are still copied if another tool has compressed, split or reordered them.
+func View(data []byte) (File, error) { return read(data, graph.Adopt) }
+
+// A constructor is [graph.New] or [graph.Adopt].
+type constructor func(source, target []int32, g graph.Multigraph) (*graph.Diagram, error)
+
+func read(data []byte, newDiagram constructor) (File, error) {
+	table, err := arrowfile.View(data)
 	if err != nil {
 		return File{}, err
 	}
 	header := table.Schema.Metadata()
-	switch found, ok := header.GetValue(versionKey); {
+	found, ok := header.GetValue(versionKey)
+	switch {
 	case !ok:
 		return File{}, fmt.Errorf("this Arrow file is not a diagram: its schema's metadata has no %s", versionKey)
 	case found != version:
@@ -34,14 +48,15 @@ func Read(data []byte) (File, error) {
 	if err := readColumns(table, c.texts(), "large_binary", appendTexts); err != nil {
 		return File{}, err
 	}
-	if recorded, _ := header.GetValue(checksumKey); recorded != c.checksum() {
+	recorded, _ := header.GetValue(checksumKey)
+	if recorded != c.checksum() {
 		return File{}, errors.New("the diagram file is damaged or was edited: its checksum does not match its contents")
 	}
-	return c.file()
+	return c.file(newDiagram)
 }
 
-func (c *contents) file() (File, error) {
-	diagram, err := graph.New(c.source, c.target, c.graph)
+func (c *contents) file(newDiagram constructor) (File, error) {
+	diagram, err := newDiagram(c.source, c.target, c.graph)
 	if err != nil {
 		return File{}, fmt.Errorf("the file's diagram is not well formed: %w", err)
 	}
@@ -66,7 +81,8 @@ func readColumns[T any](table arrowfile.Table, columns []column[T], element stri
 			return fmt.Errorf("the diagram file has %d columns named %q, but needs one", len(found), column.name)
 		}
 		kind := table.Schema.Field(found[0]).Type
-		if list, ok := kind.(arrow.ListLikeType); !ok || list.Elem().Name() != element {
+		list, ok := kind.(arrow.ListLikeType)
+		if !ok || list.Elem().Name() != element {
 			return fmt.Errorf("the diagram file's column %q is %s, but must be a list of %s", column.name, kind, element)
 		}
 		for _, batch := range table.Batches {
@@ -86,15 +102,16 @@ func readColumns[T any](table arrowfile.Table, columns []column[T], element stri
 
 func appendNumbers(numbers []int32, more arrow.Array) []int32 {
 	values := more.(*arrowarray.Int32).Int32Values()
-	if numbers == nil {
-		return values[:len(values):len(values)]
+	if len(numbers) == 0 {
+		// Without spare capacity, a later append cannot write into the file.
+		return slices.Clip(values)
 	}
 	return append(numbers, values...)
 }
 
 func appendTexts(texts []string, more arrow.Array) []string {
 	for i := range more.Len() {
-		texts = append(texts, more.(*arrowarray.LargeBinary).ValueString(i))
+		texts = append(texts, string(more.(*arrowarray.LargeBinary).Value(i)))
 	}
 	return texts
 }

@@ -35,13 +35,14 @@ func (c *contents) batch() arrow.Record {
 	var lists []arrow.Array
 	add := func(name string, values arrow.Array) {
 		list := singleList(values)
-		fields, lists = append(fields, arrow.Field{Name: name, Type: list.DataType()}), append(lists, list)
+		fields = append(fields, arrow.Field{Name: name, Type: list.DataType()})
+		lists = append(lists, list)
 	}
 	for _, column := range c.numbers() {
 		add(column.name, array.ToArrow(*column.values))
 	}
 	for _, column := range c.texts() {
-		texts := arrowarray.NewBinaryBuilder(memory.NewGoAllocator(), arrow.BinaryTypes.LargeBinary)
+		texts := arrowarray.NewBinaryBuilder(array.Allocator(), arrow.BinaryTypes.LargeBinary)
 		texts.AppendStringValues(*column.values, nil)
 		add(column.name, texts.NewArray())
 	}

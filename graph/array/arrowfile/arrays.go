@@ -28,10 +28,7 @@ func (c arrayCheck) check(data arrow.ArrayData, needed int64) error {
 	if err := checkNulls(data); err != nil {
 		return err
 	}
-	storage := data.DataType()
-	if extension, ok := storage.(arrow.ExtensionType); ok {
-		storage = extension.StorageType()
-	}
+	storage := storageOf(data.DataType())
 	switch kind := storage.(type) {
 	case *arrow.DictionaryType:
 		return c.dictionary(data)
@@ -56,6 +53,14 @@ func (c arrayCheck) check(data arrow.ArrayData, needed int64) error {
 		return c.children(data, length)
 	}
 	return fmt.Errorf("the type %s is not supported", storage.Name())
+}
+
+// storageOf returns the type that says how values of a type are laid out.
+func storageOf(kind arrow.DataType) arrow.DataType {
+	if extension, ok := kind.(arrow.ExtensionType); ok {
+		return extension.StorageType()
+	}
+	return kind
 }
 
 func (c arrayCheck) children(data arrow.ArrayData, needed int64) error {

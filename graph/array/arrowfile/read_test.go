@@ -115,6 +115,27 @@ func TestViewSharesOnlyPlainData(t *testing.T) {
 	}
 }
 
+func TestViewSharesSimpleLists(t *testing.T) {
+	texts := arrow.BinaryTypes.String
+	for _, c := range []struct {
+		kind   arrow.DataType
+		rows   string
+		shared bool
+	}{
+		{arrow.ListOf(texts), `[["a", null], null, []]`, true},
+		{arrow.LargeListOf(texts), `[[], ["b"]]`, true},
+		{arrow.ListOf(arrow.ListOf(texts)), `[[["c"], []]]`, false},
+	} {
+		data := stream(t, c.kind, c.rows)
+		want, err := arrowfile.Read(data)
+		require.NoError(t, err)
+		got, err := arrowfile.View(data)
+		require.NoError(t, err)
+		require.Equal(t, c.shared, got.Shared)
+		require.Equal(t, values(want), values(got))
+	}
+}
+
 func TestErrorsNameTheCause(t *testing.T) {
 	zeros := stream(t, arrow.PrimitiveTypes.Int64, "[0"+strings.Repeat(",0", 999)+"]", ipc.WithZstd())
 	declaring := func(size uint64) []byte {

@@ -10,22 +10,43 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/memory"
 )
 
-// Slots from the format's Schema.fbs and Message.fbs.
+// Slots and codes from the format's Schema.fbs and Message.fbs.
 const (
 	schemaByteOrder                    = 0
 	dictionaryBatchID, dictionaryDelta = 0, 2
+	listCode, largeListCode            = 12, 21
 )
 
 // View is like [Read], but leaves the values in data, which may be a mapped
-// file larger than memory. It copies only data that is compressed or
-// big-endian, or has nested columns or dictionaries that grow.
+// file larger than memory. It copies only data that is compressed or big-endian,
+// or has dictionaries that grow, or nested columns other than simple lists.
 func View(data []byte) (Table, error) { return read(data, true) }
+
+// isViewable reports whether a field is flat, or is a list of flat values without a dictionary.
+func isViewable(field node) bool {
+	children := field.children(fieldChildren)
+	if len(children) == 0 {
+		return true
+	}
+	code := field.scalar(fieldTypeCode, 1)
+	isList := code == listCode || code == largeListCode
+	if !isList || len(children) != 1 {
+		return false
+	}
+	element := children[0]
+	hasDictionary := field.child(fieldDictionary).position != 0 || element.child(fieldDictionary).position != 0
+	return !hasDictionary && len(element.children(fieldChildren)) == 0
+}
 
 // isPlain reports whether the checked buffers can be used where they lie.
 func (c *sizeCheck) isPlain() bool {
-	nested := func(field node) bool { return len(field.children(fieldChildren)) > 0 }
-	if c.layout.position == 0 || c.layout.scalar(schemaByteOrder, 2) != 0 || slices.ContainsFunc(c.layout.children(schemaFields), nested) {
+	if c.layout.position == 0 || c.layout.scalar(schemaByteOrder, 2) != 0 {
 		return false
+	}
+	for _, field := range c.layout.children(schemaFields) {
+		if !isViewable(field) {
+			return false
+		}
 	}
 	return !slices.ContainsFunc(c.messages, func(m checkedMessage) bool {
 		batch := m.child(messageHeader)
@@ -45,14 +66,16 @@ func (c *sizeCheck) view(data []byte, allocator memory.Allocator) (Table, error)
 	if err != nil {
 		return Table{}, err
 	}
-	ids, types := make([]int64, schema.NumFields()), map[int64]arrow.DataType{}
+	ids := make([]int64, schema.NumFields()) // of each column's dictionary
+	types := map[int64]arrow.DataType{}
 	for i, field := range c.layout.children(schemaFields) {
 		if kind, ok := schema.Field(i).Type.(*arrow.DictionaryType); ok {
 			ids[i] = field.child(fieldDictionary).scalar(dictionaryID, 8)
 			types[ids[i]] = kind.ValueType
 		}
 	}
-	table, dictionaries := Table{Schema: schema, Shared: true}, map[int64]*array.Data{}
+	table := Table{Schema: schema, Shared: true}
+	dictionaries := map[int64]*array.Data{}
 	for _, m := range c.messages {
 		header := m.child(messageHeader)
 		if m.scalar(messageKind, 1) == dictionaryKind {
@@ -60,7 +83,8 @@ func (c *sizeCheck) view(data []byte, allocator memory.Allocator) (Table, error)
 			dictionaries[id] = newCursor(header.child(dictionaryBatch), m.body).next(types[id])
 			continue
 		}
-		cursor, columns := newCursor(header, m.body), make([]arrow.Array, len(ids))
+		cursor := newCursor(header, m.body)
+		columns := make([]arrow.Array, len(ids))
 		for i, field := range schema.Fields() {
 			values := cursor.next(field.Type)
 			if field.Type.ID() == arrow.DICTIONARY {
@@ -104,7 +128,8 @@ func (c *cursor) next(kind arrow.DataType) *array.Data {
 	case arrow.NULL:
 		count = 0
 	case arrow.STRING_VIEW, arrow.BINARY_VIEW:
-		count, c.viewBuffers = 2+int(c.batch.number(c.viewBuffers[0], 8)), c.viewBuffers[1:]
+		count = 2 + int(c.batch.number(c.viewBuffers[0], 8))
+		c.viewBuffers = c.viewBuffers[1:]
 	}
 	length, nulls := c.batch.number(c.arrays[0], 8), c.batch.number(c.arrays[0]+8, 8)
 	buffers := make([]*memory.Buffer, max(1, count))
@@ -114,6 +139,13 @@ func (c *cursor) next(kind arrow.DataType) *array.Data {
 			buffers[i] = memory.NewBufferBytes(slices.Clip(contents))
 		}
 	}
-	c.arrays, c.buffers = c.arrays[1:], c.buffers[count:]
-	return array.NewData(kind, int(length), buffers, nil, int(nulls), 0)
+	c.arrays = c.arrays[1:]
+	c.buffers = c.buffers[count:]
+
+	// A list's elements follow it in the batch.
+	var children []arrow.ArrayData
+	if list, ok := storageOf(kind).(arrow.ListLikeType); ok {
+		children = append(children, c.next(list.Elem()))
+	}
+	return array.NewData(kind, int(length), buffers, children, int(nulls), 0)
 }

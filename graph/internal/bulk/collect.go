@@ -1,6 +1,9 @@
 package bulk
 
-import "sync/atomic"
+import (
+	"slices"
+	"sync/atomic"
+)
 
 // All covers the indices below length with calls of check, a [Batch] at a time,
 // and reports whether all returned true. It stops soon after one does not.
@@ -56,6 +59,21 @@ func Filter(length int, keep func(index int) bool) []int32 {
 		}
 	})
 	return kept
+}
+
+// RunStarts returns where each key below bound starts among sorted keys, and then their number.
+func RunStarts(sorted []int32, bound int) []int32 {
+	starts := Unset(bound + 1)
+	Each(len(starts), func(low, high int) {
+		next, _ := slices.BinarySearch(sorted, int32(low))
+		for key := low; key < high; key++ {
+			for next < len(sorted) && int(sorted[next]) < key {
+				next++
+			}
+			starts[key] = int32(next)
+		}
+	})
+	return starts
 }
 
 // Reserve returns an empty slice with room for n, in old's memory if it fits.

@@ -70,3 +70,34 @@ func TestFunctorsDoNotDependOnThreads(t *testing.T) {
 		require.Equal(t, must(functor.Apply(d)), got)
 	})
 }
+
+func TestApplyNestedPutsTailsLastAndBackwards(t *testing.T) {
+	inTinyChunks(t, func(t *rapid.T) {
+		d := tensor(graphtest.AnyDiagram(t), graphtest.AnyDiagram(t))
+		functor, _ := drawFunctor(t)
+		half := func(image *graph.Diagram) int { return image.Operations() / 2 }
+		nested, count, err := functor.ApplyNested(d, half)
+		require.NoError(t, err)
+
+		// Both results number their wires alike, so only the operations have moved.
+		plain := must(functor.Apply(d))
+		var heads, tails []int
+		for x, label := range d.OperationLabels() {
+			ports := must(d.WithBoundary(d.Inputs(x), d.Outputs(x)))
+			image := must(functor.Arrow(label, ports.SourceType(), ports.TargetType()))
+			var numbers []int
+			for i := range image.Operations() {
+				numbers = append(numbers, len(heads)+len(tails)+i)
+			}
+			heads = append(heads, numbers[:half(image)]...)
+			tails = slices.Concat(numbers[half(image):], tails)
+		}
+		require.Equal(t, len(heads), count)
+		require.Equal(t, plain.Operations(), nested.Operations())
+		for x, from := range slices.Concat(heads, tails) {
+			require.Equal(t, plain.OperationLabels()[from], nested.OperationLabels()[x])
+			require.Equal(t, plain.Inputs(from), nested.Inputs(x))
+			require.Equal(t, plain.Outputs(from), nested.Outputs(x))
+		}
+	})
+}
