@@ -43,10 +43,12 @@ func profile(run func() ([]runtime.Timing, error), duration time.Duration) ([]Ke
 		}
 		runs = append(runs, timings)
 	}
-	return summarize(runs[warmUpSteps:]), nil
+	return Summarize(runs[warmUpSteps:]), nil
 }
 
-func summarize(runs [][]runtime.Timing) []KernelResult {
+// Summarize adds up the timings of at least one run of a program by kernel and
+// shape, and lists the costliest first.
+func Summarize(runs [][]runtime.Timing) []KernelResult {
 	var results []KernelResult
 	index, times, total := map[[2]string]int{}, make([]time.Duration, len(runs)), 0.0
 	for step, timing := range runs[0] {

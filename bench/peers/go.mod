@@ -6,7 +6,7 @@ require (
 	github.com/apache/arrow/go/v15 v15.0.2 // indirect
 	github.com/stretchr/testify v1.12.1
 	golang.org/x/sys v0.51.0
-	gonum.org/v1/gonum v0.17.0 // indirect
+	gonum.org/v1/gonum v0.17.0
 	google.golang.org/genproto v0.0.0-20261202194610-22e8acf14972 // indirect
 	gorgonia.org/tensor v0.9.24
 )

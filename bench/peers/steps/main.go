@@ -18,23 +18,17 @@ import (
 	"github.com/rdcc/rdcc/bench/peers/internal/install"
 )
 
-var (
-	standardWorkloads = []string{"tiny", "mlp", "wide", "cnn", "gpt", "gru"}
-	oddWorkloads      = []string{"odd-mlp", "odd-cnn", "odd-lstm"}
-	allWorkloads      = slices.Concat(standardWorkloads, oddWorkloads)
-)
-
 type options struct {
 	workloads, peers, python string
 	threads                  int
 	duration, burst, limit   time.Duration
-	install                  bool
+	install, profile         bool
 	cache                    install.Cache
 }
 
 func main() {
 	var o options
-	flag.StringVar(&o.workloads, "workloads", strings.Join(allWorkloads, ","), "the models")
+	flag.StringVar(&o.workloads, "workloads", "standard,odd", "the workloads, or whole suites: standard, odd, architectures, float64")
 	flag.StringVar(&o.peers, "peers", strings.Join(peerNames(), ","), "the other frameworks")
 	flag.StringVar(&o.python, "python", "", "a Python that has PyTorch and JAX; without it they are installed, in 5 GB")
 	flag.IntVar(&o.threads, "threads", 2, "the cores that every implementation gets")
@@ -42,6 +36,7 @@ func main() {
 	flag.DurationVar(&o.burst, "burst", 30*time.Millisecond, "how long one implementation runs at a time")
 	flag.DurationVar(&o.limit, "limit", 10*time.Minute, "how long to wait for an implementation to compile or answer")
 	flag.BoolVar(&o.install, "install", true, "install the peers and build rdcc first")
+	flag.BoolVar(&o.profile, "profile", false, "print where rdcc's time goes in each workload, and run no peer")
 	flag.StringVar((*string)(&o.cache), "cache", string(install.DefaultCache()), "the folder for the peers")
 	flag.Parse()
 	if err := o.validate(flag.Args()); err != nil {
@@ -65,7 +60,7 @@ func (o *options) validate(args []string) error {
 	}
 	folder, err := filepath.Abs(string(o.cache))
 	o.cache = install.Cache(folder)
-	return errors.Join(err, checkNames("workload", o.workloads, allWorkloads), checkNames("peer", o.peers, peerNames()))
+	return errors.Join(err, checkNames("workload", o.workloads, workloadNames()), checkNames("peer", o.peers, peerNames()))
 }
 
 func checkNames(kind, list string, known []string) error {
@@ -78,9 +73,11 @@ func checkNames(kind, list string, known []string) error {
 }
 
 func (o *options) run() error {
+	workloads := expandSuites(strings.Split(o.workloads, ","))
 	chosen := []peer{rdcc}
 	for _, p := range peers {
-		if slices.Contains(strings.Split(o.peers, ","), p.name) {
+		needed := slices.ContainsFunc(workloads, func(workload string) bool { return suiteOf(workload).admits(p) })
+		if needed && !o.profile && slices.Contains(strings.Split(o.peers, ","), p.name) {
 			chosen = append(chosen, p)
 		}
 	}
@@ -93,8 +90,11 @@ func (o *options) run() error {
 	if err != nil {
 		return err
 	}
+	if o.profile {
+		return o.printProfiles(workloads)
+	}
 	var races []race
-	for workload := range strings.SplitSeq(o.workloads, ",") {
+	for _, workload := range workloads {
 		fmt.Fprintln(os.Stderr, "running", workload)
 		r, err := o.race(workload, chosen, cores)
 		if err != nil {
@@ -108,5 +108,16 @@ func (o *options) run() error {
 	}
 	fmt.Printf("%s, %d threads, %s.\n", processor(), o.threads, runtime.Version())
 	printReport(os.Stdout, races)
+	return nil
+}
+
+func (o *options) printProfiles(workloads []string) error {
+	for _, workload := range workloads {
+		command := o.command(rdcc, workload, "profile")
+		command.Stdout, command.Stderr = os.Stdout, os.Stderr
+		if err := command.Run(); err != nil {
+			return fmt.Errorf("%s: %w", workload, err)
+		}
+	}
 	return nil
 }

@@ -22,13 +22,13 @@ const module = "github.com/rdcc/rdcc"
 type peer struct {
 	name, title string
 	program     string // a Python script, or else a folder of serve
+	gradients   string // the Python script for the float64 suite
 	environment []string
 	// settings lists the alternatives for a workload, or else for "". Each gets a server.
 	settings map[string][]string
 	// placesThreads is false if the peer cannot bind its own threads to cores.
 	// It then runs both free and bound from outside.
 	placesThreads bool
-	odd           bool // whether it runs the odd workloads too
 }
 
 var (
@@ -38,14 +38,19 @@ var (
 	collectLater = []string{"GOGC=800"}
 )
 
-var rdcc = peer{name: "rdcc", title: "rdcc", program: "rdcc", placesThreads: true, odd: true}
+var rdcc = peer{name: "rdcc", title: "rdcc", program: "rdcc", placesThreads: true}
 
 const eagerTorch = "torch"
 
+var layouts = []string{"", "channels-last"}
+
 var peers = []peer{
 	{
-		name: eagerTorch, title: "PyTorch", program: "steps_torch.py", environment: openMP, placesThreads: true, odd: true,
-		settings: map[string][]string{"cnn": {"", "channels-last"}, "odd-cnn": {"", "channels-last"}},
+		name: eagerTorch, title: "PyTorch", program: "steps_torch.py", environment: openMP, placesThreads: true,
+		settings: map[string][]string{
+			"cnn": layouts, "odd-cnn": layouts, "resnet": layouts, "mobilenet": layouts, "unet": layouts, "audio": layouts,
+			"words": {"", "bag"},
+		},
 	},
 	{
 		name: "compile", title: "torch.compile", program: "steps_torch.py", environment: openMP, placesThreads: true,
@@ -55,8 +60,9 @@ var peers = []peer{
 		},
 	},
 	{
-		name: "jax", title: "JAX", program: "steps_jax.py", environment: append([]string{"JAX_PLATFORMS=cpu"}, keepMemory...),
-		settings: map[string][]string{"cnn": {"", "pool-by-reshape"}, "gru": {"", "unrolled"}},
+		name: "jax", title: "JAX", program: "steps_jax.py", gradients: "gradients_jax.py",
+		environment: append([]string{"JAX_PLATFORMS=cpu"}, keepMemory...),
+		settings:    map[string][]string{"cnn": {"", "pool-by-reshape"}, "gru": {"", "unrolled"}, "pendulum": {"", "unrolled"}},
 	},
 	{
 		name: "gomlx", title: "GoMLX", program: "gomlx", environment: collectLater,
@@ -89,7 +95,11 @@ func (o *options) command(p peer, workload, settings string) *exec.Cmd {
 	command := exec.Command(o.cache.Path("serve-"+p.program), args...)
 	if p.isPython() {
 		python := cmp.Or(o.python, o.cache.Path("frameworks", "bin", "python"))
-		command = exec.Command(python, append([]string{o.cache.Path("programs", p.program)}, args...)...)
+		script := p.program
+		if suiteOf(workload).name == gradientSuite {
+			script = p.gradients
+		}
+		command = exec.Command(python, append([]string{o.cache.Path("programs", script)}, args...)...)
 	}
 	command.Env = append(slices.Concat(os.Environ(), p.environment),
 		"TORCHINDUCTOR_CACHE_DIR="+o.cache.Path("inductor"), "TORCHINDUCTOR_COMPILE_THREADS=1")
@@ -118,6 +128,9 @@ func (o *options) installAll(chosen []peer) error {
 		if err := o.cache.Go("serve-"+p.program, module+"/bench/peers/steps/serve/"+p.program, environment...); err != nil {
 			return err
 		}
+	}
+	if o.profile {
+		return nil
 	}
 	return o.cache.RdccTest(peakProgram, "./runtime/internal/gemm")
 }

@@ -3,7 +3,9 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -37,7 +39,7 @@ func (e *entrant) median() float64 { return serve.Median(e.times) }
 func (o *options) race(workload string, chosen []peer, cores []int) (r race, err error) {
 	r.workload = workload
 	for _, p := range chosen {
-		if !p.odd && slices.Contains(oddWorkloads, workload) {
+		if !suiteOf(workload).admits(p) {
 			continue
 		}
 		for _, settings := range p.alternatives(workload) {
@@ -45,7 +47,7 @@ func (o *options) race(workload string, chosen []peer, cores []int) (r race, err
 			r.entrants = append(r.entrants, e)
 			if e.server, e.err = start(o.command(p, workload, settings), o.limit); e.err == nil {
 				defer e.server.close()
-				e.err = check(e.server.Hello, r.entrants[0].server.Parameters)
+				e.err = check(e.server.Hello, r.entrants[0].server.Hello)
 			}
 			if err := r.entrants[0].err; err != nil {
 				return r, fmt.Errorf("rdcc: %w", err)
@@ -73,13 +75,32 @@ func (o *options) race(workload string, chosen []peer, cores []int) (r race, err
 	return r, err
 }
 
-// check refuses a server that trains some other model, or does not learn.
-func check(h serve.Hello, parameters int) error {
+// check refuses a server that trains some other model than rdcc's, does not learn,
+// or gives other gradients.
+func check(h, own serve.Hello) error {
 	switch {
-	case h.Parameters != parameters:
-		return fmt.Errorf("it has %d parameters, and rdcc has %d", h.Parameters, parameters)
+	case h.Parameters != own.Parameters:
+		return fmt.Errorf("it has %d parameters, and rdcc has %d", h.Parameters, own.Parameters)
+	case own.Results != nil:
+		return checkResults(h.Results, own.Results)
 	case len(h.Losses) == 0 || !(h.Losses[len(h.Losses)-1] < 0.99*h.Losses[0]):
 		return fmt.Errorf("its loss does not fall: %.4g", h.Losses)
+	}
+	return nil
+}
+
+// checkResults allows each element an error of 1e-10 of the largest in its tensor.
+func checkResults(got, want [][]float64) error {
+	if !slices.EqualFunc(got, want, func(a, b []float64) bool { return len(a) == len(b) }) {
+		return errors.New("its results have other sizes than rdcc's")
+	}
+	for k, result := range want {
+		tolerance := 1e-10 * max(slices.Max(result), -slices.Min(result))
+		for i, x := range result {
+			if !(math.Abs(got[k][i]-x) <= tolerance) {
+				return fmt.Errorf("element %d of its result %d is %v, and rdcc's is %v", i, k, got[k][i], x)
+			}
+		}
 	}
 	return nil
 }

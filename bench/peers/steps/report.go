@@ -11,17 +11,22 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/rdcc/rdcc/bench/peers/steps/serve"
 )
 
 func printReport(w io.Writer, races []race) {
-	for _, group := range [][]string{standardWorkloads, oddWorkloads} {
-		some := slices.DeleteFunc(slices.Clone(races), func(r race) bool { return !slices.Contains(group, r.workload) })
+	for _, s := range suites {
+		some := slices.DeleteFunc(slices.Clone(races), func(r race) bool { return !slices.Contains(s.workloads, r.workload) })
 		if len(some) > 0 {
 			printTimes(w, some)
 		}
 	}
-	printCosts(w, races)
+	training := slices.DeleteFunc(slices.Clone(races), func(r race) bool { return suiteOf(r.workload).name == gradientSuite })
+	if len(training) > 0 {
+		printCosts(w, training)
+	}
 	printAlternatives(w, races)
 	printFailures(w, races)
 }
@@ -36,6 +41,7 @@ func printTimes(w io.Writer, races []race) {
 	}
 	printHeader(w, "Milliseconds a step. The ratio is the median over rounds, with its quartiles.",
 		append(titles, "fastest peer / rdcc", "rounds")...)
+	var logRatios []float64
 	for _, r := range races {
 		cells := []string{r.workload}
 		for _, name := range names {
@@ -48,10 +54,14 @@ func printTimes(w io.Writer, races []race) {
 		ratio := "–"
 		if e := r.fastest(names[1:]...); e != nil {
 			ratios := r.ratios(e)
+			logRatios = append(logRatios, math.Log(serve.Median(ratios)))
 			quarter := len(ratios) / 4
 			ratio = fmt.Sprintf("**%.2f** (%.2f to %.2f)", serve.Median(ratios), ratios[quarter], ratios[len(ratios)-1-quarter])
 		}
 		printRow(w, append(cells, ratio, strconv.Itoa(len(r.entrants[0].times)))...)
+	}
+	if len(logRatios) > 1 {
+		fmt.Fprintf(w, "\nThe geometric mean of these %d ratios is **%.2f**.\n", len(logRatios), math.Exp(stat.Mean(logRatios, nil)))
 	}
 }
 

@@ -30,10 +30,11 @@ func TestTheRatioIsPairedAndOfTheFastestPeer(t *testing.T) {
 }
 
 func TestAnotherModelOrOneThatDoesNotLearnIsRefused(t *testing.T) {
-	assert.NoError(t, check(serve.Hello{Parameters: 7, Losses: []float64{2, 1}}, 7))
-	assert.ErrorContains(t, check(serve.Hello{Parameters: 8, Losses: []float64{2, 1}}, 7), "8 parameters")
+	own := serve.Hello{Parameters: 7}
+	assert.NoError(t, check(serve.Hello{Parameters: 7, Losses: []float64{2, 1}}, own))
+	assert.ErrorContains(t, check(serve.Hello{Parameters: 8, Losses: []float64{2, 1}}, own), "8 parameters")
 	for _, losses := range [][]float64{nil, {2, 2}, {2, math.NaN()}} {
-		assert.ErrorContains(t, check(serve.Hello{Parameters: 7, Losses: losses}, 7), "does not fall")
+		assert.ErrorContains(t, check(serve.Hello{Parameters: 7, Losses: losses}, own), "does not fall")
 	}
 }
 
@@ -57,4 +58,22 @@ func TestAServerThatFailsGivesItsReason(t *testing.T) {
 	assert.EqualError(t, err, "no erf")
 	_, err = start(exec.Command("cat"), time.Millisecond)
 	assert.EqualError(t, err, "no answer in 1ms")
+}
+
+func TestOtherGradientsAreRefused(t *testing.T) {
+	results := func(last ...float64) serve.Hello { return serve.Hello{Results: [][]float64{{1}, last}} }
+	own := results(100, 0)
+	assert.NoError(t, check(results(100, 1e-9), own))
+	assert.ErrorContains(t, check(results(100, 1e-7), own), "element 1 of its result 1")
+	assert.ErrorContains(t, check(results(100, math.NaN()), own), "NaN")
+	assert.ErrorContains(t, check(results(100), own), "other sizes")
+}
+
+func TestASuiteHasTheGeometricMeanOfItsRatios(t *testing.T) {
+	withRatio := func(ratio float64) race {
+		return race{entrants: []*entrant{{peer: rdcc, times: []float64{1}}, {peer: peers[0], times: []float64{ratio}}}}
+	}
+	var table strings.Builder
+	printTimes(&table, []race{withRatio(0.5), withRatio(8)})
+	assert.Contains(t, table.String(), "2 ratios is **2.00**")
 }

@@ -11,11 +11,16 @@ LABEL_SETS = 64
 LEARNING_STEPS = 8
 
 
-def serve(version: str, parameters: int, step: Callable[[int], SupportsFloat]) -> None:
+def serve(
+    version: str,
+    parameters: int,
+    step: Callable[[int], SupportsFloat],
+    results: list[list[float]] | None = None,
+) -> None:
     """Answer requests for bursts. A step trains on one set of labels, to the end."""
     losses = [float(step(0)) for _ in range(LEARNING_STEPS)]
     hello = {"version": version, "parameters": parameters, "losses": losses}
-    print(json.dumps(hello), flush=True)
+    print(json.dumps({**hello, "results": results}), flush=True)
     taken = 0
     for request in sys.stdin:
         times: list[float] = []

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import torch
+from architectures_torch import Recurrent, architecture, language_model
 from step_server import LABEL_SETS, serve
 from torch import Tensor, nn
 from torch.nn import functional
@@ -33,54 +34,6 @@ def convolutional(
     return network.extend([nn.Flatten(), nn.Linear(features, classes)])
 
 
-class Recurrent(nn.Module):
-    def __init__(self, cell: nn.RNNBase, classes: int) -> None:
-        super().__init__()
-        self.cell = cell
-        self.classify = nn.Linear(cell.hidden_size, classes)
-
-    def forward(self, x: Tensor) -> Tensor:
-        states, _ = self.cell(x.transpose(0, 1))
-        return self.classify(states[-1])
-
-
-class Residual(nn.Sequential):
-    def forward(self, x: Tensor) -> Tensor:
-        return x + super().forward(x)
-
-
-class CausalAttention(nn.Module):
-    """Maps queries, keys and values, side by side, to the mixed values."""
-
-    def forward(self, x: Tensor) -> Tensor:
-        q, k, v = (part.unflatten(2, (4, -1)).transpose(1, 2) for part in x.chunk(3, 2))
-        heads = functional.scaled_dot_product_attention(q, k, v, is_causal=True)
-        return heads.transpose(1, 2).flatten(2)
-
-
-class Positions(nn.Module):
-    def __init__(self, *shape: int) -> None:
-        super().__init__()
-        self.vectors = nn.Parameter(torch.zeros(shape))
-
-    def forward(self, x: Tensor) -> Tensor:
-        return x + self.vectors
-
-
-def transformer(tokens: int, positions: int, width: int) -> nn.Module:
-    network = nn.Sequential(nn.Embedding(tokens, width), Positions(positions, width))
-    for _ in range(2):
-        for inner, middle, outer in (3, CausalAttention(), 1), (4, nn.GELU(), 4):
-            into, back = (
-                nn.Linear(width, inner * width),
-                nn.Linear(outer * width, width),
-            )
-            network.append(Residual(nn.LayerNorm(width), into, middle, back))
-    return network.extend(
-        [nn.LayerNorm(width), nn.Linear(width, tokens), nn.Flatten(0, 1)]
-    )
-
-
 def workload(name: str) -> tuple[nn.Module, Tensor]:
     match name:
         case "tiny":
@@ -94,7 +47,7 @@ def workload(name: str) -> tuple[nn.Module, Tensor]:
                 64, 1, 28, 28
             )
         case "gpt":
-            return transformer(96, 64, 128), torch.randint(96, (16, 64))
+            return language_model(96, 64, 128), torch.randint(96, (16, 64))
         case "gru":
             return Recurrent(nn.GRU(28, 128), 10), torch.randn(64, 28, 28)
         case "odd-mlp":
@@ -155,7 +108,7 @@ def main() -> None:
     torch.set_flush_denormal(True)  # before any thread starts, so that all inherit it
     torch.set_num_threads(int(threads))
     torch.manual_seed(0)
-    network, x = workload(name)
+    network, x = architecture(name, settings) or workload(name)
     with torch.no_grad():
         rows, classes = network(x).shape
     labels = torch.randint(classes, (LABEL_SETS, rows)).unbind()

@@ -30,6 +30,8 @@ type Hello struct {
 	Losses     []float64 `json:"losses"`     // of the first steps, all on the same labels
 	CompileMS  float64   `json:"compile_ms"` // the time of the first step
 	FLOPs      float64   `json:"flops"`      // of one step, if known
+	// Results are the value and the gradients, if a step computes those and trains nothing.
+	Results [][]float64 `json:"results"`
 }
 
 // Burst is the measurement of some consecutive steps.
@@ -44,6 +46,7 @@ type Trainer struct {
 	Parameters int
 	Step       func(labelSet int) (loss float64, err error)
 	FLOPs      func() (float64, error) // may be nil
+	Results    [][]float64             // as in [Hello]
 }
 
 // Main is the whole of a server's main function.
@@ -99,7 +102,7 @@ func (t Trainer) Serve(requests io.Reader, answers io.Writer) error {
 }
 
 func (t Trainer) hello() (h Hello, err error) {
-	h = Hello{Version: t.Version, Parameters: t.Parameters, Losses: make([]float64, learningSteps)}
+	h = Hello{Version: t.Version, Parameters: t.Parameters, Results: t.Results, Losses: make([]float64, learningSteps)}
 	start := time.Now()
 	for i := range h.Losses {
 		if h.Losses[i], err = t.Step(0); err != nil {

@@ -1,77 +1,69 @@
-// Rdcc serves training steps in rdcc.
+// Rdcc serves training steps and gradients in rdcc. With the setting "profile" it
+// prints where the time of one goes instead.
 package main
 
 import (
-	"math/rand/v2"
-
-	"gorgonia.org/tensor"
+	"fmt"
+	"os"
+	"slices"
+	"time"
 
 	"github.com/rdcc/rdcc/bench"
 	"github.com/rdcc/rdcc/bench/peers/steps/serve"
-	"github.com/rdcc/rdcc/models"
-	"github.com/rdcc/rdcc/models/data"
-	"github.com/rdcc/rdcc/models/zoo"
-	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/runtime"
 )
 
 func main() { serve.Main(build) }
 
-func find(name string) (bench.Workload, error) {
-	block := func(channels int) models.Layer {
-		return models.Sequential(models.Conv(channels, 3, models.Padding(1)), models.BatchNorm(), models.ReLU(), models.MaxPool(2))
-	}
-	switch name {
-	case "odd-mlp":
-		network := models.Sequential(models.Flatten(), models.Dense(203), models.ReLU(), models.Dense(77), models.ReLU(), models.Dense(13))
-		return bench.Workload{Network: network, Input: rdc.F32.Of(301), Classes: 13, Batch: 100}, nil
-	case "odd-cnn":
-		network := models.Sequential(block(13), block(27), models.Flatten(), models.Dense(11))
-		return bench.Workload{Network: network, Input: rdc.F32.Of(3, 30, 30), Classes: 11, Batch: 50}, nil
-	case "odd-lstm":
-		network := models.Sequential(models.LSTM(75), models.Last(), models.Dense(7))
-		return bench.Workload{Network: network, Input: rdc.F32.Of(23, 19), Classes: 7, Batch: 50}, nil
-	}
-	w, err := bench.Find(name)
-	if err != nil || w.Network != nil {
-		return w, err
-	}
-	program, err := zoo.Find(name)
-	if err == nil {
-		w.Network = program.Network(w.Classes)
-	}
-	return w, err
+// A workload is a step to serve, with the means to look inside it.
+type workload struct {
+	serve.Trainer
+	profile func(labelSet int) ([]runtime.Timing, error)
 }
 
-func build(name string, _ []string) (serve.Trainer, error) {
-	w, err := find(name)
+func build(name string, settings []string) (serve.Trainer, error) {
+	prepare := training
+	if _, isGradient := problems[name]; isGradient {
+		prepare = gradient
+	}
+	w, err := prepare(name)
 	if err != nil {
 		return serve.Trainer{}, err
 	}
-	model, err := models.New(w.Network, w.Input, models.Options{})
-	if err != nil {
-		return serve.Trainer{}, err
-	}
-	random, output := rand.New(rand.NewPCG(0, 0)), model.Output().Shape
-	x, err := data.Random(random, w.Batch, w.Input, w.Classes)
-	if err != nil {
-		return serve.Trainer{}, err
-	}
-	var labels [serve.LabelSets]*tensor.Dense
-	for i := range labels {
-		if labels[i], err = data.Random(random, w.Batch, rdc.I32.Of(output[:len(output)-1]...), w.Classes); err != nil {
+	if slices.Contains(settings, "profile") {
+		if err := w.printProfile(name); err != nil {
 			return serve.Trainer{}, err
 		}
+		os.Exit(0)
 	}
-	trainer, err := models.NewTrainer(model, models.CrossEntropy, models.Adam{})
-	return serve.Trainer{
-		Parameters: model.ParameterCount(),
-		Step:       func(i int) (float64, error) { return trainer.Step(x, labels[i]) },
-		FLOPs: func() (total float64, err error) {
-			timings, err := trainer.Profile(x, labels[0])
-			for _, timing := range timings {
-				total += timing.FLOPs
-			}
-			return total, err
-		},
-	}, err
+	w.FLOPs = func() (total float64, err error) {
+		timings, err := w.profile(0)
+		for _, timing := range timings {
+			total += timing.FLOPs
+		}
+		return total, err
+	}
+	return w.Trainer, nil
+}
+
+func (w workload) printProfile(name string) error {
+	const warmUp, least, most, duration = 2, 7, 500, 500 * time.Millisecond
+	var runs [][]runtime.Timing
+	start := time.Now()
+	for len(runs) < least || len(runs) < most && time.Since(start) < duration {
+		timings, err := w.profile(len(runs) % serve.LabelSets)
+		if err != nil {
+			return err
+		}
+		runs = append(runs, timings)
+	}
+	kernels, total := bench.Summarize(runs[warmUp:]), 0.0
+	for _, k := range kernels {
+		total += k.MS
+	}
+	fmt.Printf("%s: %.4f ms in %d steps\n       ms   share  GFLOP/s  calls  kernel\n", name, total, len(runs[0]))
+	for _, k := range kernels {
+		fmt.Printf("%9.4f  %5.1f%%  %7.1f  %5d  %s  %s\n", k.MS, 100*k.Share, k.GFLOPS, k.Calls, k.Kernel, k.Shapes)
+	}
+	return nil
 }
