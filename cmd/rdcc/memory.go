@@ -36,10 +36,14 @@ func withMemoryAdvice(err error, advice string) error {
 // memoryAdvice names the flags that set how much memory a command takes.
 func memoryAdvice(command *cobra.Command) string {
 	var flags []string
-	for _, name := range []string{"batch", "context", "ops"} {
+	for _, name := range []string{"batch", "ops"} {
 		if command.Flags().Lookup(name) != nil {
 			flags = append(flags, "--"+name)
 		}
+	}
+	// Most data has no context.
+	if command.Flags().Changed("context") {
+		flags = append(flags, "--context")
 	}
 	if len(flags) == 0 {
 		return "use a smaller model or smaller inputs, or raise the limit"

@@ -14,8 +14,11 @@ func TestTooLargeARequestGetsOneLine(t *testing.T) {
 		t.Skip("an emulator does not pass on resource limits")
 	}
 	writeResumeFiles(t)
+	require.NoError(t, os.WriteFile("huge.rdc", []byte("input = f32[8]\nmodel = dense(20000000) ; relu"), 0o600))
 	require.NoError(t, os.WriteFile("long.txt", []byte(strings.Repeat("so foul and fair a day ", 9000)), 0o600))
 	for line, advice := range map[string]string{
+		"show huge.rdc -o a.svg":                                    "layers smaller",
+		"check huge.rdc":                                            "layers smaller",
 		"train gpt --data long.txt --context 1024":                  "lower --batch or --context",
 		"compile mlp --emit program --entry step --batch 100000000": "lower --batch",
 	} {

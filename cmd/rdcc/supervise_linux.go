@@ -41,6 +41,7 @@ func supervise() (code int, done bool) {
 	if ranks > 1 || !isLimited(syscall.RLIMIT_DATA) && !isLimited(syscall.RLIMIT_AS) {
 		return 0, false
 	}
+	limitMallocArenas()
 	state, crash, err := runChild()
 	if err != nil {
 		return 0, false // The command can still run here.
@@ -59,6 +60,17 @@ func supervise() (code int, done bool) {
 func isLimited(resource int) bool {
 	var limit syscall.Rlimit
 	return syscall.Getrlimit(resource, &limit) == nil && limit.Cur < math.MaxInt64
+}
+
+// limitMallocArenas starts the process afresh with one arena for the C library. In a
+// build with cgo, glibc would reserve 64 MiB for each thread, until there was no
+// address space left for the next one's stack. It reads the setting only at start-up.
+func limitMallocArenas() {
+	const variable = "MALLOC_ARENA_MAX"
+	self, err := os.Executable()
+	if _, isSet := os.LookupEnv(variable); err == nil && !isSet && isLimited(syscall.RLIMIT_AS) {
+		_ = syscall.Exec(self, os.Args, append(os.Environ(), variable+"=1")) // It returns only on failure.
+	}
 }
 
 // runChild returns how the child ended, and what its runtime printed.
@@ -99,6 +111,7 @@ func runChild() (state *os.ProcessState, crash []byte, err error) {
 func reportOutOfMemory() {
 	// The refusal of an impossible request names the tightest limit.
 	limit, _ := errors.AsType[*memlimit.Error](memlimit.Check("", math.MaxInt64))
-	command, _, _ := rootCommand(&job{}, nil, io.Discard, io.Discard).Find(os.Args[1:])
-	fmt.Fprintf(os.Stderr, "rdcc: not enough memory: more is needed than the %d MiB that %s allows; %s\n", limit.Allowed>>20, limit.Limit, memoryAdvice(command))
+	command, flags, _ := rootCommand(&job{}, nil, io.Discard, io.Discard).Find(os.Args[1:])
+	_ = command.ParseFlags(flags) // The child has accepted them.
+	fmt.Fprintf(os.Stderr, "rdcc: not enough memory: more is needed than the %.0f MiB that %s allows; %s\n", float64(limit.Allowed)/(1<<20), limit.Limit, memoryAdvice(command))
 }

@@ -88,11 +88,8 @@ func (e *Evaluator) Measure(ctx context.Context) (*report.Metrics, error) {
 	rows := e.set.Rows()
 	chunkRows := max(1, chunkValues/max(1, e.task.Model.Input().Size()))
 	err := batch.Chunks(e.set, rows, chunkRows, func(chunk data.Set) error {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
 		chunk = e.task.WithTargets(chunk)
-		chunkMeans, err := e.losses.Evaluate(chunk.X, chunk.Y)
+		chunkMeans, err := e.losses.EvaluateContext(ctx, chunk.X, chunk.Y)
 		share := float64(chunk.Rows()) / float64(rows)
 		for i, mean := range chunkMeans {
 			means[i] += mean * share
