@@ -86,7 +86,7 @@ func (f frame) index(e *syntax.Expr) value {
 	case element:
 		t := f.toDType(subject).Of(f.toAxes(argument{f.list(subscripts), e.At, "a size"})...)
 		if err := t.Check(); err != nil {
-			f.failf(e.At, "%v", err)
+			f.failf(e.At, "%w", err)
 		}
 		return t
 	}

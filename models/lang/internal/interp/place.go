@@ -64,7 +64,7 @@ func (p place) failf(at syntax.Pos, format string, args ...any) {
 // check reports the builder's error, if the last operation left one.
 func (p place) check(at syntax.Pos) {
 	if err := p.builder.Err(); err != nil {
-		p.failf(at, "%v", err)
+		p.failf(at, "%w", err)
 	}
 }
 

@@ -3,6 +3,7 @@ package syntax
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"strings"
 	"unicode"
@@ -55,6 +56,8 @@ type Error struct {
 	Message      string
 	Excerpt      string   // the source line, and a caret beneath the column
 	Calls        []string // the blocks that led there, innermost first
+
+	cause error
 }
 
 // Error returns a first line that stands alone, and then the excerpt and the calls.
@@ -63,15 +66,20 @@ func (e *Error) Error() string {
 	return strings.Join(append([]string{headline, e.Excerpt}, e.Calls...), "\n")
 }
 
-// Errorf makes an error at a position.
+// Unwrap returns the error of the layer or operation that failed, if there is one.
+func (e *Error) Unwrap() error { return e.cause }
+
+// Errorf makes an error at a position. It wraps an error that is formatted with %w.
 func (s *Source) Errorf(at Pos, format string, args ...any) *Error {
 	before, after := s.Text[:at], s.Text[at:]
 	line := 1 + strings.Count(before, "\n")
 	before = before[strings.LastIndexByte(before, '\n')+1:]
 	after, _, _ = strings.Cut(after, "\n")
+	message := fmt.Errorf(format, args...)
 	return &Error{
 		File: s.File, Line: line, Column: 1 + utf8.RuneCountInString(before),
-		Message: printable(fmt.Sprintf(format, args...)), Excerpt: excerpt([]rune(before), []rune(after)),
+		Message: printable(message.Error()), Excerpt: excerpt([]rune(before), []rune(after)),
+		cause: errors.Unwrap(message),
 	}
 }
 
