@@ -137,8 +137,10 @@ func (w *predictionWriter) predict(set data.Set, start, end int) ([]train.Predic
 }
 
 func (p *prediction) appendRow(line []byte, answer train.Prediction, file string) []byte {
-	line = append(line, report.Cell(answer.Text)...)
-	if answer.Probabilities != nil {
+	if answer.Probabilities == nil {
+		line = append(line, answer.Text...) // A number needs no quoting.
+	} else {
+		line = append(line, report.Cell(answer.Text)...)
 		line = strconv.AppendFloat(append(line, ','), answer.Probability, 'f', 4, 64)
 	}
 	if file != "" {

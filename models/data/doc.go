@@ -2,13 +2,16 @@
 //
 // [Load] reads a table, arrays, a folder of images or a text, sets test rows
 // aside and fits an [Encoding] to the rest. Store the encoding with the model:
-// [Encoding.Read] prepares new files in exactly the same way.
+// [Encoding.Read] prepares new files in exactly the same way, and
+// [Encoding.StreamInputs] does so in batches.
 //
 // In a table, the target decides between classification and regression. Numbers,
 // booleans and dates are standardised, categories get an input each, gaps are
 // filled, and identifiers, free text and constants are set aside. [Dataset.Notes]
 // says what was decided, and [Options] can overrule it. A bad cell is an error
-// that names its row and column. docs/data.md has the rules and limits.
+// that names its row and column. Errors and notes name the field that would
+// settle a doubt, such as Options.Ignore or Format.Header. docs/data.md has the
+// rules and limits.
 //
 // Arrays and images keep their shape. Bytes are scaled to 0–1, and other numbers
 // are taken as they are.
@@ -26,6 +29,10 @@
 // A table's inputs are then all its columns but the target, if one is named, or
 // else all but a last one that has no numbers or is named label, class, target
 // or digit.
+//
+// The work is done in internal packages, in this order: source reads a path into
+// a table, infer fits inputs to it, and feature encodes rows by them. The last two
+// read each cell's text through notation.
 //
 // The built-in data is 1,797 handwritten digits of 8×8 pixels, by E. Alpaydin
 // and C. Kaynak: Optical Recognition of Handwritten Digits, UCI Machine

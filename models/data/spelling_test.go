@@ -45,6 +45,7 @@ func TestOtherSpellingsGiveTheCleanFilesInputs(t *testing.T) {
 	plainSigned := signed("%d%03d.5", "-%d%03d.5")
 	for name, c := range map[string]struct{ clean, other func(int) string }{
 		"brackets":       {plainSigned, signed(`"%d,%03d.50"`, `"(%d,%03d.50)"`)},
+		"few brackets":   {cycle("-1", "2", "-3"), cycle("(1)", "2", "(3)")},
 		"German":         {plainSigned, signed(`"%d.%03d,5 €"`, `"%d.%03d,5- €"`)},
 		"whole euros":    {except(0, "0.5", printed("1%03d", 7)), except(0, `"0,5 €"`, printed("1.%03d €", 7))},
 		"multiples":      {except(3, "2500000", printed("%d500", 1)), except(3, "2.5M", printed("%d.5K", 1))},
@@ -241,4 +242,25 @@ func TestFormatsThatNoFileHasAreRefused(t *testing.T) {
 	} {
 		assert.ErrorContains(t, format.Validate(), field)
 	}
+}
+
+func TestADatasetCanBeReadAsAnEarlierVersionDid(t *testing.T) {
+	plain, err := Load(withColumn(t, "c", monthly(time.DateOnly)), Options{Holdout: 0.2})
+	require.NoError(t, err)
+	legacy := plain.Encoding.asLegacy()
+	same, err := plain.ReadAs(legacy)
+	require.NoError(t, err)
+	assert.Same(t, legacy, same.Encoding)
+	assert.Same(t, plain.Train.X, same.Train.X)
+
+	// The first release took these for days of January.
+	path := withColumn(t, "c", monthly("02/01/2006"))
+	want, err := Load(path, Options{Holdout: 0.2, Format: Format{DateOrder: "mdy"}})
+	require.NoError(t, err)
+	today, err := Load(path, Options{Holdout: 0.2})
+	require.NoError(t, err)
+	require.NotEqual(t, want.Fingerprint(), today.Fingerprint())
+	got, err := today.ReadAs(want.Encoding.asLegacy())
+	require.NoError(t, err)
+	assert.Equal(t, want.Fingerprint(), got.Fingerprint())
 }

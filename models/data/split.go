@@ -32,7 +32,8 @@ func (s Set) Split(count int, seed uint64) (rest, held Set, err error) {
 		rows[i] = i
 	}
 	s.moveSampleLast(rows, count, seed)
-	if rest, err = s.subset(rows[:total-count]); err != nil {
+	rest, err = s.subset(rows[:total-count])
+	if err != nil {
 		return rest, held, err
 	}
 	held, err = s.subset(rows[total-count:])
@@ -71,7 +72,8 @@ func (s Set) subset(rows []int) (part Set, err error) {
 	for i, row := range rows {
 		lazy.rows[i] = s.lazy.rows[row]
 	}
-	if part.lazy = &lazy; s.Y != nil {
+	part.lazy = &lazy
+	if s.Y != nil {
 		part.Y, err = gather(s.Y, rows, nil)
 	}
 	return part, err

@@ -60,7 +60,8 @@ func loadText(path string, o Options) (*Dataset, error) {
 	}
 	var testText []byte
 	if o.Test != "" {
-		if testText, err = readText(o.Test); err != nil {
+		testText, err = readText(o.Test)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -71,9 +72,11 @@ func loadText(path string, o Options) (*Dataset, error) {
 	if len(d.Encoding.Classes) < 2 {
 		return nil, fmt.Errorf("%s: every character is the same, so there is nothing to learn", path)
 	}
-	if o.Test == "" {
-		d.Train, d.Test, err = d.Encoding.splitText(path, text, o.Holdout)
-	} else if d.Train, _, err = d.Encoding.splitText(path, text, 0); err == nil {
+	if o.Test != "" {
+		o.Holdout = 0
+	}
+	d.Train, d.Test, err = d.Encoding.splitText(path, text, o.Holdout)
+	if err == nil && o.Test != "" {
 		d.Test, _, err = d.Encoding.splitText(o.Test, testText, 0)
 	}
 	if err != nil {

@@ -108,7 +108,8 @@ func (s *shipment) scaleBatch(f *function, batch int, reconstructs bool) error {
 	b, ports := rdc.NewBuilder(), f.Inputs()
 	x := s.scaling.inputs(b, batch)
 	y := x
-	if f.arguments, f.results = []string{"x"}, []string{"loss"}; !reconstructs {
+	f.arguments, f.results = []string{"x"}, []string{"loss"}
+	if !reconstructs {
 		y, f.arguments = s.scaling.targets(b, ports[1].Type), []string{"x", "y"}
 	}
 	var names []string

@@ -20,11 +20,13 @@ func ONNX(run *train.Run, o Options) ([]byte, error) {
 		return nil, err
 	}
 	export := onnx.ExportOptions{Values: map[string]rdc.Array{}, Replaceable: s.Entry != Predict}
-	if export.Metadata, err = s.properties(); err != nil {
+	export.Metadata, err = s.properties()
+	if err != nil {
 		return nil, err
 	}
 	for _, v := range f.variables {
-		if export.Values[v.Name], err = rdc.ArrayOf(v.Value); err != nil {
+		export.Values[v.Name], err = rdc.ArrayOf(v.Value)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -44,7 +46,8 @@ func ONNX(run *train.Run, o Options) ([]byte, error) {
 func (s *shipment) properties() (map[string]string, error) {
 	properties, values := map[string]string{"rdcc.entry": string(s.Entry)}, map[string]any{}
 	if e := s.run.Encoding; e != nil {
-		if values["rdcc.encoding"] = e; e.Classes != nil {
+		values["rdcc.encoding"] = e
+		if e.Classes != nil {
 			values["rdcc.classes"] = e.Classes
 		}
 	}

@@ -77,7 +77,8 @@ type shipment struct {
 }
 
 func newShipment(run *train.Run, o Options) (*shipment, error) {
-	switch o.Entry = cmp.Or(o.Entry, Predict); {
+	o.Entry = cmp.Or(o.Entry, Predict)
+	switch {
 	case run == nil || run.Model == nil:
 		return nil, errors.New("there is no model to write")
 	case o.Entry != Predict && o.Entry != Grad && o.Entry != Step:
@@ -85,7 +86,8 @@ func newShipment(run *train.Run, o Options) (*shipment, error) {
 	case o.Batch < 0:
 		return nil, fmt.Errorf("the batch size is %d, and cannot be negative", o.Batch)
 	}
-	if o.Batch = cmp.Or(o.Batch, train.DefaultBatch); o.Optimizer == nil {
+	o.Batch = cmp.Or(o.Batch, train.DefaultBatch)
+	if o.Optimizer == nil {
 		o.Optimizer = models.Adam{}
 	}
 	s := &shipment{Options: o, run: run, scaling: scaling{input: run.Model.Input()}}

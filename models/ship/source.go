@@ -96,7 +96,8 @@ func (s *shipment) files(programs func(emit.Module) (fileSet, error), feeders fu
 func (s *shipment) add(m *emit.Module, entry Entry, batches ...int) (f *function, err error) {
 	emitted := emit.Function{Name: strings.ToUpper(string(entry[:1])) + string(entry[1:]), Rowwise: entry == Predict}
 	for _, batch := range batches {
-		if f, err = s.function(entry, batch); err != nil {
+		f, err = s.function(entry, batch)
+		if err != nil {
 			return nil, err
 		}
 		program, err := f.compile()

@@ -154,7 +154,7 @@ func (in *input) readRows(t *grid.Table, s *shape) error {
 	)
 	defer func() {
 		for _, j := range queue {
-			<-j.done // An earlier row has failed, and that error comes first.
+			_ = <-j.done //nolint:staticcheck // An earlier row has failed, and that error comes first.
 		}
 	}()
 	start := func(j *job) {

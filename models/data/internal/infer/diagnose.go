@@ -1,7 +1,6 @@
 package infer
 
 import (
-	"math"
 	"regexp"
 	"slices"
 
@@ -52,8 +51,7 @@ func diagnose(s *table.Survey) (r role, detail string) {
 		}
 		return asDoubtfulNumbers, example
 	}
-	style := notation.GuessStyle(slices.Values(texts))
-	numbers, noNumber := split(func(text string) bool { return !math.IsNaN(style.Number(text, s.Mark)) })
+	numbers, noNumber := split(readsAs(notation.GuessStyle(slices.Values(texts)), s.Mark))
 	if noNumber != "" && (2*numbers > len(texts) || s.Numbers > s.Texts()) {
 		return asPartlyNumbers, "such as " + phrase.Quote(noNumber)
 	}

@@ -35,25 +35,32 @@ func readNumbers(s *table.Survey, must bool) numbering {
 	}
 	// The sample spares a long column of other text from being parsed.
 	sample := sampleTexts(s)
-	style := notation.GuessStyle(slices.Values(sample))
-	isNumber := func(text string) bool { return !math.IsNaN(style.Number(text, s.Mark)) } // in the latest style
+	isNumber := readsAs(notation.GuessStyle(slices.Values(sample)), s.Mark)
 	if !must && !slices.ContainsFunc(sample, isNumber) && !slices.ContainsFunc(sample, notation.IsInfinite) {
 		return unchanged
 	}
-	style = notation.GuessStyle(s.EachText)
+	style := notation.GuessStyle(s.EachText)
 	if !must && s.Numbers > s.Texts() && style.Form != notation.Multiples {
 		style = notation.Style{} // Among plain numbers, 1O has no unit and 3d is no duration.
 	}
 	read := numbering{Survey: s.AsNumbers(style).Survey(s.Rows), style: style}
+	isNumber = readsAs(style, s.Mark)
 	read.example = s.Example(func(w table.Word) bool { return w.IsText() && isNumber(w.Text) })
 
 	onlyInfinities := read.Numbers == s.Numbers && s.Numbers > 0 && read.Texts() == 0
 	mostlyNumbers := read.Texts()*strayText < 2*read.Numbers
 	varied := textRole(s) != asCategory || len(sample) > fewValues
-	if must || hasBadCells(s) || onlyInfinities || mostlyNumbers && varied {
+	// Accounts may have few values too. They show in fractions, or in brackets beside plain numbers.
+	isAccounting := style == notation.Style{} && (read.Fractions || s.Numbers > 0 && strings.HasSuffix(read.example, ")"))
+	if must || hasBadCells(s) || onlyInfinities || mostlyNumbers && (varied || isAccounting) {
 		return read
 	}
 	return unchanged
+}
+
+// readsAs returns a test of whether text is a number in a style.
+func readsAs(style notation.Style, mark byte) func(string) bool {
+	return func(text string) bool { return !math.IsNaN(style.Number(text, mark)) }
 }
 
 // describe returns what to say of how the column's text was read.

@@ -35,11 +35,13 @@ type container struct {
 func (f *flattener) add(text []byte, row int) error {
 	f.row, f.path, f.open = f.row[:0], f.path[:0], append(f.open[:0], container{index: -1})
 	for text = text[1:]; len(f.open) > 0; {
-		if text = skipPunctuation(text); text[0] == '}' || text[0] == ']' {
+		text = skipPunctuation(text)
+		if text[0] == '}' || text[0] == ']' {
 			text, f.open = text[1:], f.open[:len(f.open)-1]
 			continue
 		}
-		if text = f.enter(text); len(f.path) > maxName {
+		text = f.enter(text)
+		if len(f.path) > maxName {
 			return fmt.Errorf("the name %s is longer than the limit of %d bytes", phrase.Quote(string(f.path)), maxName)
 		}
 		length := 1
@@ -65,7 +67,8 @@ func (f *flattener) add(text []byte, row int) error {
 // enter sets the path of the next value, and returns the text from that value on.
 func (f *flattener) enter(text []byte) []byte {
 	parent := &f.open[len(f.open)-1]
-	if f.path = f.path[:parent.path]; parent.index >= 0 {
+	f.path = f.path[:parent.path]
+	if parent.index >= 0 {
 		f.path = append(strconv.AppendInt(append(f.path, '['), int64(parent.index), 10), ']')
 		parent.index++
 		return text

@@ -142,9 +142,7 @@ func (s *scanner) compactClock() (c clock, found bool) {
 }
 
 func (d *Date) takeNumber(s *scanner) bool {
-	ahead := *s
-	digits := ahead.digits()
-	*s = ahead
+	digits := s.digits()
 	switch len(digits) {
 	case 1, 2:
 		return d.add(short, whole(digits), len(digits))

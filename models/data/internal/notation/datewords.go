@@ -19,7 +19,7 @@ var (
 		"september septembre septiembre settembre setembro",
 		"october oktober octobre octubre ottobre outubro",
 		"november novembre noviembre novembro",
-		"december dezember décembre decembre diciembre dicembre dezembro",
+		"december dezember décembre diciembre dicembre dezembro",
 	}
 	weekdayNames = `monday tuesday wednesday thursday friday saturday sunday
 		montag dienstag mittwoch donnerstag freitag samstag sonntag mo di mi do fr sa so

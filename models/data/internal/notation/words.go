@@ -8,33 +8,58 @@ import (
 	"github.com/rdcc/rdcc/models/internal/gaps"
 )
 
-// isAmong reports whether text is one of some short spellings, in any letter case.
-func isAmong(spellings []string, text string) bool {
-	const longest = 16
-	return len(text) <= longest && slices.Contains(spellings, strings.ToLower(text))
+// A wordSet is some short words in lower case.
+type wordSet struct {
+	words []string
+	// Every cell of text is looked up, so most are turned away by their length and first byte.
+	lengths [256]uint32 // a bit for each length, by first byte
 }
 
+func newWordSet(words []string) *wordSet {
+	s := &wordSet{words: words}
+	for _, word := range words {
+		if word != "" {
+			s.lengths[word[0]] |= 1 << len(word)
+			s.lengths[strings.ToUpper(word)[0]] |= 1 << len(word)
+		}
+	}
+	return s
+}
+
+// has ignores letter case.
+func (s *wordSet) has(text string) bool {
+	if text != "" && s.lengths[text[0]]>>len(text)&1 == 0 {
+		return false
+	}
+	return slices.Contains(s.words, strings.ToLower(text))
+}
+
+var (
+	missing    = newWordSet(gaps.Spellings)
+	errorWords = newWordSet(gaps.Errors)
+	infinities = newWordSet(gaps.Infinities)
+	truths     = newWordSet(gaps.Truths)
+	falsehoods = newWordSet(gaps.Falsehoods)
+)
+
 // IsMissing reports whether text is one of the usual ways to leave a value out.
-func IsMissing(text string) bool { return isAmong(gaps.Spellings, text) }
+func IsMissing(text string) bool { return missing.has(text) }
 
 // IsError reports whether text is what a spreadsheet shows when a formula fails,
 // or the row of # that it shows in a narrow column.
 func IsError(text string) bool {
-	if !strings.HasPrefix(text, "#") && !strings.HasPrefix(text, "Err:") {
-		return false
-	}
-	return isAmong(gaps.Errors, text) || len(text) > 2 && strings.Trim(text, "#") == ""
+	return errorWords.has(text) || strings.HasPrefix(text, "###") && strings.Trim(text, "#") == ""
 }
 
 // IsInfinite reports whether text spells an infinity.
-func IsInfinite(text string) bool { return isAmong(gaps.Infinities, text) }
+func IsInfinite(text string) bool { return infinities.has(text) }
 
 // Truth returns 1 or 0 for true and false, yes and no, and their first letters.
 func Truth(text string) float64 {
 	switch {
-	case isAmong(gaps.Truths, text):
+	case truths.has(text):
 		return 1
-	case isAmong(gaps.Falsehoods, text):
+	case falsehoods.has(text):
 		return 0
 	}
 	return math.NaN()

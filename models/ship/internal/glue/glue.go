@@ -57,7 +57,8 @@ func quote(text string) string {
 func Go(m Model) (map[string][]byte, error) {
 	files, err := m.render("", []string{"data.go"}, "main.go")
 	for name, text := range files {
-		if files[name], err = format.Source(text); err != nil {
+		files[name], err = format.Source(text)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 	}
