@@ -19,6 +19,7 @@ import "embed"
 //go:embed internal/loop
 //go:embed internal/pool
 //go:embed internal/standalone
+//go:embed internal/toomcook
 //go:embed internal/vector
 //go:embed internal/window
 //go:embed internal/x86

@@ -14,12 +14,18 @@ import (
 )
 
 func init() {
-	generators = append(generators, func() []*file {
-		return slices.Concat(
-			vectorFiles(vectorSet{"avx2", "amd64", x86.AVX2, writeX86Kernel}),
-			vectorFiles(vectorSet{"avx512", "amd64", x86.AVX512, writeX86Kernel}),
-			vectorFiles(vectorSet{"neon", "arm64", neonTarget, writeNEONKernel}))
+	generators = append(generators, func() (files []*file) {
+		for _, set := range vectorSets {
+			files = append(files, vectorFiles(set)...)
+		}
+		return files
 	})
+}
+
+var vectorSets = []vectorSet{
+	{"avx2", "amd64", x86.AVX2, writeX86Kernel},
+	{"avx512", "amd64", x86.AVX512, writeX86Kernel},
+	{"neon", "arm64", neonTarget, writeNEONKernel},
 }
 
 // vectorSet is an instruction set in which to write a kernel for each formula.
@@ -44,6 +50,17 @@ var kernelArguments = []string{"dst", "a", "b", "c"}
 // dataSymbol names a file's constants.
 const dataSymbol = "constants<>"
 
+// writeKernel writes a whole function.
+func (set vectorSet) writeKernel(f *file, name string, k vectorKernel, data *vector.Data) {
+	if k.Slots == 0 {
+		f.text(name, 56)
+	} else {
+		// The first vector of the frame is spare, since arm64 keeps the return address there.
+		f.line("\nTEXT ·%s(SB), $%d-56", name, (k.Slots+1)*set.target.Bytes)
+	}
+	set.write(f, k, data)
+}
+
 // vectorFiles returns a set's assembly, and the Go that declares and registers it.
 func vectorFiles(set vectorSet) []*file {
 	stem := fmt.Sprintf("kernel/%s_%s", set.name, set.arch)
@@ -61,13 +78,7 @@ func vectorFiles(set vectorSet) []*file {
 			fmt.Fprintf(&declarations, "func %s(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)\n", name)
 
 			k := vectorKernel{single(f, steps).Record(set.target, unrolling(f)).Allocate(), set.target, steps}
-			if k.Slots == 0 {
-				asm.text(name, 56)
-			} else {
-				// The first vector of the frame is spare, since arm64 keeps the return address there.
-				asm.line("\nTEXT ·%s(SB), $%d-56", name, (k.Slots+1)*set.target.Bytes)
-			}
-			set.write(asm, k, &data)
+			set.writeKernel(asm, name, k, &data)
 		}
 	}
 	source.line("}")

@@ -146,6 +146,11 @@ func (w *neonWriter) transfer(in vector.Instruction) {
 func (w *neonWriter) access(in vector.Instruction, register int, ofLane, ofVector string) {
 	elements, column, bytes := neon{w.file, in.Size}, fmt.Sprint("R", 4+in.N), w.lanes()*in.Size
 	lane := func(i int) { w.op(ofLane, register, fmt.Sprintf("%s[%d]", elements.letter(), i), in.Size, neonLane) }
+	if in.Displaced {
+		w.op("MOVD %d(R%d), R12", 8*in.Entry.Index, in.Entry.Table)
+		w.op("ADD %s, R12", column)
+		column = "R12"
+	}
 	if in.Tail && in.Op == vector.Load {
 		w.clear(register)
 	}

@@ -52,3 +52,6 @@ func Choose(name string) (Set, error) {
 	}
 	return "", fmt.Errorf("%s%q is not available: this CPU runs %s", origin, name, strings.Join(names, ", "))
 }
+
+// VectorBytes is the size of the set's vectors, or 0 if it has none.
+func (s Set) VectorBytes() int { return map[Set]int{AVX2: 32, AVX512: 64, NEON: 16}[s] }

@@ -110,17 +110,22 @@ func (op Op) isPure() bool { return Constant <= op && op < declare }
 // Instruction is one step of a program. Result and Args are the positions of
 // instructions until the program is allocated, and registers afterwards.
 type Instruction struct {
-	Op     Op
-	IsMask bool // it makes, moves or spills a mask
-	Tail   bool // a Load or Store of part of a vector
-	Arity  uint8
-	Result int
-	Args   [3]int
-	N      int
-	Size   int    // bytes in an element in memory
-	Ahead  int    // vectors past the current column
-	Data   string // little-endian elements
+	Op        Op
+	IsMask    bool // it makes, moves or spills a mask
+	Tail      bool // a Load or Store of part of a vector
+	Displaced bool
+	Arity     uint8
+	Result    int
+	Args      [3]int
+	N         int
+	Size      int    // bytes in an element in memory
+	Ahead     int    // vectors past the current column
+	Entry     Entry  // if Displaced, it is added to the address of a Load or Store
+	Data      string // little-endian elements
 }
+
+// Entry is one of the 64-bit offsets, in bytes, with which an operand's current row starts.
+type Entry struct{ Table, Index int }
 
 // Target describes an instruction set.
 type Target struct {

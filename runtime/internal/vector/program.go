@@ -114,6 +114,16 @@ func (p *Program) Load(operand int, t Type) Value {
 // Store writes an operand at the current column.
 func (p *Program) Store(operand int, t Type, x Value) { p.access(Store, operand, t, x.narrow(t)) }
 
+// LoadAt reads an operand at some distance from the current column. It is not for a tail.
+func (p *Program) LoadAt(operand int, t Type, distance Entry) Value {
+	return p.record(Instruction{Op: Load, N: operand, Size: t.Size(), Displaced: true, Entry: distance}, Int).widen(t)
+}
+
+// StoreAt writes an operand at some distance from the current column. It is not for a tail.
+func (p *Program) StoreAt(operand int, t Type, distance Entry, x Value) {
+	p.record(Instruction{Op: Store, N: operand, Size: t.Size(), Displaced: true, Entry: distance}, Int, x.narrow(t))
+}
+
 // Broadcast repeats the first element in an operand's current row.
 func (p *Program) Broadcast(operand int, t Type) Value {
 	return p.access(Broadcast, operand, t).widen(t)

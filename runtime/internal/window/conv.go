@@ -174,6 +174,7 @@ type worker struct {
 	scratch  unsafe.Pointer
 	holds    slabContents
 	lanewise lanewise
+	tile     tileArguments
 	gemm.Workspace
 }
 

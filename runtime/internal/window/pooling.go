@@ -38,6 +38,9 @@ type pooling struct {
 	start     call // gives the windows their first value
 	startMark call
 	meetings  []meeting // along the inner axis
+	// largest does all of Max at once, for windows of up to largestTaps elements.
+	largest     tileKernel
+	largestTaps int
 }
 
 // A meeting is an element of the window, with the windows in which it is not padding.
@@ -45,7 +48,7 @@ type meeting struct{ element, first, end int }
 
 // Pooling plans a pooling.
 //
-//rdcc:uses add max mark_larger take_marked keep_marked add_marked i32
+//rdcc:uses add max mark_larger pooling take_marked keep_marked add_marked i32
 func Pooling(problem Pool, target Target) Plan {
 	p := &pooling{Pool: problem, fills: true}
 	t := floatType(p.Float64)
@@ -70,6 +73,7 @@ func Pooling(problem Pool, target Target) Plan {
 	case p.Mode == Pick:
 		p.main = find("take_marked", t, windows, pixels, marks)
 	case p.Mode == Max:
+		p.findLargest(target.Set, t)
 		p.mark, p.main = find("mark_larger", t, marks, pixels, windows), find("max", t, windows, pixels, windows)
 	default:
 		p.main = find("add", t, windows, pixels, windows)
@@ -84,6 +88,7 @@ func (*pooling) ScratchBytes() int { return 0 }
 type poolWorker struct {
 	start    uint64
 	position int32
+	tile     tileArguments
 	_        [128]byte
 }
 
@@ -149,6 +154,9 @@ func (p *pooling) line(s *State, w *poolWorker, example, line int) {
 	windows, marks := unsafe.Add(s.Operands[1], firstWindow*n*p.size), unsafe.Add(s.Operands[2], firstWindow*n*4)
 	firstA, endA := outer.elements(i)
 	firstB, endB := middle.elements(j)
+	if p.largest.takes(n) && p.largestOfLine(s, w, example, line, windows, marks) {
+		return
+	}
 	if !p.Transposed {
 		p.start.run(windows, unsafe.Pointer(&w.start), nil, nil, &p.start.layout, inner.Windows, n)
 	}

@@ -1,9 +1,12 @@
 package window
 
 import (
+	"slices"
+	"strconv"
 	"unsafe"
 
 	"github.com/rdcc/rdcc/runtime/internal/gemm"
+	"github.com/rdcc/rdcc/runtime/internal/toomcook"
 )
 
 // A transform multiplies each tile of an image by a small matrix on either side, in
@@ -17,6 +20,44 @@ type transform struct {
 	down, across matrix // each has a row for each point, and a column for each pixel of a tile
 	// Tile j starts at pixel j·step + first, along the two axes.
 	step, first [2]int
+	// Common transforms have kernels that do both passes at once.
+	forward, transposed tileKernel
+}
+
+// matrix is a small constant, as the left operand of a product.
+type matrix struct {
+	at               unsafe.Pointer
+	rows, cols       int
+	rowStep, colStep int
+}
+
+func newMatrix(rows toomcook.Matrix, element int) matrix {
+	wide := slices.Concat(rows...)
+	m := matrix{at: unsafe.Pointer(&wide[0]), rows: len(rows), cols: len(rows[0]), rowStep: len(rows[0]) * element, colStep: element}
+	if element == 4 {
+		narrow := make([]float32, len(wide))
+		for i, x := range wide {
+			narrow[i] = float32(x)
+		}
+		m.at = unsafe.Pointer(&narrow[0])
+	}
+	return m
+}
+
+func (m matrix) transposed() matrix { return matrix{m.at, m.cols, m.rows, m.colStep, m.rowStep} }
+
+// newTransform takes the name that its tile kernels would have.
+//
+//rdcc:uses winograd
+func newTransform(p *problem, name string, down, across toomcook.Matrix) transform {
+	t := transform{kernels: p.kernels, element: p.element, down: newMatrix(down, p.element), across: newMatrix(across, p.element)}
+	if p.size() == (point{1, 1, 3, 3}) {
+		name += strconv.Itoa(len(down))
+		t.forward = tileKernel{tileKernels[tileKey{p.Set, p.element, name}], p.kernels.Lanes(), p.element, p.element}
+		t.transposed = t.forward
+		t.transposed.run = tileKernels[tileKey{p.Set, p.element, name + "_transposed"}]
+	}
+	return t
 }
 
 // pixels are some channels of a batch of images, which is zero beyond its edges.
@@ -84,6 +125,10 @@ func (t *transform) alongLine(p *gemm.Product, pixels, channels, bStep, cStep in
 
 // apply transforms a box of tiles.
 func (t *transform) apply(w *worker, to spectrum, image pixels, origin, extent point, buffer unsafe.Pointer) {
+	if t.forward.takes(image.channels) {
+		t.applyByTiles(w, to, image, origin, extent, buffer)
+		return
+	}
 	pixelBytes := image.channels * t.element
 	lineBytes := t.width(extent[inner]) * pixelBytes
 	rowBytes := planeBytes(lineBytes)
@@ -119,6 +164,9 @@ func (t *transform) apply(w *worker, to spectrum, image pixels, origin, extent p
 // applyTransposed makes a box of tiles, which must not overlap or start in the
 // padding, from their spectrum. It reports whether all that it made is finite.
 func (t *transform) applyTransposed(w *worker, image pixels, from spectrum, origin, extent point, buffer unsafe.Pointer) bool {
+	if t.transposed.takes(image.channels) {
+		return t.applyTransposedByTiles(w, image, from, origin, extent, buffer)
+	}
 	pixelBytes := image.channels * t.element
 	rowBytes := planeBytes(t.width(extent[inner]) * pixelBytes)
 	down, across := t.down.transposed(), t.across.transposed()
@@ -161,8 +209,13 @@ func (t *transform) isFinite(w *worker, line tileLine, image pixels, sums unsafe
 		product.Accumulate = row > 0
 		t.kernels.Multiply(&w.Workspace, &product)
 	}
+	return isZero(bytesAt(sums, 0, image.channels*t.element))
+}
+
+// isZero reports whether all the bits of some floats are clear.
+func isZero(floats []byte) bool {
 	var bits uint32
-	for _, word := range unsafe.Slice((*uint32)(sums), image.channels*t.element/4) {
+	for _, word := range unsafe.Slice((*uint32)(unsafe.Pointer(&floats[0])), len(floats)/4) {
 		bits |= word
 	}
 	return bits == 0

@@ -5,6 +5,7 @@ import (
 
 	"github.com/rdcc/rdcc/runtime/internal/gemm"
 	"github.com/rdcc/rdcc/runtime/internal/ints"
+	"github.com/rdcc/rdcc/runtime/internal/toomcook"
 )
 
 // winograd convolves tiles of the result by minimal filtering, along the last two axes.
@@ -70,23 +71,24 @@ func newWinograd(p *problem, points int) *winograd {
 		}
 		w.tiles[axis] = t.results
 	}
-	var filters [2]minimalFilter
+	var a, g, bT [2]toomcook.Matrix
 	var steps, firsts [2]int
-	for i := range filters {
+	for i := range 2 {
 		axis := inner - 1 + i
 		t := &p.tracks[axis]
 		if len(t.taps) == 1 {
-			filters[i] = newMinimalFilter(1, 1, p.Float64)
+			a[i], g[i], bT[i] = toomcook.Matrices(1, 1)
 		} else {
-			filters[i] = newMinimalFilter(points, len(t.taps), p.Float64)
+			a[i], g[i], bT[i] = toomcook.Matrices(points, len(t.taps))
 		}
-		steps[i], firsts[i] = filters[i].outputs, t.first()
+		steps[i], firsts[i] = len(a[i][0]), t.first()
 		w.tiles[axis] = ints.CeilDiv(t.results, steps[i])
 	}
-	down, across := filters[0], filters[1]
-	w.ofSource = transform{kernels: p.kernels, element: p.element, down: down.bT, across: across.bT, step: steps, first: firsts}
-	w.ofResult = transform{kernels: p.kernels, element: p.element, down: down.a, across: across.a, step: steps}
-	w.ofFilter = transform{kernels: p.kernels, element: p.element, down: down.g, across: across.g}
+	w.ofSource = newTransform(p, "source", bT[0], bT[1])
+	w.ofSource.step, w.ofSource.first = steps, firsts
+	w.ofResult = newTransform(p, "result", a[0], a[1])
+	w.ofResult.step = steps
+	w.ofFilter = newTransform(p, "filter", g[0], g[1])
 	return w
 }
 
@@ -142,9 +144,6 @@ type winogradGather struct {
 	workerBytes            int
 }
 
-// packingRows is how many of a panel's rows are transformed together, in the first-level cache.
-const packingRows = 4
-
 func (w *winograd) filtering() Filtering {
 	g := &winogradGather{winograd: w, panels: panelsOf(w.problem)}
 	g.filter = spectrum{planeBytes: planeBytes(w.from * g.width * w.element)}
@@ -160,7 +159,7 @@ func (w *winograd) filtering() Filtering {
 	g.workerBytes = w.bytesOf(g.source) + w.bytesOf(g.result) + w.ofSource.bufferBytes(g.box[inner], max(w.from, g.width))
 
 	packing := packer{tasks: g.perGroup * ints.CeilDiv(w.from, packingBlock), bytes: packedBytes, threads: w.Threads, pack: g.pack}
-	packing.scratch = w.size().volume()*g.tapBytes() + w.ofFilter.bufferBytes(1, packingRows*g.width)
+	packing.scratch = w.size().volume()*g.tapBytes() + w.ofFilter.bufferBytes(1, packingBlock*g.width)
 	return Filtering{Packer: packing, PackedBytes: packedBytes, Plan: g}
 }
 
@@ -187,10 +186,8 @@ func (g *winogradGather) pack(s *State, w *worker, task int) {
 	}
 	buffer := unsafe.Add(w.scratch, size.volume()*g.tapBytes())
 	packed := unsafe.Add(s.Operands[packedOperand], panel*g.bytesOf(g.filter)+rows.first*rowBytes)
-	for row := 0; row < rows.count; row += packingRows {
-		taps := pixels{unsafe.Add(w.scratch, row*rowBytes), size, size.strides(g.tapBytes()), min(packingRows, rows.count-row) * g.width}
-		g.ofFilter.apply(w, g.filter.placed(unsafe.Add(packed, row*rowBytes)), taps, point{}, oneTile, buffer)
-	}
+	taps := pixels{w.scratch, size, size.strides(g.tapBytes()), rows.count * g.width}
+	g.ofFilter.apply(w, g.filter.placed(packed), taps, point{}, oneTile, buffer)
 }
 
 var oneTile = point{1, 1, 1, 1}

@@ -57,7 +57,15 @@ func (t *translator) row(operand int) Operand {
 
 // element is where a Load or Store starts.
 func (t *translator) element(in vector.Instruction) Operand {
-	return At(t.row(in.N), in.Ahead*t.lanes()*in.Size).indexedBy(column, in.Size)
+	var start Operand
+	if in.Displaced {
+		t.emit(load, address, At(t.row(in.Entry.Table), 8*in.Entry.Index))
+		t.emit(add, address, t.pointers[in.N].Home)
+		start = address
+	} else {
+		start = t.row(in.N)
+	}
+	return At(start, in.Ahead*t.lanes()*in.Size).indexedBy(column, in.Size)
 }
 
 func (t *translator) load(to, from Operand, bytes int) {
