@@ -5,7 +5,6 @@ import (
 
 	"gorgonia.org/tensor"
 
-	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/lower"
 	"github.com/rdcc/rdcc/models/onnx/internal/ops"
 	"github.com/rdcc/rdcc/models/onnx/internal/proto"
@@ -43,26 +42,13 @@ func (m *Model) Prepare(inputs map[string]rdc.Array, o lower.Options) (*runtime.
 	if d, err = b.Build(outputs...); err != nil {
 		return nil, err
 	}
-	weights, err := tensorsOf(used)
-	if err != nil {
-		return nil, err
-	}
-	return lower.Prepare(d.WithOutputNames(m.Outputs()...), weights, o)
-}
-
-func tensorsOf(initializers []initializer) ([]*tensor.Dense, error) {
-	tensors := make([]*tensor.Dense, len(initializers))
-	for i, in := range initializers {
-		_, bytes, _ := in.source.Type() // It was checked when it was read.
-		err := memlimit.Check("the weights", int64(bytes))
-		if err == nil {
-			tensors[i], err = in.source.Tensor()
-		}
-		if err != nil {
+	weights := make([]*tensor.Dense, len(used))
+	for i, in := range used {
+		if weights[i], err = in.source.Tensor(); err != nil {
 			return nil, err
 		}
 	}
-	return tensors, nil
+	return lower.Prepare(d.WithOutputNames(m.Outputs()...), weights, o)
 }
 
 // When predicting, what a file calls a float says nothing. A single number is best a

@@ -4,10 +4,13 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
+	"unsafe"
 
 	"gorgonia.org/tensor"
 
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/rdc"
 )
 
@@ -70,12 +73,30 @@ func (t *Tensor) Array() (rdc.Array, error) {
 	return t.fromLists(typ)
 }
 
-// Tensor is [Tensor.Array] without the detour through float64.
+// leastSharedBytes is the size from which a tensor costs more to copy than to read out of alignment.
+const leastSharedBytes = 1 << 20
+
+// readsRawFloats says that this processor reads little-endian floats at any address.
+const readsRawFloats = runtime.GOARCH == "amd64" || runtime.GOARCH == "arm64"
+
+// Tensor is [Tensor.Array] without the detour through float64. The result
+// may share the message's memory, so it must never be written.
 func (t *Tensor) Tensor() (*tensor.Dense, error) {
 	typ, err := t.Check()
-	isLittleEndian := binary.NativeEndian.Uint16([]byte{1, 0}) == 1
-	if err == nil && typ.DType == rdc.F32 && len(t.Raw) > 0 && isLittleEndian {
-		copied := tensor.New(tensor.Of(tensor.Float32), tensor.WithShape(typ.Shape...))
+	if err != nil {
+		return nil, err
+	}
+	isUsable := typ.DType == rdc.F32 && len(t.Raw) > 0 && readsRawFloats
+	if isUsable && len(t.Raw) >= leastSharedBytes {
+		floats := unsafe.Slice((*float32)(unsafe.Pointer(&t.Raw[0])), typ.Size())
+		return tensor.New(tensor.WithShape(typ.Shape...), tensor.WithBacking(floats)), nil
+	}
+	// An array takes 8 bytes for each element, and a tensor at most as many.
+	if err := memlimit.Check("the weights", 16*int64(typ.Size())); err != nil {
+		return nil, err
+	}
+	if isUsable {
+		copied := tensor.New(tensor.WithShape(typ.Shape...), tensor.Of(tensor.Float32))
 		copy(copied.Raw, t.Raw)
 		return copied, nil
 	}
