@@ -73,34 +73,41 @@ func chainable(r *rand.Rand) *draft {
 	return d
 }
 
-// unchain gives the work of a program's routines back to their kernels, and counts them.
-func unchain(p *Program) (chains int) {
+func countRoutines(p *Program) int {
+	n := 0
 	for _, step := range p.executable.Steps {
-		l := step.(*exec.Loop)
-		for i, in := range slices.Backward(l.Body) {
-			if c, ok := in.Special.(*exec.Chain); ok {
-				l.Body, chains = slices.Replace(l.Body, i, i+1, c.Links...), chains+1
+		for _, in := range step.(*exec.Loop).Body {
+			if in.Routine != nil {
+				n++
 			}
 		}
 	}
-	return chains
+	return n
 }
 
-func TestChainsChangeNoBit(t *testing.T) {
+func linkWithoutRoutines(code *Code, o Options) (*Program, error) {
+	chain.Enabled = false
+	defer func() { chain.Enabled = true }()
+	return Link(code, o)
+}
+
+func TestRoutinesChangeNoBit(t *testing.T) {
 	for _, set := range testedSets() {
 		if !chain.Compiles(isa.Set(set)) {
 			continue
 		}
-		chains := 0
+		routines := 0
 		for seed := range uint64(200) {
 			d := chainable(rand.New(rand.NewPCG(seed, 5)))
-			p, err := Link(&d.Code, Options{Kernels: set})
+			joined, err := Link(&d.Code, Options{Kernels: set})
 			require.NoError(t, err)
-			got := bitsOfRun(t, p, d.tensors)
-			chains += unchain(p)
-			require.True(t, slices.Equal(bitsOfRun(t, p, d.tensors), got), "%s, seed %d", set, seed)
+			plain, err := linkWithoutRoutines(&d.Code, Options{Kernels: set})
+			require.NoError(t, err)
+			require.Zero(t, countRoutines(plain))
+			routines += countRoutines(joined)
+			require.True(t, slices.Equal(bitsOfRun(t, plain, d.tensors), bitsOfRun(t, joined, d.tensors)), "%s, seed %d", set, seed)
 		}
-		require.Greater(t, chains, 300, set)
+		require.Greater(t, routines, 300, set)
 	}
 }
 

@@ -250,8 +250,9 @@ func TestRandomLoopsMatchTheirMeaning(t *testing.T) {
 		r := &randomLoop{Rand: rand.New(rand.NewPCG(seed, 0))}
 		lengths := []int{0, 1, 1, 2, 3, 6, 10, 12, 33, 60}
 		grid := []int{pick(r.Rand, lengths...), pick(r.Rand, lengths...)}
-		if seed%3 == 0 {
-			grid = pick(r.Rand, []int{1, 9000}, []int{3, 4100}, []int{6, 1500}, []int{40, 300}, []int{2, 700})
+		if seed%2 == 0 {
+			grid = pick(r.Rand, []int{1, 9000}, []int{3, 4100}, []int{6, 1500}, []int{40, 300}, []int{2, 700},
+				[]int{480, 3}, []int{64, 48}, []int{521, 2}, []int{1, 2880}, []int{1, 60}, []int{200, 12})
 			r.Shuffle(2, func(i, j int) { grid[i], grid[j] = grid[j], grid[i] })
 		}
 		r.l = r.loop(grid[0], grid[1])

@@ -81,6 +81,7 @@ func vectorFiles(set vectorSet) []*file {
 			set.writeKernel(asm, name, k, &data)
 		}
 	}
+	declarations.WriteString(writeTransposes(set, asm, source))
 	source.line("}")
 	source.WriteString(declarations.String())
 	writeData(asm, data.Bytes)

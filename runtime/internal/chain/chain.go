@@ -30,8 +30,11 @@ func (r *Routine) Run(places []unsafe.Pointer, frame unsafe.Pointer, rows, cols 
 	call(r.code, &places[0], frame, rows, cols)
 }
 
-// Compiles reports whether a kernel set can have routines on this platform.
-func Compiles(set isa.Set) bool { return available && (set == isa.AVX2 || set == isa.AVX512) }
+// Enabled says whether this platform has routines. Tests clear it to compare them with the kernels.
+var Enabled = available
+
+// Compiles reports whether a kernel set can have routines.
+func Compiles(set isa.Set) bool { return Enabled && (set == isa.AVX2 || set == isa.AVX512) }
 
 // mostRoutines bounds the memory for code, which is shared and never freed.
 const mostRoutines = 16384

@@ -161,7 +161,7 @@ func (t runningTotal) add(l Link, x vector.Value, tail *vector.Value) {
 
 func (r *recorder) finishReductions() {
 	for _, l := range r.Links {
-		if l.Identity != nil {
+		if l.Identity != nil && l.Stored {
 			combine := func(x, y vector.Value) vector.Value { return l.Apply(x, y) }
 			halves := r.totals[l.To.Place]
 			r.StoreFirst(l.To.Place, l.Result, combine(halves[0].Get(), halves[1].Get()).Fold(combine))

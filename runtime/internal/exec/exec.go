@@ -65,6 +65,8 @@ type Machine struct {
 type worker struct {
 	registers unsafe.Pointer
 	places    []unsafe.Pointer
+	at        position // of the stack that it is running
+	_         [64]byte // keeps that off the next worker's cache lines
 }
 
 // NewMachine prepares steps to run on a team. The working memory is aligned to

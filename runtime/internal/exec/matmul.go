@@ -57,7 +57,7 @@ type epilogue struct {
 func (e *epilogue) Block(worker, batch, row, rows, col, cols int) {
 	l := e.loop
 	for end := col + cols; col < end && rows > 0; col += l.TileCols {
-		l.stack(e.machine, worker, 0, 0, tile{batch*e.rows + row, rows, col, min(l.TileCols, end-col), l.Cols})
+		l.stack(e.machine, worker, tile{batch*e.rows + row, rows, col, min(l.TileCols, end-col), l.Cols})
 	}
 }
 

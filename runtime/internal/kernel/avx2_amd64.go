@@ -184,6 +184,8 @@ func init() {
 	register("avx2", "random_i64", I64, [4]int{8, 8, 8, 0}, avx2RandomI64I64Vvv)
 	register("avx2", "random_f32", I64, [4]int{4, 8, 8, 0}, avx2RandomF32I64Vvv)
 	register("avx2", "random_f64", I64, [4]int{8, 8, 8, 0}, avx2RandomF64I64Vvv)
+	transposers[transposer{"avx2", 4}] = avx2Transpose32
+	transposers[transposer{"avx2", 8}] = avx2Transpose64
 }
 
 //rdcc:needs copy f32
@@ -722,3 +724,9 @@ func avx2RandomF32I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs random_f64 i64
 func avx2RandomF64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//go:noescape
+func avx2Transpose32(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)
+
+//go:noescape
+func avx2Transpose64(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)

@@ -184,6 +184,8 @@ func init() {
 	register("avx512", "random_i64", I64, [4]int{8, 8, 8, 0}, avx512RandomI64I64Vvv)
 	register("avx512", "random_f32", I64, [4]int{4, 8, 8, 0}, avx512RandomF32I64Vvv)
 	register("avx512", "random_f64", I64, [4]int{8, 8, 8, 0}, avx512RandomF64I64Vvv)
+	transposers[transposer{"avx512", 4}] = avx512Transpose32
+	transposers[transposer{"avx512", 8}] = avx512Transpose64
 }
 
 //rdcc:needs copy f32
@@ -722,3 +724,9 @@ func avx512RandomF32I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols in
 
 //rdcc:needs random_f64 i64
 func avx512RandomF64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//go:noescape
+func avx512Transpose32(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)
+
+//go:noescape
+func avx512Transpose64(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)

@@ -2,16 +2,6 @@ package kernel
 
 import "unsafe"
 
-func move[T element](dst, a lane[T], n int) {
-	if size := int(unsafe.Sizeof(T(0))); dst.step == size && a.step == size {
-		copy(unsafe.Slice((*T)(dst.start), n), unsafe.Slice((*T)(a.start), n))
-		return
-	}
-	for i := range n {
-		dst.set(i, a.at(i))
-	}
-}
-
 func convert[R, T element](dst lane[R], a lane[T], n int) {
 	for i := range n {
 		dst.set(i, R(a.at(i)))

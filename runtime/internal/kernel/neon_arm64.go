@@ -184,6 +184,8 @@ func init() {
 	register("neon", "random_i64", I64, [4]int{8, 8, 8, 0}, neonRandomI64I64Vvv)
 	register("neon", "random_f32", I64, [4]int{4, 8, 8, 0}, neonRandomF32I64Vvv)
 	register("neon", "random_f64", I64, [4]int{8, 8, 8, 0}, neonRandomF64I64Vvv)
+	transposers[transposer{"neon", 4}] = neonTranspose32
+	transposers[transposer{"neon", 8}] = neonTranspose64
 }
 
 //rdcc:needs copy f32
@@ -722,3 +724,9 @@ func neonRandomF32I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs random_f64 i64
 func neonRandomF64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//go:noescape
+func neonTranspose32(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)
+
+//go:noescape
+func neonTranspose64(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)

@@ -18071,6 +18071,70 @@ region3Done:
 region1Done:
 	RET
 
+TEXT ·neonTranspose32(SB), NOSPLIT, $0-48
+	MOVD dst+0(FP), R0
+	MOVD src+8(FP), R1
+	MOVD dstPitch+16(FP), R2
+	MOVD srcPitch+24(FP), R3
+	MOVD rows+32(FP), R4
+row:
+	MOVD R0, R6
+	MOVD R1, R7
+	MOVD cols+40(FP), R5
+block:
+	MOVD R6, R8
+	VLD1.P (R7)(R3), [V0.B16]
+	VLD1.P (R7)(R3), [V1.B16]
+	VLD1.P (R7)(R3), [V2.B16]
+	VLD1.P (R7)(R3), [V3.B16]
+	VZIP1 V2.S4, V0.S4, V4.S4
+	VZIP2 V2.S4, V0.S4, V5.S4
+	VZIP1 V3.S4, V1.S4, V6.S4
+	VZIP2 V3.S4, V1.S4, V7.S4
+	VZIP1 V6.S4, V4.S4, V8.S4
+	VZIP2 V6.S4, V4.S4, V9.S4
+	VZIP1 V7.S4, V5.S4, V10.S4
+	VZIP2 V7.S4, V5.S4, V11.S4
+	VST1.P [V8.B16], (R8)(R2)
+	VST1.P [V9.B16], (R8)(R2)
+	VST1.P [V10.B16], (R8)(R2)
+	VST1.P [V11.B16], (R8)(R2)
+	ADD $16, R6
+	SUBS $1, R5
+	BNE block
+	ADD R2<<2, R0
+	ADD $16, R1
+	SUBS $1, R4
+	BNE row
+	RET
+
+TEXT ·neonTranspose64(SB), NOSPLIT, $0-48
+	MOVD dst+0(FP), R0
+	MOVD src+8(FP), R1
+	MOVD dstPitch+16(FP), R2
+	MOVD srcPitch+24(FP), R3
+	MOVD rows+32(FP), R4
+row:
+	MOVD R0, R6
+	MOVD R1, R7
+	MOVD cols+40(FP), R5
+block:
+	MOVD R6, R8
+	VLD1.P (R7)(R3), [V0.B16]
+	VLD1.P (R7)(R3), [V1.B16]
+	VZIP1 V1.D2, V0.D2, V2.D2
+	VZIP2 V1.D2, V0.D2, V3.D2
+	VST1.P [V2.B16], (R8)(R2)
+	VST1.P [V3.B16], (R8)(R2)
+	ADD $16, R6
+	SUBS $1, R5
+	BNE block
+	ADD R2<<1, R0
+	ADD $16, R1
+	SUBS $1, R4
+	BNE row
+	RET
+
 DATA constants<>+0(SB)/8, $0x100000000
 DATA constants<>+8(SB)/8, $0x300000002
 DATA constants<>+16(SB)/8, $0x300000003

@@ -24,7 +24,7 @@ func with(base, more table) table {
 
 func commonKernels[T element]() table {
 	return table{
-		"copy":       unary(move[T]),
+		"copy":       copyBlock[T],
 		"max":        binary(maximum[T]),
 		"min":        binary(minimum[T]),
 		"equal":      binary(equal[T]),

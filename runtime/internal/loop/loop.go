@@ -1,5 +1,18 @@
-// Package loop is the loop compiler. It turns a checked [ir.Loop] into kernel
-// calls on tiles that stay in the first-level cache.
+// Package loop is the loop compiler. It turns a checked [ir.Loop] into instructions on
+// tiles that stay in the first-level cache, in these passes:
+//
+//	prune     drops what no store needs, and deals with an empty grid
+//	power     makes small constant powers into products
+//	arrange   chooses the axes that run across a tile and down it, from the strides of the views
+//	tile      cuts the grid into tiles, and those into tasks
+//	postpone  moves the end of a reduction that crosses tasks into a second, smaller loop
+//	select    gives each node a kernel call, over only the part of a tile on which it varies
+//	schedule  sorts the calls into runs that one pass over the tile can compute
+//	allocate  places the values of a tile in a worker's memory
+//	join      compiles each run into a routine of machine code, where that can be done
+//
+// No pass looks at the number of threads, and none before the last changes a result
+// according to the platform, so a kernel set always gives the same bits.
 package loop
 
 import (
@@ -9,7 +22,6 @@ import (
 	"github.com/rdcc/rdcc/runtime/internal/exec"
 	"github.com/rdcc/rdcc/runtime/internal/ir"
 	"github.com/rdcc/rdcc/runtime/internal/isa"
-	"github.com/rdcc/rdcc/runtime/internal/kernel"
 )
 
 // Compiler plans the loops of one program.
@@ -40,20 +52,50 @@ func (k *Compiler) Scalars() []byte { return k.scalars }
 // PartialBytes is the room that the plans so far need for partial results of reductions.
 func (k *Compiler) PartialBytes() int { return k.mostPartialBytes }
 
+// Compile returns the plans of a loop, to be run in order. All but the first finish its reductions.
+func (k *Compiler) Compile(l *ir.Loop) []*exec.Loop {
+	var plans []*exec.Loop
+	k.partialBytes = 0
+	for queue := []*ir.Loop{expandPowers(prune(l))}; len(queue) > 0; queue = queue[1:] {
+		if len(queue[0].Nodes) == 0 {
+			continue
+		}
+		g := arrange(queue[0])
+		k.tile(g, math.MaxInt)
+		queue = append(queue, k.postponeReductions(g)...)
+		if len(g.loop.Nodes) > 0 {
+			plans = append(plans, k.generate(g))
+		}
+	}
+	return plans
+}
+
 // Epilogue plans a loop that runs on blocks of another step's result. It returns
 // nil if there is nothing to do.
 func (k *Compiler) Epilogue(l *ir.Loop) *exec.Loop {
 	if l == nil {
 		return nil
 	}
-	if l = nonEmpty(l); len(l.Nodes) == 0 {
+	l = expandPowers(prune(l))
+	if len(l.Nodes) == 0 {
 		return nil
 	}
-	return k.compile(l, k.tiling(l, stripCols))
+	g := asGiven(l)
+	k.tile(g, stripCols)
+	g.plan.BandRows = g.plan.Rows // a block may have any number of rows
+	return k.generate(g)
 }
 
-func (k *Compiler) kernel(name kernel.Name, l *kernel.Layout) kernel.Func {
-	return kernel.Find(string(k.set), name, l)
+// generate fills in the instructions of a grid that has been tiled.
+func (k *Compiler) generate(g *grid) *exec.Loop {
+	c := k.selectInstructions(g)
+	var runs [phases][]run
+	for phase, list := range c.lists {
+		runs[phase] = c.schedule(list)
+	}
+	c.allocate(runs)
+	c.join(runs)
+	return g.plan
 }
 
 // scalar returns the address of a Const node's value.
@@ -74,7 +116,8 @@ func (k *Compiler) scalar(n ir.Node) exec.Address {
 		}
 	}
 	if _, known := k.scalarAt[bytes]; !known {
-		k.scalarAt[bytes], k.scalars = len(k.scalars), append(k.scalars, bytes[:]...)
+		k.scalarAt[bytes] = len(k.scalars)
+		k.scalars = append(k.scalars, bytes[:]...)
 	}
 	return exec.Address{Buffer: k.scalarsBuffer(), Bytes: k.scalarAt[bytes]}
 }

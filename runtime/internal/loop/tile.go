@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/rdcc/rdcc/runtime/internal/chain"
 	"github.com/rdcc/rdcc/runtime/internal/dims"
 	"github.com/rdcc/rdcc/runtime/internal/exec"
 	"github.com/rdcc/rdcc/runtime/internal/ints"
@@ -26,95 +27,127 @@ const (
 	sumRows = 256
 	// stripCols is the width of a tile that must also have some height.
 	stripCols = 256
-	// shortestRow is the least length of row for which a kernel call by rows
-	// beats copying the operands into one long row.
-	shortestRow = 4
+	// vectorCols is a width that fills whole vectors of any kind.
+	vectorCols = 16
 )
 
-// views lists the axes of each PerElement view.
-func views(l *ir.Loop) [][]dims.Axis {
-	var views [][]dims.Axis
-	for _, n := range l.Nodes {
-		if (n.Op == ir.Load || n.Op == ir.Index) && n.Extent == ir.PerElement {
-			views = append(views, ir.Axes(n.View))
-		}
+// tile cuts a grid into tiles of at most the given width, and groups those into tasks.
+//
+// A tile has a fixed number of elements. It is as wide as it can be, unless something runs
+// down it: a reduction, or the memory of a transposed view. A stack is as tall as a task's
+// worth of work, or as a sum may grow. A task has as many stacks as make it worth its cost.
+func (k *Compiler) tile(g *grid, widest int) {
+	l, cost := g.loop, k.cost(g)
+	p := &exec.Loop{Rows: count(g.down), Cols: count(g.across), Parallel: cost >= parallelCost}
+	g.plan = p
+	for _, a := range g.planes {
+		p.Planes = append(p.Planes, a.length)
 	}
-	for _, s := range l.Stores {
-		if l.Nodes[s.Node].Extent == ir.PerElement {
-			views = append(views, ir.Axes(s.View))
-		}
+	elements := k.tileElements(g)
+	worthATask := taskCost * float64(l.Rows*l.Cols) / max(cost, 1)
+	taskElements := max(int(min(worthATask, mostTaskElements)), elements)
+
+	hasRows := ir.Has(l, ir.PerRow)
+	isUpright := hasRows && g.vertical[ir.PerRow] && p.Rows == l.Cols
+	totalsGrowDown := hasRows && g.vertical[ir.PerRow] || ir.Has(l, ir.PerColumn) && g.vertical[ir.PerColumn]
+	width := elements
+	switch {
+	case isUpright:
+		width = max(elements/p.Rows, 4*vectorCols)
+	case hasRows && !g.vertical[ir.PerRow] && p.Cols <= ir.MaxSpreadCols:
+		width = p.Cols // so that a row's reduction ends within the tile
+	case g.transposes():
+		width = max(elements/p.Rows, 2*vectorCols)
+	case totalsGrowDown:
+		width = max(elements/p.Rows, stripCols)
 	}
-	return views
+	p.TileCols = evenWidth(p.Cols, min(width, widest))
+	p.TileRows = max(elements/p.TileCols, 1)
+
+	switch {
+	case isUpright:
+		p.TileRows, p.BandRows = p.Rows, p.Rows
+	case totalsGrowDown:
+		// With a power of two, sums of equal terms stay exact up the tree.
+		powerOfTwo := 1 << bits.Len(uint(mostTaskElements/p.TileCols))
+		p.BandRows = min(max(powerOfTwo, sumRows/8), sumRows)
+	case p.TileCols == p.Cols, p.TileRows > 1 && !g.transposes():
+		p.BandRows = ints.RoundUp(ints.CeilDiv(taskElements, p.TileCols), p.TileRows)
+	default:
+		// Going along the band first follows memory.
+		p.BandRows = p.TileRows
+	}
+	p.BandRows = min(p.BandRows, p.Rows)
+	p.TileRows = min(p.TileRows, p.BandRows)
+	p.TaskStacks = ints.CeilDiv(taskElements, p.BandRows*p.TileCols)
 }
 
-// regrid gives a purely elementwise loop the longest rows along which all its
-// views have constant strides.
-func regrid(l *ir.Loop) {
-	size := l.Rows * l.Cols
-	cols := size
-	for _, axes := range views(l) {
-		if len(axes) > 1 && axes[len(axes)-1].Len >= shortestRow {
-			if common := ints.GCD(cols, axes[len(axes)-1].Len); common >= shortestRow {
-				cols = common
-			}
-		}
+// evenWidth cuts columns into strips of about the given width at most, so that the last is no sliver.
+func evenWidth(cols, width int) int {
+	if cols <= width {
+		return cols
 	}
-	l.Rows, l.Cols = size/cols, cols
+	width -= width % vectorCols
+	strips := ints.CeilDiv(cols, width)
+	return ints.RoundUp(ints.CeilDiv(cols, strips), vectorCols)
 }
 
-// transposes reports whether some view has its neighbours in memory down the
-// grid rather than across it.
-func transposes(l *ir.Loop) bool {
-	return l.Rows > 1 && slices.ContainsFunc(views(l), func(axes []dims.Axis) bool {
-		return len(axes) > 1 && axes[len(axes)-1].Stride >= 16
-	})
+// tileElements makes tiles larger where few of their values pass through memory, since
+// starting a tile costs as much as adding a thousand elements.
+func (k *Compiler) tileElements(g *grid) int {
+	const fewNodes, larger = 6, 4
+	l := g.loop
+	elements := tileBytes / widestElement(l)
+	// Routines may not be available, and must not decide the order of a sum.
+	isOneRoutine := chain.Compiles(k.set) && !ir.Has(l, ir.PerRow) && !ir.Has(l, ir.PerColumn) &&
+		!slices.ContainsFunc(l.Nodes, func(n ir.Node) bool { return n.Op == ir.Cast || n.Op == ir.Index })
+	if (isOneRoutine || len(l.Nodes) <= fewNodes) && g.copies() == 0 {
+		return larger * elements
+	}
+	return elements
 }
 
-// tiling cuts a grid into tiles of at most the given width, and those into tasks.
-func (k *Compiler) tiling(l *ir.Loop, width int) *exec.Loop {
+func widestElement(l *ir.Loop) int {
 	widest := ir.F32.Size()
 	for _, n := range l.Nodes {
 		widest = max(widest, n.DType.Size())
 	}
-	elements := tileBytes / widest
-	switch {
-	case ir.Has(l, ir.PerRow) && l.Cols <= ir.MaxSpreadCols:
-		width = l.Cols
-	case transposes(l):
-		width = min(width, 32)
-	case ir.Has(l, ir.PerColumn):
-		width = min(width, stripCols)
-	default:
-		width = min(width, elements)
+	return widest
+}
+
+// transposes reports whether some view has its neighbours in memory down the grid rather than across it.
+func (g *grid) transposes() bool {
+	return len(g.down) > 0 && slices.ContainsFunc(g.views, func(s strides) bool { return g.isTransposed(s, g.down[len(g.down)-1]) })
+}
+
+// copies counts the views that every tile must copy, because vector instructions cannot read them where they lie.
+func (g *grid) copies() int {
+	n := 0
+	for _, view := range g.views {
+		down, _ := view.along(g.down...)
+		across, ok := view.along(g.across...)
+		step, isRegular := dims.Stride(across)
+		isInPlace := isRegular && (step == 0 || step == 1) && len(down) <= 1
+		isShared := len(g.down) > 0 && dims.Repeats(down)
+		if !ok || !isInPlace && !isShared {
+			n++
+		}
 	}
-	cost := k.cost(l)
-	taskElements := int(min(max(taskCost*float64(l.Rows*l.Cols)/max(cost, 1), float64(elements)), mostTaskElements))
-	p := &exec.Loop{Rows: l.Rows, Cols: l.Cols, TileCols: min(width, l.Cols), Parallel: cost >= parallelCost}
-	p.TileRows = min(max(elements/p.TileCols, 1), l.Rows)
-	p.BandRows = p.TileRows
-	if p.TileCols == l.Cols || !transposes(l) && p.TileRows > 1 {
-		p.BandRows = ints.RoundUp(ints.CeilDiv(taskElements, p.TileCols), p.TileRows)
-	}
-	if ir.Has(l, ir.PerColumn) {
-		// With a power of two, sums of equal terms stay exact up the tree.
-		p.BandRows = min(max(1<<bits.Len(uint(mostTaskElements/p.TileCols)), sumRows/8), sumRows)
-	}
-	p.BandRows = min(p.BandRows, l.Rows)
-	p.TileRows = min(p.TileRows, p.BandRows)
-	p.TaskStrips = ints.CeilDiv(taskElements, p.BandRows*p.TileCols)
-	return p
+	return n
 }
 
 // cost estimates a loop's time, in vector additions of one float32.
-func (k *Compiler) cost(l *ir.Loop) float64 {
-	total := 0.0
+func (k *Compiler) cost(g *grid) float64 {
+	const scalarSlowdown, copyCost = 8, 4
+	l := g.loop
+	total := float64(copyCost*g.copies()) * float64(l.Rows*l.Cols)
 	for _, n := range l.Nodes {
 		cost := ir.Cost(n.Op)
 		if n.Op == ir.Load {
 			cost = 1
 		}
 		if k.set == isa.Portable {
-			cost *= 8
+			cost *= scalarSlowdown
 		} else if n.DType.Size() == 8 {
 			cost *= 2
 		}
