@@ -92,7 +92,8 @@ func (c *circuit) chain(ops int) (source, target []int32) {
 	live, width := [2]int32{source[0]}, 1
 	for i := range ops {
 		gate := gates[i%len(gates)]
-		live, width = c.gate(gate, live[:width]...), gatePorts[gate].outputs
+		live = c.gate(gate, live[:width]...)
+		width = gatePorts[gate].outputs
 	}
 	return source, live[:width]
 }
@@ -124,7 +125,8 @@ func (c *circuit) random(ops int) (source, target []int32) {
 		inputs := room[:gatePorts[gate].inputs]
 		for i := range inputs {
 			at, last := random.next()%uint64(len(live)), len(live)-1
-			inputs[i], live[at] = live[at], live[last]
+			inputs[i] = live[at]
+			live[at] = live[last]
 			live = live[:last]
 		}
 		outputs := c.gate(gate, inputs...)

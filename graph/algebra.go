@@ -87,7 +87,8 @@ func parts[Part any](diagrams []*Diagram, part func(*Diagram) Part) []Part {
 }
 
 // Compose returns f ; g, in which the target of f is joined to the source of g.
-// The operations of f come first.
+// The operations of f come first. It is their tensor, with the wires quotiented by
+// the coequalizer of those two legs.
 func Compose(f, g *Diagram) (*Diagram, error) {
 	if f == nil || g == nil {
 		return nil, fmt.Errorf("compose: %w", errNilDiagram)
@@ -101,7 +102,8 @@ func Compose(f, g *Diagram) (*Diagram, error) {
 	}
 	inLeft := func(leg finfun.Function) finfun.Function { return leg.Into(both.Wires()) }
 	inRight := func(leg finfun.Function) finfun.Function { return finfun.Tensor(finfun.Initial(f.Wires()), leg) }
-	both.source, both.target = inLeft(f.source), inRight(g.target)
+	both.source = inLeft(f.source)
+	both.target = inRight(g.target)
 	return both.coequalize(inLeft(f.target), inRight(g.source))
 }
 

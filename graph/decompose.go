@@ -29,7 +29,9 @@ func (d *Diagram) Decompose() (Decomposition, error) {
 	if d == nil {
 		return Decomposition{}, errNilDiagram
 	}
-	bus, reads, writes := finfun.Identity(d.Wires()), d.inputs.Values(), d.outputs.Values()
+	bus := finfun.Identity(d.Wires())
+	reads := d.inputs.Values()
+	writes := d.outputs.Values()
 	none := finfun.Split(finfun.Initial(d.Wires()), nil)
 	operations, err := tensorOperations(d.operations, finfun.Coproduct(reads, writes).Then(d.wires), d.inputs, d.outputs)
 	spider := func(source, target finfun.Function) *Diagram {
@@ -68,7 +70,8 @@ func (p Decomposition) Compose() (*Diagram, error) {
 		{"(Bus ⊗ Operations) ; Write", p.Write},
 		{"Write ; Target", p.Target},
 	} {
-		if result, err = Compose(result, next.factor); err != nil {
+		result, err = Compose(result, next.factor)
+		if err != nil {
 			return nil, fmt.Errorf("the decomposition's %s: %w", next.joint, err)
 		}
 	}

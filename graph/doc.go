@@ -17,7 +17,11 @@
 // A wire may join any number of ports, and may close a loop. A diagram that
 // passes [Diagram.CheckMonogamous] and [Diagram.CheckAcyclic] is an ordinary
 // circuit. [Diagram.Order] and [Diagram.Layers] schedule one, and [Evaluate] runs
-// it on values of any type.
+// it on values of any type. [Diagram.OnPaths] finds what lies between some wires
+// and others, and [Diagram.Prune] drops what is not needed.
+//
+// A diagram's tables are Arrow buffers. [Diagram.Records] and [FromRecords] share
+// them with other Arrow code.
 //
 // # Related packages
 //

@@ -41,8 +41,10 @@ func Evaluate[Value any](d *Diagram, algebra Algebra[Value], inputs ...Value) ([
 	var source, target []Label
 	var arguments []Value
 	for _, operation := range order {
-		label, in, out := d.OperationLabels()[operation], d.Inputs(int(operation)), d.Outputs(int(operation))
-		source, target = onWires(source, d.WireLabels(), in), onWires(target, d.WireLabels(), out)
+		label := d.OperationLabels()[operation]
+		in, out := d.Inputs(int(operation)), d.Outputs(int(operation))
+		source = onWires(source, d.WireLabels(), in)
+		target = onWires(target, d.WireLabels(), out)
 		arguments = onWires(arguments, values, in)
 		results, err := algebra(label, source, target, arguments)
 		if err == nil && len(results) != len(out) {

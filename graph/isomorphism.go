@@ -33,18 +33,18 @@ func FindIsomorphism(a, b *Diagram) (Isomorphism, bool) {
 	if a == nil || b == nil || a.Wires() != b.Wires() || a.Operations() != b.Operations() {
 		return Isomorphism{}, false
 	}
-	p := newPairing(a, b)
-	if !p.separateLabels(a, b) || !p.pin(a.Source(), b.Source()) || !p.pin(a.Target(), b.Target()) || !p.refine() {
+	p := newPartition(a, b)
+	if !p.separateLabels(a, b) || !p.pairAll(a.Source(), b.Source()) || !p.pairAll(a.Target(), b.Target()) || !p.refine() {
 		return Isomorphism{}, false
 	}
-	parts, balanced := p.looseParts()
+	parts, balanced := p.unpairedParts()
 	if !balanced {
 		return Isomorphism{}, false
 	}
 	// Isomorphism is an equivalence, so a part never has to give up its partner.
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, part := range parts {
-		if !p.settle(part, random) {
+		if !p.backtrack(part, random) {
 			return Isomorphism{}, false
 		}
 	}
@@ -58,7 +58,7 @@ func FindIsomorphism(a, b *Diagram) (Isomorphism, bool) {
 	return found, true
 }
 
-func (p *pairing) separateLabels(a, b *Diagram) bool {
+func (p *partition) separateLabels(a, b *Diagram) bool {
 	nodes := make([]keyedNode, 0, 2*p.half)
 	for _, d := range [...]*Diagram{a, b} {
 		for _, label := range d.WireLabels() {
@@ -71,8 +71,8 @@ func (p *pairing) separateLabels(a, b *Diagram) bool {
 	return p.separate(nodes)
 }
 
-// pin pairs two lists of wires, position by position.
-func (p *pairing) pin(first, second []int32) bool {
+// pairAll pairs two lists of wires, position by position.
+func (p *partition) pairAll(first, second []int32) bool {
 	if len(first) != len(second) {
 		return false
 	}
@@ -84,22 +84,23 @@ func (p *pairing) pin(first, second []int32) bool {
 	return true
 }
 
-// looseParts returns the connected parts of the first diagram that are left
-// when the settled nodes are taken out. It also separates parts by their size,
+// unpairedParts returns the connected parts of the first diagram that are left
+// when the paired nodes are taken out. It also separates parts by their size,
 // which refinement cannot see.
-func (p *pairing) looseParts() (parts [][]int, balanced bool) {
+func (p *partition) unpairedParts() (parts [][]int, balanced bool) {
 	seen := make([]bool, 2*p.half)
 	var sizes []keyedNode
 	for root := range seen {
-		if seen[root] || p.rivals(root) == 1 {
+		if seen[root] || p.candidates(root) == 1 {
 			continue
 		}
 		seen[root] = true
 		part := []int{root}
 		for i := 0; i < len(part); i++ {
 			for _, edge := range p.edgesOf(part[i]) {
-				if !seen[edge.node] && p.rivals(edge.node) > 1 {
-					seen[edge.node], part = true, append(part, edge.node)
+				if !seen[edge.node] && p.candidates(edge.node) > 1 {
+					seen[edge.node] = true
+					part = append(part, edge.node)
 				}
 			}
 		}
@@ -120,32 +121,36 @@ type guess struct {
 	mark  int // the length of the trail before the latest try
 }
 
-// settle finds a partner for each node of a part, by backtracking. It takes
+// backtrack searches for a partner for each node of a part. It takes
 // candidates in random order, so that many look-alike parts of a few kinds do not
 // meet the same wrong ones first every time.
-func (p *pairing) settle(part []int, random *rand.Rand) bool {
-	slices.SortFunc(part, func(x, y int) int { return cmp.Compare(p.rivals(x), p.rivals(y)) })
-	p.trail, p.undoable = p.trail[:0], true
+func (p *partition) backtrack(part []int, random *rand.Rand) bool {
+	slices.SortFunc(part, func(x, y int) int { return cmp.Compare(p.candidates(x), p.candidates(y)) })
+	p.trail = p.trail[:0]
+	p.undoable = true
 	for guesses := []guess{{}}; len(guesses) > 0; {
 		g := &guesses[len(guesses)-1]
 		p.undo(g.mark)
 		node := part[g.index]
 		untried := p.cells[p.cellOf[node]]
-		if untried.start += g.tried; untried.size() == 0 {
+		untried.start += g.tried
+		if untried.size() == 0 {
 			guesses = guesses[:len(guesses)-1]
 			continue
 		}
+		// Candidates that have been tried are kept at the start of the cell.
 		candidate := p.order[p.half+untried.start+random.IntN(untried.size())]
 		p.move(candidate, p.half+untried.start)
-		g.tried, g.mark = g.tried+1, len(p.trail)
+		g.tried++
+		g.mark = len(p.trail)
 		if !p.pair(node, candidate) || !p.refine() {
 			continue
 		}
-		settled := slices.IndexFunc(part[g.index:], func(node int) bool { return p.rivals(node) > 1 })
-		if settled < 0 {
+		paired := slices.IndexFunc(part[g.index:], func(node int) bool { return p.candidates(node) > 1 })
+		if paired < 0 {
 			return true
 		}
-		guesses = append(guesses, guess{index: g.index + settled, mark: len(p.trail)})
+		guesses = append(guesses, guess{index: g.index + paired, mark: len(p.trail)})
 	}
 	return false
 }

@@ -17,7 +17,8 @@ func (d *Diagram) Trace(n int) (*Diagram, error) {
 	}
 	labels := d.WireLabels()
 	for i := range n {
-		if out, in := labels[target[b+i]], labels[source[a+i]]; out != in {
+		out, in := labels[target[b+i]], labels[source[a+i]]
+		if out != in {
 			return nil, fmt.Errorf("trace: position %d of the target, labelled %d, cannot feed position %d of the source, labelled %d", b+i, out, a+i, in)
 		}
 	}

@@ -48,7 +48,8 @@ func (o *objects) separate(what string, leg []int32, wireLabels, labels []graph.
 	if err != nil {
 		return nil, nil, err
 	}
-	forward, reverse = separated[:image.forward.Total()], separated[image.forward.Total():]
+	forward = separated[:image.forward.Total()]
+	reverse = separated[len(forward):]
 
 	var mistyped atomic.Bool
 	array.Each(len(labels), func(low, high int) {

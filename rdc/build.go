@@ -65,7 +65,8 @@ func (b *Builder) wireUp(inputs []int32, outputs []Value) (*graph.Diagram, error
 		if !needed[i] {
 			continue
 		}
-		in, out = in[:0], out[:0]
+		in = in[:0]
+		out = out[:0]
 		for _, id := range b.operandsOf(n) {
 			in = append(in, w.take(id))
 		}

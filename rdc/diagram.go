@@ -125,13 +125,15 @@ func Interpret[T any](d *Diagram, inputs []T, visit func(op *Op, operands []T, r
 	if err != nil {
 		return nil, err
 	}
-	wires, wireLabels, opLabels := make([]T, g.Wires()), g.WireLabels(), g.OperationLabels()
+	wires := make([]T, g.Wires())
+	wireLabels, opLabels := g.WireLabels(), g.OperationLabels()
 	for i, w := range g.Source() {
 		wires[w] = inputs[i]
 	}
 	var none T
 	for _, x := range order {
-		op, in, out := d.ops[opLabels[x]], g.Inputs(int(x)), g.Outputs(int(x))
+		op := d.ops[opLabels[x]]
+		in, out := g.Inputs(int(x)), g.Outputs(int(x))
 		if op.Kind == prim.Copy || op.Kind == prim.Discard {
 			for _, w := range out {
 				wires[w] = wires[in[0]]

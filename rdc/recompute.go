@@ -10,7 +10,8 @@ import (
 // which runs the stage again. That trades time for memory, and changes no value.
 // It returns nil after an error.
 func (b *Builder) Recompute(in []Value, stage Stage) []Value {
-	if b = b.innermost(in); !b.accepts("recompute", in) {
+	b = b.innermost(in)
+	if !b.accepts("recompute", in) {
 		return nil
 	}
 	g := b.stage(stage, typesOf(in))
@@ -41,7 +42,8 @@ type closure struct {
 }
 
 func (b *Builder) close(stage *Diagram, in []Value) *closure {
-	c, inner := &closure{operands: slices.Clone(in)}, NewBuilder()
+	c := &closure{operands: slices.Clone(in)}
+	inner := NewBuilder()
 	var assigned []Value
 	out := inner.replay(stage, inner.Inputs(stage.Inputs()...), func(inner *Builder, op *Op, in []Value) []Value {
 		switch op.Kind {
@@ -49,13 +51,15 @@ func (b *Builder) close(stage *Diagram, in []Value) *closure {
 			c.operands = append(c.operands, resolveCapture(b, op, nil)...)
 			return values(inner.Input("", op.Type))
 		case prim.Assign:
-			c.assignments, assigned = append(c.assignments, op), append(assigned, in[0])
+			c.assignments = append(c.assignments, op)
+			assigned = append(assigned, in[0])
 			return nil
 		}
 		return inner.Apply(op, in...)
 	})
 	var err error
-	if c.body, err = inner.Build(append(out, assigned...)...); err != nil {
+	c.body, err = inner.Build(append(out, assigned...)...)
+	if err != nil {
 		b.Fail(err)
 	}
 	return c
@@ -74,7 +78,8 @@ func (c *closure) reverse(in, _, cotangents []Value) []Value {
 		in[i] = unary(prim.Barrier, x)
 	}
 	operands := slices.Concat(in, pick(cotangents, floatPorts(c.body.Outputs())))
-	gradients, results := b.Inline(vjp, operands...)[len(cotangents):], make([]Value, len(in))
+	gradients := b.Inline(vjp, operands...)[len(cotangents):]
+	results := make([]Value, len(in))
 	for k, i := range floatPorts(c.body.Inputs()) {
 		results[i] = gradients[k]
 	}

@@ -23,20 +23,23 @@ func init() { signature[prim.Capture] = generator{arity: 0, infer: inferNamedTyp
 // Sequence feeds each stage's outputs to the next: f ; g ; …. It returns nil
 // after an error.
 func (b *Builder) Sequence(in []Value, stages ...Stage) []Value {
-	if b = b.innermost(in); !b.accepts("sequence", in) {
+	b = b.innermost(in)
+	if !b.accepts("sequence", in) {
 		return nil
 	}
 	if len(stages) == 0 {
 		return in
 	}
 	var t term.Builder
-	leaves, types := make([]term.Node, len(stages)), typesOf(in)
+	leaves := make([]term.Node, len(stages))
+	types := typesOf(in)
 	for i, stage := range stages {
 		leaf := b.stage(stage, types)
 		if leaf == nil {
 			return nil
 		}
-		leaves[i], types = t.Leaf(leaf), pick(b.labels.types, leaf.TargetType())
+		leaves[i] = t.Leaf(leaf)
+		types = pick(b.labels.types, leaf.TargetType())
 	}
 	return b.splice(&t, t.Compose(leaves...), in)
 }
@@ -45,7 +48,8 @@ func (b *Builder) Sequence(in []Value, stages ...Stage) []Value {
 // returns all their outputs in order, or nil after an error.
 func (b *Builder) Parallel(in [][]Value, stages ...Stage) []Value {
 	all := slices.Concat(in...)
-	if b = b.innermost(all); len(in) != len(stages) {
+	b = b.innermost(all)
+	if len(in) != len(stages) {
 		b.Fail(fmt.Errorf("parallel: there are %d stages but %d lists of inputs", len(stages), len(in)))
 	}
 	if !b.accepts("parallel", all) || len(stages) == 0 {
@@ -66,7 +70,11 @@ func (b *Builder) Parallel(in [][]Value, stages ...Stage) []Value {
 // stage returns the diagram of a stage on inputs of the given types, in b's labels.
 func (b *Builder) stage(stage Stage, types []Type) *graph.Diagram {
 	inner := newBuilder(b.labels)
-	inner.outer, inner.stages, inner.depth, inner.err, inner.calls = b, b.stages+1, b.depth, b.err, b.calls
+	inner.outer = b
+	inner.stages = b.stages + 1
+	inner.depth = b.depth
+	inner.err = b.err
+	inner.calls = b.calls
 	switch {
 	case stage == nil:
 		b.Fail(errors.New("a stage is nil"))
@@ -76,11 +84,7 @@ func (b *Builder) stage(stage Stage, types []Type) *graph.Diagram {
 	if b.Err() != nil {
 		return nil
 	}
-	in := make([]Value, len(types))
-	for i, t := range types {
-		in[i] = inner.Input("", t)
-	}
-	d, err := inner.Build(stage(inner, in)...)
+	d, err := inner.Build(stage(inner, newInputs(inner, types))...)
 	if err == nil && len(inner.inputs) > len(types) {
 		err = errors.New("a stage adds inputs of its own")
 	}

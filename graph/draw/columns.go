@@ -38,7 +38,8 @@ func (s *scene) columns() []int {
 	after := make([][]arc, len(s.nodes))
 	for _, e := range s.edges {
 		a := arc{e.from.node, e.to.node, 1}
-		switch from, to := s.sides(e); {
+		from, to := s.sides(e)
+		switch {
 		case from == to: // a turn, as from a forward box to the reverse box under it
 			a.length = 0
 		case to:
@@ -48,7 +49,8 @@ func (s *scene) columns() []int {
 	}
 	order := breakCycles(after)
 
-	column, before := make([]int, len(s.nodes)), make([][]arc, len(s.nodes))
+	column := make([]int, len(s.nodes))
+	before := make([][]arc, len(s.nodes))
 	for _, arcs := range after {
 		for _, a := range arcs {
 			before[a.right] = append(before[a.right], a)
@@ -66,6 +68,7 @@ func (s *scene) columns() []int {
 		s.delayReverse(column)
 		pushRight()
 	}
+	// A node with no more wires on its left than on its right gains by moving right.
 	for _, i := range slices.Backward(order) {
 		if len(after[i]) >= max(len(before[i]), 1) {
 			column[i] = math.MaxInt
@@ -78,6 +81,7 @@ func (s *scene) columns() []int {
 		s.pinPorts(column)
 	}
 
+	// Empty columns are closed up.
 	used := slices.Compact(slices.Sorted(slices.Values(column)))
 	for i, c := range column {
 		column[i], _ = slices.BinarySearch(used, c)
@@ -115,7 +119,8 @@ func (s *scene) pinPorts(column []int) {
 // returns a topological order of what is left.
 func breakCycles(after [][]arc) (order []int) {
 	const unseen, open, closed = 0, 1, 2
-	state, next := make([]uint8, len(after)), make([]int, len(after))
+	state := make([]uint8, len(after))
+	next := make([]int, len(after)) // the arc to follow from each node
 	for root := range after {
 		if state[root] != unseen {
 			continue
@@ -124,15 +129,19 @@ func breakCycles(after [][]arc) (order []int) {
 			i := stack[len(stack)-1]
 			state[i] = open
 			if next[i] == len(after[i]) {
-				state[i], stack, order = closed, stack[:len(stack)-1], append(order, i)
+				state[i] = closed
+				stack = stack[:len(stack)-1]
+				order = append(order, i)
 				continue
 			}
-			switch j := after[i][next[i]].right; state[j] {
+			j := after[i][next[i]].right
+			switch state[j] {
 			case unseen:
 				stack = append(stack, j)
 			case open:
 				last := len(after[i]) - 1
-				after[i][next[i]], after[i] = after[i][last], after[i][:last]
+				after[i][next[i]] = after[i][last]
+				after[i] = after[i][:last]
 			default:
 				next[i]++
 			}
@@ -142,14 +151,21 @@ func breakCycles(after [][]arc) (order []int) {
 	return order
 }
 
+// bendRoom is the width, beyond the least gap, that a wire needs to rise or fall smoothly.
+func bendRoom(rise float64) float64 {
+	const slope, most = 4, 90
+	return min(math.Abs(rise)/slope, most)
+}
+
 // placeColumns makes each gap wide enough for its steepest wire to look smooth.
 func (l *layout) placeColumns() {
 	gaps := make([]float64, len(l.columns)+1)
-	for _, stops := range l.routes {
-		gap := stops[0].column + stops[0].side
-		for i, b := range stops[1:] {
-			a := stops[i]
-			gaps[gap] = max(gaps[gap], leastGap+math.Round(min(math.Abs(a.y+a.offset-b.y-b.offset)/4, 90)))
+	for _, waypoints := range l.routes {
+		gap := waypoints[0].column + waypoints[0].side
+		for i, b := range waypoints[1:] {
+			a := waypoints[i]
+			rise := a.y + a.offset - b.y - b.offset
+			gaps[gap] = max(gaps[gap], leastGap+math.Round(bendRoom(rise)))
 			gap = 2*b.column + 1 - gap // the one on b's other side
 		}
 	}
@@ -163,12 +179,14 @@ func (l *layout) placeColumns() {
 			left = max(left, l.width+leastGap)
 		}
 		l.width = left + width
-		l.left, l.right = append(l.left, left), append(l.right, l.width)
+		l.left = append(l.left, left)
+		l.right = append(l.right, l.width)
 		for _, it := range column {
 			slack := width - it.lead[leftSide] - it.width - it.lead[rightSide]
 			// Wires part at the column's edge, so that is where their dot belongs.
 			// What has wires on one side only stays close to them.
-			switch before, after := it.ports[leftSide], it.ports[rightSide]; {
+			before, after := it.ports[leftSide], it.ports[rightSide]
+			switch {
 			case after == 0, it.isDot && before > after:
 				slack = 0
 			case before == after, !it.isDot && before > 0:

@@ -47,10 +47,12 @@ func (p *Picture) DOT() []byte {
 		inputs[e.to.node]++
 	}
 	for _, e := range s.edges {
-		tail, head, attributes := e.from.node, e.to.node, dotLine(s.partOf(e))
+		tail, head := e.from.node, e.to.node
+		attributes := dotLine(s.partOf(e))
 		portLabel := "headlabel"
 		if leavesRight, _ := s.sides(e); !leavesRight {
-			tail, head, portLabel = head, tail, "taillabel"
+			tail, head = head, tail
+			portLabel = "taillabel"
 			attributes += " dir=back"
 		}
 		if s.showsLabel(e) {

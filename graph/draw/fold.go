@@ -23,7 +23,9 @@ func (s *scene) fold(order []int32, detail int) *scene {
 		kind    kind
 		reverse bool
 	}
-	groups, image, members := map[group]int{}, make([]int, len(s.nodes)), map[int]int{}
+	groups := map[group]int{}          // the new node of each group
+	image := make([]int, len(s.nodes)) // the new node of each old one
+	members := map[int]int{}           // how many operations or ports each new node holds
 	contents := make([]map[string]int, folds)
 	for i, n := range s.nodes {
 		if foldOf[i] == shown {
@@ -32,7 +34,8 @@ func (s *scene) fold(order []int32, detail int) *scene {
 		}
 		g := group{fold: foldOf[i], kind: foldNode}
 		if n.isPort() {
-			g.kind, g.reverse = n.kind, n.reverse
+			g.kind = n.kind
+			g.reverse = n.reverse
 		}
 		if _, ok := groups[g]; !ok {
 			groups[g] = out.add(node{g.kind, n.text, n.notes, n.reverse})
@@ -53,17 +56,21 @@ func (s *scene) fold(order []int32, detail int) *scene {
 		}
 	}
 	for g, i := range groups {
-		if n := &out.nodes[i]; g.kind == foldNode {
-			n.text, n.notes = operationCount(members[i]), commonest(contents[g.fold])
+		n := &out.nodes[i]
+		if g.kind == foldNode {
+			n.text = operationCount(members[i])
+			n.notes = commonest(contents[g.fold])
 		} else if members[i] > 1 {
 			n.notes = []string{fmt.Sprintf("and %d more", members[i]-1)}
 		}
 	}
 
+	// Edges between the same two nodes, one of them folded, become one bundle.
 	bundles := map[[2]int]int{}
 	for _, e := range s.edges {
 		hidden := foldOf[e.from.node] != shown || foldOf[e.to.node] != shown
-		e.from.node, e.to.node = image[e.from.node], image[e.to.node]
+		e.from.node = image[e.from.node]
+		e.to.node = image[e.to.node]
 		if hidden {
 			pair := [2]int{e.from.node, e.to.node}
 			if pair[0] == pair[1] {
@@ -83,7 +90,8 @@ func (s *scene) fold(order []int32, detail int) *scene {
 // chooseFolds cuts the middle of each part into runs of consecutive operations,
 // so that folding makes no cycle where there was none.
 func (s *scene) chooseFolds(order []int32, detail int) (foldOf []int, folds int) {
-	neighbours, writer := make([][]int, len(s.nodes)), map[int]int{}
+	neighbours := make([][]int, len(s.nodes))
+	writer := map[int]int{} // of each node that is no operation
 	for _, e := range s.edges {
 		if e.from.node < s.operations && e.to.node >= s.operations {
 			writer[e.to.node] = e.from.node
@@ -117,8 +125,11 @@ func (s *scene) chooseFolds(order []int32, detail int) (foldOf []int, folds int)
 		if len(part) <= kept {
 			continue
 		}
-		middle := part[kept-kept/3 : len(part)-kept/3]
-		for run := range slices.Chunk(middle, max(len(middle)/foldsPerPart+1, kept)) {
+		// Two thirds of what is shown is the beginning of the part, and the rest its end.
+		keptAtEnd := kept / 3
+		middle := part[kept-keptAtEnd : len(part)-keptAtEnd]
+		runLength := max(len(middle)/foldsPerPart+1, kept)
+		for run := range slices.Chunk(middle, runLength) {
 			for _, x := range run {
 				foldOf[x] = folds
 			}

@@ -20,8 +20,8 @@ const (
 type layout struct {
 	columns       [][]*item // each from top to bottom
 	nodes         []*item
-	routes        [][]stop  // of each edge
-	left, right   []float64 // of each column
+	routes        [][]waypoint // of each edge
+	left, right   []float64    // of each column
 	width, height float64
 }
 
@@ -46,8 +46,8 @@ type link struct {
 	here, there float64 // how far below each item's centre it is attached
 }
 
-// A stop is where a wire leaves, crosses or enters an item.
-type stop struct {
+// A waypoint is where a wire leaves, crosses or enters an item.
+type waypoint struct {
 	*item
 	offset float64
 	side   int // by which a wire leaves its first item or enters its last
@@ -61,11 +61,15 @@ func sideOf(right bool) int {
 }
 
 // arrange lays a scene out, or returns nil if that would take too long.
+//
+// This is Sugiyama's method: give each node a column, give each long wire an item in
+// every column that it crosses, order the columns so that few wires cross, and then
+// choose the coordinates.
 func arrange(s *scene) *layout {
 	if max(len(s.nodes), len(s.edges)) > maxDrawn {
 		return nil
 	}
-	l := &layout{routes: make([][]stop, len(s.edges))}
+	l := &layout{routes: make([][]waypoint, len(s.edges))}
 	pins := s.pinsPorts()
 	for i, column := range s.columns() {
 		n := s.nodes[i]
@@ -76,13 +80,15 @@ func arrange(s *scene) *layout {
 		it.width, it.height = n.size()
 		l.nodes = append(l.nodes, l.add(it))
 	}
-	ends, crossed := l.attach(s), 0
+	ends := l.attach(s)
+	crossed := 0
 	for i, e := range ends {
-		if crossed += l.route(i, e[0], e[1]); crossed > maxItems {
+		crossed += l.route(i, e[0], e[1])
+		if crossed > maxItems {
 			return nil
 		}
 	}
-	l.untangle()
+	l.reduceCrossings()
 	l.placeRows()
 	l.placeColumns()
 	return l
@@ -116,25 +122,27 @@ func (s *scene) showsLabel(e edge) bool {
 }
 
 // attach spreads each node's ports down its sides, and returns each edge's ends.
-func (l *layout) attach(s *scene) [][2]stop {
+func (l *layout) attach(s *scene) [][2]waypoint {
 	type port struct {
-		*stop
+		*waypoint
 		number int
 	}
-	ends, ports := make([][2]stop, len(s.edges)), make([][2][]port, len(s.nodes))
+	ends := make([][2]waypoint, len(s.edges))
+	ports := make([][2][]port, len(s.nodes)) // on each side of each node
 	for i, e := range s.edges {
 		from, to := s.sides(e)
-		ends[i] = [2]stop{{item: l.nodes[e.from.node], side: sideOf(from)}, {item: l.nodes[e.to.node], side: sideOf(to)}}
+		ends[i] = [2]waypoint{{item: l.nodes[e.from.node], side: sideOf(from)}, {item: l.nodes[e.to.node], side: sideOf(to)}}
 		for k, at := range []end{e.from, e.to} {
 			side := &ports[at.node][ends[i][k].side]
 			*side = append(*side, port{&ends[i][k], at.port})
 			ends[i][k].ports[ends[i][k].side]++
 		}
-		if last := ends[i][1]; !last.isDot {
+		first, last := ends[i][0], ends[i][1]
+		if !last.isDot {
 			last.lead[last.side] = max(last.lead[last.side], arrowhead)
 		}
-		if lead := &ends[i][0].lead[sideOf(from)]; s.showsLabel(e) {
-			*lead = max(*lead, textWidth(e.label(), shortText, noteSize)+4)
+		if s.showsLabel(e) {
+			first.lead[first.side] = max(first.lead[first.side], textWidth(e.label(), shortText, noteSize)+4)
 		}
 	}
 	for i, sides := range ports {
@@ -155,16 +163,17 @@ func (l *layout) attach(s *scene) [][2]stop {
 // route takes an edge across the columns between the gap that it starts in and
 // the gap that it ends in, and returns how many those are. Gap g is to the left
 // of column g.
-func (l *layout) route(edge int, from, to stop) int {
-	stops := []stop{from}
-	for gap, last := from.column+from.side, to.column+to.side; gap != last; {
+func (l *layout) route(edge int, from, to waypoint) int {
+	waypoints := []waypoint{from}
+	last := to.column + to.side
+	for gap := from.column + from.side; gap != last; {
 		step := cmp.Compare(last, gap)
-		stops = append(stops, stop{item: l.add(&item{isWire: true, column: min(gap, gap+step), band: from.band})})
+		waypoints = append(waypoints, waypoint{item: l.add(&item{isWire: true, column: min(gap, gap+step), band: from.band})})
 		gap += step
 	}
-	stops = append(stops, to)
-	for i, b := range stops[1:] {
-		a := stops[i]
+	waypoints = append(waypoints, to)
+	for i, b := range waypoints[1:] {
+		a := waypoints[i]
 		if a.column > b.column {
 			a, b = b, a
 		}
@@ -173,6 +182,6 @@ func (l *layout) route(edge int, from, to stop) int {
 			b.links[leftSide] = append(b.links[leftSide], link{a.item, b.offset, a.offset})
 		}
 	}
-	l.routes[edge] = stops
-	return len(stops) - 2
+	l.routes[edge] = waypoints
+	return len(waypoints) - 2
 }

@@ -82,6 +82,7 @@ func New(d *graph.Diagram, style Style) (*Picture, error) {
 
 	whole := newScene(d, style)
 	order, _ := d.Order() // nil if there is a cycle
+	// The detail is halved until the layout is small enough.
 	for detail := min(cmp.Or(style.MaxOperations, DefaultMaxOperations), maxDrawn); ; detail /= 2 {
 		s := whole
 		if d.Operations() > detail {

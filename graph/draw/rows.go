@@ -30,19 +30,22 @@ type spacing struct {
 	least float64
 }
 
-// placeRows gives every item its height in the picture.
+// placeRows gives every item its height in the picture. It chains items into blocks,
+// stacks the blocks as tightly as their columns allow, and then moves each again and
+// again towards the median of its neighbours.
 func (l *layout) placeRows() {
-	blocks, members := l.straighten()
+	blocks, members := l.alignVertically()
 	for _, column := range l.columns {
 		for row := 1; row < len(column); row++ {
-			if a, b := members[column[row-1]], members[column[row]]; a.band == b.band {
+			a, b := members[column[row-1]], members[column[row]]
+			if a.band == b.band {
 				least := a.offset - b.offset + (a.height+b.height)/2 + clearance(a.item, b.item)
 				a.block.below = append(a.block.below, spacing{b.block, least})
 				b.block.above = append(b.block.above, spacing{a.block, least})
 			}
 		}
 	}
-	blocks = stack(blocks)
+	blocks = compact(blocks)
 	for range relaxations {
 		slices.Reverse(blocks)
 		for _, b := range blocks {
@@ -50,12 +53,14 @@ func (l *layout) placeRows() {
 		}
 	}
 
+	// Each band moves as a whole, to start below the one before.
 	for band := range 2 {
 		top, bottom := math.Inf(1), math.Inf(-1)
 		for it, m := range members {
 			if it.band == band {
 				it.y = m.block.y + m.offset
-				top, bottom = min(top, it.y-it.height/2), max(bottom, it.y+it.height/2)
+				top = min(top, it.y-it.height/2)
+				bottom = max(bottom, it.y+it.height/2)
 			}
 		}
 		if top > bottom {
@@ -78,9 +83,9 @@ func clearance(a, b *item) float64 {
 	return 14
 }
 
-// straighten chooses in each gap links that neither cross nor share an item, and
+// alignVertically chooses in each gap links that neither cross nor share an item, and
 // chains them into blocks. Long wires are chosen first, then the longest runs.
-func (l *layout) straighten() (blocks []*block, members map[*item]member) {
+func (l *layout) alignVertically() (blocks []*block, members map[*item]member) {
 	type candidate struct {
 		from *item
 		link
@@ -117,7 +122,9 @@ func (l *layout) straighten() (blocks []*block, members map[*item]member) {
 		})
 		for _, c := range candidates {
 			at, taken := slices.BinarySearchFunc(chosen, c, func(a, b candidate) int { return a.from.row - b.from.row })
-			if taken || at > 0 && chosen[at-1].other.row >= c.other.row || at < len(chosen) && chosen[at].other.row <= c.other.row {
+			crossesAbove := at > 0 && chosen[at-1].other.row >= c.other.row
+			crossesBelow := at < len(chosen) && chosen[at].other.row <= c.other.row
+			if taken || crossesAbove || crossesBelow {
 				continue
 			}
 			chosen = slices.Insert(chosen, at, c)
@@ -127,19 +134,21 @@ func (l *layout) straighten() (blocks []*block, members map[*item]member) {
 	return blocks, members
 }
 
-// stack puts each block as high as those above it allow, and returns the blocks
+// compact puts each block as high as those above it allow, and returns the blocks
 // from the top down. Blocks never cross, so there is such an order.
-func stack(blocks []*block) (order []*block) {
-	waiting := map[*block]int{}
+func compact(blocks []*block) (order []*block) {
+	inDegree := map[*block]int{}
 	for _, b := range blocks {
-		if waiting[b] = len(b.above); len(b.above) == 0 {
+		inDegree[b] = len(b.above)
+		if inDegree[b] == 0 {
 			order = append(order, b)
 		}
 	}
 	for i := 0; i < len(order); i++ {
 		for _, s := range order[i].below {
 			s.other.y = max(s.other.y, order[i].y+s.least)
-			if waiting[s.other]--; waiting[s.other] == 0 {
+			inDegree[s.other]--
+			if inDegree[s.other] == 0 {
 				order = append(order, s.other)
 			}
 		}
@@ -149,19 +158,21 @@ func stack(blocks []*block) (order []*block) {
 
 // relax moves a block as near as it can to where its other wires would be level.
 func (b *block) relax(members map[*item]member) {
-	var wishes []float64
+	var levelHeights []float64
 	for _, m := range b.members {
 		for _, links := range m.links {
 			for _, k := range links {
-				if other := members[k.other]; other.block != b {
-					wishes = append(wishes, other.block.y+other.offset+k.there-k.here-m.offset)
+				other := members[k.other]
+				if other.block != b {
+					levelHeights = append(levelHeights, other.block.y+other.offset+k.there-k.here-m.offset)
 				}
 			}
 		}
 	}
-	if n := len(wishes); n > 0 {
-		slices.Sort(wishes)
-		b.y = math.Round((wishes[(n-1)/2] + wishes[n/2]) / 2)
+	if n := len(levelHeights); n > 0 {
+		slices.Sort(levelHeights)
+		median := (levelHeights[(n-1)/2] + levelHeights[n/2]) / 2
+		b.y = math.Round(median)
 	}
 	for _, s := range b.below {
 		b.y = min(b.y, s.other.y-s.least)

@@ -89,7 +89,8 @@ func (s *scene) hasReverse() bool {
 
 func newScene(d *graph.Diagram, style Style) *scene {
 	s := &scene{operations: d.Operations()}
-	writers, readers := make([][]end, d.Wires()), make([][]end, d.Wires())
+	writers := make([][]end, d.Wires())
+	readers := make([][]end, d.Wires())
 	for x, label := range d.OperationLabels() {
 		if style.Operation == nil {
 			s.add(node{text: fmt.Sprint(label)})

@@ -26,7 +26,8 @@ func (p *Picture) SVG() []byte {
 	for i, n := range p.scene.nodes {
 		drawNode(&body, n, p.layout.nodes[i])
 	}
-	width, height := math.Ceil(max(width, p.layout.width)+2*margin), math.Ceil(top+p.layout.height+margin)
+	width = math.Ceil(max(width, p.layout.width) + 2*margin)
+	height := math.Ceil(top + p.layout.height + margin)
 	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" class="string-diagram" role="img" width="%.0f" height="%.0f" viewBox="0 0 %.0[1]f %.0[2]f">
 <title>%s</title>
 <style>
@@ -97,20 +98,21 @@ func drawNode(out *bytes.Buffer, n node, it *item) {
 // outward is the direction that leads away from an item on one side.
 func outward(side int) float64 { return float64(2*side - 1) }
 
-func (s stop) point() (x, y float64) { return s.x + outward(s.side)*s.width/2, s.y + s.offset }
+func (s waypoint) point() (x, y float64) { return s.x + outward(s.side)*s.width/2, s.y + s.offset }
 
-func (p *Picture) drawEdge(out *bytes.Buffer, e edge, stops []stop) {
+func (p *Picture) drawEdge(out *bytes.Buffer, e edge, waypoints []waypoint) {
 	class := "wire"
 	if e.wires > 1 {
 		class = "wire bundle"
 	}
 	fmt.Fprintf(out, `<g class="%s edge"><title>%s</title><path class="%s" d="%s"/>`,
-		p.scene.partOf(e), markup(e.label(), longText), class, p.layout.path(stops))
-	if last := stops[len(stops)-1]; p.scene.nodes[e.to.node].kind != dotNode {
+		p.scene.partOf(e), markup(e.label(), longText), class, p.layout.path(waypoints))
+	first, last := waypoints[0], waypoints[len(waypoints)-1]
+	if p.scene.nodes[e.to.node].kind != dotNode {
 		x, y := last.point()
 		fmt.Fprintf(out, `<path class="solid" d="M%.1f %.1fl%g -3.5v7z"/>`, x, y, arrowhead*outward(last.side))
 	}
-	if first := stops[0]; p.scene.showsLabel(e) {
+	if p.scene.showsLabel(e) {
 		x, y := first.point()
 		x += outward(first.side) * (4 + textWidth(e.label(), shortText, noteSize)/2)
 		fmt.Fprintf(out, `<text class="note" x="%.1f" y="%.1f">%s</text>`, x, y-5, markup(e.label(), shortText))
@@ -120,17 +122,17 @@ func (p *Picture) drawEdge(out *bytes.Buffer, e edge, stops []stop) {
 
 // path runs level within columns and bends only in the gaps, so that a wire
 // never passes through a node.
-func (l *layout) path(stops []stop) string {
+func (l *layout) path(waypoints []waypoint) string {
 	var d strings.Builder
 	border := [2][]float64{l.left, l.right}
-	x, y := stops[0].point()
+	x, y := waypoints[0].point()
 	fmt.Fprintf(&d, "M%.1f %.1f", x, y)
-	side := stops[0].side // by which the wire leaves a column
-	for i, to := range stops[1:] {
-		x, nextY := border[side][stops[i].column], to.y+to.offset
+	side := waypoints[0].side // by which the wire leaves a column
+	for i, to := range waypoints[1:] {
+		x, nextY := border[side][waypoints[i].column], to.y+to.offset
 		switch {
-		case to.column == stops[i].column:
-			bulge := x + outward(side)*(leastGap+min(math.Abs(nextY-y)/4, 90))
+		case to.column == waypoints[i].column:
+			bulge := x + outward(side)*(leastGap+bendRoom(nextY-y))
 			fmt.Fprintf(&d, "H%.1fC%.1f %.1f %.1[2]f %.1[4]f %.1[1]f %.1[4]f", x, bulge, y, nextY)
 			side = 1 - side
 		case nextY != y:
@@ -139,7 +141,7 @@ func (l *layout) path(stops []stop) string {
 		}
 		y = nextY
 	}
-	x, _ = stops[len(stops)-1].point()
+	x, _ = waypoints[len(waypoints)-1].point()
 	fmt.Fprintf(&d, "H%.1f", x)
 	return d.String()
 }

@@ -60,7 +60,9 @@ func (q Quotient) Universal(f Function) Function {
 	if u.err != nil {
 		return u
 	}
-	classOf, ofClass, ofMember := q.Table(), u.Table(), f.Table()
+	classOf := q.Table()
+	ofClass := u.Table()
+	ofMember := f.Table()
 	err := bulk.Try(len(classOf), func(low, high int) error {
 		for member := low; member < high; member++ {
 			class := classOf[member]

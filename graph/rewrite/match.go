@@ -61,11 +61,12 @@ func (m *matcher) match() Match {
 
 // completions stops at each convex way to embed all parts but the one that is
 // already placed. If the caller breaks off, that embedding stays in place.
+// It is a backtracking search, with a level for each part.
 func (m *matcher) completions(placed int) func(yield func() bool) {
 	// A choice counts down through a part's sites, since the latest is likely nearest.
 	type choice struct{ part, left, mark int }
 	return func(yield func() bool) {
-		m.shadow = shadow{}
+		m.exclusion = exclusion{}
 		var choices []choice
 		for part, sites := range m.sites {
 			if part != placed {
@@ -75,24 +76,30 @@ func (m *matcher) completions(placed int) func(yield func() bool) {
 				choices = append(choices, choice{part: part})
 			}
 		}
-		for depth, advanced := 0, true; depth >= 0; {
+		depth := 0
+		advanced := true // the search came to this level from the one before
+		for depth >= 0 {
 			if depth == len(choices) {
 				if !m.convex() {
-					m.noteRefusal()
+					m.countNonConvex()
 				} else if !yield() {
 					return
 				}
-				depth, advanced = depth-1, false
+				depth--
+				advanced = false
 				continue
 			}
 			c := &choices[depth]
 			if advanced {
-				c.left, c.mark = len(m.sites[c.part]), len(m.placed)
+				c.left = len(m.sites[c.part])
+				c.mark = len(m.placed)
 			}
-			if m.release(c.mark); c.mark == 0 {
-				m.shadow = shadow{}
+			m.release(c.mark)
+			if c.mark == 0 {
+				m.exclusion = exclusion{}
 			}
-			if c.left, advanced = m.embedNext(c.part, c.left); advanced {
+			c.left, advanced = m.embedNext(c.part, c.left)
+			if advanced {
 				depth++
 			} else {
 				depth--
@@ -101,12 +108,12 @@ func (m *matcher) completions(placed int) func(yield func() bool) {
 	}
 }
 
-// embedNext embeds a part at the last site that fits among its first few, and
+// embedNext embeds a part at the last site that fits among its sites[:count], and
 // returns how many come before that one. It forgets sites that rewriting has spoilt.
-func (m *matcher) embedNext(part, few int) (left int, found bool) {
-	for i := few - 1; i >= 0; i-- {
+func (m *matcher) embedNext(part, count int) (left int, found bool) {
+	for i := count - 1; i >= 0; i-- {
 		sites := m.sites[part]
-		if m.shadow.covers != nil && m.shadow.covers[sites[i].host] {
+		if m.exclusion.covers != nil && m.exclusion.covers[sites[i].host] {
 			continue
 		}
 		switch m.embed(sites[i]) {

@@ -10,10 +10,10 @@ type matcher struct {
 	placed        []int    // the pattern's nodes that have an image, oldest first
 
 	// What convex found out about the current embedding.
-	lastWriter int          // the latest node that feeds it
-	early      map[int]bool // the nodes it feeds, directly or not, that come before lastWriter
+	lastWriter  int          // the latest node that feeds it
+	descendants map[int]bool // the nodes it feeds, directly or not, that come before lastWriter
 
-	shadow shadow
+	exclusion exclusion
 }
 
 // A site pairs a node of the pattern with one of the host. In a monogamous
@@ -22,6 +22,7 @@ type site struct{ pattern, host int }
 
 const unplaced, noPart = 0, -1
 
+// newMatcher finds the connected parts of the pattern, by breadth-first search.
 func newMatcher(pattern, host *net) *matcher {
 	m := &matcher{pattern: pattern, host: host, partOf: make([]int, len(pattern.nodes)), image: make([]int, len(pattern.nodes))}
 	seen := make([]bool, len(pattern.nodes))
@@ -30,12 +31,15 @@ func newMatcher(pattern, host *net) *matcher {
 			continue
 		}
 		for queue := []int{root}; len(queue) > 0; queue = queue[1:] {
-			if id := queue[0]; id >= firstOperation && !seen[id] {
-				seen[id], m.partOf[id] = true, len(m.roots)
-				for _, links := range pattern.nodes[id].links {
-					for _, neighbour := range links {
-						queue = append(queue, neighbour.node)
-					}
+			id := queue[0]
+			if id < firstOperation || seen[id] {
+				continue
+			}
+			seen[id] = true
+			m.partOf[id] = len(m.roots)
+			for _, links := range pattern.nodes[id].links {
+				for _, neighbour := range links {
+					queue = append(queue, neighbour.node)
 				}
 			}
 		}
@@ -76,7 +80,8 @@ func (m *matcher) placeNeighbours(id int) outcome {
 			if got.port != want.port {
 				return differs
 			}
-			if result := m.place(site{want.node, got.node}); result != fits {
+			result := m.place(site{want.node, got.node})
+			if result != fits {
 				return result
 			}
 		}
@@ -87,7 +92,7 @@ func (m *matcher) placeNeighbours(id int) outcome {
 func (m *matcher) place(s site) outcome {
 	want, got := &m.pattern.nodes[s.pattern], &m.host.nodes[s.host]
 	switch {
-	case !alike(want, got):
+	case !compatible(want, got):
 		return differs
 	case m.image[s.pattern] == s.host:
 		return fits
@@ -96,18 +101,21 @@ func (m *matcher) place(s site) outcome {
 	case got.taken:
 		return overlaps
 	}
-	got.taken, m.image[s.pattern], m.placed = true, s.host, append(m.placed, s.pattern)
+	got.taken = true
+	m.image[s.pattern] = s.host
+	m.placed = append(m.placed, s.pattern)
 	return fits
 }
 
-func alike(a, b *node) bool {
+func compatible(a, b *node) bool {
 	return a.kind == b.kind && len(a.links[upstream]) == len(b.links[upstream]) && len(a.links[downstream]) == len(b.links[downstream])
 }
 
-// release takes back all but the first few placements.
-func (m *matcher) release(few int) {
-	for _, id := range m.placed[few:] {
-		m.host.nodes[m.image[id]].taken, m.image[id] = false, unplaced
+// release takes back the placements from placed[count] on.
+func (m *matcher) release(count int) {
+	for _, id := range m.placed[count:] {
+		m.host.nodes[m.image[id]].taken = false
+		m.image[id] = unplaced
 	}
-	m.placed = m.placed[:few]
+	m.placed = m.placed[:count]
 }

@@ -40,10 +40,14 @@ func Normalize(host *graph.Diagram, limit int, rules ...*Rule) (result *graph.Di
 	// A step can cut the path that kept a distant match from being convex, so only
 	// a sweep that changes nothing proves that the end is reached.
 	var stopped error
-	for made := 1; made > 0 && stopped == nil; steps += made {
+	for changed := true; changed && stopped == nil; {
+		var made int
 		made, stopped = newSweep(n, rules).run(limit - steps)
+		steps += made
+		changed = made > 0
 	}
-	if result, err = n.diagram(); err != nil {
+	result, err = n.diagram()
+	if err != nil {
 		return nil, steps, err
 	}
 	return result, steps, stopped
@@ -84,8 +88,10 @@ func (s *sweep) run(limit int) (steps int, err error) {
 		stack = append(stack, id)
 	}
 	for len(stack) > 0 {
-		id, roles := stack[len(stack)-1], s.roots
-		if stack = stack[:len(stack)-1]; id >= firstNew {
+		id := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		roles := s.roots
+		if id >= firstNew {
 			roles = s.roles
 		}
 		rule, found := s.find(id, roles[s.host.nodes[id].kind])
@@ -97,7 +103,8 @@ func (s *sweep) run(limit int) (steps int, err error) {
 		}
 		added := len(s.host.nodes)
 		s.matchers[rule].replace(s.rules[rule].right)
-		for steps++; added < len(s.host.nodes); added++ {
+		steps++
+		for ; added < len(s.host.nodes); added++ {
 			stack = append(stack, added)
 		}
 	}
@@ -105,10 +112,11 @@ func (s *sweep) run(limit int) (steps int, err error) {
 }
 
 // find looks for a match in which a node has one of the given roles, and leaves it
-// embedded. A part that fits without its fellows is remembered for when they turn up.
+// embedded. A part that fits without the others is remembered for when they appear.
 func (s *sweep) find(id int, roles []role) (rule int, found bool) {
 	for _, role := range roles {
-		m, here := s.matchers[role.rule], site{role.node, id}
+		m := s.matchers[role.rule]
+		here := site{role.node, id}
 		if m.embed(here) != fits {
 			continue
 		}

@@ -2,26 +2,30 @@ package rewrite
 
 import "math"
 
-// sort links the nodes into a ring, from the source to the target, a layer at a time.
+// sort links the nodes into a ring, from the source to the target, by Kahn's algorithm.
 func (n *net) sort() {
-	waiting, order := make([]int, len(n.nodes)), make([]int, 0, len(n.nodes))
+	inDegree := make([]int, len(n.nodes))
+	order := make([]int, 0, len(n.nodes))
 	for id := range n.nodes {
-		if waiting[id] = len(n.nodes[id].links[upstream]); waiting[id] == 0 && id != targetNode {
+		inDegree[id] = len(n.nodes[id].links[upstream])
+		if inDegree[id] == 0 && id != targetNode {
 			order = append(order, id)
 		}
 	}
 	for i := 0; i < len(order); i++ {
 		for _, reader := range n.nodes[order[i]].links[downstream] {
-			if waiting[reader.node]--; waiting[reader.node] == 0 && reader.node != targetNode {
+			inDegree[reader.node]--
+			if inDegree[reader.node] == 0 && reader.node != targetNode {
 				order = append(order, reader.node)
 			}
 		}
 	}
 	order = append(order, targetNode)
+	// Ranks are spread evenly, to leave room for insertions.
 	gap := math.MaxUint64 / uint64(len(order))
 	for i, id := range order {
 		n.nodes[id].rank = uint64(i) * gap
-		n.chain(id, order[(i+1)%len(order)])
+		n.linkInOrder(id, order[(i+1)%len(order)])
 	}
 }
 
@@ -35,24 +39,30 @@ func (n *net) inOrder(yield func(int) bool) {
 // position grows along the order. Ranks wrap round, so it is relative to the source.
 func (n *net) position(id int) uint64 { return n.nodes[id].rank - n.nodes[sourceNode].rank }
 
-func (n *net) chain(first, second int) { n.nodes[first].next, n.nodes[second].previous = second, first }
+func (n *net) linkInOrder(first, second int) {
+	n.nodes[first].next = second
+	n.nodes[second].previous = first
+}
 
-func (n *net) unlink(id int) { n.chain(n.nodes[id].previous, n.nodes[id].next) }
+func (n *net) unlink(id int) { n.linkInOrder(n.nodes[id].previous, n.nodes[id].next) }
 
 // insertAfter puts a node into the order in amortised logarithmic time, by Dietz
 // and Sleator's method: it spreads out the shortest run of following nodes whose
 // ranks span more than the square of their number.
 func (n *net) insertAfter(anchor, id int) {
 	base := n.nodes[anchor].rank
-	count, span := uint64(1), uint64(math.MaxUint64)
-	for end := n.nodes[anchor].next; end != anchor; end, count = n.nodes[end].next, count+1 {
-		if width := n.nodes[end].rank - base; width > count*(count+1) {
+	count := uint64(1)
+	span := uint64(math.MaxUint64) // the whole ring, if no shorter run will do
+	for end := n.nodes[anchor].next; end != anchor; end = n.nodes[end].next {
+		width := n.nodes[end].rank - base
+		if width > count*(count+1) {
 			span = width
 			break
 		}
+		count++
 	}
-	n.chain(id, n.nodes[anchor].next)
-	n.chain(anchor, id)
+	n.linkInOrder(id, n.nodes[anchor].next)
+	n.linkInOrder(anchor, id)
 	for i := range count {
 		n.nodes[id].rank = base + span/(count+1)*(i+1)
 		id = n.nodes[id].next

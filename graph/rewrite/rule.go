@@ -45,8 +45,8 @@ func (r *Rule) Apply(host *graph.Diagram, at Match) (*graph.Diagram, error) {
 	}
 	m := newMatcher(r.left, n)
 	if err := cmp.Or(
-		m.adopt("operation", at.Operations, site{firstOperation, firstOperation}, site{r.left.firstWire, n.firstWire}),
-		m.adopt("wire", at.Wires, site{r.left.firstWire, n.firstWire}, site{len(r.left.nodes), len(n.nodes)}),
+		m.embedAt("operation", at.Operations, site{firstOperation, firstOperation}, site{r.left.firstWire, n.firstWire}),
+		m.embedAt("wire", at.Wires, site{r.left.firstWire, n.firstWire}, site{len(r.left.nodes), len(n.nodes)}),
 	); err != nil {
 		return nil, err
 	}
@@ -57,9 +57,10 @@ func (r *Rule) Apply(host *graph.Diagram, at Match) (*graph.Diagram, error) {
 	return n.diagram()
 }
 
-// adopt embeds the pattern's nodes from first up to end where a caller's match puts them.
-func (m *matcher) adopt(kind string, numbers []int32, first, end site) error {
-	if want := end.pattern - first.pattern; len(numbers) != want {
+// embedAt embeds the pattern's nodes from first up to end where a caller's match puts them.
+func (m *matcher) embedAt(kind string, numbers []int32, first, end site) error {
+	want := end.pattern - first.pattern
+	if len(numbers) != want {
 		return fmt.Errorf("the match has %d %ss, but the rule's left side has %d", len(numbers), kind, want)
 	}
 	for i, number := range numbers {
@@ -77,7 +78,8 @@ func (m *matcher) adopt(kind string, numbers []int32, first, end site) error {
 // replace swaps the embedding, which convex has just accepted, for a copy of
 // another circuit. The copy's nodes go at the end of the host's.
 func (m *matcher) replace(right *net) {
-	host, writers, readers := m.host, m.beyond(upstream), m.beyond(downstream)
+	host := m.host
+	writers, readers := m.neighbours(upstream), m.neighbours(downstream)
 	for _, id := range m.image[firstOperation:] {
 		host.unlink(id)
 		host.nodes[id] = node{kind: noKind}
@@ -104,13 +106,13 @@ func (m *matcher) replace(right *net) {
 	}
 
 	// The copy must follow all that feeds it, and whatever it feeds must follow the copy.
-	early := slices.SortedFunc(maps.Keys(m.early), func(x, y int) int { return cmp.Compare(host.position(x), host.position(y)) })
+	descendants := slices.SortedFunc(maps.Keys(m.descendants), func(x, y int) int { return cmp.Compare(host.position(x), host.position(y)) })
 	last := m.lastWriter
 	for id := range right.inOrder {
 		host.insertAfter(last, offset+id)
 		last = offset + id
 	}
-	for _, id := range early {
+	for _, id := range descendants {
 		host.unlink(id)
 		host.insertAfter(last, id)
 		last = id

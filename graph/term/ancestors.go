@@ -32,45 +32,49 @@ func (t *Term) Ancestors(method Method) (left, right []int32, err error) {
 	}
 	switch method {
 	case TopDown:
-		left, right = t.inherit()
+		left, right = t.topDown()
 		return left, right, nil
 	case PointerJumping:
-		left, leftErr := t.jump(true)
-		right, rightErr := t.jump(false)
+		left, leftErr := t.pointerJumping(true)
+		right, rightErr := t.pointerJumping(false)
 		return left, right, cmp.Or(leftErr, rightErr)
 	}
 	return nil, nil, fmt.Errorf("there is no ancestor method %d", method)
 }
 
-// inherit hands each node's ancestors down to its children.
-func (t *Term) inherit() (left, right []int32) {
+// topDown hands each node's ancestors down to its children.
+func (t *Term) topDown() (left, right []int32) {
 	type pending struct{ node, left, right int32 }
-	left, right = make([]int32, len(t.leaves)), make([]int32, len(t.leaves))
+	left = make([]int32, len(t.leaves))
+	right = make([]int32, len(t.leaves))
 	for stack := []pending{{t.root, 0, int32(len(t.leaves) - 1)}}; len(stack) > 0; {
 		top := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		i := top.node / 2
 		if isLeaf(top.node) {
-			left[i], right[i] = top.left, top.right
+			left[i] = top.left
+			right[i] = top.right
 			continue
 		}
 		first, second := pending{t.left[i], top.left, top.right}, pending{t.right[i], top.left, top.right}
 		if t.kinds[top.node] == composition {
-			first.right, second.left = i, i+1
+			first.right = i
+			second.left = i + 1
 		}
 		stack = append(stack, first, second)
 	}
 	return left, right
 }
 
-// jump finds the left ancestors, or the right ones, by squaring the ancestor
+// pointerJumping finds the left ancestors, or the right ones, by squaring the ancestor
 // graph until it stops changing. The paper's graph has a vertex for each side of
 // each node; here a child stands for its side of its parent, which halves it.
-func (t *Term) jump(leftward bool) ([]int32, error) {
+func (t *Term) pointerJumping(leftward bool) ([]int32, error) {
 	next := slices.Clone(t.parents)
 	for i, parent := range t.parents {
 		node := int32(i)
-		if node == t.root || t.kinds[parent] == composition && (parent < node) == leftward {
+		isRightChild := parent < node
+		if node == t.root || t.kinds[parent] == composition && isRightChild == leftward {
 			next[node] = node
 		}
 	}
@@ -79,11 +83,13 @@ func (t *Term) jump(leftward bool) ([]int32, error) {
 		if err != nil {
 			return nil, err
 		}
-		next, settled = squared, slices.Equal(next, squared)
+		settled = slices.Equal(next, squared)
+		next = squared
 	}
 	ancestors := make([]int32, len(t.leaves))
 	for leaf := range ancestors {
-		switch stop := next[2*leaf]; {
+		stop := next[2*leaf]
+		switch {
 		case !leftward:
 			ancestors[leaf] = t.parents[stop] / 2 // the root's parent, 2n-1, gives n-1
 		case stop != t.root:

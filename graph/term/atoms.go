@@ -34,7 +34,8 @@ func (table *atoms) add(a atom) (row int32, err error) {
 		return 0, err
 	}
 	if a.kind == Embedded {
-		a.value, table.diagrams = int32(len(table.diagrams)), append(table.diagrams, a.diagram)
+		a.value = int32(len(table.diagrams))
+		table.diagrams = append(table.diagrams, a.diagram)
 	}
 	for _, list := range [...][]int32{a.first, a.second, a.third} {
 		table.lists = append(table.lists, list...)
@@ -46,7 +47,8 @@ func (table *atoms) add(a atom) (row int32, err error) {
 
 // atom returns what a leaf stands for.
 func (t *Term) atom(leaf int) atom {
-	row, start := int(t.leaves[leaf]), int32(0)
+	row := int(t.leaves[leaf])
+	start := int32(0)
 	if row > 0 {
 		start = t.atoms.ends[3*row-1]
 	}

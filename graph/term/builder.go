@@ -91,7 +91,8 @@ func (b *Builder) Build(root Node) (*Term, error) {
 	if b == nil {
 		return nil, errors.New("the builder is nil")
 	}
-	if b.checkNodes(root); b.err != nil {
+	b.checkNodes(root)
+	if b.err != nil {
 		return nil, b.err
 	}
 	nodes := b.drafts[root.index].nodes
@@ -106,13 +107,16 @@ func (b *Builder) Build(root Node) (*Term, error) {
 	for stack := []pending{{root.index, 0, nodes}}; len(stack) > 0; {
 		top := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
-		d, node := b.drafts[top.draft], b.place(top.draft, top.start)
-		t.kinds[node], t.parents[node] = d.kind, top.parent
+		d := b.drafts[top.draft]
+		node := b.place(top.draft, top.start)
+		t.kinds[node] = d.kind
+		t.parents[node] = top.parent
 		if isLeaf(node) {
 			t.leaves[node/2] = d.left
 			continue
 		}
-		t.left[node/2], t.right[node/2] = b.place(d.left, top.start), b.place(d.right, node+1)
+		t.left[node/2] = b.place(d.left, top.start)
+		t.right[node/2] = b.place(d.right, node+1)
 		stack = append(stack, pending{d.left, top.start, node}, pending{d.right, node + 1, node})
 	}
 	return t, nil
@@ -120,7 +124,8 @@ func (b *Builder) Build(root Node) (*Term, error) {
 
 // place returns the node of a draft whose first leaf is the node start.
 func (b *Builder) place(index, start int32) int32 {
-	if d := b.drafts[index]; d.nodes > 1 {
+	d := b.drafts[index]
+	if d.nodes > 1 {
 		return start + b.drafts[d.left].nodes
 	}
 	return start

@@ -13,6 +13,9 @@ import (
 // For n wires and operations the term has O(n log n) leaves. The types on those
 // leaves have O(n log² n) labels in all, which also bounds the time taken. Both
 // are linear if a bounded number of wires pass each point of the order.
+//
+// Each operation starts as a block of its own. Neighbouring blocks are joined in
+// pairs, as in a merge sort, with twists that line up the wires they share.
 func FromCircuit(d *graph.Diagram) (*Term, error) {
 	if err := d.CheckMonogamous(); err != nil {
 		return nil, err
@@ -21,15 +24,15 @@ func FromCircuit(d *graph.Diagram) (*Term, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := weaver{d: d, scratch: make([]int32, d.Wires())}
+	c := circuitBuilder{d: d, key: make([]int32, d.Wires())}
 	blocks := make([]block, 0, len(order)+2)
-	blocks = append(blocks, block{outputs: d.Source(), strand: strand{wires: d.Source()}})
+	blocks = append(blocks, block{outputs: d.Source(), subterm: subterm{wires: d.Source()}})
 	for _, operation := range order {
-		generator := strand{node: w.generatorOf(d, int(operation))}
+		generator := subterm{node: c.generatorOf(d, int(operation))}
 		blocks = append(blocks, block{d.Inputs(int(operation)), d.Outputs(int(operation)), generator})
 	}
-	blocks = append(blocks, block{inputs: d.Target(), strand: strand{wires: d.Target()}})
-	return w.Build(w.nodeOf(pairUp(blocks, w.join).strand))
+	blocks = append(blocks, block{inputs: d.Target(), subterm: subterm{wires: d.Target()}})
+	return c.Build(c.nodeOf(reduceInPairs(blocks, c.join).subterm))
 }
 
 // A block is a stretch of the order, as a term from the wires that enter it to
@@ -41,33 +44,35 @@ func FromCircuit(d *graph.Diagram) (*Term, error) {
 // its second.
 type block struct {
 	inputs, outputs []int32
-	strand          strand
+	subterm         subterm
 }
 
 // join plugs g into f, where the two share wires.
-func (w *weaver) join(f, g block) block {
-	leaving, written := w.separate(f.outputs, g.inputs)
-	entering, read := w.separate(g.inputs, f.outputs)
+func (c *circuitBuilder) join(f, g block) block {
+	leaving, written := c.separate(f.outputs, g.inputs)
+	entering, read := c.separate(g.inputs, f.outputs)
 	// Three steps cost less than one permutation: the outer two are a single
-	// riffle each, and a wire takes the middle one only once in the whole term.
-	first := w.sequence(f.strand, w.permute(f.outputs, slices.Concat(leaving, written)))
-	second := w.sequence(
-		w.beside(w.permute(written, read), strand{wires: entering}),
-		w.permute(slices.Concat(read, entering), g.inputs),
-		g.strand,
+	// stable partition each, and a wire takes the middle one only once in the whole term.
+	first := c.sequence(f.subterm, c.permute(f.outputs, slices.Concat(leaving, written)))
+	second := c.sequence(
+		c.beside(c.permute(written, read), subterm{wires: entering}),
+		c.permute(slices.Concat(read, entering), g.inputs),
+		g.subterm,
 	)
 	return block{
 		inputs:  slices.Concat(f.inputs, entering),
 		outputs: slices.Concat(leaving, g.outputs),
-		strand:  w.sequence(w.beside(first, strand{wires: entering}), w.beside(strand{wires: leaving}, second)),
+		subterm: c.sequence(c.beside(first, subterm{wires: entering}), c.beside(subterm{wires: leaving}, second)),
 	}
 }
 
 // separate splits wires, keeping their order, by whether they are among others.
-func (w *weaver) separate(wires, others []int32) (own, shared []int32) {
-	w.index(others)
+func (c *circuitBuilder) separate(wires, others []int32) (own, shared []int32) {
+	c.index(others)
 	for _, wire := range wires {
-		if place := int(w.scratch[wire]); place < len(others) && others[place] == wire {
+		// An entry may be left over from another list, so it is checked.
+		place := int(c.key[wire])
+		if place < len(others) && others[place] == wire {
 			shared = append(shared, wire)
 		} else {
 			own = append(own, wire)
@@ -76,9 +81,9 @@ func (w *weaver) separate(wires, others []int32) (own, shared []int32) {
 	return own, shared
 }
 
-// pairUp merges neighbours until one item is left, so that each takes part in
+// reduceInPairs merges neighbours until one item is left, so that each takes part in
 // logarithmically many merges. It overwrites the items.
-func pairUp[T any](items []T, merge func(a, b T) T) T {
+func reduceInPairs[T any](items []T, merge func(a, b T) T) T {
 	for len(items) > 1 {
 		merged := items[:0]
 		for pair := range slices.Chunk(items, 2) {

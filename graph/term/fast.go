@@ -11,6 +11,10 @@ import (
 // Diagram returns the diagram that t denotes, in time linear in the total size of
 // its leaves: the paper's fast functor. Operations keep the left-to-right order
 // of the leaves. If types do not match, the error is a *[TypeError].
+//
+// The leaves are placed side by side. The ancestor maps say at which ; each leaf's
+// source and target are plugged in; grouping the legs by those gives the pairs of
+// wires to join, and one coequalizer joins them all.
 func (t *Term) Diagram() (*graph.Diagram, error) {
 	wiring, err := t.Wiring(TopDown)
 	if err != nil {
@@ -42,11 +46,13 @@ func (t *Term) Wiring(method Method) (Wiring, error) {
 	if err != nil {
 		return Wiring{}, err
 	}
-	sources, targets = groupBy(left, sources), groupBy(right, targets)
+	sources = groupBy(left, sources)
+	targets = groupBy(right, targets)
 	if err := t.checkTypes(leaves.WireLabels(), sources, targets); err != nil {
 		return Wiring{}, err
 	}
 	source, target := sources.At(0), targets.At(len(t.leaves)-1)
+	// The first group of sources and the last of targets are the term's own boundary.
 	allSources, allTargets := sources.Values().Table(), targets.Values().Table()
 	leaves, err = leaves.WithBoundary(source, target)
 	return Wiring{Leaves: leaves, Targets: allTargets[:len(allTargets)-len(target)], Sources: allSources[len(source):]}, err
@@ -67,15 +73,18 @@ func groupBy(ancestors []int32, legs finfun.Segmented) finfun.Segmented {
 // maps as wholes would let one composition's spare wire fill another's gap.
 func (t *Term) checkTypes(labels []graph.Label, sources, targets finfun.Segmented) error {
 	labelling := finfun.New(labels, labelCount)
-	sources, targets = sources.Then(labelling), targets.Then(labelling)
+	sources = sources.Then(labelling)
+	targets = targets.Then(labelling)
 	if err := cmp.Or(sources.Err(), targets.Err()); err != nil {
 		return err
 	}
-	for node, when := range t.tour() {
+	for node, when := range t.eulerTour() {
 		if when != afterChildren {
 			continue
 		}
-		if target, source := targets.At(int(node/2)), sources.At(int(node/2)+1); !slices.Equal(target, source) {
+		operator := int(node / 2)
+		target, source := targets.At(operator), sources.At(operator+1)
+		if !slices.Equal(target, source) {
 			return t.typeError(node, target, source)
 		}
 	}

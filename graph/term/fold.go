@@ -34,7 +34,7 @@ func fold[T any](t *Term, leaf func(atom) (T, error), operator func(node int32, 
 		return none, errNoTerm
 	}
 	var stack []T
-	for node, when := range t.tour() {
+	for node, when := range t.eulerTour() {
 		var value T
 		switch when {
 		case atLeaf:

@@ -24,7 +24,8 @@ func (b *Builder) generatorOf(d *graph.Diagram, operation int) Node {
 }
 
 func typeOf(d *graph.Diagram, wires []int32) []graph.Label {
-	all, labels := d.WireLabels(), make([]graph.Label, len(wires))
+	all := d.WireLabels()
+	labels := make([]graph.Label, len(wires))
 	for i, wire := range wires {
 		labels[i] = all[wire]
 	}

@@ -12,12 +12,14 @@ const labelCount = array.MaxLength
 // tensorLeaves places the leaves side by side, without making a diagram of each.
 // The families hold each leaf's source and target.
 func (t *Term) tensorLeaves() (leaves *graph.Diagram, sources, targets finfun.Segmented, err error) {
-	var s stacker
-	arities, coarities := make([]int32, len(t.leaves)), make([]int32, len(t.leaves))
+	var s tensorBuilder
+	arities := make([]int32, len(t.leaves))
+	coarities := make([]int32, len(t.leaves))
 	for leaf := range t.leaves {
 		sourceStart, targetStart := len(s.sources), len(s.targets)
 		s.add(t.atom(leaf))
-		arities[leaf], coarities[leaf] = int32(len(s.sources)-sourceStart), int32(len(s.targets)-targetStart)
+		arities[leaf] = int32(len(s.sources) - sourceStart)
+		coarities[leaf] = int32(len(s.targets) - targetStart)
 	}
 	leaves, err = s.graph.Build(nil, nil)
 	sources = finfun.Split(finfun.New(s.sources, int(s.wires)), arities)
@@ -25,39 +27,43 @@ func (t *Term) tensorLeaves() (leaves *graph.Diagram, sources, targets finfun.Se
 	return leaves, sources, targets, err
 }
 
-// A stacker is a tensor of atoms that is still growing.
-type stacker struct {
+// A tensorBuilder is a tensor of atoms that is still growing.
+type tensorBuilder struct {
 	graph            graph.Builder
 	wires            int32
 	sources, targets []int32
 	inputs, outputs  []int32 // scratch space
 }
 
-func (s *stacker) add(a atom) {
+func (s *tensorBuilder) add(a atom) {
 	start := s.wires
 	switch a.kind {
 	case Generator:
 		middle := s.addWires(a.first)
 		end := s.addWires(a.second)
-		s.sources, s.targets = appendRange(s.sources, start, middle), appendRange(s.targets, middle, end)
+		s.sources = appendRange(s.sources, start, middle)
+		s.targets = appendRange(s.targets, middle, end)
 		s.graph.Operation(a.value, s.sources[len(s.sources)-len(a.first):], s.targets[len(s.targets)-len(a.second):])
 	case Identity, Twist: // an identity is a twist with nothing below
 		middle := s.addWires(a.first)
 		end := s.addWires(a.second)
 		s.sources = appendRange(s.sources, start, end)
-		s.targets = appendRange(appendRange(s.targets, middle, end), start, middle)
+		s.targets = appendRange(s.targets, middle, end)
+		s.targets = appendRange(s.targets, start, middle)
 	case Spider:
 		s.addWires(a.third)
-		s.sources, s.targets = appendShifted(s.sources, a.first, start), appendShifted(s.targets, a.second, start)
+		s.sources = appendShifted(s.sources, a.first, start)
+		s.targets = appendShifted(s.targets, a.second, start)
 	case Embedded:
 		s.addDiagram(a.diagram)
 	}
 }
 
-func (s *stacker) addDiagram(d *graph.Diagram) {
+func (s *tensorBuilder) addDiagram(d *graph.Diagram) {
 	start := s.wires
 	s.addWires(d.WireLabels())
-	s.sources, s.targets = appendShifted(s.sources, d.Source(), start), appendShifted(s.targets, d.Target(), start)
+	s.sources = appendShifted(s.sources, d.Source(), start)
+	s.targets = appendShifted(s.targets, d.Target(), start)
 	for operation, label := range d.OperationLabels() {
 		s.inputs = appendShifted(s.inputs[:0], d.Inputs(operation), start)
 		s.outputs = appendShifted(s.outputs[:0], d.Outputs(operation), start)
@@ -66,7 +72,7 @@ func (s *stacker) addDiagram(d *graph.Diagram) {
 }
 
 // addWires returns the number of wires so far.
-func (s *stacker) addWires(labels []graph.Label) int32 {
+func (s *tensorBuilder) addWires(labels []graph.Label) int32 {
 	for _, label := range labels {
 		s.wires = s.graph.Wire(label) + 1
 	}

@@ -32,7 +32,7 @@ func (t *Term) Text(names Names) string {
 		names.Operation = func(label graph.Label) string { return "op" + number(label) }
 	}
 	var text strings.Builder
-	for node, when := range t.tour() {
+	for node, when := range t.eulerTour() {
 		composes := t.kinds[node] == composition
 		enclosed := composes && node != t.root && t.kinds[t.parents[node]] == tensor
 		switch {

@@ -18,7 +18,8 @@ func (t *Term) combine(node int32, f, g *graph.Diagram) (*graph.Diagram, error) 
 	if t.kinds[node] == tensor {
 		return graph.Tensor(f, g)
 	}
-	if target, source := f.TargetType(), g.SourceType(); !slices.Equal(target, source) {
+	target, source := f.TargetType(), g.SourceType()
+	if !slices.Equal(target, source) {
 		return nil, t.typeError(node, target, source)
 	}
 	return graph.Compose(f, g)

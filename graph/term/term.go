@@ -61,13 +61,14 @@ const (
 	afterChildren
 )
 
-// tour walks round the tree from left to right. It climbs by the parent links,
+// eulerTour walks round the tree from left to right. It climbs by the parent links,
 // so it needs no stack.
-func (t *Term) tour() iter.Seq2[int32, visit] {
+func (t *Term) eulerTour() iter.Seq2[int32, visit] {
 	return func(yield func(int32, visit) bool) {
 		node, when := t.root, arrival(t.root)
 		for int(node) < len(t.kinds) && yield(node, when) {
-			switch parent := t.parents[node]; {
+			parent := t.parents[node]
+			switch {
 			case when == beforeChildren:
 				node = t.left[node/2]
 				when = arrival(node)
@@ -75,9 +76,11 @@ func (t *Term) tour() iter.Seq2[int32, visit] {
 				node = t.right[node/2]
 				when = arrival(node)
 			case node < parent:
-				node, when = parent, betweenChildren
+				node = parent
+				when = betweenChildren
 			default:
-				node, when = parent, afterChildren
+				node = parent
+				when = afterChildren
 			}
 		}
 	}

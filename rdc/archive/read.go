@@ -19,7 +19,8 @@ const (
 	maxNesting            = 90
 )
 
-// Read returns the diagram that [Write] stored.
+// Read returns the diagram that [Write] stored. It builds each part again, in order,
+// so every type is inferred afresh and compared with the one in the file.
 func Read(data []byte) (*rdc.Diagram, error) {
 	file, err := ipc.Read(data)
 	if err != nil {
@@ -73,8 +74,11 @@ func (d *decoder) all() (*rdc.Diagram, error) {
 	if slices.ContainsFunc(d.graph.WireLabels(), beyond(len(d.Types))) || slices.ContainsFunc(d.graph.OperationLabels(), beyond(len(d.Operations))) {
 		return nil, errors.New("a label is not in the legend")
 	}
-	d.ops, d.calls = make([]*rdc.Op, len(d.Operations)), make([]*rdc.Definition, len(d.Operations))
-	d.source, d.target, d.wires = d.graph.Source(), d.graph.Target(), make([]rdc.Value, d.graph.Wires())
+	d.ops = make([]*rdc.Op, len(d.Operations))
+	d.calls = make([]*rdc.Definition, len(d.Operations))
+	d.source = d.graph.Source()
+	d.target = d.graph.Target()
+	d.wires = make([]rdc.Value, d.graph.Wires())
 	for _, p := range d.Parts {
 		if err := d.part(p); err != nil {
 			return nil, err
@@ -90,7 +94,8 @@ func (d *decoder) part(p part) error {
 	if len(p.Inputs) > len(d.source) || len(p.Outputs) > len(d.target) || p.Operations < 0 || p.Operations > d.graph.Operations()-d.next {
 		return errors.New("a part is larger than the whole")
 	}
-	b, result := rdc.NewBuilder(), decoded{}
+	b := rdc.NewBuilder()
+	var result decoded
 	for i, name := range p.Inputs {
 		d.wires[d.source[i]] = b.Input(name, d.typeOf(d.source[i]))
 	}
@@ -101,7 +106,10 @@ func (d *decoder) part(p part) error {
 	}
 	built, err := b.Build(d.values(d.target[:len(p.Outputs)])...)
 	result.Diagram = built.WithOutputNames(p.Outputs...)
-	d.source, d.target, d.next, d.done = d.source[len(p.Inputs):], d.target[len(p.Outputs):], d.next+p.Operations, append(d.done, result)
+	d.source = d.source[len(p.Inputs):]
+	d.target = d.target[len(p.Outputs):]
+	d.next += p.Operations
+	d.done = append(d.done, result)
 	return err
 }
 
@@ -117,9 +125,12 @@ func (d *decoder) values(wires []int32) []rdc.Value {
 
 // operation replays one operation, and counts it towards the size of its part.
 func (d *decoder) operation(b *rdc.Builder, x int, within *decoded) (err error) {
-	label, in, outputs := d.graph.OperationLabels()[x], d.values(d.graph.Inputs(x)), d.graph.Outputs(x)
+	label := d.graph.OperationLabels()[x]
+	in := d.values(d.graph.Inputs(x))
+	outputs := d.graph.Outputs(x)
 	var out []rdc.Value
-	switch o := d.Operations[label]; {
+	o := d.Operations[label]
+	switch {
 	case (o.Kind == prim.Copy || o.Kind == prim.Discard) && len(in) == 1:
 		out = slices.Repeat(in, len(outputs))
 	case o.Kind == prim.Copy || o.Kind == prim.Capture:
@@ -131,13 +142,15 @@ func (d *decoder) operation(b *rdc.Builder, x int, within *decoded) (err error) 
 		out = d.calls[label].CallMany(in...)
 	default:
 		if d.ops[label] == nil {
-			if d.ops[label], err = o.decode(); err != nil {
+			d.ops[label], err = o.decode()
+			if err != nil {
 				return err
 			}
 		}
 		out = b.Apply(d.ops[label], in...)
 	}
-	if within.size++; b.Err() != nil {
+	within.size++
+	if b.Err() != nil {
 		return b.Err()
 	}
 	if !slices.EqualFunc(out, outputs, func(v rdc.Value, w int32) bool { return v.Valid() && v.Type().Equal(d.typeOf(w)) }) {
@@ -157,7 +170,8 @@ func (d *decoder) define(label graph.Label, within *decoded) error {
 			return errors.New("it calls a part that does not come before it")
 		}
 		if part != nil {
-			within.size, within.depth = within.size+d.done[*part].size, max(within.depth, d.done[*part].depth+1)
+			within.size += d.done[*part].size
+			within.depth = max(within.depth, d.done[*part].depth+1)
 		}
 	}
 	if within.size > maxExpandedOperations || within.depth > maxNesting {
@@ -177,10 +191,12 @@ func (d *decoder) define(label graph.Label, within *decoded) error {
 func ruleOf(rule *rdc.Diagram) rdc.ReverseRule {
 	return func(in, out, cotangents []rdc.Value) []rdc.Value {
 		cotangents = slices.DeleteFunc(cotangents, func(v rdc.Value) bool { return !v.Valid() })
-		floats, results := in[0].Builder().Inline(rule, slices.Concat(in, out, cotangents)...), make([]rdc.Value, len(in))
+		floats := in[0].Builder().Inline(rule, slices.Concat(in, out, cotangents)...)
+		results := make([]rdc.Value, len(in))
 		for i, x := range in {
 			if x.DType().IsFloat() && len(floats) > 0 {
-				results[i], floats = floats[0], floats[1:]
+				results[i] = floats[0]
+				floats = floats[1:]
 			}
 		}
 		return results

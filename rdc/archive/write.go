@@ -66,7 +66,8 @@ func table(labels []graph.Label, translate func(graph.Label) (graph.Label, error
 			to = append(to, -1)
 		}
 		if to[l] < 0 {
-			if to[l], err = translate(l); err != nil {
+			to[l], err = translate(l)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -77,7 +78,8 @@ func table(labels []graph.Label, translate func(graph.Label) (graph.Label, error
 func (e *encoder) typ(t rdc.Type) graph.Label {
 	key := t.String()
 	if _, known := e.types[key]; !known {
-		e.types[key], e.Types = graph.Label(len(e.Types)), append(e.Types, encodeType(t))
+		e.types[key] = graph.Label(len(e.Types))
+		e.Types = append(e.Types, encodeType(t))
 	}
 	return e.types[key]
 }
@@ -88,14 +90,17 @@ func (e *encoder) operation(op *rdc.Op) (label graph.Label, err error) {
 	}
 	o := encodeOp(op)
 	if op.Body != nil {
-		if o.Body, err = e.part(op.Body); err != nil {
+		o.Body, err = e.part(op.Body)
+		if err != nil {
 			return 0, err
 		}
-		if o.Rule, err = e.rule(op); err != nil {
+		o.Rule, err = e.rule(op)
+		if err != nil {
 			return 0, fmt.Errorf("the reverse rule of %v: %w", op, err)
 		}
 	}
-	e.ops[op], e.Operations = graph.Label(len(e.Operations)), append(e.Operations, o)
+	e.ops[op] = graph.Label(len(e.Operations))
+	e.Operations = append(e.Operations, o)
 	return e.ops[op], nil
 }
 
@@ -105,7 +110,8 @@ func (e *encoder) rule(op *rdc.Op) (*int, error) {
 	if err != nil || rule == nil {
 		return nil, err
 	}
-	if rule, err = rule.Expand(); err != nil {
+	rule, err = rule.Expand()
+	if err != nil {
 		return nil, err
 	}
 	return e.part(rule)

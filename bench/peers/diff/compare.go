@@ -14,8 +14,8 @@ import (
 	"github.com/rdcc/rdcc/graph"
 )
 
-const header = `| shape | library | derivative, ms | × rdcc's time | layering, ms |
-| --- | --- | ---: | ---: | ---: |`
+const header = `| shape | library | derivative, ms | × rdcc's bare optic | × rdc.Gradient | layering, ms |
+| --- | --- | ---: | ---: | ---: | ---: |`
 
 // compare prints the rows for one shape. Ratios are to rdcc on every core.
 func (s *settings) compare(shape string, chosen []peer) error {
@@ -28,7 +28,8 @@ func (s *settings) compare(shape string, chosen []peer) error {
 		return err
 	}
 	defer os.RemoveAll(folder) //nolint:errcheck // the system clears what is left
-	problem, answer := filepath.Join(folder, "problem"), filepath.Join(folder, "answer")
+	problem := filepath.Join(folder, "problem")
+	answer := filepath.Join(folder, "answer")
 	if err := os.WriteFile(problem, encodeProblem(source), 0o600); err != nil {
 		return err
 	}
@@ -41,7 +42,9 @@ func (s *settings) compare(shape string, chosen []peer) error {
 			return fmt.Errorf("rdcc bench diff: %s", result.unfinished)
 		}
 		ours = cmp.Or(ours, result)
-		fmt.Println(row(shape, fmt.Sprintf("rdcc --threads %d", threads), result, ours))
+		gradient := outcome{DiffResult: bench.DiffResult{DiffMS: result.GradientMS}}
+		fmt.Println(row(shape, fmt.Sprintf("rdcc --threads %d: bare optic", threads), result, ours))
+		fmt.Println(row(shape, fmt.Sprintf("rdcc --threads %d: rdc.Gradient", threads), gradient, ours))
 	}
 	for _, p := range chosen {
 		result := fastest(slices.Concat(p.command, []string{problem, answer}), s.runs, s.layer, s.limit)
@@ -54,7 +57,7 @@ func (s *settings) compare(shape string, chosen []peer) error {
 			result.unfinished = fmt.Sprintf("wrong result: %d layers, not %d", result.Layers, ours.Layers)
 			result.Layers = 0
 		}
-		fmt.Println(row(shape, p.title, result, ours))
+		fmt.Println(row(shape, p.title+": bare optic", result, ours))
 	}
 	return nil
 }
@@ -75,14 +78,16 @@ func checkAnswer(source *graph.Diagram, path string, operations int) error {
 	return verify(source, derivative)
 }
 
+// row gives the reason for an unfinished stage in the place of its time.
 func row(shape, title string, result, ours outcome) string {
 	reason := strings.ReplaceAll(result.unfinished, "|", `\|`)
-	diff, ratio, layer := reason, "", ""
-	if result.DiffMS > 0 {
-		diff, ratio, layer = fmt.Sprintf("%.1f", result.DiffMS), fmt.Sprintf("%.1f", result.DiffMS/ours.DiffMS), reason
+	if result.DiffMS == 0 {
+		return fmt.Sprintf("| %s | %s | %s | | | |", shape, title, reason)
 	}
+	layering := reason
 	if result.Layers > 0 {
-		layer = fmt.Sprintf("%.1f", result.LayerMS)
+		layering = fmt.Sprintf("%.1f", result.LayerMS)
 	}
-	return "| " + strings.Join([]string{shape, title, diff, ratio, layer}, " | ") + " |"
+	return fmt.Sprintf("| %s | %s | %.1f | %.1f | %.1f | %s |",
+		shape, title, result.DiffMS, result.DiffMS/ours.DiffMS, result.DiffMS/ours.GradientMS, layering)
 }

@@ -1,5 +1,6 @@
-// Diff times the work of `rdcc bench diff` in rdcc and in other libraries of
-// string diagrams, checks their results, and prints a Markdown table.
+// Diff times the bare optic of `rdcc bench diff` in rdcc and in other libraries of
+// string diagrams, checks their results, and prints a Markdown table. The table also
+// has rdc.Gradient on the same circuits.
 package main
 
 import (

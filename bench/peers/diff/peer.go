@@ -84,6 +84,7 @@ func fastest(command []string, runs int, layer bool, limit time.Duration) outcom
 		next := measure(command, best.Layers > 0, limit)
 		if next.DiffMS > 0 {
 			best.DiffMS = min(best.DiffMS, next.DiffMS)
+			best.GradientMS = min(best.GradientMS, next.GradientMS)
 		}
 		if next.Layers > 0 {
 			best.LayerMS = min(best.LayerMS, next.LayerMS)

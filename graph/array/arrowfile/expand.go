@@ -48,7 +48,8 @@ func (e *expander) open(codec int64, source io.Reader) (_ io.Reader, err error) 
 	case zstdCodec:
 		if e.zstd == nil {
 			// This decoder starts no goroutines, so it need not be closed.
-			if e.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow)); err != nil {
+			e.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
+			if err != nil {
 				return nil, err
 			}
 		}

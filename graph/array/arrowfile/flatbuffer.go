@@ -86,7 +86,8 @@ func (n node) vector(slot, size int64) (start, end int64) {
 	if position == 0 {
 		return 0, 0
 	}
-	start, length := position+4, size*n.number(position, 4)
+	start = position + 4 // after the count
+	length := size * n.number(position, 4)
 	n.unread -= length
 	if _, ok := slice(n.data, start, length); !ok || n.unread < 0 {
 		n.err = errHeader

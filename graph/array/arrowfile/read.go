@@ -56,7 +56,8 @@ func checkSizes(data []byte) (*sizeCheck, decoder, error) {
 	case len(data) == 0:
 		return nil, nil, errors.New("not an Arrow IPC file: it is empty")
 	case bytes.HasPrefix(data, []byte(fileMagic)):
-		check, decode = sizes.file, decodeFile
+		check = sizes.file
+		decode = decodeFile
 	case !bytes.HasPrefix(data, []byte(continuation)):
 		return nil, nil, fmt.Errorf("not an Arrow IPC file: it starts with %q", data[:min(len(data), 8)])
 	}
@@ -85,7 +86,8 @@ func decodeChecked(decode decoder, data []byte, allocator memory.Allocator) (tab
 			err = fmt.Errorf("it is damaged: %v", cause)
 		}
 	}()
-	if table, err = decode(data, allocator); err != nil {
+	table, err = decode(data, allocator)
+	if err != nil {
 		return Table{}, err
 	}
 	arrays := arrayCheck{}
@@ -106,7 +108,8 @@ func decodeFile(data []byte, allocator memory.Allocator) (Table, error) {
 	}
 	table := Table{Schema: reader.Schema(), Batches: make([]arrow.Record, reader.NumRecords())}
 	for i := range table.Batches {
-		if table.Batches[i], err = reader.RecordAt(i); err != nil {
+		table.Batches[i], err = reader.RecordAt(i)
+		if err != nil {
 			return Table{}, err
 		}
 	}
@@ -134,7 +137,8 @@ type allowance struct {
 }
 
 func (a *allowance) Allocate(size int) []byte {
-	if a.left -= int64(size); size < 0 || a.left < 0 {
+	a.left -= int64(size)
+	if size < 0 || a.left < 0 {
 		panic("decoding needs far more memory than the data's size explains")
 	}
 	return a.GoAllocator.Allocate(size)

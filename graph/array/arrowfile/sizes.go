@@ -66,7 +66,9 @@ func (c *sizeCheck) file(data []byte) error {
 	c.dictionariesDue = len(dictionaries)
 	unclaimed := end
 	for _, block := range slices.Concat(dictionaries, footer.elements(footerBatches, blockSize)) {
-		offset, headerSize, bodySize := footer.number(block, 8), footer.number(block+8, 4), footer.number(block+16, 8)
+		offset := footer.number(block, 8)
+		headerSize := footer.number(block+8, 4)
+		bodySize := footer.number(block+16, 8)
 		header, hasHeader := slice(data, offset, headerSize)
 		body, hasBody := slice(data, offset+headerSize, bodySize)
 		unclaimed -= headerSize + bodySize
@@ -116,7 +118,8 @@ func (c *sizeCheck) stream(data []byte) error {
 func (c *sizeCheck) batchMessage(message node, body []byte) error {
 	c.messages = append(c.messages, checkedMessage{message, body})
 	batch := message.child(messageHeader)
-	switch kind := message.scalar(messageKind, 1); {
+	kind := message.scalar(messageKind, 1)
+	switch {
 	case kind == dictionaryKind:
 		c.dictionariesDue--
 		batch = batch.child(dictionaryBatch)
@@ -150,11 +153,13 @@ func (c *sizeCheck) batchMessage(message node, body []byte) error {
 // buffers checks a batch's buffers and returns their size after decompression.
 func (c *sizeCheck) buffers(batch node, body []byte) (int64, error) {
 	compression := batch.child(batchCompression)
-	before, unclaimed := c.used, int64(len(body))
+	before := c.used
+	unclaimed := int64(len(body)) // buffers that overlap could declare the same bytes many times
 	for _, position := range batch.elements(batchBuffers, bufferSize) {
 		offset, size := batch.number(position, 8), batch.number(position+8, 8)
 		buffer, ok := slice(body, offset, size)
-		if unclaimed -= size; !ok || unclaimed < 0 {
+		unclaimed -= size
+		if !ok || unclaimed < 0 {
 			return 0, fmt.Errorf("a buffer of %d bytes at byte %d does not fit its batch of %d bytes", size, offset, len(body))
 		}
 		var err error

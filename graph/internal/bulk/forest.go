@@ -58,7 +58,8 @@ func (f Forest) Roots(vertices []int32) []int32 {
 // each tree's root is its least vertex however the unions interleave.
 func (f Forest) Unite(a, b int32) {
 	for {
-		a, b = f.Root(a), f.Root(b)
+		a = f.Root(a)
+		b = f.Root(b)
 		if a == b {
 			return
 		}

@@ -11,14 +11,15 @@ const (
 	maxPairs = 1024 // of wires that are compared to decide one swap
 )
 
-// untangle orders each column so that few wires cross. No link joins the two
+// reduceCrossings orders each column so that few wires cross. No link joins the two
 // bands, so each has its own best order.
-func (l *layout) untangle() {
+func (l *layout) reduceCrossings() {
 	var bands [2][][]*item
 	for _, column := range l.columns {
 		slices.SortStableFunc(column, func(a, b *item) int { return a.band - b.band })
 		split, _ := slices.BinarySearchFunc(column, 1, func(it *item, band int) int { return it.band - band })
-		bands[0], bands[1] = append(bands[0], column[:split]), append(bands[1], column[split:])
+		bands[0] = append(bands[0], column[:split])
+		bands[1] = append(bands[1], column[split:])
 	}
 	for _, band := range bands {
 		for c, column := range bestOrder(band) {
@@ -30,8 +31,8 @@ func (l *layout) untangle() {
 	}
 }
 
-// bestOrder sweeps to and fro, moving each item to the mean row of its
-// neighbours, and returns the order that had the fewest crossings.
+// bestOrder is the barycentre heuristic. It sweeps to and fro, moving each item to the
+// mean row of its neighbours, and returns the order that had the fewest crossings.
 func bestOrder(columns [][]*item) (best [][]*item) {
 	for _, column := range columns {
 		number(column)
@@ -47,12 +48,14 @@ func bestOrder(columns [][]*item) (best [][]*item) {
 		}
 		for pass := range 3 {
 			for _, column := range columns {
-				// Swaps that gain nothing get a sweep out of a rut.
+				// Swaps that gain nothing get a sweep out of a local minimum.
 				swapNeighbours(column, pass == 0 && sweep%4 >= 2)
 			}
 		}
-		if n := crossings(columns); n < fewest {
-			fewest, best = n, nil
+		n := crossings(columns)
+		if n < fewest {
+			fewest = n
+			best = nil
 			for _, column := range columns {
 				best = append(best, slices.Clone(column))
 			}
@@ -83,12 +86,14 @@ func sortByNeighbours(column []*item, side int) {
 	var moving []keyed
 	var rows []int
 	for row, it := range column {
-		if links := it.links[side]; len(links) > 0 && !it.pinned {
+		links := it.links[side]
+		if len(links) > 0 && !it.pinned {
 			sum := 0.0
 			for _, k := range links {
 				sum += k.place()
 			}
-			moving, rows = append(moving, keyed{it, sum / float64(len(links))}), append(rows, row)
+			moving = append(moving, keyed{it, sum / float64(len(links))})
+			rows = append(rows, row)
 		}
 	}
 	slices.SortStableFunc(moving, func(a, b keyed) int { return cmp.Compare(a.key, b.key) })
@@ -105,17 +110,18 @@ func swapNeighbours(column []*item, onTies bool) {
 		if a.pinned || a.degree()*b.degree() > maxPairs {
 			return
 		}
-		gain, tangled := 0, false
+		gain, crossed := 0, false
 		for side := range a.links {
 			for _, p := range a.links[side] {
 				for _, q := range b.links[side] {
 					gain += cmp.Compare(p.place(), q.place())
-					tangled = tangled || p.place() > q.place()
+					crossed = crossed || p.place() > q.place()
 				}
 			}
 		}
-		if gain > 0 || onTies && tangled && gain == 0 {
-			column[row], column[row+1], a.row, b.row = b, a, row+1, row
+		if gain > 0 || onTies && crossed && gain == 0 {
+			column[row], column[row+1] = b, a
+			a.row, b.row = b.row, a.row
 		}
 	}
 	for row := range len(column) - 1 {

@@ -5,13 +5,13 @@ import (
 	"slices"
 )
 
-// A pairing partitions the nodes of two diagrams into cells, such that the
+// A partition sorts the nodes of two diagrams into cells, such that the
 // isomorphism being sought keeps each node in its cell. A cell therefore has as
 // many nodes of one diagram as of the other; a method that cannot keep that
 // balance returns false.
 //
 // The nodes are the first diagram's wires, its operations, and then the second's.
-type pairing struct {
+type partition struct {
 	half      int         // the number of nodes in one diagram
 	firstEdge []int       // where each node's edges start
 	edges     []keyedNode // neighbours, keyed by port
@@ -23,7 +23,7 @@ type pairing struct {
 	refined      int // how many cells have had their neighbours separated
 
 	undoable bool
-	trail    []overwritten
+	trail    []undoRecord
 	touched  []keyedNode // scratch space for refine
 }
 
@@ -34,14 +34,14 @@ func (c cell) size() int { return c.end - c.start }
 
 type keyedNode struct{ node, key int }
 
-type overwritten struct {
+type undoRecord struct {
 	variable *int
 	value    int
 }
 
-func newPairing(a, b *Diagram) *pairing {
+func newPartition(a, b *Diagram) *partition {
 	half := a.Wires() + a.Operations()
-	p := &pairing{
+	p := &partition{
 		half: half, firstEdge: make([]int, 2*half+1),
 		order: make([]int, 2*half), place: make([]int, 2*half), cellOf: make([]int, 2*half),
 		cells: make([]cell, half+1), cellCount: 1,
@@ -60,9 +60,11 @@ func newPairing(a, b *Diagram) *pairing {
 			}
 		}
 	}
+	// A counting sort groups the edges by node.
 	eachEdge(func(from, _, _ int) { p.firstEdge[from]++ })
 	for node := range p.order {
-		p.order[node], p.place[node] = node, node
+		p.order[node] = node
+		p.place[node] = node
 		p.firstEdge[node+1] += p.firstEdge[node]
 	}
 	p.edges = make([]keyedNode, p.firstEdge[2*half])
@@ -73,23 +75,24 @@ func newPairing(a, b *Diagram) *pairing {
 	return p
 }
 
-func (p *pairing) edgesOf(node int) []keyedNode {
+func (p *partition) edgesOf(node int) []keyedNode {
 	return p.edges[p.firstEdge[node]:p.firstEdge[node+1]]
 }
 
-// rivals is the number of nodes that a node might still be paired with.
-func (p *pairing) rivals(node int) int { return p.cells[p.cellOf[node]].size() }
+// candidates is the number of nodes that a node might still be paired with.
+func (p *partition) candidates(node int) int { return p.cells[p.cellOf[node]].size() }
 
-// partner numbers, within the second diagram, the only rival of a node of the first.
-func (p *pairing) partner(node int) int { return p.order[p.half+p.place[node]] - p.half }
+// partner numbers, within the second diagram, the only candidate of a node of the first.
+func (p *partition) partner(node int) int { return p.order[p.half+p.place[node]] - p.half }
 
 // refine splits cells until the nodes of a cell agree on how many edges they have,
 // at each port, to each other cell. This is Hopcroft's algorithm. It takes the oldest
 // cell first, so that a wrong guess is found out close to where it was made.
-func (p *pairing) refine() bool {
+func (p *partition) refine() bool {
 	for p.refined < p.cellCount {
 		splitter := p.cells[p.refined]
-		p.refined, p.touched = p.refined+1, p.touched[:0]
+		p.refined++
+		p.touched = p.touched[:0]
 		for place := splitter.start; place < splitter.end; place++ {
 			p.touched = append(p.touched, p.edgesOf(p.order[place])...)
 			p.touched = append(p.touched, p.edgesOf(p.order[p.half+place])...)
@@ -97,7 +100,8 @@ func (p *pairing) refine() bool {
 		slices.SortFunc(p.touched, func(x, y keyedNode) int { return cmp.Or(x.key-y.key, x.node-y.node) })
 		for rest := p.touched; len(rest) > 0; {
 			var counts []keyedNode
-			if counts, rest = countFirstPort(rest); !p.separate(counts) {
+			counts, rest = countFirstPort(rest)
+			if !p.separate(counts) {
 				return false
 			}
 		}
@@ -109,7 +113,8 @@ func (p *pairing) refine() bool {
 func countFirstPort(edges []keyedNode) (counts, rest []keyedNode) {
 	counts = edges[:0]
 	for port := edges[0].key; len(edges) > 0 && edges[0].key == port; edges = edges[1:] {
-		if last := len(counts) - 1; last >= 0 && counts[last].node == edges[0].node {
+		last := len(counts) - 1
+		if last >= 0 && counts[last].node == edges[0].node {
 			counts[last].key++
 		} else {
 			counts = append(counts, keyedNode{edges[0].node, 1})
@@ -119,13 +124,13 @@ func countFirstPort(edges []keyedNode) (counts, rest []keyedNode) {
 }
 
 // pair gives a node of each diagram a cell to themselves.
-func (p *pairing) pair(first, second int) bool {
+func (p *partition) pair(first, second int) bool {
 	return p.cellOf[first] == p.cellOf[second] && p.split([]keyedNode{{node: first}, {node: second}})
 }
 
 // separate parts the given nodes from the rest of their cells, and from one
 // another where their keys differ.
-func (p *pairing) separate(nodes []keyedNode) bool {
+func (p *partition) separate(nodes []keyedNode) bool {
 	byGroup := func(x, y keyedNode) int {
 		return cmp.Or(p.cellOf[x.node]-p.cellOf[y.node], cmp.Compare(x.key, y.key))
 	}
@@ -144,9 +149,10 @@ func (p *pairing) separate(nodes []keyedNode) bool {
 }
 
 // split parts some nodes of one cell, in ascending order, from the others.
-func (p *pairing) split(group []keyedNode) bool {
+func (p *partition) split(group []keyedNode) bool {
 	size := len(group) / 2
-	if len(group)%2 != 0 || group[size-1].node >= p.half || group[size].node < p.half {
+	isBalanced := len(group)%2 == 0 && group[size-1].node < p.half && group[size].node >= p.half
+	if !isBalanced {
 		return false
 	}
 	old := &p.cells[p.cellOf[group[0].node]]
@@ -174,7 +180,7 @@ func (p *pairing) split(group []keyedNode) bool {
 }
 
 // move exchanges a node with the one at the given place.
-func (p *pairing) move(node, place int) {
+func (p *partition) move(node, place int) {
 	other, vacated := p.order[place], p.place[node]
 	p.set(&p.order[vacated], other)
 	p.set(&p.place[other], vacated)
@@ -182,17 +188,18 @@ func (p *pairing) move(node, place int) {
 	p.set(&p.place[node], place)
 }
 
-func (p *pairing) set(variable *int, value int) {
+func (p *partition) set(variable *int, value int) {
 	if p.undoable && *variable != value {
-		p.trail = append(p.trail, overwritten{variable, *variable})
+		p.trail = append(p.trail, undoRecord{variable, *variable})
 	}
 	*variable = value
 }
 
 // undo returns to the refined state in which the trail had the given length.
-func (p *pairing) undo(mark int) {
+func (p *partition) undo(mark int) {
 	for _, entry := range slices.Backward(p.trail[mark:]) {
 		*entry.variable = entry.value
 	}
-	p.trail, p.refined = p.trail[:mark], p.cellCount
+	p.trail = p.trail[:mark]
+	p.refined = p.cellCount
 }
