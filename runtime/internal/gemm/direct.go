@@ -25,10 +25,28 @@ func (k Kernels) Pack(w *Workspace, to, from unsafe.Pointer, rowStep, colStep, d
 	k.backend.pack(&w.packing, to, view{from, rowStep, colStep}, depth, cols, width)
 }
 
-// Prefetch has the next products ask for some memory while they compute. It need not exist.
-func (w *Workspace) Prefetch(base unsafe.Pointer, offset, bytes int) {
-	start := uintptr(base) + uintptr(offset)
-	w.tile.fetching = addressRange{from: start &^ (cacheLine - 1), until: start + uintptr(bytes)}
+// Prefetcher is a short list of memory that a worker will need soon. It must be on the heap.
+type Prefetcher struct {
+	ranges [3]addressRange
+	count  int
+}
+
+// Add lists some memory, which need not exist, if there is room.
+func (p *Prefetcher) Add(base unsafe.Pointer, offset, bytes int) {
+	if p.count < len(p.ranges) && bytes > 0 {
+		start := uintptr(base) + uintptr(offset)
+		p.ranges[p.count] = addressRange{from: start &^ (cacheLine - 1), until: start + uintptr(bytes)}
+		p.count++
+	}
+}
+
+// Start has a workspace's next products ask for the listed memory while they
+// compute, in place of any other. It starts a new list.
+func (p *Prefetcher) Start(w *Workspace) {
+	first := uintptr(unsafe.Pointer(&p.ranges))
+	w.tile.fetching = addressRange{}
+	w.tile.toFetch = addressRange{first, first + uintptr(p.count*rangeBytes)}
+	p.count = 0
 }
 
 // Segment is a stretch of a product's terms, which starts so many bytes into A
@@ -134,5 +152,11 @@ func (k Kernels) Multiply(w *Workspace, p *Product) {
 var zero uint64
 
 func (k *backend) clear(c view, rows, cols int) {
-	k.copy(c, view{at: unsafe.Pointer(&zero)}, rows, cols)
+	if c.colStep != k.size {
+		k.copy(c, view{at: unsafe.Pointer(&zero)}, rows, cols)
+		return
+	}
+	for row := range rows {
+		clear(unsafe.Slice((*byte)(c.from(row, 0).at), cols*k.size))
+	}
 }

@@ -87,8 +87,6 @@ func benchmarkConv(b *testing.B, c Conv, tensor int, target Target) {
 	c.FixedFilter = c.Batch == 1 && tensor == outputs
 	x := newConvTrial(c, r.Float32)
 	team := pool.New(target.Threads)
-	team.Begin()
-	defer team.End()
 	from := solvers[tensor].from
 	state := State{Team: team}
 	for i, operand := range []int{from[0], from[1], tensor} {
@@ -96,7 +94,12 @@ func benchmarkConv(b *testing.B, c Conv, tensor int, target Target) {
 	}
 	prepare := func(p Plan) func() {
 		state.Scratch = newGuarded(p.ScratchBytes()).start()
-		return p.Prepare(&state)
+		run := p.Prepare(&state)
+		return func() {
+			team.Begin()
+			run()
+			team.End()
+		}
 	}
 	plan := solvers[tensor].plan(c, target)
 	if c.FixedFilter {

@@ -45,7 +45,7 @@ func Filter(c Conv, t Target) Plan {
 	if p.isDepthwise() {
 		return newDepthwiseGradient(p)
 	}
-	if w := chooseWinograd(p, packingCost); w != nil {
+	if w := chooseWinograd(p, false); w != nil {
 		return w.filterGradient()
 	}
 	return newDirectGradient(p)
@@ -59,12 +59,17 @@ type problem struct {
 	tracks     [rank]track
 	from, to   int // channels in one group of the source and of the result
 	element    int // bytes
+	merged     int // pixels of the image in one of the problem's
 	kernels    gemm.Kernels
 }
 
 func newProblem(c Conv, t Target, transposed bool) *problem {
+	merged := 1
+	if transposed {
+		c, merged = mergePatches(c, t)
+	}
 	p := &problem{
-		Conv: c, Target: t, transposed: transposed,
+		Conv: c, Target: t, transposed: transposed, merged: merged,
 		from: c.In / c.Groups, to: c.Out / c.Groups,
 		element: floatType(c.Float64).Size(), kernels: gemm.NewKernels(t.Set, c.Float64),
 	}
@@ -79,15 +84,25 @@ func newProblem(c Conv, t Target, transposed bool) *problem {
 	return p
 }
 
+// mergePatches makes one pixel of each window's stretch of a line, if the windows tile
+// the line and have few channels. No element moves, in the image or in the filter, and a
+// transpose then fills its vectors in one phase. It also returns the stretch's length.
+func mergePatches(c Conv, t Target) (Conv, int) {
+	a := c.Axes[Axes-1]
+	tiles := a.Size == a.Stride && a.Dilation == 1 && a.Padding == 0 && a.Image == a.Windows*a.Stride
+	if !tiles || c.Groups > 1 || a.Size*c.In > gemm.NewKernels(t.Set, c.Float64).PanelCols() {
+		return c, 1
+	}
+	c.In *= a.Size
+	c.Axes[Axes-1] = Axis{Image: a.Windows, Windows: a.Windows, Size: 1, Stride: 1, Dilation: 1}
+	return c, a.Size
+}
+
 func (p *problem) filtering() Filtering {
 	if p.isDepthwise() {
 		return newDepthwise(p)
 	}
-	filterCost := float64(packingCost)
-	if p.FixedFilter {
-		filterCost = 0
-	}
-	if w := chooseWinograd(p, filterCost); w != nil {
+	if w := chooseWinograd(p, p.FixedFilter); w != nil {
 		return w.filtering()
 	}
 	return newDirect(p)
@@ -175,6 +190,7 @@ type worker struct {
 	holds    slabContents
 	lanewise lanewise
 	tile     tileArguments
+	upcoming gemm.Prefetcher
 	gemm.Workspace
 }
 

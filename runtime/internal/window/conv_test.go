@@ -113,7 +113,7 @@ func usesWinograd(c Conv, tensor int, set isa.Set) bool {
 	target := Target{set, 1}
 	_, inOutput := Output(c, target).Plan.(*winogradGather)
 	_, inInput := Input(c, target).Plan.(*winogradGather)
-	inFilter := chooseWinograd(newProblem(c, target, false), packingCost) != nil
+	inFilter := chooseWinograd(newProblem(c, target, false), false) != nil
 	return [3]bool{images: inInput, weights: inFilter, outputs: inOutput}[tensor]
 }
 
@@ -182,6 +182,8 @@ func largeConvs() []Conv {
 		{Geometry: geometry(2, slide(700, 2, 1, 512, 512)), In: 17, Out: 5, Groups: 1},
 		{Geometry: geometry(2, same(13, 5), slide(27, 3, 2, 1, 1)), In: 150, Out: 150, Groups: 150},
 		{Geometry: geometry(1, same(11, 3), same(12, 3)), In: 75, Out: 150, Groups: 75},
+		{Geometry: geometry(2, slide(9, 3, 1, 1, 1), slide(12, 2, 2, 1, 0)), In: 3, Out: 20, Groups: 1},
+		{Geometry: geometry(2, same(8, 3), same(7, 3)), In: 100, Out: 90, Groups: 1},
 		{Geometry: geometry(1, same(20, 3), same(18, 3)), In: 40, Out: 72, Groups: 1, FixedFilter: true},
 	}
 	if testing.Short() {

@@ -25,7 +25,7 @@ const (
 	// mostExpansion bounds how many lanes each channel of a group is copied to, an element at a time.
 	mostExpansion = 4
 	// depthwiseBlockBytes bounds the channels in a task, so that a box has several lines.
-	depthwiseBlockBytes = 512
+	depthwiseBlockBytes = 2048
 	// lanewiseCost is the time of a lanewise multiply-add, in those of a matrix product.
 	lanewiseCost = 4
 )
@@ -51,8 +51,9 @@ func sweepDepthwise(p *problem, tasks int) *depthwise {
 	rowBytes := p.spacedRow(d.blockGroups * p.to * p.element)
 	d.sweep = newSweep(p, boxRule{
 		pixel:       pixelLayout{bytes: p.from * rowBytes, expanded: p.from*p.to > 1, rowBytes: rowBytes},
+		mostBytes:   2 * boxBytes, // fewer boxes copy fewer of the lines that neighbours share
 		resultBytes: p.phaseCount() * rowBytes,
-		leastCount:  ints.CeilDiv(tasks, ints.CeilDiv(p.Groups, d.blockGroups)), leastBox: 8 * lanewiseRows,
+		leastCount:  ints.CeilDiv(tasks, ints.CeilDiv(p.Groups, d.blockGroups)), leastBox: 4 * lanewiseRows,
 	})
 	for counts := range d.shapes() {
 		list := make([]offsets, counts.volume())

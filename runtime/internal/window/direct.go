@@ -74,6 +74,9 @@ func newDirect(p *problem) Filtering {
 	rule.resultBytes = p.phaseCount() * d.blockPanels * min(d.width, p.to) * p.element
 	if p.phaseCount() == 1 && p.repaysUnfolding() {
 		rule.leastRun = efficientRun
+		if d.width == p.kernels.Lanes() { // a short tile of one vector waits for its own sums
+			rule.leastRun *= 2
+		}
 	}
 	d.sweep = newSweep(p, rule)
 	if d.count() < tasks/2 {
@@ -99,7 +102,7 @@ func (p *problem) phaseCount() int {
 
 // repaysUnfolding reports whether a few more copies of each pixel are cheap beside
 // the products that the pixel is in.
-func (p *problem) repaysUnfolding() bool { return p.from >= 16 && p.to >= 32 }
+func (p *problem) repaysUnfolding() bool { return p.from >= 16 && p.to >= 16 }
 
 func (n panels) panelBytes(p *problem) int {
 	return room(p.size().volume() * p.from * n.width * p.element)
@@ -173,7 +176,8 @@ func (d *direct) compute(s *State, w *worker, origin, extent point, block int) s
 			runs := longRunFirst(mergeRuns(counts, d.steps, d.resultSteps))
 			for k, b := range d.depthBlocks[i] {
 				if !isCached {
-					w.Prefetch(product.B, b.end, min(blockDepth*product.BRow, panelBytes))
+					w.upcoming.Add(product.B, b.end, min(blockDepth*product.BRow, panelBytes))
+					w.upcoming.Start(&w.Workspace)
 				}
 				product.Terms = b.terms
 				product.Accumulate = k > 0

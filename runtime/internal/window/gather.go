@@ -24,7 +24,7 @@ func (g *gather) Prepare(s *State) func() {
 				origin[axis] *= t.step
 				extent[axis] = min(extent[axis]*t.step, t.results-origin[axis])
 			}
-			runEpilogue(s, worker, g.result, origin, extent, channels)
+			g.runEpilogue(s, worker, origin, extent, channels)
 		}
 	})
 	return func() {
@@ -41,7 +41,8 @@ func forgetSlabs(workers []worker) {
 }
 
 // runEpilogue hands over a box of a result, in the fewest stretches of consecutive pixels.
-func runEpilogue(s *State, worker int, result, origin, extent point, channels span) {
+func (p *problem) runEpilogue(s *State, worker int, origin, extent point, channels span) {
+	result := p.resultExtent()
 	strides := result.strides(1)
 	length, axis := extent[inner], inner
 	for ; axis > 0 && extent[axis] == result[axis]; axis-- {
@@ -53,6 +54,7 @@ func runEpilogue(s *State, worker int, result, origin, extent point, channels sp
 	}
 	for i := range extent.volume() {
 		first := origin.dot(strides) + extent.position(i).dot(strides)
-		s.Epilogue.Block(worker, 0, first, length, channels.first, channels.count)
+		// Merged pixels fit one panel, so a task has all their channels.
+		s.Epilogue.Block(worker, 0, first*p.merged, length*p.merged, channels.first, channels.count/p.merged)
 	}
 }

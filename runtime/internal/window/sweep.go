@@ -1,6 +1,10 @@
 package window
 
-import "github.com/rdcc/rdcc/runtime/internal/ints"
+import (
+	"cmp"
+
+	"github.com/rdcc/rdcc/runtime/internal/ints"
+)
 
 // boxes cut an extent into pieces of one shape, apart from those at its far edges.
 // Only the outermost axis that has several positions in a box is cut partway, so
@@ -72,6 +76,7 @@ type slabTap struct {
 type boxRule struct {
 	pixel       pixelLayout
 	resultBytes int // that a task touches for each position, besides its slab
+	mostBytes   int // of the slab and those together; 0 means boxBytes
 	leastCount  int // of boxes, for the sake of threads
 	leastBox    int // positions
 	// leastRun is how many evenly spaced windows are worth unfolding a slab for.
@@ -94,7 +99,7 @@ func newSweep(p *problem, rule boxRule) *sweep {
 	s.boxes = cutBoxes(positions, rule.leastBox, func(b boxes) bool {
 		shape := shapeSlab(&p.tracks, b.box, rule.leastRun)
 		bytes := shape.pixels()*float64(rule.pixel.bytes) + float64(b.box.volume())*float64(rule.resultBytes)
-		return bytes > boxBytes || b.count() < rule.leastCount
+		return bytes > float64(cmp.Or(rule.mostBytes, boxBytes)) || b.count() < rule.leastCount
 	})
 	s.slab = newSlab(p, shapeSlab(&p.tracks, s.box, rule.leastRun), rule.pixel)
 	s.resultStrides = s.result.strides(p.resultChannels() * p.element)

@@ -220,3 +220,16 @@ func isZero(floats []byte) bool {
 	}
 	return bits == 0
 }
+
+// prefetchTiles lists a stretch of an image that holds a box of tiles, or the nth of so many parts of it.
+func (t *transform) prefetchTiles(w *worker, image pixels, origin, extent point, nth, parts int) {
+	first, last := origin, origin.plus(extent).plus(point{-1, -1, -1, -1})
+	for i, length := range [2]int{t.down.cols, t.across.cols} {
+		axis := inner - 1 + i
+		first[axis] = max(first[axis]*t.step[i]+t.first[i], 0)
+		last[axis] = min(last[axis]*t.step[i]+t.first[i]+length, image.extent[axis]) - 1
+	}
+	start := first.dot(image.strides)
+	share := (last.dot(image.strides) + image.strides[inner] - start) / parts
+	w.upcoming.Add(image.at, start+nth*share, share)
+}

@@ -25,7 +25,7 @@ type winograd struct {
 
 // chooseWinograd returns nil unless minimal filtering applies, and is quicker than
 // the direct method. The choice changes the bits, so it ignores the number of threads.
-func chooseWinograd(p *problem, filterCost float64) *winograd {
+func chooseWinograd(p *problem, fixedFilter bool) *winograd {
 	const leastChannels = 16
 	if p.Groups > 1 || min(p.from, p.to) < leastChannels || p.work() == 0 {
 		return nil
@@ -33,8 +33,8 @@ func chooseWinograd(p *problem, filterCost float64) *winograd {
 	var best *winograd
 	least := p.work() * max(1, streamCost/float64(p.windows().volume()))
 	for _, points := range []int{4, 6} {
-		if w := newWinograd(p, points); w != nil && w.cost(filterCost) < least {
-			best, least = w, w.cost(filterCost)
+		if w := newWinograd(p, points); w != nil && w.cost(fixedFilter) < least {
+			best, least = w, w.cost(fixedFilter)
 		}
 	}
 	return best
@@ -42,17 +42,23 @@ func chooseWinograd(p *problem, filterCost float64) *winograd {
 
 // These are times, in multiply-adds of a matrix product, for one number of a spectrum.
 const (
-	// imageCost is for transforming the source or the result.
-	imageCost = 22
-	// packingCost is for transforming the filter, or its gradient.
-	packingCost = 50
+	// tileCost and twoPassCost are for a transform, by a tile kernel or without one.
+	tileCost    = 14
+	twoPassCost = 30
 	// streamCost is for reading the filter from memory, which overlaps the products.
 	streamCost = 16
 )
 
-func (w *winograd) cost(filterCost float64) float64 {
+func (w *winograd) cost(fixedFilter bool) float64 {
+	transformCost := float64(twoPassCost)
+	if w.ofSource.forward.run != nil {
+		transformCost = tileCost
+	}
 	tiles, weights := float64(w.tiles.volume()), float64(w.from*w.to)
-	perPoint := weights*(max(tiles, streamCost)+filterCost) + tiles*float64(w.from+w.to)*imageCost
+	perPoint := weights*max(tiles, streamCost) + tiles*float64(w.from+w.to)*transformCost
+	if !fixedFilter {
+		perPoint += weights * transformCost
+	}
 	return float64(w.ofSource.points()) * perPoint
 }
 
@@ -130,110 +136,17 @@ func (w *winograd) resultBox(origin, extent point) (first, counts point) {
 	return first, counts
 }
 
-// winogradGather is the plan for a convolution or its image's gradient. A task makes one
-// panel of channels in one box of tiles. The panels of a box are consecutive tasks, so a
-// worker often keeps the source's spectrum from one to the next.
-//
-// The packed filter is [panel][point][source channel][width]. A worker's scratch holds the
-// spectrum of the source, that of a panel of the result, and the transforms' buffer.
-type winogradGather struct {
-	*winograd
-	boxes
-	panels
-	source, result, filter spectrum
-	workerBytes            int
-}
-
-func (w *winograd) filtering() Filtering {
-	g := &winogradGather{winograd: w, panels: panelsOf(w.problem)}
-	g.filter = spectrum{planeBytes: planeBytes(w.from * g.width * w.element)}
-	packedBytes := g.perGroup * w.bytesOf(g.filter)
-	// Each box reads the whole filter, which takes longer if that is not in the cache.
-	leastBox := efficientRun
-	if packedBytes > 4*cachedFilterBytes {
-		leastBox *= 2
-	}
-	g.boxes = w.cutTiles(w.from+g.width, leastBox, ints.CeilDiv(w.Threads, g.perGroup))
-	g.source = w.spectrumOf(g.box.volume(), w.from)
-	g.result = w.spectrumOf(g.box.volume(), g.width)
-	g.workerBytes = w.bytesOf(g.source) + w.bytesOf(g.result) + w.ofSource.bufferBytes(g.box[inner], max(w.from, g.width))
-
-	packing := packer{tasks: g.perGroup * ints.CeilDiv(w.from, packingBlock), bytes: packedBytes, threads: w.Threads, pack: g.pack}
-	packing.scratch = w.size().volume()*g.tapBytes() + w.ofFilter.bufferBytes(1, packingBlock*g.width)
-	return Filtering{Packer: packing, PackedBytes: packedBytes, Plan: g}
-}
-
-// packingBlock is how many source channels one task packs.
-const packingBlock = 32
-
-func (g *winogradGather) tapBytes() int { return planeBytes(packingBlock * g.width * g.element) }
-
-// pack copies some rows of a panel for each tap, and transforms them as one tile
-// of an image whose channels are their elements.
-func (g *winogradGather) pack(s *State, w *worker, task int) {
-	panel, rows := task%g.perGroup, part(task/g.perGroup, packingBlock, g.from)
-	_, channels := g.channelsOf(g.problem, panel)
-	size, rowBytes := g.size(), g.width*g.element
-	if channels.count < g.width { // what is left in the scratch could be slow to multiply
-		clear(bytesAt(w.scratch, 0, size.volume()*g.tapBytes()))
-	}
-	for i := range size.volume() {
-		element := size.position(i)
-		for axis, k := range element {
-			element[axis] = g.tracks[axis].taps[k].element
+// multiplySpectra computes a product at each point. If b is not in the cache, each
+// product prefetches the next one's.
+func (w *winograd) multiplySpectra(on *worker, p *gemm.Product, a, b, c spectrum, isCold bool) {
+	for point := range w.ofSource.points() {
+		p.A = unsafe.Add(a.at, point*a.planeBytes)
+		p.B = unsafe.Add(b.at, point*b.planeBytes)
+		p.C = unsafe.Add(c.at, point*c.planeBytes)
+		if isCold {
+			on.upcoming.Add(p.B, b.planeBytes, b.planeBytes)
+			on.upcoming.Start(&on.Workspace)
 		}
-		g.packWeights(w, unsafe.Add(w.scratch, i*g.tapBytes()), s.Operands[filterOperand], size.index(element), 0, rows, channels, g.width)
-	}
-	buffer := unsafe.Add(w.scratch, size.volume()*g.tapBytes())
-	packed := unsafe.Add(s.Operands[packedOperand], panel*g.bytesOf(g.filter)+rows.first*rowBytes)
-	taps := pixels{w.scratch, size, size.strides(g.tapBytes()), rows.count * g.width}
-	g.ofFilter.apply(w, g.filter.placed(packed), taps, point{}, oneTile, buffer)
-}
-
-var oneTile = point{1, 1, 1, 1}
-
-func (g *winogradGather) ScratchBytes() int { return g.Threads*g.workerBytes + cacheLine }
-
-func (g *winogradGather) Prepare(s *State) func() {
-	workers := newWorkers(s, g.Threads, g.workerBytes)
-	do := job(func(task, worker int) { g.compute(s, &workers[worker], task/g.perGroup, task%g.perGroup) })
-	return func() {
-		forgetSlabs(workers)
-		runTasks(s.Team, g.work(), g.count()*g.perGroup, do)
-	}
-}
-
-func (g *winogradGather) compute(s *State, w *worker, box, panel int) {
-	origin, extent := g.locate(box)
-	source := g.source.placed(w.scratch)
-	result := g.result.placed(unsafe.Add(source.at, g.bytesOf(source)))
-	buffer := unsafe.Add(result.at, g.bytesOf(result))
-	filter := unsafe.Add(s.Operands[packedOperand], panel*g.bytesOf(g.filter))
-	all := span{count: g.from}
-	if wanted := (slabContents{origin, all}); w.holds != wanted {
-		w.holds = wanted
-		g.ofSource.apply(w, source, g.pixelsOf(s.Operands[sourceOperand], g.sourceExtent(), g.from, all), origin, extent, buffer)
-	}
-
-	_, channels := g.channelsOf(g.problem, panel)
-	product := gemm.Product{
-		Steps: gemm.Steps{ARow: source.tileBytes, ACol: g.element, BRow: g.width * g.element, CRow: result.tileBytes},
-		Rows:  extent.volume(), Cols: channels.count, Terms: gemm.FirstTerms(g.from),
-	}
-	for point := range g.ofSource.points() {
-		product.A = unsafe.Add(source.at, point*source.planeBytes)
-		product.B = unsafe.Add(filter, point*g.filter.planeBytes)
-		product.C = unsafe.Add(result.at, point*result.planeBytes)
-		w.Prefetch(product.B, g.filter.planeBytes, g.filter.planeBytes)
-		g.kernels.Multiply(&w.Workspace, &product)
-	}
-
-	image := g.pixelsOf(s.Operands[resultOperand], g.resultExtent(), g.to, channels)
-	first, counts := g.resultBox(origin, extent)
-	if !g.ofResult.applyTransposed(w, image, result, origin, extent, buffer) {
-		g.repairResults(s, first, counts, channels)
-	}
-	if s.Epilogue != nil {
-		runEpilogue(s, w.index, image.extent, first, counts, channels)
+		w.kernels.Multiply(&on.Workspace, p)
 	}
 }

@@ -23,11 +23,17 @@ type winogradGradient struct {
 
 func (w *winograd) filterGradient() Plan {
 	g := &winogradGradient{winograd: w}
-	g.blockIn = min(evenPart(w.from, blockChannels, 16), w.from)
+	// leastTiles is the fewest in a box, which are the depth of its products.
+	const leastTiles = 32
+	mostIn := blockChannels
+	if w.tiles.volume() < leastBoxes*leastTiles && max(w.from, w.to) <= blockChannels {
+		mostIn /= 2 // there are too few boxes to share among threads
+	}
+	g.blockIn = min(evenPart(w.from, mostIn, 16), w.from)
 	g.blockOut = min(evenPart(w.to, blockChannels, 16), w.to)
 	g.outBlocks = ints.CeilDiv(w.to, g.blockOut)
 	blocks := ints.CeilDiv(w.from, g.blockIn) * g.outBlocks
-	g.boxes = w.cutTiles(g.blockIn+g.blockOut, leastDepth/3, ints.CeilDiv(leastBoxes, blocks))
+	g.boxes = w.cutTiles(g.blockIn+g.blockOut, leastTiles, ints.CeilDiv(leastBoxes, blocks))
 	g.image = w.spectrumOf(g.box.volume(), g.blockIn)
 	g.cotangents = w.spectrumOf(g.box.volume(), g.blockOut)
 	g.gradient = w.spectrumOf(g.blockIn, g.blockOut)
@@ -50,18 +56,21 @@ func (g *winogradGradient) sum(s *State, w *worker, sum unsafe.Pointer, boxes sp
 		Steps: gemm.Steps{ARow: g.element, ACol: image.tileBytes, BRow: cotangents.tileBytes, CRow: gradient.tileBytes},
 		Rows:  in.count, Cols: out.count,
 	}
+	imagePixels := g.pixelsOf(s.Operands[imageOperand], g.sourceExtent(), g.from, in)
+	cotangentPixels := g.pixelsOf(s.Operands[cotangentOperand], g.resultExtent(), g.to, out)
 	for i := range boxes.count {
 		origin, extent := g.locate(boxes.first + i)
-		g.ofSource.apply(w, image, g.pixelsOf(s.Operands[imageOperand], g.sourceExtent(), g.from, in), origin, extent, buffer)
-		g.ofResult.apply(w, cotangents, g.pixelsOf(s.Operands[cotangentOperand], g.resultExtent(), g.to, out), origin, extent, buffer)
+		g.ofSource.apply(w, image, imagePixels, origin, extent, buffer)
+		g.ofResult.apply(w, cotangents, cotangentPixels, origin, extent, buffer)
+		if i+1 < boxes.count && in.count == g.from && out.count == g.to {
+			nextOrigin, nextExtent := g.locate(boxes.first + i + 1)
+			g.ofSource.prefetchTiles(w, imagePixels, nextOrigin, nextExtent, 0, 1)
+			g.ofResult.prefetchTiles(w, cotangentPixels, nextOrigin, nextExtent, 0, 1)
+			w.upcoming.Start(&w.Workspace)
+		}
 		product.Terms = gemm.FirstTerms(extent.volume())
 		product.Accumulate = i > 0
-		for point := range g.ofSource.points() {
-			product.A = unsafe.Add(image.at, point*image.planeBytes)
-			product.B = unsafe.Add(cotangents.at, point*cotangents.planeBytes)
-			product.C = unsafe.Add(gradient.at, point*gradient.planeBytes)
-			g.kernels.Multiply(&w.Workspace, &product)
-		}
+		g.multiplySpectra(w, &product, image, cotangents, gradient, false)
 	}
 
 	// For each of the image's channels, the filter is one tile of an image.
