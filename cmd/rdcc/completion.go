@@ -21,7 +21,8 @@ func suggest(command *cobra.Command, flag string, words ...string) {
 // addCompletion reads from each command's usage line what its argument is.
 func addCompletion(root *cobra.Command) {
 	for _, command := range root.Commands() {
-		switch _, arguments, _ := strings.Cut(command.Use, " "); {
+		_, arguments, _ := strings.Cut(command.Use, " ")
+		switch {
 		case strings.Contains(arguments, "MODEL"):
 			command.ValidArgsFunction = completeModel
 		case strings.HasPrefix(arguments, "DIR"):
@@ -76,7 +77,8 @@ func paths(typed string, sources bool) (found []string) {
 			continue
 		}
 		path := dir + entry.Name()
-		switch info, err := os.Stat(actual(path)); {
+		info, err := os.Stat(actual(path))
+		switch {
 		case err != nil:
 		case info.IsDir() && exists(filepath.Join(actual(path), train.FileName)):
 			found = append(found, path)

@@ -84,7 +84,8 @@ func trainedLoss(out *console, run *train.Run, set data.Set) (loss models.Loss, 
 	stored := func(name string) string { return strings.Join(plan.Settings[name], ",") }
 	flags := lossFlags{name: stored("loss"), classWeights: stored("class-weights")}
 	if text := stored("label-smoothing"); text != "" {
-		if flags.smoothing, err = strconv.ParseFloat(text, 64); err != nil {
+		flags.smoothing, err = strconv.ParseFloat(text, 64)
+		if err != nil {
 			return nil, fmt.Errorf("the run's --label-smoothing is %q, which is not a number", text)
 		}
 	}

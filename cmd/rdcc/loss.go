@@ -85,7 +85,9 @@ func parseClassWeights(text string, dataset *data.Dataset) ([]float64, error) {
 	case "balanced":
 		return balancedWeights(dataset), nil
 	}
-	classes, items, named := dataset.Encoding.Classes, strings.Split(text, ","), strings.Contains(text, "=")
+	classes := dataset.Encoding.Classes
+	items := strings.Split(text, ",")
+	named := strings.Contains(text, "=")
 	weights := slices.Repeat([]float64{1}, len(classes))
 	if !named && len(items) != len(classes) {
 		return nil, misusef("--class-weights must be balanced, pairs such as %q, or a list of %d weights, not %q", classes[0]+"=2", len(classes), text)
@@ -93,15 +95,17 @@ func parseClassWeights(text string, dataset *data.Dataset) ([]float64, error) {
 	for class, item := range items {
 		if named {
 			at := strings.LastIndex(item, "=")
-			if class = slices.Index(classes, strings.TrimSpace(item[:max(0, at)])); class < 0 {
+			class = slices.Index(classes, strings.TrimSpace(item[:max(0, at)]))
+			if class < 0 {
 				return nil, misusef("--class-weights: %q does not name a class and its weight, as %q does", item, classes[0]+"=2")
 			}
 			item = item[at+1:]
 		}
-		var ok bool
-		if weights[class], ok = notNegative.parse(item); !ok {
+		weight, ok := notNegative.parse(item)
+		if !ok {
 			return nil, misusef("--class-weights: a weight must be %s, not %q", notNegative.words, item)
 		}
+		weights[class] = weight
 	}
 	if slices.Max(weights) == 0 {
 		return nil, misusef("--class-weights: at least one weight must be above 0")

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"fmt"
 	"os"
+	"os/exec"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -28,4 +31,31 @@ func TestTooLargeARequestGetsOneLine(t *testing.T) {
 		_, message, _ := strings.Cut(string(output), "rdcc: ")
 		assert.Regexp(t, `^not enough memory for .* is needed, but .* allows 977 MiB.*`+advice+`.*\n$`, message, line)
 	}
+}
+
+// TestExhaustingProcess runs out of memory in allocations that nothing checks.
+func TestExhaustingProcess(t *testing.T) {
+	if os.Getenv("RDCC_TEST_EXHAUST") == "" {
+		t.Skip("only another test runs this")
+	}
+	if code, done := supervise(); done {
+		os.Exit(code)
+	}
+	fmt.Fprintln(os.Stderr, "working")
+	held := make([][]byte, 1000)
+	for i := range held {
+		held[i] = make([]byte, 4<<20)
+	}
+	runtime.KeepAlive(held)
+}
+
+func TestRunningOutUnderALimitGetsOneLine(t *testing.T) {
+	if os.Getenv("RDCC_TEST_EXEC") != "" {
+		t.Skip("an emulator does not pass on resource limits")
+	}
+	process := exec.Command("sh", "-c", `ulimit -d 500000; exec "$0" -test.run=TestExhaustingProcess`, os.Args[0])
+	process.Env = append(os.Environ(), "RDCC_TEST_EXHAUST=1")
+	output, _ := process.CombinedOutput()
+	assert.Equal(t, 1, process.ProcessState.ExitCode())
+	assert.Regexp(t, `^working\nrdcc: not enough memory: more is needed than the 488 MiB .*\n$`, string(output))
 }

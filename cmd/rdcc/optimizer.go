@@ -74,7 +74,8 @@ func (f *optimizerFlags) optimizer(schedule models.Schedule) models.Optimizer {
 }
 
 func (f *optimizerFlags) scheduleFor(steps int) (schedule models.Schedule) {
-	switch left := max(1, steps-f.warmUp); f.schedule {
+	left := max(1, steps-f.warmUp)
+	switch f.schedule {
 	case "cosine":
 		schedule = models.Cosine(left, 0)
 	case "step":

@@ -31,7 +31,8 @@ func (m *progressMeter) show(p train.Progress) {
 		m.firstStep, m.started, m.drawn, m.logged = p.Step, now, now, now
 	}
 	milestone := p.Epoch == 1 || p.Step == p.Steps || p.Epoch%max((p.Epochs+9)/10, 1) == 0
-	switch silence := now.Sub(m.logged); {
+	silence := now.Sub(m.logged)
+	switch {
 	case p.EpochEnded && (milestone || silence >= epochInterval):
 		m.out.progressf("epoch %*d/%d  %v", len(fmt.Sprint(p.Epochs)), p.Epoch, p.Epochs, figuresOf(p))
 		m.logged = now

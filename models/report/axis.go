@@ -85,7 +85,8 @@ func roundStep(least float64) float64 {
 }
 
 func tickLabel(x, step float64) string {
-	switch size := math.Abs(x); {
+	size := math.Abs(x)
+	switch {
 	case size < step/2:
 		return "0"
 	case step >= 1e4 && size < 1e6:

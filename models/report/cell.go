@@ -26,7 +26,8 @@ func Cell(text string) string {
 			spelt.WriteRune(r)
 		}
 	}
-	if text = spelt.String(); formula.MatchString(text) && !plainNumber.MatchString(text) {
+	text = spelt.String()
+	if formula.MatchString(text) && !plainNumber.MatchString(text) {
 		text = "'" + text
 	}
 	if text == "" || strings.ContainsAny(text, "\",;\t\n") {

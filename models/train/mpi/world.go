@@ -105,7 +105,8 @@ func (w *World) Broadcast(content []byte, from int) ([]byte, error) {
 // takes that for a failure and ends the others.
 func (w *World) Close() error {
 	wasOpen := !w.closed
-	if w.closed = true; !wasOpen || w.link == nil {
+	w.closed = true
+	if !wasOpen || w.link == nil {
 		return nil
 	}
 	return w.link.close()

@@ -38,8 +38,16 @@ func hasBlownUp(loss, best float64) bool {
 	return loss-best > max(growth*math.Abs(best), leastRise)
 }
 
-// The sample is as large as a batch, within these bounds.
-const leastSampleRows, mostSampleRows = 32, 256
+// sampleRows makes the sample about as large as a batch. A window of text has a
+// target at each position, so a few of those are enough.
+func (s *Session) sampleRows() int {
+	const leastRows, mostRows, windows = 32, 256, 4
+	count := min(max(s.Record.Batch, leastRows), mostRows)
+	if s.rows.IsText() {
+		count = windows
+	}
+	return min(count, s.rows.Rows())
+}
 
 // isSampled reports whether the weights after a step are measured on the sample.
 // That happens four times in each doubling of the step, since weights change
@@ -57,8 +65,7 @@ func (s *Session) startFallback() error {
 	if s.Record.Best > 0 {
 		return nil
 	}
-	count := min(max(s.Record.Batch, leastSampleRows), mostSampleRows, s.rows.Rows())
-	rows, err := batch.Sample(s.rows, count)
+	rows, err := batch.Sample(s.rows, s.sampleRows())
 	if err != nil {
 		return err
 	}
@@ -194,7 +201,8 @@ const divergenceAdvice = "A lower learning rate or clipping may help."
 
 // describeSpare says which weights are the best, in words that follow "kept".
 func (s *Session) describeSpare() string {
-	switch r := s.Record; {
+	r := s.Record
+	switch {
 	case r.Best > 0:
 		return fmt.Sprintf("the best weights, those of epoch %d", r.Best)
 	case r.Fallback.Step == 0:

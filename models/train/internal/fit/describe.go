@@ -12,7 +12,8 @@ const describedDepth = 8
 // describeValue spells out the exported settings that are not zero, so that it
 // gives the same text in every process and after a type has gained a field.
 func describeValue(v reflect.Value, depth int) string {
-	switch kind := v.Kind(); {
+	kind := v.Kind()
+	switch {
 	case depth > 0 && (kind == reflect.Interface || kind == reflect.Pointer):
 		return describeValue(v.Elem(), depth-1)
 	case depth > 0 && kind == reflect.Struct:
