@@ -11,6 +11,21 @@ const Alignment = 64
 // a loop keeps whole rows in cache. Other loops have no limit.
 const MaxSpreadCols = 4096
 
+// Body is one of the programs of a [Map].
+type Body struct {
+	Code Code
+	// Fallback, if not nil, makes Code a shortcut that checks itself. Code then has one
+	// more output, a single Bool. Where that is false, Fallback runs after it.
+	Fallback *Code
+}
+
+func convertBody(v Body) ir.Body {
+	return ir.Body{
+		Code:     convertCode(v.Code),
+		Fallback: convertPointer(v.Fallback, convertCode),
+	}
+}
+
 // Buffer is a flat array of Len elements.
 type Buffer struct {
 	Storage Storage
@@ -230,6 +245,48 @@ func convertLoop(v Loop) ir.Loop {
 		Cols:   v.Cols,
 		Nodes:  convertSlice(v.Nodes, convertNode),
 		Stores: convertSlice(v.Stores, convertStore),
+	}
+}
+
+// Map runs small programs on each matrix of a batch. One worker runs one program on one
+// matrix from start to end, with temporaries of its own, which so stay in its cache.
+//
+// Each view has the shape [batch..., rows, columns], with Count matrices and no negative
+// stride. For matrix i, the buffer of each port of a body is a window: it begins at the
+// first element of matrix i of the view with the port's number, and ends no later than
+// the last. So a body's own views must have the matrix's strides.
+type Map struct {
+	Count   int
+	In, Out []View
+	// Bodies share the work on a matrix, and write different elements of it. None holds a Map.
+	Bodies []Body
+}
+
+// Fused implements [Step].
+func (*Map) Fused() *Loop { return nil }
+
+// Name implements [Step].
+func (*Map) Name() string { return "map" }
+
+// Operands implements [Step].
+func (s *Map) Operands() (reads, writes []*View) {
+	for i := range s.In {
+		reads = append(reads, &s.In[i])
+	}
+	for i := range s.Out {
+		writes = append(writes, &s.Out[i])
+	}
+	return reads, writes
+}
+
+func (s *Map) convert() any { return convertPointer(s, convertMap) }
+
+func convertMap(v Map) ir.Map {
+	return ir.Map{
+		Count:  v.Count,
+		In:     convertSlice(v.In, convertView),
+		Out:    convertSlice(v.Out, convertView),
+		Bodies: convertSlice(v.Bodies, convertBody),
 	}
 }
 

@@ -68,6 +68,8 @@ func (c *checker) step(s ir.Step) error {
 		return c.scatterAdd(s)
 	case *ir.CumSum:
 		return c.cumSum(s)
+	case *ir.Map:
+		return c.mapStep(s)
 	}
 	return fmt.Errorf("%T is not a step of package runtime", s)
 }

@@ -37,7 +37,7 @@ type Workspace struct {
 // NewCall returns fresh state for running p.
 func (p *Plan) NewCall() *Call { return &Call{plan: p, workers: make([]Workspace, p.threads)} }
 
-// Run computes the products, ignoring what out held. Scratch has
+// Run computes the products. Scratch has
 // [Plan.ScratchBytes] bytes and is aligned to 64, the team is no larger than was
 // planned for, and e may be nil. Run allocates nothing.
 func (c *Call) Run(team *pool.Team, a, b, out, scratch unsafe.Pointer, e Epilogue) {
@@ -145,7 +145,7 @@ func (t *part) sweep(a view, b panels, out view, k, depth int) {
 		if p.prefetchBytes > 0 {
 			t.listPrefetches(row, rows, k)
 		}
-		p.backend.multiply(args, strips, b, sum.from(row, 0), rows, t.cols, depth, k > t.firstK)
+		p.backend.multiply(args, strips, b, sum.from(row, 0), rows, t.cols, depth, k > t.firstK || p.problem.Accumulate)
 		if !finishes {
 			continue
 		}
@@ -168,7 +168,7 @@ func (t *part) stripsOfA(a view, rows, depth int) panels {
 func (t *part) panelsOfB(k, depth int) panels {
 	b, q := t.plan.backend, &t.plan.problem
 	if q.Packed {
-		all := b.packedAt(t.b, b.cols, q.K)
+		all := b.packedAt(t.b, b.cols, q.K+q.UnusedRows)
 		return panels{all.panel(t.col/b.cols).from(k, 0), all.step}
 	}
 	source := t.right().from(k, 0)

@@ -15,8 +15,12 @@ type Problem struct {
 	A, B, C Matrix
 	Batch   []Offsets // one for each product; if empty, there is nothing to do
 	Float64 bool
+	// Accumulate adds the products to C. C's rows must then be contiguous, and K positive.
+	Accumulate bool
 	// Packed says that B is the work of a [Packer], and not as its Matrix says.
 	Packed bool
+	// UnusedRows is how many rows a packed B has beyond the K that are used.
+	UnusedRows int
 }
 
 // transposed returns the same problem as Cᵀ = Bᵀ·Aᵀ.

@@ -32,7 +32,7 @@ func (p *Plan) chooseSlices() {
 	p.sliceDepth = q.K
 	resultBytes := q.M * q.N * p.backend.size
 	deep := q.K >= 2*leastSliceDepth && q.K >= 4*q.M
-	if !deep || len(q.Batch) > 1 || q.Packed || p.stageC || resultBytes > mostPartialBytes || q.multiplyAdds() < leastSplitWork {
+	if !deep || len(q.Batch) > 1 || q.Packed || q.Accumulate || p.stageC || resultBytes > mostPartialBytes || q.multiplyAdds() < leastSplitWork {
 		return
 	}
 	slices := 2

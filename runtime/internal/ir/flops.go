@@ -10,6 +10,12 @@ func FLOPs(s Step) float64 {
 		total = 2 * float64(dims.Count(s.Out.Shape...)) * float64(Channels(s.A))
 	case *Conv:
 		total = 2 * float64(dims.Count(s.Y.Shape...)) * float64(dims.Count(s.W.Shape[:len(s.W.Shape)-1]...))
+	case *Map:
+		for _, body := range s.Bodies {
+			for _, step := range body.Code.Steps {
+				total += float64(s.Count) * FLOPs(step)
+			}
+		}
 	case *Pool:
 		total = float64(dims.Count(s.Windows.Shape...)) * float64(dims.Count(s.Window.Size...))
 	}

@@ -55,6 +55,20 @@ func listStep(out *strings.Builder, s Step) {
 	if l := s.Fused(); l != nil {
 		listLoop(out, l)
 	}
+	if m, ok := s.(*Map); ok {
+		for i, body := range m.Bodies {
+			listBody(out, fmt.Sprint("body ", i), &body.Code)
+			if body.Fallback != nil {
+				listBody(out, fmt.Sprint("fallback ", i), body.Fallback)
+			}
+		}
+	}
+}
+
+func listBody(out *strings.Builder, title string, code *Code) {
+	for line := range strings.Lines(title + ": " + code.String()) {
+		out.WriteString("    " + line)
+	}
 }
 
 func texts(views []*View) string {

@@ -31,6 +31,7 @@ type linker struct {
 
 	shared      map[ir.Step]*sharedOperand // nil until a product is planned
 	packedBytes int
+	sums        map[ir.Step]ir.View // to which products are added directly; only in the body of a map
 
 	fixed       []bool // by buffer
 	preparation preparation
@@ -55,19 +56,32 @@ func Link(code *ir.Code, kernels string, threads int, request *Prepared) (*Execu
 	if limit := runtime.GOMAXPROCS(0); threads == 0 || threads > limit {
 		threads = limit
 	}
+	k := newLinker(code, set, threads, request)
+	if err := k.planSteps(); err != nil {
+		return nil, fmt.Errorf("link: %w", err)
+	}
+	k.findStreams()
+	k.compactLoops()
+	return k.finish()
+}
+
+func newLinker(code *ir.Code, set isa.Set, threads int, request *Prepared) *linker {
 	k := &linker{Code: code, set: set, threads: threads, loops: loop.NewCompiler(set, code.Buffers)}
 	k.fixed = fixedBuffers(code, request)
 	k.preparation = preparation{PreparedBuffer: k.packedBuffer() + 1, PreparedFrom: map[int]bool{}}
-	for i, s := range code.Steps {
+	return k
+}
+
+func (k *linker) planSteps() error {
+	for i, s := range k.Steps {
 		if err := k.step(s); err != nil {
-			return nil, fmt.Errorf("link: step %d: %w", i, err)
+			return fmt.Errorf("step %d: %w", i, err)
 		}
 		for len(k.sources) < len(k.steps) {
 			k.sources = append(k.sources, i)
 		}
 	}
-	k.findStreams()
-	return k.finish()
+	return nil
 }
 
 // step adds the plans of one step, which may be none or several.
@@ -91,6 +105,8 @@ func (k *linker) step(s ir.Step) error {
 		k.scatterAdd(s)
 	case *ir.CumSum:
 		k.cumSum(s)
+	case *ir.Map:
+		return k.mapStep(s)
 	}
 	return nil
 }

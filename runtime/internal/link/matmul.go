@@ -17,12 +17,17 @@ func (k *linker) matMul(s *ir.MatMul) {
 		A: matrix(s.A), B: matrix(s.B), C: matrix(s.Out),
 		Batch: batchOffsets(s), Float64: k.typeOf(s.Out) == ir.F64,
 	}
+	out, epilogue := s.Out, s.Epilogue
+	if sum, ok := k.sums[s]; ok {
+		problem.Accumulate = true
+		out, epilogue = sum, nil
+	}
 	b := k.rightOperand(s, &problem)
 	step := &exec.MatMul{
 		Plan: gemm.NewPlan(problem, k.set, k.threads),
-		A:    k.address(s.A), B: b, Out: k.address(s.Out), Rows: problem.M,
+		A:    k.address(s.A), B: b, Out: k.address(out), Rows: problem.M,
 	}
-	step.Epilogue = k.loops.Epilogue(s.Epilogue)
+	step.Epilogue = k.loops.Epilogue(epilogue)
 	k.steps = append(k.steps, step)
 }
 

@@ -15,27 +15,34 @@ const (
 	maxPackedBytes = 64 << 20
 )
 
-// sharedOperand is a matrix that several products have on their right while it
-// stays unchanged, such as the weight of a recurrent layer.
+// sharedOperand is a matrix that several products have on their right while it stays
+// unchanged, such as the weight of a recurrent layer. Some may take only its first rows
+// or columns, as the blocks of causal attention do with the keys.
 type sharedOperand struct {
-	products int
-	packed   *exec.Address // once the first of them has been planned
+	rows, cols int
+	products   int
+	packed     *exec.Address // once the first of them has been planned
 }
 
 // findSharedOperands groups the products that read one matrix with no write to its buffer between them.
 func findSharedOperands(steps []ir.Step) map[ir.Step]*sharedOperand {
-	shared, current := map[ir.Step]*sharedOperand{}, map[int]map[[5]int]*sharedOperand{}
+	type layout struct{ offset, rowStride, colStride int }
+	shared := map[ir.Step]*sharedOperand{}
+	current := map[int]map[layout]*sharedOperand{} // by buffer
 	for _, step := range steps {
 		if s, ok := step.(*ir.MatMul); ok && len(s.B.Shape) == 2 {
-			key := [5]int{s.B.Offset, s.B.Shape[0], s.B.Shape[1], s.B.Strides[0], s.B.Strides[1]}
+			key := layout{s.B.Offset, s.B.Strides[0], s.B.Strides[1]}
+			rows, cols := s.B.Shape[0], s.B.Shape[1]
 			if current[s.B.Buffer] == nil {
-				current[s.B.Buffer] = map[[5]int]*sharedOperand{}
+				current[s.B.Buffer] = map[layout]*sharedOperand{}
 			}
-			if current[s.B.Buffer][key] == nil {
-				current[s.B.Buffer][key] = new(sharedOperand)
+			operand := current[s.B.Buffer][key]
+			if operand == nil || rows > operand.rows || cols > operand.cols {
+				operand = &sharedOperand{rows: rows, cols: cols}
+				current[s.B.Buffer][key] = operand
 			}
-			shared[s] = current[s.B.Buffer][key]
-			shared[s].products++
+			operand.products++
+			shared[s] = operand
 		}
 		_, writes := ir.Operands(step)
 		for _, v := range writes {
@@ -51,10 +58,14 @@ func (k *linker) rightOperand(s *ir.MatMul, problem *gemm.Problem) exec.Address 
 		k.shared = findSharedOperands(k.Steps)
 	}
 	operand := k.shared[s]
-	packer := gemm.NewPacker(*problem, k.set)
 	if operand == nil || problem.K == 0 || problem.N == 1 {
 		return k.address(s.B)
 	}
+	// The first product has all of the operand, so it alone may pack it.
+	if operand.packed == nil && (problem.K < operand.rows || problem.N < operand.cols) {
+		return k.address(s.B)
+	}
+	packer := gemm.NewPacker(*problem, k.set)
 	pack := func(to exec.Address) exec.Step { return &exec.Pack{Packer: packer, From: k.address(s.B), To: to} }
 	isShared := operand.products >= leastSharers
 	switch {
@@ -69,6 +80,7 @@ func (k *linker) rightOperand(s *ir.MatMul, problem *gemm.Problem) exec.Address 
 		return k.address(s.B)
 	}
 	problem.Packed = true
+	problem.UnusedRows = operand.rows - problem.K
 	return *operand.packed
 }
 
