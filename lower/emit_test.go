@@ -30,7 +30,9 @@ func randomModule(t *testing.T, diagrams int) (m emit.Module, outputs []string, 
 	m = emit.Module{Name: "main", Variables: map[string][]byte{}}
 	for seed := uint64(0); len(m.Functions) < diagrams; seed++ {
 		c := newTrial(t, seed)
-		if c == nil || seed%3 == 0 { // the variables of a Go model have one float type
+		if seed == 0 { // random diagrams are too small to have several tiles
+			c = trialOf(t, attentionShape{1, 2, 140, 140, 2}.gradientOf(t, attentions["causal"].attention, rdc.F32), 2e-5)
+		} else if c == nil || seed%3 == 0 { // the variables of a Go model have one float type
 			continue
 		}
 		b := rdc.NewBuilder()

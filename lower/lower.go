@@ -7,6 +7,7 @@ import (
 	"github.com/rdcc/rdcc/lower/internal/fuse"
 	"github.com/rdcc/rdcc/lower/internal/plan"
 	"github.com/rdcc/rdcc/lower/internal/rewrite"
+	"github.com/rdcc/rdcc/lower/internal/tile"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/runtime"
 )
@@ -31,6 +32,7 @@ func Compile(d *rdc.Diagram, o Options) (*runtime.Program, error) {
 type unit struct {
 	diagram *rdc.Diagram
 	inPlace map[int]int
+	regions tile.Regions
 	fusion  fuse.Limits
 	draft   *plan.Draft
 
@@ -50,6 +52,7 @@ var passes = []pass{
 	{"check", false, check},
 	{"expand definitions", false, onDiagram((*rdc.Diagram).Expand)},
 	{"simplify", true, onDiagram(rewrite.Simplify)},
+	{"tile attention", true, outlineTiles},
 	{"choose layouts", true, onDiagram(rewrite.Layout)},
 	{"join sums", true, onDiagram(rewrite.JoinSums)},
 	{"share subexpressions", true, onDiagram(rewrite.Share)},
@@ -99,8 +102,13 @@ func onDraft(f func(*plan.Draft)) func(*unit) error {
 	}
 }
 
+func outlineTiles(u *unit) (err error) {
+	u.diagram, u.regions, err = tile.Outline(u.diagram)
+	return err
+}
+
 func selectSteps(u *unit) (err error) {
-	u.draft, err = fuse.Steps(u.diagram, u.inPlace, u.fusion)
+	u.draft, err = fuse.Steps(u.diagram, u.regions, u.inPlace, u.fusion)
 	return err
 }
 

@@ -2,7 +2,11 @@
 // how a value is used before they can decide how to compute it.
 package flow
 
-import "github.com/rdcc/rdcc/rdc"
+import (
+	"slices"
+
+	"github.com/rdcc/rdcc/rdc"
+)
 
 // Graph is a diagram without its copies and discards: a value may have any number
 // of uses. Nodes and values refer to each other by their positions.
@@ -86,4 +90,10 @@ func Inverse(order []int) []int {
 		inverse[axis] = i
 	}
 	return inverse
+}
+
+// SwapsLastTwo reports whether a permutation transposes each matrix of a batch.
+func SwapsLastTwo(order []int) bool {
+	last := len(order) - 1
+	return last >= 1 && order[last] == last-1 && order[last-1] == last && slices.IsSorted(order[:last-1])
 }

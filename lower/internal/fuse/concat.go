@@ -27,15 +27,22 @@ func (f *fuser) concat(parts []value, axis int, t rdc.Type) value {
 		if f.canAlias(part) && isContiguous(place) {
 			f.aliases[part.cell.buffer] = place
 		} else {
-			if !part.isWhole() || part.cell.node == nil {
-				part = f.copy(part)
-			}
-			part.cell.node.places = append(part.cell.node.places, place)
+			part = f.storeAt(part, place)
 		}
 		joined.cell.writers = append(joined.cell.writers, part.cell.group)
 		joined.cell.writers = append(joined.cell.writers, part.cell.writers...)
 	}
 	return joined
+}
+
+// storeAt has the loop that computes v, or else one that copies it, store it in a place
+// too. It returns the value in that loop.
+func (f *fuser) storeAt(v value, place runtime.View) value {
+	if !v.isWhole() || v.cell.node == nil {
+		v = f.copy(v)
+	}
+	v.cell.node.places = append(v.cell.node.places, place)
+	return v
 }
 
 // canAlias reports whether v is all of a temporary buffer that is still free to move.

@@ -14,6 +14,7 @@ import (
 
 	"github.com/rdcc/rdcc/lower/internal/flow"
 	"github.com/rdcc/rdcc/lower/internal/plan"
+	"github.com/rdcc/rdcc/lower/internal/tile"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/prim"
 	"github.com/rdcc/rdcc/runtime"
@@ -42,15 +43,19 @@ type fuser struct {
 	aliases map[int]runtime.View // where each buffer lies that is a part of another
 	copies  map[viewKey]*cell    // the contiguous copies of views
 	maxima  map[*cell]maximum    // by the cell of their positions
+
+	regions tile.Regions
+	tiled   []tiledStep
 }
 
-// Steps returns a draft of the code for a diagram without definitions. inPlace
-// maps outputs to the inputs that they overwrite.
-func Steps(d *rdc.Diagram, inPlace map[int]int, limits Limits) (*plan.Draft, error) {
+// Steps returns a draft of the code for a diagram whose only calls are of tiled
+// regions. inPlace maps outputs to the inputs that they overwrite.
+func Steps(d *rdc.Diagram, regions tile.Regions, inPlace map[int]int, limits Limits) (*plan.Draft, error) {
 	f, err := newFuser(d, limits)
 	if err != nil {
 		return nil, err
 	}
+	f.regions = regions
 	for i, p := range d.Inputs() {
 		v := f.inBuffer(p.Type, runtime.External)
 		f.values[f.graph.Inputs[i]] = v
@@ -70,8 +75,7 @@ func Steps(d *rdc.Diagram, inPlace map[int]int, limits Limits) (*plan.Draft, err
 		}
 		f.Outputs = append(f.Outputs, port)
 	}
-	f.finish()
-	return &f.Draft, nil
+	return &f.Draft, f.finish()
 }
 
 func newFuser(d *rdc.Diagram, limits Limits) (*fuser, error) {
@@ -113,7 +117,7 @@ func (f *fuser) visitNodes() error {
 }
 
 // finish turns the groups into steps.
-func (f *fuser) finish() {
+func (f *fuser) finish() error {
 	for _, g := range f.groups {
 		f.close(g)
 	}
@@ -125,6 +129,7 @@ func (f *fuser) finish() {
 		f.storeProductsDirectly()
 	}
 	f.resolveAliases()
+	return f.compileBodies()
 }
 
 // operation returns the results of an operation, which have the given types.
@@ -132,6 +137,8 @@ func (f *fuser) operation(op *rdc.Op, in []value, types []rdc.Type) ([]value, er
 	switch op.Kind {
 	case prim.Variable, prim.Assign:
 		return nil, fmt.Errorf("variable %s has no value: open the diagram first", op.Name)
+	case prim.Call:
+		return f.tiles(f.regions[op.Body], in, types), nil
 	case prim.Barrier:
 		for _, v := range in {
 			f.close(v.cell.group)

@@ -18,6 +18,15 @@ type Draft struct {
 	Updates []Update
 }
 
+// Plan runs all the passes of this package, on code that is the body of a step.
+func (d *Draft) Plan() *runtime.Code {
+	d.Schedule()
+	d.UpdateInPlace()
+	d.Reuse()
+	d.PlanArena()
+	return &d.Code
+}
+
 // Update says that the temporary buffer New is the next value of the input buffer Old.
 type Update struct{ New, Old int }
 

@@ -62,12 +62,20 @@ func (d *Draft) normalizeViews() {
 // copy becomes when its two buffers are merged.
 func (d *Draft) dropIdleCopies() {
 	d.Steps = slices.DeleteFunc(d.Steps, func(step runtime.Step) bool {
-		l, isLoop := step.(*runtime.Loop)
-		if !isLoop || len(l.Nodes) != 1 || len(l.Stores) != 1 || l.Nodes[0].Op != runtime.Load {
+		from, to, isCopy := AsCopy(step)
+		if !isCopy || from.Buffer != to.Buffer {
 			return false
 		}
-		from, to := l.Nodes[0].View, l.Stores[0].View
 		length := d.Buffers[from.Buffer].Len
-		return from.Buffer == to.Buffer && Covers(from, length) && Covers(to, length)
+		return Covers(from, length) && Covers(to, length)
 	})
+}
+
+// AsCopy returns the two views of a step that only copies from one to the other.
+func AsCopy(step runtime.Step) (from, to runtime.View, ok bool) {
+	l, isLoop := step.(*runtime.Loop)
+	if !isLoop || len(l.Nodes) != 1 || len(l.Stores) != 1 || l.Nodes[0].Op != runtime.Load {
+		return from, to, false
+	}
+	return l.Nodes[0].View, l.Stores[0].View, true
 }

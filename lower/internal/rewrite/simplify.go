@@ -16,7 +16,7 @@ import (
 func Simplify(d *rdc.Diagram) (*rdc.Diagram, error) { return d.Rewrite(simplify) }
 
 func simplify(b *rdc.Builder, op *rdc.Op, in []rdc.Value) []rdc.Value {
-	if v := firstMatch(op, in, mergeViews, sliceOfConcat, identities, beforeBroadcast); v.Valid() {
+	if v := firstMatch(op, in, mergeViews, transposedProduct, sliceOfConcat, identities, beforeBroadcast); v.Valid() {
 		return []rdc.Value{v}
 	}
 	if constants := fold(op, in); constants != nil {
@@ -38,6 +38,23 @@ func mergeViews(op *rdc.Op, in []rdc.Value) rdc.Value {
 		return rdc.Transpose(x, flow.Pick(inner.Axes, op.Axes)...)
 	}
 	return rdc.Value{}
+}
+
+// transposedProduct computes (x·y)ᵀ as yᵀ·xᵀ, if it is much larger than x and y, as the
+// scores of attention are. What follows can then work along its rows.
+func transposedProduct(op *rdc.Op, in []rdc.Value) rdc.Value {
+	if op.Kind != prim.Transpose || !flow.SwapsLastTwo(op.Axes) {
+		return rdc.Value{}
+	}
+	product, factors := in[0].Origin()
+	if product == nil || product.Kind != prim.MatMul {
+		return rdc.Value{}
+	}
+	x, y := factors[0], factors[1]
+	if in[0].Type().Size() < 4*(x.Type().Size()+y.Type().Size()) {
+		return rdc.Value{}
+	}
+	return apply(product, rdc.Transpose(y, op.Axes...), rdc.Transpose(x, op.Axes...))
 }
 
 // maxSearchedParts keeps the slices of a long concatenation from costing quadratic time.

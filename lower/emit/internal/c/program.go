@@ -18,23 +18,34 @@ type program struct {
 	arrays   []string // for each buffer, the array that holds it
 	offsets  []int    // and where in that
 	declared map[int]bool
+	ends     [len(cTypes)]int // of its temporaries, in the arena of each type
+	bodies   int              // of maps, so far
+}
+
+func (w *writer) emptyProgram(code *runtime.Code, prefix string) *program {
+	buffers := len(code.Buffers)
+	return &program{
+		writer: w, Code: code, prefix: prefix,
+		arrays: make([]string, buffers), offsets: make([]int, buffers), declared: map[int]bool{},
+	}
 }
 
 func newProgram(w *writer, f *module.Function) *program {
 	code := f.Last()
-	p := &program{w, code, strings.ToLower(f.Name) + "_step", make([]string, len(code.Buffers)), make([]int, len(code.Buffers)), map[int]bool{}}
+	p := w.emptyProgram(code, strings.ToLower(f.Name)+"_step")
 	for _, port := range f.VariablePorts(code) {
 		p.arrays[port.Buffer] = fmt.Sprint("variable", w.variables[port.Name])
 	}
 	for i, port := range f.CallerPorts(code) {
 		p.arrays[port.Buffer] = fmt.Sprint("port", i)
 	}
-	p.placeTemporaries()
+	p.placeTemporaries([len(cTypes)]int{})
 	return p
 }
 
 // placeTemporaries keeps the plan of the arena for each type, but closes its gaps.
-func (p *program) placeTemporaries() {
+// They come after the given number of elements.
+func (p *program) placeTemporaries(starts [len(cTypes)]int) {
 	var order []int
 	for i, b := range p.Buffers {
 		if b.Storage == runtime.Temporary {
@@ -48,7 +59,10 @@ func (p *program) placeTemporaries() {
 		t, start := b.DType, b.Offset/b.DType.Size()
 		skipped[t] += max(start-end[t], 0)
 		end[t] = max(end[t], start+b.Len)
-		p.arrays[i], p.offsets[i] = fmt.Sprint("arena_", t), start-skipped[t]
+		p.arrays[i], p.offsets[i] = fmt.Sprint("arena_", t), starts[t]+start-skipped[t]
+	}
+	for t := range p.ends {
+		p.ends[t] = starts[t] + end[t] - skipped[t]
 	}
 }
 
@@ -108,6 +122,8 @@ func (p *program) step(step runtime.Step) error {
 		}
 		p.window(s.Window, s.Image, s.Windows)
 		p.printf("    %s(&window, %d, %d, %s, %s, %s);\n", p.helper("pool", p.typeOf(s.Image)), s.Mode, map[bool]int{true: 1}[s.Transposed], p.pointer(*reads[0]), p.pointer(*writes[0]), positions)
+	case *runtime.Map:
+		return p.mapStep(s)
 	default:
 		return fmt.Errorf("%s cannot be written in C", step.Name())
 	}

@@ -1,6 +1,7 @@
 package golang
 
 import (
+	"cmp"
 	"fmt"
 	"io/fs"
 	"path"
@@ -35,6 +36,11 @@ func features(codes []*runtime.Code) []string {
 			names = append(names, b.DType.String())
 		}
 		for _, step := range code.Steps {
+			if m, ok := step.(*runtime.Map); ok {
+				for _, body := range m.Bodies {
+					names = append(names, features([]*runtime.Code{&body.Code, cmp.Or(body.Fallback, &body.Code)})...)
+				}
+			}
 			if l := step.Fused(); l != nil {
 				names = append(names, l.Kernels()...)
 				for _, n := range l.Nodes {
