@@ -15,7 +15,8 @@ import (
 const streamCells = 1 << 16
 
 // StreamInputs is [Encoding.ReadInputs] in batches, so that memory does not grow
-// with the rows of CSV, JSON Lines or a workbook. Any other source is one batch.
+// with the rows of CSV, JSON Lines or a workbook, or with the row groups of a
+// Parquet file. Any other source is one batch.
 //
 // The source is checked to its end before the first batch is given, since its last
 // row may decide how the first is read. So a bad cell is an error that comes alone,

@@ -1,12 +1,18 @@
 package data
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/apache/arrow/go/v15/parquet"
+	"github.com/apache/arrow/go/v15/parquet/file"
+	"github.com/apache/arrow/go/v15/parquet/metadata"
+	"github.com/apache/arrow/go/v15/parquet/schema"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
@@ -84,4 +90,34 @@ func TestAStreamKeepsNoRows(t *testing.T) {
 	}
 	require.Len(t, live, 20)
 	assert.Less(t, live[19]-live[2], int64(1<<20))
+}
+
+func TestParquetIsStreamedByRowGroups(t *testing.T) {
+	const groups, groupRows = 3, streamCells
+	node := schema.MustGroup(schema.NewGroupNode("table", parquet.Repetitions.Required,
+		schema.FieldList{schema.NewFloat64Node("n", parquet.Repetitions.Required, -1)}, -1))
+	var contents bytes.Buffer
+	properties := metadata.NewKeyValueMetadata()
+	require.NoError(t, properties.Append("pandas",
+		fmt.Sprintf(`{"index_columns":[{"kind":"range","name":"at","start":0,"stop":%d,"step":1}]}`, groups*groupRows)))
+	w := file.NewParquetWriter(&contents, node, file.WithWriteMetadata(properties))
+	for group := range groups {
+		rows := w.AppendRowGroup()
+		column, err := rows.NextColumn()
+		require.NoError(t, err)
+		values := make([]float64, groupRows)
+		values[4] = float64(group * group * 30)
+		_, err = column.(*file.Float64ColumnChunkWriter).WriteBatch(values, nil, nil)
+		require.NoError(t, errors.Join(err, column.Close(), rows.Close()))
+	}
+	require.NoError(t, w.Close())
+	path := fileOf(t, "new.parquet", contents.String())
+
+	e := &Encoding{Version: 1, Shape: []int{2}, Columns: []Column{{Name: "at", Scale: 1e6}, {Name: "n", Scale: 10}}}
+	want, err := e.ReadInputs(path)
+	require.NoError(t, err)
+	x, _, notes, batches := joinBatches(t, e, path)
+	assert.Equal(t, groups, batches)
+	assert.True(t, slices.Equal(want.X.Float32s(), x))
+	assert.Contains(t, notesOf(notes), fmt.Sprintf(`row %d, column "n": "120" is far`, 2*groupRows+5))
 }

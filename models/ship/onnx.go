@@ -15,6 +15,10 @@ func ONNX(run *train.Run, o Options) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	// A weight is read as a float64, and then encoded into a buffer that grows.
+	if err := s.checkMemory("the ONNX file", 20); err != nil {
+		return nil, err
+	}
 	f, err := s.function(s.Entry, s.Batch)
 	if err != nil {
 		return nil, err

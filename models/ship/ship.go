@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/train"
 	"github.com/rdcc/rdcc/rdc"
@@ -95,4 +96,13 @@ func newShipment(run *train.Run, o Options) (*shipment, error) {
 		s.scaling.adopt(run.Encoding)
 	}
 	return s, nil
+}
+
+// checkMemory refuses to write something that takes too many bytes for each of the model's values.
+func (s *shipment) checkMemory(what string, bytesPerValue int64) error {
+	var values int64
+	for _, v := range s.run.Model.Variables() {
+		values += int64(v.Type.Size())
+	}
+	return memlimit.Check(what, bytesPerValue*values)
 }

@@ -66,6 +66,10 @@ type fileSet = map[string][]byte
 
 // files writes the programs in one language, and the code that feeds them.
 func (s *shipment) files(programs func(emit.Module) (fileSet, error), feeders func(glue.Model) (fileSet, error), batches ...int) (fileSet, error) {
+	// A weight is up to 18 bytes of text, in a buffer that is copied as it grows.
+	if err := s.checkMemory("the source code", 48); err != nil {
+		return nil, err
+	}
 	m := emit.Module{Name: s.Name, Variables: map[string][]byte{}}
 	about := glue.Model{Name: s.Name, Main: s.Main, Encoding: s.scaling.encoding, Columns: s.scaling.columns}
 	predictor, err := s.add(&m, Predict, batches...)

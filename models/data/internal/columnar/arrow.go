@@ -36,7 +36,7 @@ func ReadArrow(data []byte, o Options) (Table, error) {
 	}
 	pandas, _ := file.Schema.Metadata().GetValue("pandas")
 	frame := parseFrame(pandas)
-	frame.addRangeIndex(names, t.Rows, o)
+	frame.addRangeIndex(names, t.Rows, t, o)
 	for _, i := range t.order(names, frame) {
 		if err := o.readArrowColumn(file, i, o.Add(names[i])); err != nil {
 			return Table{}, fmt.Errorf("column %.60q: %w", names[i], err)

@@ -41,6 +41,8 @@ type Options struct {
 // A Table describes what was read.
 type Table struct {
 	Rows int
+	// FirstRow is how many of the file's rows come before these.
+	FirstRow int
 	// Shared says that columns got views of the file's bytes.
 	Shared bool
 	// Index names the columns that were left out as pandas' unnamed index.

@@ -29,8 +29,8 @@ func parseFrame(metadata string) frame {
 	return f
 }
 
-// addRangeIndex makes a column of a range index that has a name.
-func (f frame) addRangeIndex(names []string, rows int, o Options) {
+// addRangeIndex makes a column of a range index that has a name, for the table's part of the file's rows.
+func (f frame) addRangeIndex(names []string, rows int, t Table, o Options) {
 	var index rangeIndex
 	if o.Legacy || len(f.Index) != 1 || json.Unmarshal(f.Index[0], &index) != nil || index.Name == nil {
 		return
@@ -41,8 +41,8 @@ func (f frame) addRangeIndex(names []string, rows int, o Options) {
 		return
 	}
 	c := o.Add(name)
-	for row := range int64(rows) {
-		addSigned(c, index.Start+row*index.Step)
+	for row := range t.Rows {
+		addSigned(c, index.Start+int64(t.FirstRow+row)*index.Step)
 	}
 }
 

@@ -3,6 +3,7 @@ package columnar
 import (
 	"errors"
 	"fmt"
+	"math"
 	"sync"
 	"time"
 
@@ -12,35 +13,74 @@ import (
 )
 
 // ReadParquet reads a Parquet file into columns, which must keep no reference to data.
-func ReadParquet(data []byte, o Options) (t Table, err error) {
-	// Arrow's decoders report many faults by panicking. None starts a goroutine.
-	defer func() {
-		if cause := recover(); cause != nil {
-			t, err = Table{}, fmt.Errorf("the Parquet file is damaged: %v", cause)
-		}
-	}()
-	footer, untyped, err := readFooter(data)
+func ReadParquet(data []byte, o Options) (Table, error) {
+	p, err := OpenParquet(data)
 	if err != nil {
 		return Table{}, err
+	}
+	return p.Next(math.MaxInt, o)
+}
+
+// A Parquet is a file that is read a few row groups at a time.
+type Parquet struct {
+	reader  parquetReader
+	names   []string
+	untyped []string
+	frame   frame
+	group   int // the next to read
+	row     int // at which that begins
+}
+
+// reportDamage is deferred. Arrow's decoders report many faults by panicking, and none starts a goroutine.
+func reportDamage(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("the Parquet file is damaged: %v", cause)
+	}
+}
+
+// OpenParquet reads a file's footer.
+func OpenParquet(data []byte) (_ *Parquet, err error) {
+	defer reportDamage(&err)
+	footer, untyped, err := readFooter(data)
+	if err != nil {
+		return nil, err
 	}
 	names, err := columnNames(footer)
 	if err != nil {
-		return Table{}, err
+		return nil, err
 	}
 	if err := checkRows(footer, len(data)); err != nil {
-		return Table{}, err
+		return nil, err
 	}
-	t = Table{Rows: int(footer.NumRows), Untyped: untyped}
 	frame := parseFrame(property(footer, "pandas"))
-	r := &parquetReader{data: data, footer: footer, legacy: o.Legacy, durations: durationUnits(footer, frame)}
-	r.expander.left = max(alwaysAllowed, maxExpansion*int64(len(data)))
-	r.buffers.New = func() any { return memory.NewResizableBuffer(memory.DefaultAllocator) }
-	frame.addRangeIndex(names, t.Rows, o)
-	for _, i := range t.order(names, frame) {
-		c := o.Add(names[i])
-		for group := range footer.RowGroups {
-			if err := r.readChunk(group, i, c); err != nil {
-				return Table{}, fmt.Errorf("column %.60q: %w", names[i], err)
+	p := &Parquet{names: names, untyped: untyped, frame: frame}
+	p.reader = parquetReader{data: data, footer: footer, durations: durationUnits(footer, frame)}
+	p.reader.expander.left = max(alwaysAllowed, maxExpansion*int64(len(data)))
+	p.reader.buffers.New = func() any { return memory.NewResizableBuffer(memory.DefaultAllocator) }
+	return p, nil
+}
+
+// Done reports whether every row has been read.
+func (p *Parquet) Done() bool { return int64(p.row) == p.reader.footer.NumRows }
+
+// Next reads the next row groups, until they have so many cells or the file ends.
+func (p *Parquet) Next(cells int, o Options) (t Table, err error) {
+	defer reportDamage(&err)
+	footer := p.reader.footer
+	t = Table{FirstRow: p.row, Untyped: p.untyped}
+	first := p.group
+	for p.group < len(footer.RowGroups) && t.Rows*len(p.names) < cells {
+		t.Rows += int(footer.RowGroups[p.group].NumRows)
+		p.group++
+	}
+	p.row += t.Rows
+	p.reader.legacy = o.Legacy
+	p.frame.addRangeIndex(p.names, int(footer.NumRows), t, o)
+	for _, i := range t.order(p.names, p.frame) {
+		c := o.Add(p.names[i])
+		for group := first; group < p.group; group++ {
+			if err := p.reader.readChunk(group, i, c); err != nil {
+				return Table{}, fmt.Errorf("column %.60q: %w", p.names[i], err)
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package grid
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 )
 
@@ -43,12 +44,12 @@ func (m MaybeBackslashes) Error() string { return m.Err.Error() }
 func Read(s Settings, fill func(*Table) error) (whole *Table, err error) {
 	r := &Reader{Settings: s, Fill: fill}
 	for whole == nil && err == nil {
-		whole, err = r.Read(0, nil)
+		whole, err = r.Read(math.MaxInt, nil)
 	}
 	return whole, err
 }
 
-// Read reads the file once. If visit is not nil, it gets the rows in batches of
+// Read reads the file once. It visits the rows in batches of
 // about so many cells, all but the last. That batch is returned, with the notes.
 // If it is nil and there is no error, the batches were misread: call Read again.
 func (r *Reader) Read(batchCells int, visit func(*Table) error) (last *Table, err error) {

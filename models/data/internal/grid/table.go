@@ -130,7 +130,7 @@ func (t *Table) NewBlock() *Block {
 func (t *Table) Append(b *Block) error {
 	t.dropTotals(b)
 	// A batch ends only when more rows come, so that the last one is never empty.
-	if t.visit != nil && len(b.Lines) > 0 && len(t.Lines)*len(t.columns) >= t.batchCells {
+	if len(b.Lines) > 0 && len(t.Lines)*len(t.columns) >= t.batchCells {
 		if err := t.endBatch(); err != nil {
 			return err
 		}

@@ -20,6 +20,8 @@ import (
 // if it keeps any of them.
 type binaryReader func(o Options, file string, contents []byte) (*table.Table, error)
 
+const binaryQuirk = "another format than CSV"
+
 // binaryStart is how many of a file's first bytes tell its format.
 const binaryStart = 512
 
@@ -32,7 +34,7 @@ func findBinaryReader(file string, start []byte) binaryReader {
 		return readNPZ
 	case begins("\x93NUMPY"):
 		return readNPY
-	case begins("PAR1\x15"), begins("PARE") && extension == ".parquet":
+	case isParquet(start), begins("PARE") && extension == ".parquet":
 		return readParquet
 	case begins("ARROW1\x00"), begins("\xff\xff\xff\xff"), begins("FEA1\x00"):
 		return readArrow
@@ -40,6 +42,8 @@ func findBinaryReader(file string, start []byte) binaryReader {
 	// A file with such a name but another start is damaged, and its reader says how.
 	return map[string]binaryReader{".npz": readNPZ, ".npy": readNPY, ".parquet": readParquet, ".arrow": readArrow, ".feather": readArrow}[extension]
 }
+
+func isParquet(start []byte) bool { return bytes.HasPrefix(start, []byte("PAR1\x15")) }
 
 // isNPZ tells an archive of arrays from other zip files by its first member's name.
 func isNPZ(start []byte) bool {

@@ -7,12 +7,40 @@ import (
 
 	"github.com/rdcc/rdcc/models/data/internal/columnar"
 	"github.com/rdcc/rdcc/models/data/internal/grid"
+	"github.com/rdcc/rdcc/models/data/internal/mapped"
 	"github.com/rdcc/rdcc/models/data/internal/phrase"
 	"github.com/rdcc/rdcc/models/data/internal/table"
 )
 
 func readParquet(o Options, file string, contents []byte) (*table.Table, error) {
 	return readColumnar(o, file, contents, columnar.ReadParquet)
+}
+
+// parquetPass reads a mapped file in batches of whole row groups.
+func parquetPass(o Options, path string, file *mapped.File) pass {
+	return func(batchCells int, visit func(*table.Table) error) (last *table.Table, err error) {
+		err = mapped.Files{file}.Read(func() error {
+			p, err := columnar.OpenParquet(file.Bytes)
+			if err != nil {
+				return err
+			}
+			next := func(_ []byte, o columnar.Options) (columnar.Table, error) { return p.Next(batchCells, o) }
+			for {
+				last, err = readColumnar(o, path, file.Bytes, next)
+				if err != nil {
+					return err
+				}
+				last.Quirks = []string{binaryQuirk}
+				if p.Done() {
+					return nil
+				}
+				if err := visit(last); err != nil {
+					return err
+				}
+			}
+		})
+		return last, err
+	}
 }
 
 func readArrow(o Options, file string, contents []byte) (*table.Table, error) {
@@ -38,7 +66,7 @@ func readColumnar(o Options, file string, contents []byte, read func([]byte, col
 	if len(t.Columns) == 0 {
 		return nil, errors.New("no rows of data")
 	}
-	t.Rows, t.Mapped = found.Rows, found.Shared
+	t.Rows, t.FirstRow, t.Mapped = found.Rows, found.FirstRow, found.Shared
 	if len(found.Index) > 0 {
 		t.Notef("Left out %s, the index that pandas saved.", phrase.QuotedList(found.Index))
 	}

@@ -59,9 +59,9 @@ func tableOf(file string, g *grid.Table) *table.Table {
 	return t
 }
 
-// newGridReader reads an xlsx workbook, or CSV or JSON Lines that may be gzipped.
+// gridPass reads an xlsx workbook, or CSV or JSON Lines that may be gzipped.
 // The content tells which, whatever the file is called.
-func newGridReader(o Options, content *replay.Source) *grid.Reader {
+func gridPass(o Options, file string, content *replay.Source) pass {
 	settings := o.Settings
 	settings.NewStore = func(name string, mark byte) grid.Store {
 		c := o.newColumn(name)
@@ -73,7 +73,14 @@ func newGridReader(o Options, content *replay.Source) *grid.Reader {
 	settings.IsGap = func(text string) bool {
 		return notation.IsMissing(text) || !o.Legacy && (notation.IsError(text) || notation.IsInfinite(text))
 	}
-	return &grid.Reader{Settings: settings, Fill: func(t *grid.Table) error { return fillGrid(content, content.Size(), t) }}
+	reader := &grid.Reader{Settings: settings, Fill: func(t *grid.Table) error { return fillGrid(content, content.Size(), t) }}
+	return func(batchCells int, visit func(*table.Table) error) (*table.Table, error) {
+		last, err := reader.Read(batchCells, func(g *grid.Table) error { return visit(tableOf(file, g)) })
+		if last == nil {
+			return nil, err
+		}
+		return tableOf(file, last), nil
+	}
 }
 
 // hasNoJSONLines goes by the name, since JSON Lines have no header to tell a

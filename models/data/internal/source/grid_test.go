@@ -218,11 +218,7 @@ func readTable(name string, r io.Reader, format grid.Settings) (*table.Table, er
 	defer s.Close()
 	err := s.openStream(r, Options{Settings: format})
 	for err == nil && s.whole == nil {
-		var g *grid.Table
-		g, err = s.reader.Read(0, nil)
-		if g != nil {
-			return tableOf(name, g), nil
-		}
+		s.whole, err = s.pass(math.MaxInt, nil)
 	}
 	return s.whole, err
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"slices"
 	"strings"
@@ -52,12 +53,17 @@ func (o Options) newColumn(name string) *table.Column {
 	return &table.Column{Name: name, Legacy: o.Legacy, Precise: precise}
 }
 
+// A pass reads a file once, and visits every batch of about so many cells but the
+// last, which it returns. It returns neither that nor an error if it must be repeated.
+type pass func(batchCells int, visit func(*table.Table) error) (last *table.Table, err error)
+
 // A Source is an open file or folder, whose rows can be read more than once.
 type Source struct {
 	name     string
 	expected *table.Expected
 	whole    *table.Table // settled, if all rows are at hand
-	reader   *grid.Reader // otherwise
+	pass     pass         // otherwise
+	mapping  *mapped.File
 	file     *os.File
 	content  *replay.Source
 }
@@ -81,7 +87,7 @@ func Open(path string, o Options) (*Source, error) {
 		if err != nil || s.whole == nil {
 			return err
 		}
-		s.whole.Quirks = []string{"another format than CSV"}
+		s.whole.Quirks = []string{binaryQuirk}
 		return s.whole.Settle(s.expected)
 	})
 	if err != nil {
@@ -100,6 +106,14 @@ func (s *Source) open(path string, o Options) (err error) {
 	case StandardInput:
 		s.name = "standard input"
 		return s.openStream(os.Stdin, o)
+	}
+	if isParquet(peek(path)) {
+		s.mapping, err = mapped.Open(path)
+		if err != nil {
+			return FileError(path, err)
+		}
+		s.pass = parquetPass(o, path, s.mapping)
+		return nil
 	}
 	s.whole, err = readBinary(o, path)
 	if s.whole != nil || err != nil {
@@ -124,7 +138,7 @@ func (s *Source) openStream(r io.Reader, o Options) (err error) {
 	if hasNoJSONLines(s.name, s.content, s.content.Size()) {
 		return FileError(s.name, grid.ErrNoRows)
 	}
-	s.reader = newGridReader(o, s.content)
+	s.pass = gridPass(o, s.name, s.content)
 	return nil
 }
 
@@ -132,6 +146,9 @@ func (s *Source) openStream(r io.Reader, o Options) (err error) {
 func (s *Source) Close() {
 	if s.content != nil {
 		s.content.Release()
+	}
+	if s.mapping != nil {
+		s.mapping.Release()
 	}
 	if s.file != nil {
 		_ = s.file.Close() // It was only read from.
@@ -141,20 +158,16 @@ func (s *Source) Close() {
 // All returns all rows in one table.
 func (s *Source) All() (*table.Table, error) {
 	for s.whole == nil {
-		g, err := s.reader.Read(0, nil)
-		if err != nil {
-			return nil, FileError(s.name, err)
-		}
-		if g != nil {
-			s.whole = tableOf(s.name, g)
-			return s.whole, s.whole.Settle(s.expected)
+		if _, err := s.Each(math.MaxInt, func(*table.Table) error { return nil }); err != nil {
+			return nil, err
 		}
 	}
 	return s.whole, nil
 }
 
 // Each visits the rows in order, in batches of about so many cells. Only the last
-// batch has all the notes. A format that is stored by column is one batch.
+// batch has all the notes. Parquet is cut only between row groups. Arrow, arrays and
+// images are one batch.
 //
 // The end of a file may show that its start was misread. Each then reports false,
 // and what was visited is void. The next call knows better, and once a call has
@@ -165,9 +178,8 @@ func (s *Source) Each(batchCells int, visit func(*table.Table) error) (valid boo
 	}
 	var visitError error
 	batches := 0
-	last, err := s.reader.Read(batchCells, func(g *grid.Table) error {
+	last, err := s.pass(batchCells, func(t *table.Table) error {
 		batches++
-		t := tableOf(s.name, g)
 		visitError = t.Settle(s.expected)
 		if visitError == nil {
 			visitError = visit(t)
@@ -182,14 +194,13 @@ func (s *Source) Each(batchCells int, visit func(*table.Table) error) (valid boo
 	case last == nil:
 		return false, nil
 	}
-	t := tableOf(s.name, last)
-	if err := t.Settle(s.expected); err != nil {
+	if err := last.Settle(s.expected); err != nil {
 		return false, err
 	}
 	if batches == 0 {
-		s.whole = t
+		s.whole = last
 	}
-	return true, visit(t)
+	return true, visit(last)
 }
 
 // IsFolder reports whether there is a folder at path.

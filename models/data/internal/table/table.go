@@ -19,11 +19,12 @@ const (
 // A Table is a source's rows, or a batch of them. Readers pass on names as they
 // find them, and [Table.Settle] mends the empty and repeated ones.
 type Table struct {
-	File    string
-	Rows    int
-	Lines   []int // each row's line, if the file has lines
-	Skipped []int // the lines among those that hold no data
-	Columns []*Column
+	File     string
+	Rows     int
+	FirstRow int   // how many of the source's rows come before these, if it has no lines
+	Lines    []int // each row's line, if the file has lines
+	Skipped  []int // the lines among those that hold no data
+	Columns  []*Column
 	// Files holds each row's path, if each is a file of its own.
 	Files []string
 	// Array, if present, holds the inputs, and the only column, if any, the target.
@@ -92,7 +93,7 @@ func (t *Table) Position(row int) int {
 	if t.Lines != nil {
 		return t.Lines[row]
 	}
-	return row + 1
+	return t.FirstRow + row + 1
 }
 
 // Errorf returns an error that begins with the file's name.
