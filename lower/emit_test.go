@@ -195,6 +195,7 @@ func TestEmittedGoHoldsOnlyWhatItsProgramsUse(t *testing.T) {
 	assert.Zero(t, routines(exponential, "Tanh"))
 	assert.Zero(t, routines(exponential, "gemm_"))
 	assert.Zero(t, strings.Count(exponential, "window_"))
+	assert.Zero(t, strings.Count(exponential, "exec_Map"))
 
 	product := emitted(func(x rdc.Value) rdc.Value { return rdc.MatMul(x, x) })
 	assert.Positive(t, routines(product, "Float32"))

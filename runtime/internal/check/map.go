@@ -29,20 +29,20 @@ func (c *checker) mapStep(s *ir.Map) error {
 		}
 	}
 	for i, b := range s.Bodies {
-		if err := c.body(s, &b.Code, b.Fallback != nil); err != nil {
+		if err := c.mapBody(s, &b.Code, b.Fallback != nil); err != nil {
 			return fmt.Errorf("body %d: %w", i, err)
 		}
 		if b.Fallback == nil {
 			continue
 		}
-		if err := c.body(s, b.Fallback, false); err != nil {
+		if err := c.mapBody(s, b.Fallback, false); err != nil {
 			return fmt.Errorf("the fallback of body %d: %w", i, err)
 		}
 	}
 	return nil
 }
 
-func (c *checker) body(s *ir.Map, code *ir.Code, checksItself bool) error {
+func (c *checker) mapBody(s *ir.Map, code *ir.Code, checksItself bool) error {
 	for _, step := range code.Steps {
 		if _, isMap := step.(*ir.Map); isMap {
 			return errors.New("it holds a map")

@@ -55,12 +55,17 @@ func listStep(out *strings.Builder, s Step) {
 	if l := s.Fused(); l != nil {
 		listLoop(out, l)
 	}
-	if m, ok := s.(*Map); ok {
-		for i, body := range m.Bodies {
-			listBody(out, fmt.Sprint("body ", i), &body.Code)
-			if body.Fallback != nil {
-				listBody(out, fmt.Sprint("fallback ", i), body.Fallback)
-			}
+	// Naming Map here would bring it, and all that it calls, into every emitted package.
+	if m, ok := s.(interface{ listBodies(*strings.Builder) }); ok {
+		m.listBodies(out)
+	}
+}
+
+func (s *Map) listBodies(out *strings.Builder) {
+	for i, body := range s.Bodies {
+		listBody(out, fmt.Sprint("body ", i), &body.Code)
+		if body.Fallback != nil {
+			listBody(out, fmt.Sprint("fallback ", i), body.Fallback)
 		}
 	}
 }

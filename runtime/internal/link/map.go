@@ -12,15 +12,15 @@ import (
 func (k *linker) mapStep(s *ir.Map) error {
 	step := &exec.Map{Count: s.Count, Workers: k.threads}
 	for _, v := range slices.Concat(s.In, s.Out) {
-		step.Windows = append(step.Windows, k.windows(v))
+		step.Windows = append(step.Windows, k.windowsOf(v))
 	}
 	for _, b := range s.Bodies {
-		body, err := k.body(&b.Code)
+		body, err := k.linkBody(&b.Code)
 		if err != nil {
 			return err
 		}
 		if b.Fallback != nil {
-			body.Fallback, err = k.body(b.Fallback)
+			body.Fallback, err = k.linkBody(b.Fallback)
 			if err != nil {
 				return err
 			}
@@ -31,8 +31,8 @@ func (k *linker) mapStep(s *ir.Map) error {
 	return nil
 }
 
-// windows says where each matrix of a view begins.
-func (k *linker) windows(v ir.View) exec.Windows {
+// windowsOf says where each matrix of a view begins.
+func (k *linker) windowsOf(v ir.View) exec.Windows {
 	w := exec.Windows{Address: k.address(v)}
 	for axis, length := range v.Shape[:len(v.Shape)-2] {
 		w.Batch = append(w.Batch, dims.Axis{Len: length, Stride: strideOf(v, axis) * k.typeOf(v).Size()})
@@ -40,7 +40,7 @@ func (k *linker) windows(v ir.View) exec.Windows {
 	return w
 }
 
-func (k *linker) body(code *ir.Code) (*exec.Body, error) {
+func (k *linker) linkBody(code *ir.Code) (*exec.Body, error) {
 	inner := newLinker(code, k.set, 1, nil)
 	inner.sums = findAccumulations(code)
 	// There is no search for streams to prefetch, since a body's data is in cache.
