@@ -7,6 +7,7 @@ import (
 
 	"github.com/rdcc/rdcc/graph"
 	"github.com/rdcc/rdcc/graph/array"
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/rdc"
 )
 
@@ -42,6 +43,12 @@ type DiffResult struct {
 func Diff(shape string, ops, threads int) (DiffResult, error) {
 	if threads < 0 || threads > MaxDiffThreads {
 		return DiffResult{}, fmt.Errorf("cannot run on %d threads: the most is %d", threads, MaxDiffThreads)
+	}
+	if err := CheckCircuit(shape, ops); err != nil {
+		return DiffResult{}, err
+	}
+	if err := memlimit.Check("the diagrams", int64(ops)*diffBytesPerOp); err != nil {
+		return DiffResult{}, err
 	}
 	if threads > 0 {
 		previous := runtime.GOMAXPROCS(threads)
@@ -133,6 +140,9 @@ func tensorGate(gate graph.Label, _, _ []graph.Label, in []rdc.Value) ([]rdc.Val
 	}
 	return []rdc.Value{in[0], in[0]}, nil
 }
+
+// diffBytesPerOp is a little more than the peak for a tree, which takes the most.
+const diffBytesPerOp = 400
 
 // MaxDiffThreads keeps [Diff] well below the number of threads at which Go aborts.
 const MaxDiffThreads = 1024

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/rdcc/rdcc/graph/finfun"
 )
@@ -44,12 +45,40 @@ func Singleton(operation Label, source, target []Label) (*Diagram, error) {
 	if err := cmp.Or(wireErr, operationErr); err != nil {
 		return nil, err
 	}
-	left, right := finfun.Injection(0, len(source), len(target)), finfun.Injection(len(source), len(target), 0)
-	return checked(Diagram{
-		source: left, target: right, wires: wires, operations: operations,
-		inputs:  finfun.Split(left, []int32{int32(len(source))}),
-		outputs: finfun.Split(right, []int32{int32(len(target))}),
-	})
+	d := singletonWiring(len(source), len(target))
+	d.wires = wires
+	d.operations = operations
+	return checked(d)
+}
+
+// singletonWiring returns a singleton without its labels. Functors make very many
+// with few ports, so those share their tables.
+func singletonWiring(inputs, outputs int) Diagram {
+	if inputs < fewPorts && outputs < fewPorts {
+		return smallSingletons()[inputs][outputs]
+	}
+	return newSingletonWiring(inputs, outputs)
+}
+
+const fewPorts = 5
+
+var smallSingletons = sync.OnceValue(func() *[fewPorts][fewPorts]Diagram {
+	var all [fewPorts][fewPorts]Diagram
+	for inputs := range fewPorts {
+		for outputs := range fewPorts {
+			all[inputs][outputs] = newSingletonWiring(inputs, outputs)
+		}
+	}
+	return &all
+})
+
+func newSingletonWiring(inputs, outputs int) Diagram {
+	source, target := finfun.Injection(0, inputs, outputs), finfun.Injection(inputs, outputs, 0)
+	return Diagram{
+		source: source, target: target,
+		inputs:  finfun.Split(source, []int32{int32(inputs)}),
+		outputs: finfun.Split(target, []int32{int32(outputs)}),
+	}
 }
 
 // Dagger returns d with its source and target exchanged, or nil if d is nil.

@@ -26,12 +26,12 @@ func (e extent) minus(other extent) extent {
 }
 
 // chunkStarts measures each chunk, and returns where each starts and then the total.
-func chunkStarts[Size interface{ plus(Size) Size }](split bulk.Split, first Size, measure func(low, high int) Size) []Size {
+func chunkStarts[Size any](split bulk.Split, first Size, plus func(a, b Size) Size, measure func(low, high int) Size) []Size {
 	starts := make([]Size, split.Chunks+1)
 	starts[0] = first
 	split.Run(func(chunk, low, high int) { starts[chunk+1] = measure(low, high) })
 	for chunk := range split.Chunks {
-		starts[chunk+1] = starts[chunk].plus(starts[chunk+1])
+		starts[chunk+1] = plus(starts[chunk], starts[chunk+1])
 	}
 	return starts
 }

@@ -46,7 +46,7 @@ func (e *encoding) attach(d *Diagram) (result *Diagram, heads int, err error) {
 		return nil, 0, err
 	}
 	split := bulk.SplitOf(d.Operations())
-	starts := chunkStarts(split, imageSize{wires: int64(bus.Total())}, e.measure)
+	starts := chunkStarts(split, imageSize{wires: int64(bus.Total())}, imageSize.plus, e.measure)
 	total := starts[split.Chunks]
 	a, err := newAttachment(total)
 	if err != nil {

@@ -48,10 +48,10 @@ func insertCopies(d *Diagram, kept []int32, uses finfun.Function, copyLabel func
 	// The copies of the source come first, and then each operation with its own.
 	oldSource := d.Source()
 	sourceSplit, keptSplit := bulk.SplitOf(len(oldSource)), bulk.SplitOf(len(kept))
-	sourceStarts := chunkStarts(sourceSplit, insertionSize{}, func(low, high int) insertionSize {
+	sourceStarts := chunkStarts(sourceSplit, insertionSize{}, insertionSize.plus, func(low, high int) insertionSize {
 		return c.measureCopies(oldSource[low:high], true)
 	})
-	keptStarts := chunkStarts(keptSplit, sourceStarts[sourceSplit.Chunks], func(low, high int) insertionSize {
+	keptStarts := chunkStarts(keptSplit, sourceStarts[sourceSplit.Chunks], insertionSize.plus, func(low, high int) insertionSize {
 		return c.measureOperations(kept[low:high])
 	})
 	total := keptStarts[keptSplit.Chunks]

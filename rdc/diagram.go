@@ -48,7 +48,7 @@ var errNoDiagram = errors.New("the diagram is nil or did not come from a builder
 func (d *Diagram) missing() bool { return d == nil || d.graph == nil }
 
 func (l *labels) diagram(g *graph.Diagram, inputNames, outputNames []string) *Diagram {
-	return &Diagram{graph: g, types: l.types, ops: l.ops, inputNames: inputNames, outputNames: outputNames}
+	return &Diagram{graph: g, types: l.types, ops: l.ops, inputNames: inputNames, outputNames: outputNames, form: normal}
 }
 
 func (l *labels) unnamed(g *graph.Diagram) *Diagram {

@@ -26,7 +26,7 @@ func benchDiffCommand() *cobra.Command {
   layer_ms     sorting the bare optic's result into layers
   gradient_ms  rdc.Gradient, which is what programs call, on the same circuit
 
-Allow about 900 bytes of memory for each operation.`,
+Allow about 400 bytes of memory for each operation.`,
 		Example: "  rdcc bench diff --ops 10000000 --shape random --threads 2",
 		PreRunE: func(_ *cobra.Command, args []string) error { return t.validate(args) },
 		RunE:    work(t.run),
