@@ -9,8 +9,8 @@ import "fmt"
 
 const transposeBytes = 16
 
-// transposeSet has an architecture's spellings. In each, source and destination are the
-// registers that point at a block, and the rows are a pitch apart.
+// transposeSet has an architecture's spellings: of the loops over the blocks of the
+// destination, and of what is done to one block.
 type transposeSet struct {
 	loops func(f *file, side int, block func())
 	load  func(f *file, row, register int)
@@ -18,17 +18,16 @@ type transposeSet struct {
 	zip   func(f *file, size, half, out, a, b int)
 }
 
-// writeTransposes adds a kernel.transposeFunc for each size of element, and returns their declarations.
-func writeTransposes(set vectorSet, asm, source *file) (declarations string) {
+// transposes adds a kernel.transposeFunc for each size of element.
+func (w *setWriter) transposes() {
+	t := map[string]transposeSet{"amd64": x86Transposes, "arm64": neonTransposes}[w.arch]
 	for _, size := range []int{4, 8} {
-		name := fmt.Sprint(set.name, "Transpose", 8*size)
-		source.op("transposers[transposer{%q, %d}] = %s", set.name, size, name)
-		declarations += fmt.Sprintf("\n//go:noescape\nfunc %s(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)\n", name)
-		asm.text(name, 48)
-		t := map[string]transposeSet{"amd64": x86Transposes, "arm64": neonTransposes}[set.arch]
-		t.loops(asm, transposeBytes/size, func() { t.block(asm, size) })
+		name := fmt.Sprint(w.name, "Transpose", 8*size)
+		w.source.op("transposers[transposer{%q, %d}] = %s", w.name, size, name)
+		w.declare(name, copyOfFloats(size), "dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int")
+		w.asm.text(name, 48)
+		t.loops(w.asm, transposeBytes/size, func() { t.block(w.asm, size) })
 	}
-	return declarations
 }
 
 func (t transposeSet) block(f *file, size int) {

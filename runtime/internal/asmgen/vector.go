@@ -61,31 +61,60 @@ func (set vectorSet) writeKernel(f *file, name string, k vectorKernel, data *vec
 	set.write(f, k, data)
 }
 
-// vectorFiles returns a set's assembly, and the Go that declares and registers it.
+// setWriter writes a set's assembly, and the Go that declares and registers it.
+type setWriter struct {
+	vectorSet
+	asm, source  *file
+	declarations strings.Builder
+	data         vector.Data
+}
+
 func vectorFiles(set vectorSet) []*file {
 	stem := fmt.Sprintf("kernel/%s_%s", set.name, set.arch)
-	asm, source := newFile(stem+".s"), newFile(stem+".go")
-	var declarations strings.Builder
-	var data vector.Data
-	source.line("package kernel\n\nimport \"unsafe\"\n\nfunc init() {")
+	w := &setWriter{vectorSet: set, asm: newFile(stem + ".s"), source: newFile(stem + ".go")}
+	w.source.line("package kernel\n\nimport \"unsafe\"\n\nfunc init() {")
 	for _, f := range formula.All() {
 		for _, steps := range layouts(f) {
 			name := kernelName(set.name, f, steps)
 			var padded [4]int
 			copy(padded[:], steps)
-			source.op("register(%q, %q, %s, %#v, %s)", set.name, f.Op, camel(f.Type.String()), padded, name)
-			fmt.Fprintf(&declarations, "\n//rdcc:needs %s %v\n", f.Op, f.Type)
-			fmt.Fprintf(&declarations, "func %s(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)\n", name)
-
-			k := vectorKernel{single(f, steps).Record(set.target, unrolling(f)).Allocate(), set.target, steps}
-			set.writeKernel(asm, name, k, &data)
+			w.source.op("register(%q, %q, %s, %#v, %s)", set.name, f.Op, camel(f.Type.String()), padded, name)
+			w.kernel(name, f.Name, single(f, steps).Record(set.target, unrolling(f)), steps)
 		}
 	}
-	declarations.WriteString(writeTransposes(set, asm, source))
-	source.line("}")
-	source.WriteString(declarations.String())
-	writeData(asm, data.Bytes)
-	return []*file{asm, source}
+	for _, k := range interleavings() {
+		name := k.name(set.name)
+		w.source.op("registerInterleaver(interleaving{%q, %d, %d, %t}, %d, %s)", set.name, k.size, k.lines, k.separates, set.target.Bytes, name)
+		w.kernel(name, copyOfFloats(k.size), k.record(set.target), make([]int, 1+k.lines))
+	}
+	w.transposes()
+	w.source.line("}")
+	w.source.WriteString(w.declarations.String())
+	writeData(w.asm, w.data.Bytes)
+	return []*file{w.asm, w.source}
+}
+
+// copyOfFloats names the kernel that a faster way of copying elements of a size is kept with.
+func copyOfFloats(size int) formula.Name {
+	return formula.Name{Op: "copy", Type: map[int]vector.Type{4: vector.F32, 8: vector.F64}[size]}
+}
+
+// declare adds a routine's Go declaration, which emitted programs keep only if they need a kernel.
+func (w *setWriter) declare(name string, needs formula.Name, parameters string) {
+	fmt.Fprintf(&w.declarations, "\n//rdcc:needs %s %v\nfunc %s(%s)\n", needs.Op, needs.Type, name, parameters)
+}
+
+// kernel writes a program as a kernel.Func.
+func (w *setWriter) kernel(name string, needs formula.Name, p *vector.Program, steps []int) {
+	w.declare(name, needs, "dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int")
+	k := vectorKernel{p.Allocate(), w.target, steps}
+	if k.Slots == 0 {
+		w.asm.text(name, 56)
+	} else {
+		// The frame has a spare vector, since arm64 keeps the return address at its start.
+		w.asm.line("\nTEXT ·%s(SB), $%d-56", name, (k.Slots+1)*w.target.Bytes)
+	}
+	w.write(w.asm, k, &w.data)
 }
 
 // single is the chain of one formula, whose operands move by the strides in its layout.

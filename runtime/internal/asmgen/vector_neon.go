@@ -10,7 +10,7 @@ import (
 const neonScratch = 31
 
 var neonTarget = func() *vector.Target {
-	t := &vector.Target{Bytes: neonBytes, Lacks: func(op vector.Op, size int) bool {
+	t := &vector.Target{Bytes: neonBytes, PermuteUnit: 1, Lacks: func(op vector.Op, size int) bool {
 		return op == vector.Scale || op == vector.MulSub || op == vector.Unordered || op == vector.MulInt && size == 8
 	}}
 	for r := range neonScratch {
@@ -227,6 +227,8 @@ func (w *neonWriter) compute(in vector.Instruction) {
 		w.op("VREV64 V%d.S4, V%d.S4", a, out)
 	case op == vector.Swap:
 		w.op("VEXT $8, V%[1]d.B16, V%[1]d.B16, V%d.B16", a, out)
+	case op == vector.Permute:
+		w.op("VTBL V%d.B16, [V%d.B16], V%d.B16", a, b, out)
 	case op == vector.Test:
 		w.op("VADDP V%[1]d.S4, V%[1]d.S4, V%d.S4", a, neonScratch)
 		w.op("VMOV V%d.D[0], R13", neonScratch)

@@ -10,6 +10,7 @@ package chain
 import (
 	"encoding/binary"
 	"math"
+	"strconv"
 	"sync"
 	"unsafe"
 
@@ -46,8 +47,9 @@ var routines = struct {
 
 // Compile returns nil if code cannot be made here.
 func (c Chain) Compile(set isa.Set) *Routine {
+	// A single element gains nothing from wide vectors, and its bits do not depend on them.
 	target := x86.AVX2
-	if set == isa.AVX512 {
+	if set == isa.AVX512 && c.MaxCols > 1 {
 		target = x86.AVX512
 	}
 	c.MaxCols = widthClass(c.MaxCols)
@@ -77,9 +79,7 @@ func (c Chain) key(set isa.Set) []byte {
 	key := binary.AppendVarint([]byte(set), int64(c.MaxCols))
 	for _, l := range c.Links {
 		key = append(append(key, l.Op...), 0, byte(l.Type))
-		if l.Stored {
-			key[len(key)-1] |= 1 << 7
-		}
+		key = strconv.AppendBool(strconv.AppendBool(key, l.Stored), l.Padded)
 		for _, o := range l.operands() {
 			for _, n := range []int{o.Place, o.Row, o.Col} {
 				key = binary.AppendVarint(key, int64(n))

@@ -16,6 +16,9 @@ type Link struct {
 	To     Operand
 	From   []Operand
 	Stored bool // something outside the chain reads the result
+	// Padded says that the result's rows have room for whole vectors, whose extra lanes may be
+	// overwritten. A CPU forwards a whole store to a later load, but stalls on a masked one.
+	Padded bool
 }
 
 // Chain is work to do on each element of a block, in one pass. Its links have one
@@ -86,14 +89,20 @@ func (r *recorder) apply(tail *vector.Value) {
 		return values[place]
 	}
 	for _, l := range r.Links {
+		if l.Padded && tail != nil {
+			r.Unmasked(func() { values[l.To.Place] = tail.Select(load(l.To.Place, l.Result), 0) })
+		}
 		args := l.arguments(load)
 		if l.Identity != nil {
 			r.totals[l.To.Place].add(l, args[0], tail)
 			continue
 		}
 		result := l.Apply(args...)
-		if l.Stored {
-			r.Store(l.To.Place, l.Result, result)
+		store := func() { r.Store(l.To.Place, l.Result, result) }
+		if l.Padded {
+			r.Unmasked(store)
+		} else if l.Stored {
+			store()
 		}
 		values[l.To.Place] = result.As(l.Result)
 	}

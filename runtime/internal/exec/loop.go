@@ -1,7 +1,6 @@
 package exec
 
 import (
-	"slices"
 	"unsafe"
 
 	"github.com/rdcc/rdcc/runtime/internal/chain"
@@ -47,6 +46,8 @@ type Place struct {
 	// Outer has the same for each axis of the planes, and then perhaps for bands and strips.
 	Outer   []int
 	Written bool
+	// External says that the buffer may be elsewhere in each run.
+	External bool
 }
 
 // Span is the part of a tile over which a value varies.
@@ -115,18 +116,45 @@ type loopJob struct {
 }
 
 func (l *Loop) prepare(m *Machine) func() {
+	if len(l.Planes) == 0 && l.Rows == l.TileRows && l.Cols == l.TileCols {
+		return l.prepareOneTile(m)
+	}
 	job := &loopJob{Loop: l, machine: m, stacks: 1}
 	job.shape = append(append(job.shape, l.Planes...), l.Bands(), l.Strips())
 	for _, length := range job.shape {
 		job.stacks *= length
 	}
-	switch tasks := ints.CeilDiv(job.stacks, l.TaskStacks); {
-	case job.stacks == 1 && !slices.ContainsFunc(l.Places, func(p Place) bool { return p.Outer != nil }):
-		return func() { l.stack(m, 0, tile{0, l.Rows, 0, l.Cols, l.Cols}) }
-	case l.Parallel && tasks > 1 && m.team.Size() > 1:
+	tasks := ints.CeilDiv(job.stacks, l.TaskStacks)
+	if l.Parallel && tasks > 1 && m.team.Size() > 1 {
 		return func() { m.team.For(tasks, job) }
 	}
 	return func() { job.run(0, 0, job.stacks) }
+}
+
+// prepareOneTile gives a small loop a table of its own, most of which is filled only once.
+// In a program of thousands of them, filling tables would take as long as computing.
+func (l *Loop) prepareOneTile(m *Machine) func() {
+	w := &worker{registers: m.workers[0].registers, places: make([]unsafe.Pointer, l.Slots)}
+	var external []Place
+	for _, p := range l.Places {
+		switch {
+		case p.External:
+			external = append(external, p)
+		case p.Buffer == Registers:
+			w.places[p.Slot] = unsafe.Add(w.registers, p.Bytes)
+		default:
+			w.places[p.Slot] = m.pointer(p.Address)
+		}
+	}
+	return func() {
+		for i := range external {
+			w.places[external[i].Slot] = m.pointer(external[i].Address)
+		}
+		l.call(m, w, l.Body, tile{0, l.Rows, 0, l.Cols, l.Cols})
+		for i := range external {
+			w.places[external[i].Slot] = nil // an idle machine must not keep tensors alive
+		}
+	}
 }
 
 // Do runs one task.

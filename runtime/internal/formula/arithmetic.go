@@ -46,6 +46,17 @@ func rem(x, y value) value {
 	return rest.Get().TimesSignOf(x)
 }
 
+// divideInt32 works in float64, whose quotients of such integers never round to the next whole
+// number. A divisor of 0 gives 0.
+func divideInt32(op string, result func(x, y, quotient value) value) *Formula {
+	f := binary(op, vector.I32, func(m, n value) value {
+		x, y := m.ToFloat(), n.ToFloat()
+		return n.Equal(0).Select(0, result(x, y, x.Div(y).Trunc()).ToInt())
+	})
+	f.isWide = true
+	return f
+}
+
 func cast(to, from vector.Type) *Formula {
 	f := unary("to_"+to.String(), from, func(x value) value {
 		switch {

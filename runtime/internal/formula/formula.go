@@ -28,6 +28,7 @@ type Formula struct {
 	Identity vector.Operand
 	// Updates says that Apply takes the result's old value before the arguments.
 	Updates bool
+	isWide  bool // it needs lanes of 8 bytes, whatever its types
 }
 
 // Name identifies a kernel.
@@ -40,6 +41,9 @@ type Name struct {
 
 // LaneSize is the size of the lanes on which the formula works: that of its widest type.
 func (f *Formula) LaneSize() int {
+	if f.isWide {
+		return 8
+	}
 	size := max(4, f.Result.Size())
 	for _, t := range f.Args {
 		size = max(size, t.Size())
@@ -83,6 +87,8 @@ func All() []*Formula {
 	}
 	return append(all,
 		unary("not", vector.Bool, value.Not), binary("and", vector.Bool, value.And), binary("or", vector.Bool, value.Or),
+		divideInt32("div", func(_, _, quotient value) value { return quotient }),
+		divideInt32("rem", func(x, y, quotient value) value { return x.SubProduct(quotient, y) }),
 		random(vector.I64, 64), random(vector.F32, 24), random(vector.F64, 53))
 }
 

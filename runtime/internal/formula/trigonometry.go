@@ -6,13 +6,14 @@ import (
 	"github.com/rdcc/rdcc/runtime/internal/vector"
 )
 
-func sin(x value) value { return sineAhead(x.Abs(), 0).TimesSignOf(x) }
+func sin(x value) value { return sineAhead(x.Abs(), 0, x) }
 
-func cos(x value) value { return sineAhead(x.Abs(), 1) }
+func cos(x value) value { return sineAhead(x.Abs(), 1, x.Like(1)) }
 
-// sineAhead is the sine of a ≥ 0 plus so many right angles. With a = q·π/2 + r, that is
-// sin r, cos r, −sin r or −cos r, as the last two bits of the quadrant say.
-func sineAhead(a value, rightAngles int) value {
+// sineAhead is the sine of a ≥ 0 plus so many right angles, times the sign of s.
+// With a = q·π/2 + r, that sine is sin r, cos r, −sin r or −cos r, as the last two bits
+// of the quadrant say.
+func sineAhead(a value, rightAngles int, s value) value {
 	c, f := constantsOf(a), a.Format()
 	// A gradient needs the sine and the cosine of one angle, and they share all but the choice.
 	reduced := a.Shared("quadrant", reduceByRightAngles)
@@ -23,7 +24,7 @@ func sineAhead(a value, rightAngles int) value {
 
 	quadrant := q.Add(f.Shifter() + float64(rightAngles)).Bits()
 	isEven := quadrant.And(1).Equal(0)
-	return isEven.Select(sine, cosine).TimesSignOf(quadrant.ShiftLeft(f.Bits - 2))
+	return isEven.Select(sine, cosine).TimesSignOf(quadrant.ShiftLeft(f.Bits - 2).Xor(s))
 }
 
 // reduceByRightAngles returns a whole number q, right modulo 4, and the two words of

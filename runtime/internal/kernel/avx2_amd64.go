@@ -181,9 +181,19 @@ func init() {
 	register("avx2", "not", Bool, [4]int{1, 1, 0, 0}, avx2NotBoolVv)
 	register("avx2", "and", Bool, [4]int{1, 1, 1, 0}, avx2AndBoolVvv)
 	register("avx2", "or", Bool, [4]int{1, 1, 1, 0}, avx2OrBoolVvv)
+	register("avx2", "div", I32, [4]int{4, 4, 4, 0}, avx2DivI32Vvv)
+	register("avx2", "rem", I32, [4]int{4, 4, 4, 0}, avx2RemI32Vvv)
 	register("avx2", "random_i64", I64, [4]int{8, 8, 8, 0}, avx2RandomI64I64Vvv)
 	register("avx2", "random_f32", I64, [4]int{4, 8, 8, 0}, avx2RandomF32I64Vvv)
 	register("avx2", "random_f64", I64, [4]int{8, 8, 8, 0}, avx2RandomF64I64Vvv)
+	registerInterleaver(interleaving{"avx2", 4, 2, false}, 32, avx2Interleave2x32)
+	registerInterleaver(interleaving{"avx2", 4, 2, true}, 32, avx2Separate2x32)
+	registerInterleaver(interleaving{"avx2", 4, 3, false}, 32, avx2Interleave3x32)
+	registerInterleaver(interleaving{"avx2", 4, 3, true}, 32, avx2Separate3x32)
+	registerInterleaver(interleaving{"avx2", 8, 2, false}, 32, avx2Interleave2x64)
+	registerInterleaver(interleaving{"avx2", 8, 2, true}, 32, avx2Separate2x64)
+	registerInterleaver(interleaving{"avx2", 8, 3, false}, 32, avx2Interleave3x64)
+	registerInterleaver(interleaving{"avx2", 8, 3, true}, 32, avx2Separate3x64)
 	transposers[transposer{"avx2", 4}] = avx2Transpose32
 	transposers[transposer{"avx2", 8}] = avx2Transpose64
 }
@@ -716,6 +726,12 @@ func avx2AndBoolVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 //rdcc:needs or bool
 func avx2OrBoolVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
+//rdcc:needs div i32
+func avx2DivI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs rem i32
+func avx2RemI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
 //rdcc:needs random_i64 i64
 func avx2RandomI64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
@@ -725,8 +741,32 @@ func avx2RandomF32I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 //rdcc:needs random_f64 i64
 func avx2RandomF64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
-//go:noescape
+//rdcc:needs copy f32
+func avx2Interleave2x32(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
+func avx2Separate2x32(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
+func avx2Interleave3x32(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
+func avx2Separate3x32(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func avx2Interleave2x64(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func avx2Separate2x64(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func avx2Interleave3x64(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func avx2Separate3x64(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
 func avx2Transpose32(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)
 
-//go:noescape
+//rdcc:needs copy f64
 func avx2Transpose64(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)

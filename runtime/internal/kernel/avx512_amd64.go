@@ -181,9 +181,19 @@ func init() {
 	register("avx512", "not", Bool, [4]int{1, 1, 0, 0}, avx512NotBoolVv)
 	register("avx512", "and", Bool, [4]int{1, 1, 1, 0}, avx512AndBoolVvv)
 	register("avx512", "or", Bool, [4]int{1, 1, 1, 0}, avx512OrBoolVvv)
+	register("avx512", "div", I32, [4]int{4, 4, 4, 0}, avx512DivI32Vvv)
+	register("avx512", "rem", I32, [4]int{4, 4, 4, 0}, avx512RemI32Vvv)
 	register("avx512", "random_i64", I64, [4]int{8, 8, 8, 0}, avx512RandomI64I64Vvv)
 	register("avx512", "random_f32", I64, [4]int{4, 8, 8, 0}, avx512RandomF32I64Vvv)
 	register("avx512", "random_f64", I64, [4]int{8, 8, 8, 0}, avx512RandomF64I64Vvv)
+	registerInterleaver(interleaving{"avx512", 4, 2, false}, 64, avx512Interleave2x32)
+	registerInterleaver(interleaving{"avx512", 4, 2, true}, 64, avx512Separate2x32)
+	registerInterleaver(interleaving{"avx512", 4, 3, false}, 64, avx512Interleave3x32)
+	registerInterleaver(interleaving{"avx512", 4, 3, true}, 64, avx512Separate3x32)
+	registerInterleaver(interleaving{"avx512", 8, 2, false}, 64, avx512Interleave2x64)
+	registerInterleaver(interleaving{"avx512", 8, 2, true}, 64, avx512Separate2x64)
+	registerInterleaver(interleaving{"avx512", 8, 3, false}, 64, avx512Interleave3x64)
+	registerInterleaver(interleaving{"avx512", 8, 3, true}, 64, avx512Separate3x64)
 	transposers[transposer{"avx512", 4}] = avx512Transpose32
 	transposers[transposer{"avx512", 8}] = avx512Transpose64
 }
@@ -716,6 +726,12 @@ func avx512AndBoolVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 //rdcc:needs or bool
 func avx512OrBoolVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
+//rdcc:needs div i32
+func avx512DivI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs rem i32
+func avx512RemI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
 //rdcc:needs random_i64 i64
 func avx512RandomI64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
@@ -725,8 +741,32 @@ func avx512RandomF32I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols in
 //rdcc:needs random_f64 i64
 func avx512RandomF64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
-//go:noescape
+//rdcc:needs copy f32
+func avx512Interleave2x32(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
+func avx512Separate2x32(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
+func avx512Interleave3x32(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
+func avx512Separate3x32(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func avx512Interleave2x64(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func avx512Separate2x64(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func avx512Interleave3x64(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func avx512Separate3x64(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
 func avx512Transpose32(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)
 
-//go:noescape
+//rdcc:needs copy f64
 func avx512Transpose64(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)

@@ -11,58 +11,11 @@ func Copy(set string, t Type, l *Layout, cols int) Func {
 	if run := Vectorised(set, Name{Op: "copy", Type: t}, l); run != nil && cols >= shortestVectorCopy {
 		return run
 	}
-	scalar := portable[t]["copy"]
-	blocks := transposers[transposer{set, size}]
-	transposes := to.Col == size && from.Row == size || to.Row == size && from.Col == size
-	if blocks == nil || !transposes {
-		return scalar
+	isTransposed := to.Col == size && from.Row == size || to.Row == size && from.Col == size
+	if isTransposed && transposers[transposer{set, size}] != nil {
+		return newTransposition(set, t).copy
 	}
-	return func(dst, src, _, _ unsafe.Pointer, l *Layout, rows, cols int) {
-		switch side := blockBytes / size; {
-		case rows < side || cols < side:
-			scalar(dst, src, nil, nil, l, rows, cols)
-		case l[0].Col == size && l[1].Row == size:
-			blocks.transpose(dst, src, l[0].Row, l[1].Col, rows, cols, size)
-		default:
-			blocks.transpose(dst, src, l[0].Col, l[1].Row, cols, rows, size)
-		}
-	}
-}
-
-// blockBytes is the side of the square blocks that are transposed in registers.
-const blockBytes = 16
-
-// transposeFunc fills rows × cols square blocks of dst with the transposes of src's. A pitch is
-// the distance in bytes between rows of elements.
-type transposeFunc func(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)
-
-// transposer identifies a kernel set's transposeFunc for elements of a size.
-type transposer struct {
-	set  string
-	size int
-}
-
-var transposers = map[transposer]transposeFunc{}
-
-// transpose fills rows × cols elements of dst, which are at least one block. The blocks
-// at the far edges overlap their neighbours.
-func (blocks transposeFunc) transpose(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols, size int) {
-	side := blockBytes / size
-	part := func(row, col, blockRows, blockCols int) {
-		blocks(unsafe.Add(dst, row*dstPitch+col*size), unsafe.Add(src, col*srcPitch+row*size), dstPitch, srcPitch, blockRows, blockCols)
-	}
-	wholeRows, wholeCols := rows/side, cols/side
-	hasMoreRows, hasMoreCols := wholeRows*side < rows, wholeCols*side < cols
-	part(0, 0, wholeRows, wholeCols)
-	if hasMoreRows {
-		part(rows-side, 0, 1, wholeCols)
-	}
-	if hasMoreCols {
-		part(0, cols-side, wholeRows, 1)
-	}
-	if hasMoreRows && hasMoreCols {
-		part(rows-side, cols-side, 1, 1)
-	}
+	return portable[t]["copy"]
 }
 
 // copyBlock is the portable copy. Unless rows are contiguous, it runs along the longer

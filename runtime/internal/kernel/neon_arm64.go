@@ -181,9 +181,19 @@ func init() {
 	register("neon", "not", Bool, [4]int{1, 1, 0, 0}, neonNotBoolVv)
 	register("neon", "and", Bool, [4]int{1, 1, 1, 0}, neonAndBoolVvv)
 	register("neon", "or", Bool, [4]int{1, 1, 1, 0}, neonOrBoolVvv)
+	register("neon", "div", I32, [4]int{4, 4, 4, 0}, neonDivI32Vvv)
+	register("neon", "rem", I32, [4]int{4, 4, 4, 0}, neonRemI32Vvv)
 	register("neon", "random_i64", I64, [4]int{8, 8, 8, 0}, neonRandomI64I64Vvv)
 	register("neon", "random_f32", I64, [4]int{4, 8, 8, 0}, neonRandomF32I64Vvv)
 	register("neon", "random_f64", I64, [4]int{8, 8, 8, 0}, neonRandomF64I64Vvv)
+	registerInterleaver(interleaving{"neon", 4, 2, false}, 16, neonInterleave2x32)
+	registerInterleaver(interleaving{"neon", 4, 2, true}, 16, neonSeparate2x32)
+	registerInterleaver(interleaving{"neon", 4, 3, false}, 16, neonInterleave3x32)
+	registerInterleaver(interleaving{"neon", 4, 3, true}, 16, neonSeparate3x32)
+	registerInterleaver(interleaving{"neon", 8, 2, false}, 16, neonInterleave2x64)
+	registerInterleaver(interleaving{"neon", 8, 2, true}, 16, neonSeparate2x64)
+	registerInterleaver(interleaving{"neon", 8, 3, false}, 16, neonInterleave3x64)
+	registerInterleaver(interleaving{"neon", 8, 3, true}, 16, neonSeparate3x64)
 	transposers[transposer{"neon", 4}] = neonTranspose32
 	transposers[transposer{"neon", 8}] = neonTranspose64
 }
@@ -716,6 +726,12 @@ func neonAndBoolVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 //rdcc:needs or bool
 func neonOrBoolVvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
+//rdcc:needs div i32
+func neonDivI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs rem i32
+func neonRemI32Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
 //rdcc:needs random_i64 i64
 func neonRandomI64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
@@ -725,8 +741,32 @@ func neonRandomF32I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 //rdcc:needs random_f64 i64
 func neonRandomF64I64Vvv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
-//go:noescape
+//rdcc:needs copy f32
+func neonInterleave2x32(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
+func neonSeparate2x32(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
+func neonInterleave3x32(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
+func neonSeparate3x32(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func neonInterleave2x64(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func neonSeparate2x64(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func neonInterleave3x64(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f64
+func neonSeparate3x64(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs copy f32
 func neonTranspose32(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)
 
-//go:noescape
+//rdcc:needs copy f64
 func neonTranspose64(dst, src unsafe.Pointer, dstPitch, srcPitch, rows, cols int)

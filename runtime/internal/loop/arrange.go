@@ -30,8 +30,6 @@ const (
 	longRow = 128
 	// leastHeight is the fewest rows that repay laying out what they share.
 	leastHeight = 8
-	// uprightBytes bounds the rows that are faster upright, where reducing them needs no shuffles.
-	uprightBytes = 56
 )
 
 type arranger struct {
@@ -51,22 +49,13 @@ func arrange(l *ir.Loop) *grid {
 	if !a.findAxes() {
 		return asGiven(l)
 	}
-	isShort := l.Cols*widestElement(l) <= uprightBytes && l.Rows >= 2*leastHeight
 	switch {
-	case l.Cols == 1, hasRows && isShort:
+	case l.Cols == 1, hasRows && a.isFasterUpright():
 		a.upright()
 	case hasRows && (l.Cols <= longRow || hasSpread(l)):
 		a.across = a.takeAll(a.isWithinRow)
 	default:
-		a.takeInnermost()
-		a.widen(hasRows, hasColumns)
-		for count(a.across) < shortestRow && slices.ContainsFunc(a.spare, a.isWithinRow) {
-			a.takeInnermost()
-		}
-		if a.down == nil && count(a.across) < shortestRow && hasColumns && isShort {
-			a.spare = append(a.spare, a.across...)
-			a.upright()
-		}
+		a.lengthenRows(hasRows, hasColumns)
 	}
 	if a.down == nil && l.Cols > 1 {
 		a.chooseDown(hasColumns)
@@ -123,26 +112,80 @@ func (a *arranger) upright() {
 	}
 }
 
-// widen lengthens a short row by an inner part of another axis, whose outer part then runs down.
-func (a *arranger) widen(hasRows, hasColumns bool) {
-	inner := a.across[0]
-	for i, outer := range slices.Backward(a.spare) {
-		// A row of the tile must stay within one row of the loop if those are reduced, and
-		// totals of columns must grow down the tile.
-		if hasRows && !a.isWithinRow(outer) || hasColumns && a.isWithinRow(outer) {
-			continue
-		}
-		needsCopies := slices.ContainsFunc(a.views, func(s strides) bool {
-			return s.step(outer) != 0 && s.step(outer) != inner.length*s.step(inner)
-		})
-		factor := wideningFactor(inner.length, outer.length)
-		if factor > 1 && (!needsCopies || hasColumns && inner.length < shortestRow) {
-			a.across = []axis{{factor, outer.weight}, inner}
-			a.down = []axis{{outer.length / factor, outer.weight * factor}}
-			a.spare = slices.Delete(a.spare, i, i+1)
-			return
+// isFasterUpright weighs what it costs to reduce a row by shuffles against what it costs
+// to transpose that row in every view.
+func (a *arranger) isFasterUpright() bool {
+	const (
+		alwaysFaster, neverFaster = 4, 32 // columns
+		shuffleBytes              = 96    // are transposed in the time that one row is reduced
+	)
+	l := a.loop
+	if l.Rows < 2*leastHeight || l.Cols > neverFaster {
+		return false
+	}
+	transposedBytes, budget := 0, shuffleBytes/2
+	for _, view := range a.views {
+		if view.step(axis{weight: 1}) != 0 && view.step(axis{weight: l.Cols}) != 0 {
+			transposedBytes += l.Cols * widestElement(l)
 		}
 	}
+	for _, n := range l.Nodes {
+		if ir.Reduces(n.Op) && n.Extent == ir.PerRow {
+			budget += shuffleBytes
+		}
+	}
+	return l.Cols <= alwaysFaster || transposedBytes <= budget
+}
+
+// lengthenRows starts from the innermost axis, and widens or joins it until it is long enough.
+func (a *arranger) lengthenRows(hasRows, hasColumns bool) {
+	// A row of the tile must stay within one row of the loop if those are reduced, and
+	// totals of columns must grow down the tile.
+	mayWiden := func(outer axis) bool {
+		return !(hasRows && !a.isWithinRow(outer)) && !(hasColumns && a.isWithinRow(outer))
+	}
+	for {
+		a.takeInnermost()
+		if a.widen(func(outer axis) bool { return mayWiden(outer) && a.addsNoCopies(outer) }) {
+			return
+		}
+		if count(a.across) >= shortestRow {
+			return
+		}
+		if !slices.ContainsFunc(a.spare, a.isWithinRow) {
+			break
+		}
+	}
+	// Only a loop that reduces has axes outside its rows, and its rows are short.
+	if hasColumns && !a.widen(mayWiden) && a.loop.Rows >= 2*leastHeight {
+		a.spare = append(a.spare, a.across...)
+		a.upright()
+	}
+}
+
+// addsNoCopies reports whether every view repeats along an axis, or runs on into it from
+// the tile's rows, or must be copied anyway.
+func (a *arranger) addsNoCopies(outer axis) bool {
+	return !slices.ContainsFunc(a.views, func(s strides) bool {
+		before, _ := s.along(a.across...)
+		after, _ := s.along(append([]axis{outer}, a.across...)...)
+		return s.step(outer) != 0 && len(after) > len(before)
+	})
+}
+
+// widen lengthens a short row by an inner part of a suitable axis, whose outer part then
+// runs down. It reports whether it found one.
+func (a *arranger) widen(isSuitable func(axis) bool) bool {
+	for i, outer := range slices.Backward(a.spare) {
+		factor := wideningFactor(count(a.across), outer.length)
+		if factor > 1 && isSuitable(outer) {
+			a.across = slices.Insert(a.across, 0, axis{factor, outer.weight})
+			a.down = []axis{{outer.length / factor, outer.weight * factor}}
+			a.spare = slices.Delete(a.spare, i, i+1)
+			return true
+		}
+	}
+	return false
 }
 
 // wideningFactor returns the divisor of rows by which to lengthen a row of cols elements.

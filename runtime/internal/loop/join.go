@@ -5,30 +5,50 @@ import (
 
 	"github.com/rdcc/rdcc/runtime/internal/chain"
 	"github.com/rdcc/rdcc/runtime/internal/exec"
+	"github.com/rdcc/rdcc/runtime/internal/kernel"
 )
 
 // join writes the plan's instructions, with a routine in place of each run that can have
 // one. A value that only its own routine uses never reaches memory, and gets no place.
 func (c *compiler) join(runs [phases][]run) {
 	p := c.plan
-	p.Slots, p.Frame = len(c.slots), p.RegisterBytes
+	p.Frame = p.RegisterBytes
 	inMemory := c.findShared(slices.Concat(runs[:]...))
+	c.renumber(inMemory)
 	for when, list := range []*[]exec.Instruction{&p.Before, &p.Body, &p.After} {
 		for _, r := range runs[when] {
-			if joined := c.routine(r, inMemory); joined.Routine != nil {
+			joined := c.routine(r, inMemory)
+			if joined.Routine != nil {
 				p.RegisterBytes = max(p.RegisterBytes, p.Frame+joined.Routine.FrameBytes)
 				*list = append(*list, joined)
 				continue
 			}
 			for _, in := range r {
 				inMemory[in.Slots[0]] = true
+				for k, s := range in.Slots {
+					in.Slots[k] = int32(c.slots[s].Slot)
+				}
 				*list = append(*list, in.Instruction)
 			}
 		}
 	}
-	for _, s := range c.slots[1:] {
-		if inMemory[s.Slot] {
+	for i, s := range c.slots {
+		if i > 0 && inMemory[i] {
 			p.Places = append(p.Places, s.Place)
+			p.Slots = max(p.Slots, s.Slot+1)
+		}
+	}
+}
+
+// renumber moves the slots that are in memory to the front of the table, to keep it short.
+func (c *compiler) renumber(inMemory []bool) {
+	next := 1
+	for _, wanted := range []bool{true, false} {
+		for i := 1; i < len(c.slots); i++ {
+			if inMemory[i] == wanted {
+				c.slots[i].Slot = next
+				next++
+			}
 		}
 	}
 }
@@ -52,15 +72,18 @@ func (c *compiler) findShared(runs []run) []bool {
 // routine returns an instruction for a whole run. Its Routine is nil if there is to be none.
 func (c *compiler) routine(r run, inMemory []bool) exec.Instruction {
 	joined := exec.Instruction{Span: r[0].Span, Flat: true}
-	if len(r) == 1 || !chain.Compiles(c.set) {
+	isPadded := func(in instruction) bool {
+		return in.Span == exec.Whole && c.slots[in.Slots[0]].isTotal && in.formula.Result != kernel.Bool
+	}
+	if !chain.Compiles(c.set) || r[0].formula == nil || len(r) == 1 && !isPadded(r[0]) {
 		return joined
 	}
 	links := make([]chain.Link, len(r))
 	for i, in := range r {
 		operand := func(k int) chain.Operand {
-			return chain.Operand{Place: int(in.Slots[k]), Row: in.Layout[k].Row, Col: in.Layout[k].Col}
+			return chain.Operand{Place: c.slots[in.Slots[k]].Slot, Row: in.Layout[k].Row, Col: in.Layout[k].Col}
 		}
-		links[i] = chain.Link{Formula: in.formula, To: operand(0), Stored: inMemory[in.Slots[0]]}
+		links[i] = chain.Link{Formula: in.formula, To: operand(0), Stored: inMemory[in.Slots[0]], Padded: isPadded(in)}
 		for k := range in.formula.Args {
 			links[i].From = append(links[i].From, operand(1+k))
 		}

@@ -144,6 +144,7 @@ func (c *compiler) memory(a access) operand {
 }
 
 func (c *compiler) inMemory(p exec.Place, t ir.DType) operand {
+	p.External = p.Buffer < len(c.buffers) && c.buffers[p.Buffer].Storage == ir.External
 	return operand{c.newSlot(slot{Place: p, dtype: t}), t, kernel.Stride{Row: p.Row, Col: p.Col}}
 }
 

@@ -196,7 +196,11 @@ func (c *compiler) load(i int) operand {
 	case a.isRegular:
 		return c.copy(c.destination(i, a.span), c.memory(a))
 	}
-	result := c.destination(i, a.span)
+	// A walk takes short rows many at a time only if they lie end to end, as they do in a register.
+	result := c.register(n.DType, a.span)
+	if c.plan.Cols >= longRow {
+		result = c.destination(i, a.span)
+	}
 	c.emit(c.walk(exec.Read, a, result))
 	return result
 }

@@ -53,7 +53,7 @@ func (k *Compiler) tile(g *grid, widest int) {
 	width := elements
 	switch {
 	case isUpright:
-		width = max(elements/p.Rows, 4*vectorCols)
+		width = max(2*elements/p.Rows, 4*vectorCols)
 	case hasRows && !g.vertical[ir.PerRow] && p.Cols <= ir.MaxSpreadCols:
 		width = p.Cols // so that a row's reduction ends within the tile
 	case g.transposes():

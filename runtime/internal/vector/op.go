@@ -67,6 +67,7 @@ const (
 	ShiftRight // by N, bringing in zeros
 	Select     // b where the mask a is true, and otherwise c
 	Swap       // exchanges lanes that are N bytes apart
+	Permute    // the parts of b that a indexes
 
 	// Variables, which allocation turns into the three instructions after them.
 	declare
@@ -133,6 +134,8 @@ type Target struct {
 	// Vectors and Masks list the registers that a program may use. Masks is nil
 	// if masks live in vector registers.
 	Vectors, Masks []int
+	// PermuteUnit is the size in bytes of the parts that Permute moves, and of their indices.
+	PermuteUnit int
 	// Lacks reports whether an instruction must be emulated on lanes of a size.
 	Lacks func(op Op, size int) bool
 }

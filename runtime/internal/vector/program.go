@@ -43,8 +43,8 @@ func (p *Program) record(in Instruction, kind Kind, args ...Value) Value {
 		for k, arg := range args {
 			in.Args[k] = arg.ids[i]
 		}
-		if in.Op == Load || in.Op == Store || in.Op == declare {
-			in.Ahead = i
+		if i > 0 && (in.Op == Load || in.Op == Store || in.Op == declare) {
+			in.Ahead++
 		}
 		if i > 0 && (i >= p.unroll || in == previous) {
 			result.ids[i] = result.ids[i-1]
@@ -104,6 +104,14 @@ func (p *Program) Tail(mask Value, body func()) {
 	p.region(BeginTail, EndTail, 0, body)
 	p.tail = nil
 	clear(p.shared)
+}
+
+// Unmasked records body with loads and stores of whole vectors, even in the tail.
+func (p *Program) Unmasked(body func()) {
+	tail := p.tail
+	p.tail = nil
+	body()
+	p.tail = tail
 }
 
 // Load reads an operand at the current column.

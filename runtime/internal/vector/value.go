@@ -227,8 +227,25 @@ func (x Value) Select(yes, no Operand) Value {
 	return x.do(Select, kind, x.p.Constant(kind, yes), x.p.Constant(kind, no))
 }
 
-// Polynomial evaluates the polynomial of these coefficients, the constant first, by Horner's rule.
+// Polynomial evaluates the polynomial of these coefficients, the constant first.
+//
+// Horner's rule is one chain of dependent instructions. For a long polynomial, the even
+// and the odd terms after the first are two chains in x², each half as long.
 func (x Value) Polynomial(coefficients []float64) Value {
+	const longest = 5
+	if len(coefficients) <= longest {
+		return x.horner(coefficients)
+	}
+	var halves [2][]float64
+	for i, c := range coefficients[1:] {
+		halves[i%2] = append(halves[i%2], c)
+	}
+	square := x.Mul(x)
+	rest := square.horner(halves[1]).MulAdd(x, square.horner(halves[0]))
+	return rest.MulAdd(x, coefficients[0])
+}
+
+func (x Value) horner(coefficients []float64) Value {
 	last := len(coefficients) - 1
 	sum := x.Like(coefficients[last])
 	for _, c := range slices.Backward(coefficients[:last]) {

@@ -62,7 +62,10 @@ func (e *encoder) instruction(in *Instruction) {
 		return
 	}
 	if in.form == jump {
-		e.put(0x0f, in.code, 0, 0, 0, 0)
+		if in.escape == x0F {
+			e.put(0x0f)
+		}
+		e.put(in.code, 0, 0, 0, 0)
 		e.jumps = append(e.jumps, pendingJump{len(e.bytes), in.Operands[0].N})
 		return
 	}

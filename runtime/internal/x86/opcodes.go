@@ -103,6 +103,7 @@ var (
 	vblendvps    = avx("VBLENDVPS", rvm, x66, x0F3A, 0x4a, 0)
 	vtestps      = avx("VTESTPS", rm, x66, x0F38, 0x0e, 0)
 	vshufps      = avx("VSHUFPS", rvm, np, x0F, 0xc6, 0)
+	vpermps      = avx("VPERMPS", rvm, x66, x0F38, 0x16, 0)
 	vperm2f128   = avx("VPERM2F128", rvm, x66, x0F3A, 0x06, 0)
 	vshuff32x4   = avx("VSHUFF32X4", rvm, x66, x0F3A, 0x23, 0)
 	vcvtps2pd    = avx("VCVTPS2PD", rm, np, x0F, 0x5a, 0)
@@ -131,9 +132,10 @@ var (
 	xor        = &Opcode{Name: "XORQ", form: rm, code: 0x33}
 	compare    = &Opcode{Name: "CMPQ", form: rm, code: 0x3b}
 	testNumber = &Opcode{Name: "TESTQ", form: m, code: 0xf7}
-	jz         = &Opcode{Name: "JEQ", form: jump, code: 0x84}
-	jnz        = &Opcode{Name: "JNE", form: jump, code: 0x85}
-	jle        = &Opcode{Name: "JLE", form: jump, code: 0x8e}
-	jg         = &Opcode{Name: "JGT", form: jump, code: 0x8f}
+	jmp        = &Opcode{Name: "JMP", form: jump, code: 0xe9}
+	jz         = &Opcode{Name: "JEQ", form: jump, escape: x0F, code: 0x84}
+	jnz        = &Opcode{Name: "JNE", form: jump, escape: x0F, code: 0x85}
+	jle        = &Opcode{Name: "JLE", form: jump, escape: x0F, code: 0x8e}
+	jg         = &Opcode{Name: "JGT", form: jump, escape: x0F, code: 0x8f}
 	ret        = &Opcode{Name: "RET", form: bare, code: 0xc3}
 )

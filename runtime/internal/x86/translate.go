@@ -8,8 +8,8 @@ import (
 
 // The targets. Each keeps its last vector register, and AVX-512 also K7, as scratch.
 var (
-	AVX2   = &vector.Target{Bytes: 32, Vectors: registers(0, 15), Lacks: avx2Lacks}
-	AVX512 = &vector.Target{Bytes: 64, Vectors: registers(0, 31), Masks: registers(1, scratchMask), Lacks: avx512Lacks}
+	AVX2   = &vector.Target{Bytes: 32, Vectors: registers(0, 15), PermuteUnit: 4, Lacks: avx2Lacks}
+	AVX512 = &vector.Target{Bytes: 64, Vectors: registers(0, 31), Masks: registers(1, scratchMask), PermuteUnit: 4, Lacks: avx512Lacks}
 )
 
 const scratchMask = 7
@@ -62,12 +62,16 @@ type translator struct {
 	scratch  Operand
 
 	code    []Instruction
+	rare    []Instruction // goes after the function, to keep it out of the instruction cache
 	labels  int
 	regions []region
 }
 
 // region has the labels at the start of a region's body and after it.
-type region struct{ body, after Operand }
+type region struct {
+	body, after Operand
+	start       int // the position of its first instruction
+}
 
 // Translate returns a whole function, and adds its constants to data.
 func Translate(target *vector.Target, code vector.Code, pointers []Pointer, data *vector.Data) []Instruction {
@@ -89,7 +93,7 @@ func Translate(target *vector.Target, code vector.Code, pointers []Pointer, data
 	}
 	t.emit(vzeroupper)
 	t.emit(ret)
-	return t.code
+	return append(t.code, t.rare...)
 }
 
 // emit adds an instruction, and returns it so that a mask can be set.
@@ -146,8 +150,7 @@ func (t *translator) instruction(in vector.Instruction) {
 }
 
 func (t *translator) begin(in vector.Instruction) {
-	r := region{t.newLabel(), t.newLabel()}
-	t.regions = append(t.regions, r)
+	r := region{body: t.newLabel(), after: t.newLabel()}
 	switch in.Op {
 	case vector.BeginColumns:
 		t.compareColumns(in.N)
@@ -156,8 +159,10 @@ func (t *translator) begin(in vector.Instruction) {
 		t.emit(compare, column, Columns)
 		t.emit(jz, r.after)
 	case vector.BeginIf:
-		t.emit(jz, r.after)
+		t.emit(jnz, r.body)
 	}
+	r.start = len(t.code)
+	t.regions = append(t.regions, r)
 	t.mark(r.body)
 	if in.Op == vector.BeginRows {
 		t.emit(xor, column, column)
@@ -183,6 +188,10 @@ func (t *translator) end(in vector.Instruction) {
 		t.emit(addNumber, column, Number(in.N*t.lanes()))
 		t.compareColumns(in.N)
 		t.emit(jle, r.body)
+	case vector.EndIf:
+		t.emit(jmp, r.after)
+		t.rare = append(t.rare, t.code[r.start:]...)
+		t.code = t.code[:r.start]
 	case vector.EndWhile:
 		t.emit(jnz, r.body)
 	}
@@ -228,6 +237,8 @@ func (t *translator) compute(in vector.Instruction) {
 		t.blend(out, t.mask(in.Args[0]), b, c)
 	case vector.Swap:
 		t.swap(out, a, in.N)
+	case vector.Permute:
+		t.emit(vpermps, out, a, b)
 	case vector.Test:
 		t.test(t.mask(in.Args[0]))
 	default:
