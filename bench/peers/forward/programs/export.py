@@ -67,7 +67,9 @@ def torchvision_model(name: str, path: Path) -> Inputs:
 
     torch.manual_seed(0)
     options = {"aux_logits": False, "init_weights": False}
-    model = torchvision.models.get_model(name, **(options if name == "googlenet" else {}))
+    model = torchvision.models.get_model(
+        name, **(options if name == "googlenet" else {})
+    )
     with torch.no_grad():
         # Weights that start as zeros would hide a wrong result.
         for parameter in model.parameters():

@@ -101,7 +101,9 @@ frame = pd.DataFrame({unit: waits.dt.as_unit(unit) for unit in ["s", "ms", "us",
 table = pa.Table.from_pandas(frame)
 feather.write_feather(table.replace_schema_metadata(), "durations.feather")
 pq.write_table(table.replace_schema_metadata(), "durations.parquet")
-with pq.ParquetWriter("durations-pandas.parquet", table.schema, store_schema=False) as w:
+with pq.ParquetWriter(
+    "durations-pandas.parquet", table.schema, store_schema=False
+) as w:
     w.write_table(table)
     w.add_key_value_metadata(table.schema.metadata)
 
