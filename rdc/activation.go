@@ -158,7 +158,7 @@ func Mish(x Value) Value { return mish.Call(x) }
 
 // HardSigmoid returns x/6 + ½, kept between 0 and 1.
 func HardSigmoid(x Value) Value {
-	return Select(LessEqual(x, -3), 0, Select(LessEqual(3, x), 1, Add(Div(x, 6), 0.5)))
+	return Select(LessEqual(x, -3), 0, Select(LessEqual(3, x), 1, Add(Mul(x, 1.0/6), 0.5)))
 }
 
 // HardSwish returns x·[HardSigmoid](x).
