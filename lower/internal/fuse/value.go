@@ -187,8 +187,12 @@ func (v value) transpose(order []int) value {
 }
 
 func (f *fuser) slice(op *rdc.Op, x value, t rdc.Type) value {
-	x = f.withAxes(x)
-	part := value{t, x.cell, sliced(x.view, op.Axes[0], op.Start, op.Step, op.Count)}
+	view, ok := slicedInBlocks(x.view, x.typ.Shape, op)
+	if !ok {
+		x = f.withAxes(x)
+		view = sliced(x.view, op.Axes[0], op.Start, op.Step, op.Count)
+	}
+	part := value{t, x.cell, view}
 	if x.cell.isExtended && 2*t.Size() <= x.cell.size {
 		// A view would keep the old sum alive, and the next would have to copy all of it.
 		part = f.copy(part)

@@ -87,6 +87,31 @@ func transposed(v runtime.View, order []int) runtime.View {
 	return v
 }
 
+// slicedInBlocks slices a view that no strides can give its shape, because the sliced axis
+// spans two runs. That needs no copy if the slice takes whole blocks of the inner run.
+func slicedInBlocks(v runtime.View, shape []int, slice *rdc.Op) (runtime.View, bool) {
+	axis := slice.Axes[0]
+	if slice.Step != 1 || slice.Count == 0 || size(shape) == 0 {
+		return v, false
+	}
+	// The block is what the first run to end within the axis has of it.
+	inner, covered := size(shape[axis+1:]), 1
+	for _, r := range coalesce(v) {
+		if covered <= inner {
+			covered *= r.length
+		}
+	}
+	block := covered / inner
+	if block <= 1 || block >= shape[axis] || shape[axis]%block != 0 || slice.Start%block != 0 || slice.Count%block != 0 {
+		return v, false
+	}
+	split, ok := reshaped(v, slices.Concat(shape[:axis], []int{shape[axis] / block, block}, shape[axis+1:]))
+	if !ok {
+		return v, false
+	}
+	return sliced(split, axis, slice.Start/block, 1, slice.Count/block), true
+}
+
 // sliced returns count positions of an axis, from start by step.
 func sliced(v runtime.View, axis, start, step, count int) runtime.View {
 	v.Shape, v.Strides = slices.Clone(v.Shape), slices.Clone(v.Strides)
