@@ -10,6 +10,7 @@ import (
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/eval"
 	"github.com/rdcc/rdcc/rdc/prim"
+	"github.com/rdcc/rdcc/runtime"
 )
 
 // betweenConvolutions are things that models do to an image [batch, 4, 3, 5].
@@ -61,6 +62,36 @@ func TestChannelsStayLastThroughReshapesAndGathers(t *testing.T) {
 			require.NoError(t, err)
 		}
 	}
+}
+
+// forwardCopies checks a value and its gradient, and counts the steps that only copy in computing it.
+func forwardCopies(t *testing.T, b *rdc.Builder, y rdc.Value) (copies int) {
+	gradientSteps(t, b, y)
+	d, err := b.Build(y)
+	require.NoError(t, err)
+	program, err := Compile(d, Options{})
+	require.NoError(t, err)
+	for _, step := range program.Code().Steps {
+		if runtime.Describe(step) == "loop" {
+			copies++
+		}
+	}
+	return copies
+}
+
+func TestAConvolutionPadsItsOwnImage(t *testing.T) {
+	b := rdc.NewBuilder()
+	image := rdc.Pad(rdc.Pad(b.Input("x", rdc.F64.Of(2, 5, 6, 3)), 1, 0, 1, 0), 2, 4, 1, 0)
+	weight := rdc.Transpose(b.Input("filter", rdc.F64.Of(3, 3, 3, 1)), 3, 2, 0, 1)
+	y := rdc.Conv(rdc.MoveAxis(image, -1, 1), weight, rdc.Window{Stride: []int{2}, Padding: []int{1}}, 1)
+	require.Zero(t, forwardCopies(t, b, y))
+}
+
+func TestHalvesOfShuffledChannelsAreReadInPlace(t *testing.T) {
+	b := rdc.NewBuilder()
+	shuffled := rdc.Reshape(rdc.SwapAxes(b.Input("x", rdc.F64.Of(5, 2, 6)), 1, 2), 5, 12)
+	halves := rdc.Chunk(shuffled, 1, 2)
+	require.Zero(t, forwardCopies(t, b, rdc.Sub(halves[0], halves[1])))
 }
 
 // regrouped draws another shape of the same size, by cutting a list of its factors.

@@ -20,11 +20,17 @@ func Layout(d *rdc.Diagram) (*rdc.Diagram, error) {
 		return d, nil
 	}
 	return d.Rewrite(func(b *rdc.Builder, op *rdc.Op, in []rdc.Value) []rdc.Value {
-		if v := firstMatch(op, in, reshapeBeforeTranspose, mergeViews, indexBeforeTranspose, beforeTranspose, maskBeforeUnpool, sumBeforeUnpool); v.Valid() {
+		if v := firstMatch(op, in, layoutRules...); v.Valid() {
 			return []rdc.Value{v}
 		}
 		return b.Apply(op, in...)
 	})
+}
+
+// layoutRules are tried in this order. The last three need the transposes to be gone.
+var layoutRules = []rule{
+	reshapeBeforeTranspose, mergeViews, indexBeforeTranspose, beforeTranspose,
+	padWithinConv, maskBeforeUnpool, sumBeforeUnpool,
 }
 
 // beforeTranspose does an operation in the layout that most of its operands have.
