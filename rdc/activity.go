@@ -35,7 +35,7 @@ func markActivity(d *Diagram, s selection) (*graph.Diagram, error) {
 		From:       pick(g.Source(), s.inputs),
 		To:         pick(g.Target(), s.outputs),
 		Wires:      mapped(d.types, func(t Type) bool { return t.DType.IsFloat() }),
-		Operations: mapped(d.ops, func(op *Op) bool { return signature[op.Kind].reverse != nil }),
+		Operations: mapped(d.ops, isDifferentiable),
 	}
 	marks, err := g.OnPaths(paths) // 0 is inactive, and 1 active
 	if err != nil {

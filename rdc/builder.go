@@ -27,6 +27,7 @@ type Builder struct {
 	outer  *Builder // around a stage's builder
 	stages int      // how many stages enclose this builder
 	err    *error   // shared with the stages within
+	nest   *nest    // likewise
 
 	placeholderLists int // how many [Builder.placeholders] has made
 }
@@ -47,7 +48,7 @@ type node struct {
 func NewBuilder() *Builder { return newBuilder(newLabels()) }
 
 func newBuilder(l *labels) *Builder {
-	return &Builder{labels: l, values: make([]valueRecord, 1), calls: map[callKey]*Op{}, err: new(error)}
+	return &Builder{labels: l, values: make([]valueRecord, 1), calls: map[callKey]*Op{}, err: new(error), nest: new(nest)}
 }
 
 // reserve makes room for about as many operations as a graph has.

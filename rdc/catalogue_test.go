@@ -64,6 +64,9 @@ func TestEveryOperationHasItsCases(t *testing.T) {
 		"a row in the docs":         strings.ReplaceAll(operationTable(t), "| `", "rdc."),
 	}
 	for _, path := range must(filepath.Glob("*.go"))(t) {
+		if path == "control.go" {
+			continue // operations that take closures have tests and a section of their own
+		}
 		for _, f := range operationsIn(t, path) {
 			for what, text := range places {
 				assert.True(t, regexp.MustCompile(`rdc\.`+f.Name.Name+`\b`).MatchString(text), "%s needs %s", f.Name, what)

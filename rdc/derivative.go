@@ -137,7 +137,7 @@ func applyOptic(d *Diagram, s selection) (opticImage, error) {
 	if err != nil {
 		return opticImage{}, err
 	}
-	l := &lenses{from: d, to: newLabels()}
+	l := &lenses{from: d, to: newLabels(), forTransposing: s.forTransposing}
 	optic, forwardOps, err := l.optic().Scheduled(marked)
 	if err != nil {
 		return opticImage{}, err

@@ -12,20 +12,23 @@ import (
 	"github.com/rdcc/rdcc/rdc/prim"
 )
 
-// Expand replaces every call of a definition by its body.
+// Expand replaces every call of a definition by its body, within loops too.
 func (d *Diagram) Expand() (*Diagram, error) {
 	if d.missing() {
 		return nil, errNoDiagram
 	}
 	if !d.Contains(isCall) {
-		return d, nil
+		return d.expandBodies()
 	}
 	expanded, err := d.substitute(isCall)
 	if err != nil {
 		return nil, err
 	}
 	pruned, err := expanded.pruned()
-	return pruned, d.explain(err)
+	if err != nil {
+		return nil, d.explain(err)
+	}
+	return pruned.expandBodies()
 }
 
 func isCall(op *Op) bool { return op.Kind == prim.Call }

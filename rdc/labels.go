@@ -108,6 +108,9 @@ func appendOp(key []byte, op *Op) []byte {
 			key = appendInts(key, *list)
 		}
 	}
+	if op.Loop != nil {
+		key = appendInts(key, op.Loop.key())
+	}
 	if a := op.Value; a != nil {
 		key = appendInts(appendType(key, a.Type), a.Ints)
 		// Bits, not values: +0 and -0 differ, and a NaN equals itself.

@@ -21,6 +21,7 @@ type lenses struct {
 	// dropsCotangent says that some rule ignores a cotangent, so that the
 	// operations which make that cotangent are dead.
 	dropsCotangent bool
+	forTransposing bool // as in [selection]
 }
 
 func (l *lenses) optic() optics.Optic {
@@ -44,6 +45,7 @@ func (l *lenses) reverseObject(marked graph.Label) ([]graph.Label, error) {
 type instance struct {
 	op             *Op
 	source, target []graph.Label
+	rule           lensRule // empty if no cotangent passes
 }
 
 // passesCotangent reports whether a cotangent flows from a result to an operand.
@@ -53,7 +55,10 @@ func (x instance) passesCotangent() bool {
 }
 
 func (l *lenses) lens(label graph.Label, source, target []graph.Label) (optics.Lens, error) {
-	x := instance{l.from.ops[label], source, target}
+	x := instance{op: l.from.ops[label], source: source, target: target}
+	if err := l.chooseRule(&x); err != nil {
+		return optics.Lens{}, err
+	}
 	b := newBuilder(l.to)
 	results, offered := l.runForward(b, x)
 	if b.Err() != nil {
@@ -68,13 +73,29 @@ func (l *lenses) lens(label graph.Label, source, target []graph.Label) (optics.L
 	return optics.Lens{Forward: forward, Reverse: reverse}, err
 }
 
+func (l *lenses) chooseRule(x *instance) (err error) {
+	g := signature[x.op.Kind]
+	switch {
+	case !x.passesCotangent():
+	case g.lens != nil:
+		x.rule, err = g.lens(*x, l.forTransposing)
+	default:
+		x.rule.reverse = g.reverse
+	}
+	return err
+}
+
 // runForward applies an operation to new inputs. It returns the results, and the
-// values that it offers to the reverse rule: the operands and then the results.
-// Nothing else in a lens depends on there being no more after those.
+// values that it offers to the reverse rule: the operands, the results, and any of the rule's own.
 func (l *lenses) runForward(b *Builder, x instance) (results, offered []Value) {
 	operands := newInputs(b, mapped(x.source, l.typeOf))
-	results = b.Apply(x.op, operands...)
-	return results, slices.Concat(operands, results)
+	var residuals []Value
+	if x.rule.forward != nil {
+		results, residuals = x.rule.forward(operands)
+	} else {
+		results = b.Apply(x.op, operands...)
+	}
+	return results, slices.Concat(operands, results, residuals)
 }
 
 // reversePart runs an operation's reverse rule, and returns it as a diagram
@@ -85,6 +106,7 @@ func (l *lenses) reversePart(x instance, offered []Type) (reverse *graph.Diagram
 	r := reversal{op: x.op, cotangents: l.resultCotangents(b, x)}
 	r.in = standIns[:len(x.source)]
 	r.out = standIns[len(x.source):][:len(x.target)]
+	r.residuals = standIns[len(x.source)+len(x.target):]
 	inputs := len(b.inputs)
 	cotangents, err := x.operandCotangents(r)
 	if err != nil {
@@ -128,13 +150,12 @@ func (l *lenses) resultCotangents(b *Builder, x instance) []Value {
 // operandCotangents returns a cotangent for each active operand: the rule's, or zeros.
 func (x instance) operandCotangents(r reversal) ([]Value, error) {
 	var given []Value
-	rule := signature[x.op.Kind].reverse
-	if rule != nil && x.passesCotangent() {
+	if x.rule.reverse != nil {
 		r.x = r.in[0]
 		r.y = r.in[min(1, len(r.in)-1)]
 		r.z = r.out[0]
 		r.dz = r.cotangents[0]
-		given = rule(r)
+		given = x.rule.reverse(r)
 	}
 	var cotangents []Value
 	for i, operand := range r.in {

@@ -20,6 +20,7 @@ type Op struct {
 	Type        Type
 	Value       *Array
 	Body        *Diagram
+	Loop        *Loop
 
 	rule       ReverseRule // of a call, if its definition has one
 	skipsZeros bool        // as in that definition
@@ -30,6 +31,8 @@ func (op *Op) String() string {
 	switch {
 	case op.Kind == prim.Call, op.Kind == prim.Variable:
 		return op.Name
+	case op.Loop != nil:
+		return op.Loop.String()
 	case op.Name != "":
 		return string(op.Kind) + " " + op.Name
 	case op.Value != nil && len(op.Value.Floats) == 1:

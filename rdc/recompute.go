@@ -45,11 +45,15 @@ func (b *Builder) close(stage *Diagram, in []Value) *closure {
 	c := &closure{operands: slices.Clone(in)}
 	inner := NewBuilder()
 	var assigned []Value
+	captured := map[*Op][]Value{}
 	out := inner.replay(stage, inner.Inputs(stage.Inputs()...), func(inner *Builder, op *Op, in []Value) []Value {
 		switch op.Kind {
 		case prim.Variable, prim.Capture:
-			c.operands = append(c.operands, resolveCapture(b, op, nil)...)
-			return values(inner.Input("", op.Type))
+			if captured[op] == nil {
+				c.operands = append(c.operands, resolveCapture(b, op, nil)...)
+				captured[op] = values(inner.Input("", op.Type))
+			}
+			return captured[op]
 		case prim.Assign:
 			c.assignments = append(c.assignments, op)
 			assigned = append(assigned, in[0])

@@ -15,6 +15,8 @@ type selection struct {
 	outputs []int32 // positions, in increasing order
 	inputs  []int32 // positions, in the order in which the cotangents are wanted
 	isLoss  bool    // the one output has the cotangent 1, and takes none from outside
+	// forTransposing says that the reverse part will not run, but is transposed into a forward derivative.
+	forTransposing bool
 }
 
 // selectInputs checks the numbers of some inputs. No numbers means every float input.

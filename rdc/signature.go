@@ -24,12 +24,28 @@ type generator struct {
 	// reverse returns a cotangent for each operand; a zero Value or a short list
 	// stands for zeros. It is nil where no gradient flows at all.
 	reverse func(r reversal) []Value
+	// lens stands in for reverse where the rule depends on which wires are active, or needs
+	// more than the operands and results. forTransposing is as in [selection].
+	lens func(x instance, forTransposing bool) (lensRule, error)
 
 	summary   string                 // as in [Primitive]
 	decompose func(in []Value) Value // as [Primitive.Decompose]; it may be nil
 }
 
 const variadic = -1
+
+// isDifferentiable reports whether a gradient can flow through an operation.
+func isDifferentiable(op *Op) bool {
+	g := signature[op.Kind]
+	return g.reverse != nil || g.lens != nil
+}
+
+// A lensRule is the two parts of an operation's lens.
+type lensRule struct {
+	// forward, if not nil, runs in place of the operation, and offers further values to reverse.
+	forward func(operands []Value) (results, residuals []Value)
+	reverse func(r reversal) []Value // as in [generator]
+}
 
 // An inferRule returns the types of an operation's results, given those of its operands.
 type inferRule func(op *Op, in []Type) ([]Type, error)
@@ -40,6 +56,7 @@ type reversal struct {
 	op         *Op
 	in, out    []Value
 	cotangents []Value // of out; the zero Value where none flows
+	residuals  []Value // the further values that a [lensRule] offers
 
 	// The same by their usual names: z = op(x, y), and dz is z's cotangent.
 	x, y, z, dz Value

@@ -74,6 +74,7 @@ func (b *Builder) stage(stage Stage, types []Type) *graph.Diagram {
 	inner.stages = b.stages + 1
 	inner.depth = b.depth
 	inner.err = b.err
+	inner.nest = b.nest
 	inner.calls = b.calls
 	switch {
 	case stage == nil:
@@ -84,7 +85,10 @@ func (b *Builder) stage(stage Stage, types []Type) *graph.Diagram {
 	if b.Err() != nil {
 		return nil
 	}
+	open := b.nest.open
+	b.nest.open = inner
 	d, err := inner.Build(stage(inner, newInputs(inner, types))...)
+	b.nest.open = open
 	if err == nil && len(inner.inputs) > len(types) {
 		err = errors.New("a stage adds inputs of its own")
 	}
@@ -135,6 +139,24 @@ func (b *Builder) innermost(vs []Value) *Builder {
 		if v.b != b && v.b != nil && (b == nil || b.encloses(v.b)) {
 			b = v.b
 		}
+	}
+	if len(vs) > 0 && b != nil && b.nest != nil && b.encloses(b.nest.guard) {
+		return b.nest.guard
+	}
+	return b
+}
+
+// nest says which of the stages within a builder are being built. Either may be nil.
+type nest struct {
+	open  *Builder // the innermost
+	guard *Builder // the innermost that may not run, such as a branch
+}
+
+// current returns the builder for an operation that holds a closure, which may
+// capture the values of any stage that is being built.
+func (b *Builder) current() *Builder {
+	if b != nil && b.nest != nil && b.encloses(b.nest.open) {
+		return b.nest.open
 	}
 	return b
 }

@@ -17,6 +17,12 @@ func JVP(d *Diagram, wrt ...int) (*Diagram, error) {
 	if err != nil {
 		return nil, err
 	}
+	return forwardDerivative(d, s)
+}
+
+// forwardDerivative is [JVP] with tangents for the selected inputs and outputs.
+func forwardDerivative(d *Diagram, s selection) (*Diagram, error) {
+	s.forTransposing = true
 	vjp, err := differentiate(d, s)
 	if err != nil {
 		return nil, err
@@ -151,7 +157,7 @@ func Jacobian(d *Diagram, wrt ...int) (*Diagram, error) {
 // Both results can be differentiated again, with respect to x or to anything
 // else that f uses, so a loss may contain a derivative.
 func Grad(f func(x Value) Value, x Value) (y, gradient Value) {
-	b := x.b
+	b := x.b.current()
 	if f == nil || !x.DType().IsFloat() || !x.Valid() {
 		failed := fail("grad", fmt.Errorf("it needs a function and a float"), x)
 		return failed, failed

@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -13,20 +14,29 @@ import (
 
 // Run returns a diagram's outputs. It does not modify the inputs.
 func Run(d *rdc.Diagram, inputs ...rdc.Array) ([]rdc.Array, error) {
-	return Intercept(d, inputs, func(_ *rdc.Op, _ []rdc.Array, compute Computation) (rdc.Array, error) { return compute() })
+	return RunContext(context.Background(), d, inputs...)
+}
+
+// RunContext is [Run], but a loop stops with the context's error once that is done.
+func RunContext(ctx context.Context, d *rdc.Diagram, inputs ...rdc.Array) ([]rdc.Array, error) {
+	return intercept(ctx, d, inputs, func(_ *rdc.Op, _ []rdc.Array, compute Computation) (rdc.Array, error) { return compute() })
 }
 
 // A Computation works out one primitive.
 type Computation func() (rdc.Array, error)
 
 // Intercept is [Run], but asks a function for the result of every primitive, those
-// within definitions too. It may compute the result and observe it, or give another
+// within definitions and each round of a loop too. It may compute the result and observe it, or give another
 // of the same type, but must not modify any array. Primitives come in the same order
 // on every run. The function is asked once for each result of a primitive that has several.
 func Intercept(d *rdc.Diagram, inputs []rdc.Array, result func(op *rdc.Op, operands []rdc.Array, compute Computation) (rdc.Array, error)) ([]rdc.Array, error) {
 	if result == nil {
 		return Run(d, inputs...)
 	}
+	return intercept(context.Background(), d, inputs, result)
+}
+
+func intercept(ctx context.Context, d *rdc.Diagram, inputs []rdc.Array, result func(*rdc.Op, []rdc.Array, Computation) (rdc.Array, error)) ([]rdc.Array, error) {
 	ports := d.Inputs()
 	for i, a := range inputs[:min(len(inputs), len(ports))] {
 		if !a.Type.Equal(ports[i].Type) {
@@ -41,6 +51,8 @@ func Intercept(d *rdc.Diagram, inputs []rdc.Array, result func(op *rdc.Op, opera
 		switch op.Kind {
 		case prim.Call:
 			return rdc.Interpret(op.Body, in, visit)
+		case prim.Scan:
+			return scan(ctx, op.Loop, in, types, func(in []rdc.Array) ([]rdc.Array, error) { return rdc.Interpret(op.Body, in, visit) })
 		case prim.Variable, prim.Assign:
 			return nil, fmt.Errorf("variable %s has no value: open the diagram first", op.Name)
 		}
@@ -76,17 +88,21 @@ func Intercept(d *rdc.Diagram, inputs []rdc.Array, result func(op *rdc.Op, opera
 	return outputs, err
 }
 
-// primitive computes the results of an operation, which have the given types.
-func primitive(op *rdc.Op, in []rdc.Array, types []rdc.Type) ([]rdc.Array, error) {
+// checkMemory refuses arrays of these types if they cannot fit.
+func checkMemory(types []rdc.Type) error {
 	const elementBytes = 8 // an Array holds every type as float64 or int64
 	var bytes int64
 	for _, t := range types {
 		bytes += int64(t.Size()) * elementBytes
 	}
-	if err := memlimit.Check("a value of the interpreter", bytes); err != nil {
+	return memlimit.Check("a value of the interpreter", bytes)
+}
+
+// primitive computes the results of an operation, which have the given types.
+func primitive(op *rdc.Op, in []rdc.Array, types []rdc.Type) ([]rdc.Array, error) {
+	if err := checkMemory(types); err != nil {
 		return nil, err
 	}
-
 	if op.Kind == prim.Barrier {
 		return in, nil
 	}

@@ -18,6 +18,10 @@ const (
 	Barrier      Kind = "barrier" // the identity on any number of values, which no pass looks through
 )
 
+// Scan runs Body for a number of rounds, as Loop says. It is all of control flow:
+// a branch is a loop of one round or none.
+const Scan Kind = "scan"
+
 // Sources.
 const (
 	Const Kind = "const" // Value

@@ -13,7 +13,8 @@ const maxFolded = 256
 // constants, or nil. One that fails is left to fail when it runs.
 func fold(op *rdc.Op, in []rdc.Value) []rdc.Value {
 	// A broadcast is free as a view, and hides that a constant is uniform once folded.
-	if len(in) == 0 || op.Kind == prim.Broadcast {
+	// A loop may take any time.
+	if len(in) == 0 || op.Kind == prim.Broadcast || op.Kind == prim.Scan {
 		return nil
 	}
 	var arrays []rdc.Array
