@@ -49,6 +49,8 @@ var benchmarkConvs = []struct {
 	{"point/7", square(1, 7, 1, 1, 512, 2048, 1)},
 	{"point/batch", square(32, 16, 1, 1, 32, 192, 1)},
 	{"point/deep", square(32, 4, 1, 1, 960, 160, 1)},
+	{"point/wide", square(16, 14, 1, 1, 1024, 256, 1)},
+	{"point/widening", square(16, 14, 1, 1, 256, 1024, 1)},
 	{"depthwise/112", square(1, 112, 3, 1, 32, 32, 32)},
 	{"depthwise/112s", square(1, 112, 3, 2, 96, 96, 96)},
 	{"depthwise/56", square(1, 56, 3, 1, 144, 144, 144)},

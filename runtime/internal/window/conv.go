@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/rdcc/rdcc/runtime/internal/gemm"
+	"github.com/rdcc/rdcc/runtime/internal/ints"
 )
 
 // Conv is a convolution from In channels to Out. Its filter is [size..., In/Groups, Out].
@@ -123,6 +124,15 @@ func (c *Conv) filterElements() int { return c.size().volume() * (c.In / c.Group
 
 // work counts the multiply-adds.
 func (c *Conv) work() float64 { return float64(c.windows().volume()) * float64(c.filterElements()) }
+
+// spacedRow is the distance between rows of so many bytes. An odd number of cache
+// lines spreads a column over all the sets of the cache.
+func (p *problem) spacedRow(bytes int) int {
+	if bytes <= 2*cacheLine {
+		return ints.RoundUp(bytes, p.kernels.Lanes()*p.element)
+	}
+	return (ints.CeilDiv(bytes, cacheLine) | 1) * cacheLine
+}
 
 // weights locates the from × to matrix of one element and group in the filter.
 func (p *problem) weights(element, group int) (offset, rowStep, colStep int) {

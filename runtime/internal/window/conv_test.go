@@ -179,6 +179,7 @@ func largeConvs() []Conv {
 		{Geometry: geometry(1, slide(5, 2, 1, 1, 1), slide(37, 2, 2, 3, 0), slide(41, 2, 1, 1, 1)), In: 10, Out: 3, Groups: 1},
 		{Geometry: geometry(2, same(9, 3), same(7, 1)), In: 131, Out: 133, Groups: 1},
 		{Geometry: geometry(1, slide(7, 3, 2, 1, 1), slide(6, 3, 2, 1, 1)), In: 135, Out: 150, Groups: 1},
+		{Geometry: geometry(3, same(5, 1)), In: 256, Out: 140, Groups: 1},
 		{Geometry: geometry(2, slide(700, 2, 1, 512, 512)), In: 17, Out: 5, Groups: 1},
 		{Geometry: geometry(2, same(13, 5), slide(27, 3, 2, 1, 1)), In: 150, Out: 150, Groups: 150},
 		{Geometry: geometry(1, same(11, 3), same(12, 3)), In: 75, Out: 150, Groups: 75},

@@ -35,15 +35,6 @@ func (p *problem) isDepthwise() bool {
 	return p.Groups > 1 && p.from > 0 && p.from*p.to <= mostExpansion
 }
 
-// spacedRow is the distance between rows of so many bytes. An odd number of cache
-// lines spreads a column over all the sets of the cache.
-func (p *problem) spacedRow(bytes int) int {
-	if bytes <= 2*cacheLine {
-		return ints.RoundUp(bytes, p.kernels.Lanes()*p.element)
-	}
-	return (ints.CeilDiv(bytes, cacheLine) | 1) * cacheLine
-}
-
 // sweepDepthwise plans at least so many tasks, if it can.
 func sweepDepthwise(p *problem, tasks int) *depthwise {
 	d := &depthwise{run: findLanewise(p), pixels: map[point][]offsets{}}
@@ -52,7 +43,7 @@ func sweepDepthwise(p *problem, tasks int) *depthwise {
 	d.sweep = newSweep(p, boxRule{
 		pixel:       pixelLayout{bytes: p.from * rowBytes, expanded: p.from*p.to > 1, rowBytes: rowBytes},
 		mostBytes:   2 * boxBytes, // fewer boxes copy fewer of the lines that neighbours share
-		resultBytes: p.phaseCount() * rowBytes,
+		resultBytes: p.phaseCounts().volume() * rowBytes,
 		leastCount:  ints.CeilDiv(tasks, ints.CeilDiv(p.Groups, d.blockGroups)), leastBox: 4 * lanewiseRows,
 	})
 	for counts := range d.shapes() {

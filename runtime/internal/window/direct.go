@@ -71,8 +71,8 @@ func newDirect(p *problem) Filtering {
 		rule.leastCount = ints.CeilDiv(tasks/2, panelCount)
 		rule.leastBox *= 2
 	}
-	rule.resultBytes = p.phaseCount() * d.blockPanels * min(d.width, p.to) * p.element
-	if p.phaseCount() == 1 && p.repaysUnfolding() {
+	rule.resultBytes = p.phaseCounts().volume() * d.blockPanels * min(d.width, p.to) * p.element
+	if p.phaseCounts().volume() == 1 && p.repaysUnfolding() {
 		rule.leastRun = efficientRun
 		if d.width == p.kernels.Lanes() { // a short tile of one vector waits for its own sums
 			rule.leastRun *= 2
@@ -90,14 +90,6 @@ func newDirect(p *problem) Filtering {
 		PackedBytes: packedBytes,
 		Plan:        &gather{sweep: d.sweep, blocks: ints.CeilDiv(panelCount, d.blockPanels), work: p.work(), compute: d.compute},
 	}
-}
-
-func (p *problem) phaseCount() int {
-	count := 1
-	for _, t := range p.tracks {
-		count *= min(t.step, t.results)
-	}
-	return count
 }
 
 // repaysUnfolding reports whether a few more copies of each pixel are cheap beside

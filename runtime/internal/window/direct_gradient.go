@@ -37,6 +37,8 @@ const (
 	blockRows = 576
 	// leastDepth is the fewest windows that repay loading and storing a tile of the sum.
 	leastDepth = 96
+	// conflictBytes is a step between pixels that puts a channel in only a few sets of the cache.
+	conflictBytes = 1024
 )
 
 func newDirectGradient(p *problem) Plan {
@@ -51,6 +53,9 @@ func newDirectGradient(p *problem) Plan {
 		pixel:       pixelLayout{bytes: p.Groups * g.blockIn * p.element},
 		resultBytes: min(g.width, p.to) * p.element,
 		leastCount:  ints.CeilDiv(leastBoxes, blocks), leastBox: leastDepth,
+	}
+	if p.In*p.element%conflictBytes == 0 && p.Groups == 1 {
+		rule.pixel = pixelLayout{bytes: p.spacedRow(rule.pixel.bytes), spaced: true}
 	}
 	if p.repaysUnfolding() {
 		rule.leastRun = efficientRun

@@ -27,177 +27,230 @@ type Pool struct {
 	Transposed, Float64 bool
 }
 
-// pooling works on a line of windows at a time. For each position within the
-// window it applies kernels to a block with a row for each window.
+// The operands of a pooling, after imageOperand.
+const (
+	windowsOperand = 1 + iota
+	marksOperand
+)
+
+// markBytes is the size of a mark, which is a position within a window.
+const markBytes = 4
+
+// pooling works on a line of windows at a time, and copies nothing. For each element of
+// the window, a vector kernel combines the windows with their pixels at that element: its
+// rows are those windows in which the element is not padding, and its columns are channels.
 type pooling struct {
 	Pool
-	size      int  // bytes in an element
-	fills     bool // every pixel lies in exactly one window
-	main      call // combines the windows with the pixels at one position
-	mark      call // for Max, before main
-	start     call // gives the windows their first value
-	startMark call
-	meetings  []meeting // along the inner axis
+	element  int  // bytes
+	combine  call // the windows with the pixels at one element
+	mark     call // for Max, before combine
+	start    call // gives the windows their first value
+	setMarks call
+	// overwrites says that a transpose writes every pixel exactly once.
+	overwrites bool
+	elements   []elementRun // along the inner axis
 	// largest does all of Max at once, for windows of up to largestTaps elements.
 	largest     tileKernel
 	largestTaps int
 }
 
-// A meeting is an element of the window, with the windows in which it is not padding.
-type meeting struct{ element, first, end int }
+// An elementRun is an element of the window, with the windows in which it is not padding.
+type elementRun struct{ element, first, end int }
 
 // Pooling plans a pooling.
 //
 //rdcc:uses add max mark_larger pooling take_marked keep_marked add_marked i32
 func Pooling(problem Pool, target Target) Plan {
-	p := &pooling{Pool: problem, fills: true}
-	t := floatType(p.Float64)
-	p.size = t.Size()
-	for _, a := range p.Axes {
-		p.fills = p.fills && a.Size == a.Stride && a.Dilation == 1 && a.Windows*a.Stride >= a.Padding+a.Image
-	}
-	p.meetings = p.Axes[2].meetings()
-	find := func(op string, t kernel.Type, strides ...kernel.Stride) call {
-		return findCall(target.Set, op, t, strides...)
-	}
-	windows := kernel.Stride{Row: p.Channels * p.size, Col: p.size}
-	pixels, marks := kernel.Stride{Row: windows.Row * p.Axes[2].Stride, Col: p.size}, kernel.Stride{Row: p.Channels * 4, Col: 4}
-	p.start, p.startMark = find("copy", t, windows), find("copy", kernel.I32, marks)
+	t := floatType(problem.Float64)
+	p := &pooling{Pool: problem, element: t.Size(), elements: problem.Axes[Axes-1].elementRuns()}
+	p.overwrites = p.Transposed && p.Mode == Pick && p.tilesImage()
+
+	windows := kernel.Stride{Row: p.Channels * p.element, Col: p.element}
+	pixels := kernel.Stride{Row: windows.Row * p.Axes[Axes-1].Stride, Col: p.element}
+	marks := kernel.Stride{Row: p.Channels * markBytes, Col: markBytes}
+	find := func(op string, strides ...kernel.Stride) call { return findCall(target.Set, op, t, strides...) }
+	p.start = find("copy", windows)
+	p.setMarks = findCall(target.Set, "copy", kernel.I32, marks)
 	switch {
-	case p.Transposed && p.Mode == Pick && p.fills:
-		p.main = find("keep_marked", t, pixels, windows, marks)
+	case p.overwrites:
+		p.combine = find("keep_marked", pixels, windows, marks)
 	case p.Transposed && p.Mode == Pick:
-		p.main = find("add_marked", t, pixels, windows, marks)
+		p.combine = find("add_marked", pixels, windows, marks)
 	case p.Transposed:
-		p.main = find("add", t, pixels, windows, pixels)
+		p.combine = find("add", pixels, windows, pixels)
 	case p.Mode == Pick:
-		p.main = find("take_marked", t, windows, pixels, marks)
+		p.combine = find("take_marked", windows, pixels, marks)
 	case p.Mode == Max:
 		p.findLargest(target.Set, t)
-		p.mark, p.main = find("mark_larger", t, marks, pixels, windows), find("max", t, windows, pixels, windows)
+		p.mark = find("mark_larger", marks, pixels, windows)
+		p.combine = find("max", windows, pixels, windows)
 	default:
-		p.main = find("add", t, windows, pixels, windows)
+		p.combine = find("add", windows, pixels, windows)
 	}
 	return p
+}
+
+// tilesImage reports whether every pixel lies in exactly one window.
+func (g *Geometry) tilesImage() bool {
+	for _, a := range g.Axes {
+		if a.Size != a.Stride || a.Dilation != 1 || a.Windows*a.Stride < a.Padding+a.Image {
+			return false
+		}
+	}
+	return true
 }
 
 // ScratchBytes implements [Plan].
 func (*pooling) ScratchBytes() int { return 0 }
 
-// poolWorker holds the scalars that kernels read.
+// poolWorker holds what kernels take by address.
 type poolWorker struct {
-	start    uint64
+	start    uint64 // the bits of a window's first value
 	position int32
 	tile     tileArguments
-	_        [128]byte
+	_        [2 * cacheLine]byte
 }
 
 // Prepare implements [Plan].
 func (p *pooling) Prepare(s *State) func() {
 	workers := make([]poolWorker, s.Team.Size())
 	for i := range workers {
-		if start := unsafe.Pointer(&workers[i].start); p.Mode == Max && p.Float64 {
+		start := unsafe.Pointer(&workers[i].start)
+		switch {
+		case p.Mode == Max && p.Float64:
 			*(*float64)(start) = math.Inf(-1)
-		} else if p.Mode == Max {
+		case p.Mode == Max:
 			*(*float32)(start) = float32(math.Inf(-1))
 		}
 	}
+
+	// Lines of windows may add to the same pixels, and then one task takes a whole image.
+	addsToPixels := p.Transposed && !p.overwrites
 	lines, parts := p.Axes[0].Windows*p.Axes[1].Windows, 1
-	if !p.Transposed || p.Mode == Pick && p.fills {
-		parts = max(min(lines, ints.CeilDiv(2*len(workers), p.Batch)), 1)
+	if !addsToPixels {
+		parts = max(min(lines, ints.CeilDiv(tasksPerThread*len(workers), p.Batch)), 1)
 	}
+	imageBytes := p.image().strides(p.Channels * p.element)[0]
 	do := job(func(task, worker int) {
 		example, part := task/parts, task%parts
-		if bytes := p.image().strides(1)[0] * p.Channels * p.size; p.Transposed && (p.Mode != Pick || !p.fills) {
-			clear(bytesAt(s.Operands[0], example*bytes, bytes))
+		if addsToPixels {
+			clear(bytesAt(s.Operands[imageOperand], example*imageBytes, imageBytes))
 		}
-		for line := part * lines / parts; line < (part+1)*lines/parts; line++ {
-			p.line(s, &workers[worker], example, line)
+		for line := part * lines / parts; line < (part+1)*lines/parts && p.Axes[Axes-1].Windows > 0; line++ {
+			p.poolLine(&workers[worker], p.locateLine(s, example, line))
 		}
 	})
-	work := 8 * float64(p.windows().volume()*p.Channels) * float64(p.Geometry.size().volume())
+	// An element takes about as long as eight multiply-adds of a matrix product.
+	work := 8 * float64(p.windows().volume()*p.Channels) * float64(p.size().volume())
 	return func() { runTasks(s.Team, work, p.Batch*parts, do) }
 }
 
-// elements returns those of window j that are not padding.
-func (a *Axis) elements(j int) (first, end int) {
+// pixel is where element k of window j lies.
+func (a *Axis) pixel(j, k int) int { return j*a.Stride + k*a.Dilation - a.Padding }
+
+// elementsOf returns those of window j that are not padding.
+func (a *Axis) elementsOf(j int) (first, end int) {
 	if a.pixel(j, 0) >= 0 && a.pixel(j, a.Size-1) < a.Image {
 		return 0, a.Size
 	}
 	return within(a.pixel(j, 0), a.Dilation, a.Size, a.Image)
 }
 
-// meetings lists, in order, the elements that some window has in the image. It
+// elementRuns lists, in order, the elements that some window has in the image. It
 // never visits the others, of which there may be billions.
-func (a *Axis) meetings() []meeting {
-	var all []meeting
+func (a *Axis) elementRuns() []elementRun {
+	var all []elementRun
 	// The later a window, the earlier its elements that lie in the image.
 	for j, next := a.Windows-1, 0; j >= 0 && next < a.Size; j-- {
-		from, until := a.elements(j)
+		from, until := a.elementsOf(j)
 		for next = max(next, from); next < until; next++ {
 			first, end := within(a.pixel(0, next), a.Stride, a.Windows, a.Image)
-			all = append(all, meeting{next, first, end})
+			all = append(all, elementRun{next, first, end})
 		}
 	}
 	return all
 }
 
-func (a *Axis) pixel(j, k int) int { return j*a.Stride + k*a.Dilation - a.Padding }
+// poolLine is a line of windows.
+type poolLine struct {
+	image, windows, marks unsafe.Pointer // the first is the line's whole image
+	// Along the two outer axes: the line's place, and its elements that are not padding.
+	at, first, end [2]int
+}
 
-func (p *pooling) line(s *State, w *poolWorker, example, line int) {
-	outer, middle, inner := &p.Axes[0], &p.Axes[1], &p.Axes[2]
-	i, j, n := line/middle.Windows, line%middle.Windows, p.Channels
-	firstWindow := (example*outer.Windows*middle.Windows + line) * inner.Windows
-	if inner.Windows == 0 {
+func (p *pooling) locateLine(s *State, example, line int) poolLine {
+	l := poolLine{at: [2]int{line / p.Axes[1].Windows, line % p.Axes[1].Windows}}
+	for axis, j := range l.at {
+		l.first[axis], l.end[axis] = p.Axes[axis].elementsOf(j)
+	}
+	linesBefore := example*p.Axes[0].Windows*p.Axes[1].Windows + line
+	elementsBefore := linesBefore * p.Axes[2].Windows * p.Channels
+	l.image = unsafe.Add(s.Operands[imageOperand], example*p.Axes[0].Image*p.Axes[1].Image*p.Axes[2].Image*p.Channels*p.element)
+	l.windows = unsafe.Add(s.Operands[windowsOperand], elementsBefore*p.element)
+	l.marks = unsafe.Add(s.Operands[marksOperand], elementsBefore*markBytes)
+	return l
+}
+
+// rowAt returns the offset in the image of the pixels under elements a and b of a line's
+// outer axes, and the position in a window of the first element there.
+func (p *pooling) rowAt(l *poolLine, a, b int) (offset, position int) {
+	outer, middle, last := &p.Axes[0], &p.Axes[1], &p.Axes[2]
+	row := outer.pixel(l.at[0], a)*middle.Image + middle.pixel(l.at[1], b)
+	return row * last.Image * p.Channels * p.element, (a*middle.Size + b) * last.Size
+}
+
+func (p *pooling) poolLine(w *poolWorker, l poolLine) {
+	if p.largest.takes(p.Channels) && p.largestOfLine(w, &l) {
 		return
 	}
-	windows, marks := unsafe.Add(s.Operands[1], firstWindow*n*p.size), unsafe.Add(s.Operands[2], firstWindow*n*4)
-	firstA, endA := outer.elements(i)
-	firstB, endB := middle.elements(j)
-	if p.largest.takes(n) && p.largestOfLine(s, w, example, line, windows, marks) {
-		return
-	}
+	last, pixelBytes := &p.Axes[2], p.Channels*p.element
 	if !p.Transposed {
-		p.start.run(windows, unsafe.Pointer(&w.start), nil, nil, &p.start.layout, inner.Windows, n)
+		p.start.run(l.windows, unsafe.Pointer(&w.start), nil, nil, &p.start.layout, last.Windows, p.Channels)
 	}
 	if p.Mode == Max {
-		p.markFirst(w, marks, (firstA*middle.Size+firstB)*inner.Size)
+		p.markFirst(w, &l)
 	}
-	for a := firstA; a < endA; a++ {
-		for b := firstB; b < endB; b++ {
-			row := ((example*outer.Image+outer.pixel(i, a))*middle.Image + middle.pixel(j, b)) * inner.Image
-			for _, m := range p.meetings {
-				w.position = int32((a*middle.Size+b)*inner.Size + m.element)
-				pixels := unsafe.Add(s.Operands[0], (row+inner.pixel(m.first, m.element))*n*p.size)
-				p.meet(w, pixels, unsafe.Add(windows, m.first*n*p.size), unsafe.Add(marks, m.first*n*4), m.end-m.first)
+	for a := l.first[0]; a < l.end[0]; a++ {
+		for b := l.first[1]; b < l.end[1]; b++ {
+			offset, position := p.rowAt(&l, a, b)
+			for _, r := range p.elements {
+				w.position = int32(position + r.element)
+				pixels := unsafe.Add(l.image, offset+last.pixel(r.first, r.element)*pixelBytes)
+				windows := unsafe.Add(l.windows, r.first*pixelBytes)
+				p.combineRun(w, pixels, windows, unsafe.Add(l.marks, r.first*p.Channels*markBytes), r.end-r.first)
 			}
 		}
 	}
 }
 
 // markFirst marks each window's first element, which wins if all are -Inf.
-func (p *pooling) markFirst(w *poolWorker, marks unsafe.Pointer, base int) {
-	inner := &p.Axes[2]
-	for j, rows := 0, 0; j < inner.Windows; j += rows {
-		first, _ := inner.elements(j)
-		if rows, w.position = 1, int32(base+first); first == 0 {
-			rows = inner.Windows - j
+func (p *pooling) markFirst(w *poolWorker, l *poolLine) {
+	last := &p.Axes[2]
+	_, position := p.rowAt(l, l.first[0], l.first[1])
+	for j := 0; j < last.Windows; {
+		first, _ := last.elementsOf(j)
+		w.position = int32(position + first)
+		count := 1
+		if first == 0 { // and so it is in all later windows
+			count = last.Windows - j
 		}
-		p.startMark.run(unsafe.Add(marks, j*p.Channels*4), unsafe.Pointer(&w.position), nil, nil, &p.startMark.layout, rows, p.Channels)
+		p.setMarks.run(unsafe.Add(l.marks, j*p.Channels*markBytes), unsafe.Pointer(&w.position), nil, nil, &p.setMarks.layout, count, p.Channels)
+		j += count
 	}
 }
 
-func (p *pooling) meet(w *poolWorker, pixels, windows, marks unsafe.Pointer, rows int) {
+func (p *pooling) combineRun(w *poolWorker, pixels, windows, marks unsafe.Pointer, count int) {
 	position := unsafe.Pointer(&w.position)
 	if p.Mode == Max {
-		p.mark.run(marks, pixels, windows, position, &p.mark.layout, rows, p.Channels)
+		p.mark.run(marks, pixels, windows, position, &p.mark.layout, count, p.Channels)
 	}
 	to, from := windows, pixels
 	if p.Transposed {
 		to, from = pixels, windows
 	}
-	if p.Mode != Pick {
-		marks = to
+	second := to // a sum or a maximum so far
+	if p.Mode == Pick {
+		second = marks
 	}
-	p.main.run(to, from, marks, position, &p.main.layout, rows, p.Channels)
+	p.combine.run(to, from, second, position, &p.combine.layout, count, p.Channels)
 }

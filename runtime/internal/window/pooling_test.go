@@ -35,7 +35,7 @@ func TestPaddingCostsAPoolingNothing(t *testing.T) {
 	const size = 1 << 30
 	// The image is the end of the first window, and then the start of the second.
 	a := Axis{Image: 3, Windows: 2, Size: size, Stride: size - 3, Dilation: 1, Padding: size - 3}
-	require.Equal(t, []meeting{{0, 1, 2}, {1, 1, 2}, {2, 1, 2}, {size - 3, 0, 1}, {size - 2, 0, 1}, {size - 1, 0, 1}}, a.meetings())
+	require.Equal(t, []elementRun{{0, 1, 2}, {1, 1, 2}, {2, 1, 2}, {size - 3, 0, 1}, {size - 2, 0, 1}, {size - 1, 0, 1}}, a.elementRuns())
 
 	var memory [3]guarded
 	var pixels, sums []float32

@@ -14,9 +14,9 @@ import (
 
 func (p *pooling) findLargest(set isa.Set, t kernel.Type) {
 	for _, taps := range []int{4, 9} {
-		if p.Geometry.size().volume() <= taps {
+		if p.size().volume() <= taps {
 			run := tileKernels[tileKey{set, t.Size(), "largest" + strconv.Itoa(taps)}]
-			p.largest = tileKernel{run, set.VectorBytes() / t.Size(), t.Size(), kernel.I32.Size()}
+			p.largest = tileKernel{run, set.VectorBytes() / t.Size(), t.Size(), markBytes}
 			p.largestTaps = taps
 			return
 		}
@@ -24,38 +24,34 @@ func (p *pooling) findLargest(set isa.Set, t kernel.Type) {
 }
 
 // largestOfLine pools a line of windows. It gives up if one of them is all padding.
-func (p *pooling) largestOfLine(s *State, w *poolWorker, example, line int, windows, marks unsafe.Pointer) bool {
-	outer, middle, last := &p.Axes[0], &p.Axes[1], &p.Axes[2]
-	i, j := line/middle.Windows, line%middle.Windows
-	firstA, endA := outer.elements(i)
-	firstB, endB := middle.elements(j)
-	pixelBytes, markBytes := p.Channels*p.size, p.Channels*kernel.I32.Size()
-	strides := p.image().strides(pixelBytes)
-	w.tile.layout = kernel.Layout{{Row: pixelBytes}, {Row: last.Stride * pixelBytes}, {}, {Row: markBytes}}
-	position, offsets := &w.tile.table[0], w.tile.table[1:][:p.largestTaps]
-	for k := 0; k < last.Windows; {
-		firstC, endC := last.elements(k)
-		if firstA >= endA || firstB >= endB || firstC >= endC {
+func (p *pooling) largestOfLine(w *poolWorker, l *poolLine) bool {
+	last := &p.Axes[2]
+	pixelBytes, marksBytes := p.Channels*p.element, p.Channels*markBytes
+	w.tile.layout = kernel.Layout{{Row: pixelBytes}, {Row: last.Stride * pixelBytes}, {}, {Row: marksBytes}}
+	offsets := w.tile.table[1:][:p.largestTaps]
+	firstRow, firstPosition := p.rowAt(l, l.first[0], l.first[1])
+	for j := 0; j < last.Windows; {
+		first, end := last.elementsOf(j)
+		if first == end || l.first[0] == l.end[0] || l.first[1] == l.end[1] {
 			return false
 		}
-		*position = (firstA*middle.Size+firstB)*last.Size + firstC
+		w.tile.table[0] = firstPosition + first
 		clear(offsets)
-		for a := firstA; a < endA; a++ {
-			for b := firstB; b < endB; b++ {
-				for c := firstC; c < endC; c++ {
-					distance := point{0, (a - firstA) * outer.Dilation, (b - firstB) * middle.Dilation, (c - firstC) * last.Dilation}
-					offsets[(a*middle.Size+b)*last.Size+c] = distance.dot(strides)
+		for a := l.first[0]; a < l.end[0]; a++ {
+			for b := l.first[1]; b < l.end[1]; b++ {
+				row, position := p.rowAt(l, a, b)
+				for c := first; c < end; c++ {
+					offsets[position+c] = row - firstRow + (c-first)*last.Dilation*pixelBytes
 				}
 			}
 		}
 		count := 1
-		if endC-firstC == last.Size { // so it goes on, until the windows reach the far edge
-			_, count = within(last.pixel(k, last.Size-1), last.Stride, last.Windows-k, last.Image)
+		if end-first == last.Size { // so it goes on, until the windows reach the far edge
+			_, count = within(last.pixel(j, last.Size-1), last.Stride, last.Windows-j, last.Image)
 		}
-		corner := point{example, outer.pixel(i, firstA), middle.pixel(j, firstB), last.pixel(k, firstC)}
-		pixels := unsafe.Add(s.Operands[0], corner.dot(strides))
-		p.largest.call(&w.tile, unsafe.Add(windows, k*pixelBytes), pixels, unsafe.Add(marks, k*markBytes), count, p.Channels)
-		k += count
+		pixels := unsafe.Add(l.image, firstRow+last.pixel(j, first)*pixelBytes)
+		p.largest.call(&w.tile, unsafe.Add(l.windows, j*pixelBytes), pixels, unsafe.Add(l.marks, j*marksBytes), count, p.Channels)
+		j += count
 	}
 	return true
 }

@@ -36,6 +36,8 @@ type pixelLayout struct {
 	// channel of every group once for each of the group's results.
 	expanded bool
 	rowBytes int
+	// spaced asks for a copy even if the source has no padding.
+	spaced bool
 }
 
 type slabShape struct {
@@ -67,7 +69,7 @@ func shapeSlab(tracks *[rank]track, box point, leastRun int) (s slabShape) {
 }
 
 func newSlab(p *problem, shape slabShape, pixel pixelLayout) slab {
-	s := slab{slabShape: shape, pixel: pixel, inPlace: !pixel.expanded}
+	s := slab{slabShape: shape, pixel: pixel, inPlace: !pixel.expanded && !pixel.spaced}
 	for _, t := range p.tracks {
 		s.inPlace = s.inPlace && !t.isPadded()
 	}

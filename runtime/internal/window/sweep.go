@@ -110,13 +110,18 @@ func newSweep(p *problem, rule boxRule) *sweep {
 	return s
 }
 
+// phaseCounts is how many phases have results, along each axis.
+func (p *problem) phaseCounts() (counts point) {
+	for axis, t := range p.tracks {
+		counts[axis] = min(t.step, t.results)
+	}
+	return counts
+}
+
 // findPhases sorts the combinations of taps by phase. Within one, they are in
 // row-major order of their offsets.
 func (s *sweep) findPhases() {
-	var counts point
-	for axis, t := range s.tracks {
-		counts[axis] = min(t.step, t.results)
-	}
+	counts := s.phaseCounts()
 	s.phases = make([]phase, counts.volume())
 	for i := range s.phases {
 		s.phases[i].start = counts.position(i)
