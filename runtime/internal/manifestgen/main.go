@@ -24,7 +24,7 @@
 //   - uses: a model that reaches this declaration has these features, besides
 //     those of its own loops and buffers.
 //   - dispatch: in this function's type switch, a case after the first is left
-//     out unless the model reaches its type in another way.
+//     out unless the model reaches a composite literal of its type.
 package main
 
 import (

@@ -37,16 +37,25 @@ func (f goFile) unitOf(n ast.Node, doc *ast.CommentGroup) *unit {
 }
 
 // identifiers lists the names within a node, but for those within the given parts of it.
+// The type of a composite literal is listed as [literalOf] it too.
 func identifiers(n ast.Node, except ...ast.Node) []string {
 	var names []string
 	ast.Inspect(n, func(n ast.Node) bool {
-		if id, ok := n.(*ast.Ident); ok {
-			names = append(names, id.Name)
+		switch n := n.(type) {
+		case *ast.Ident:
+			names = append(names, n.Name)
+		case *ast.CompositeLit:
+			if id, ok := n.Type.(*ast.Ident); ok {
+				names = append(names, literalOf(id.Name))
+			}
 		}
 		return !slices.Contains(except, n)
 	})
 	return names
 }
+
+// literalOf is what code mentions when it makes a value of a type.
+func literalOf(typeName string) string { return typeName + "{}" }
 
 func (p *pruner) goUnits(name string, text []byte) ([]*unit, error) {
 	f, err := parse(name, text)
@@ -130,13 +139,15 @@ func optionalCases(d *ast.FuncDecl) []*ast.CaseClause {
 }
 
 func (p *pruner) optionalCase(f goFile, c *ast.CaseClause, function *unit) *unit {
-	var types []string
+	var literals []string
 	for _, t := range c.List {
-		types = append(types, identifiers(t)...)
+		for _, name := range identifiers(t) {
+			literals = append(literals, literalOf(name))
+		}
 	}
 	u := f.unitOf(c, nil)
 	u.mentions = identifiers(c)
-	u.isNeeded = func() bool { return function.live && slices.ContainsFunc(types, p.isMentioned) }
+	u.isNeeded = func() bool { return function.live && slices.ContainsFunc(literals, p.isMentioned) }
 	return u
 }
 

@@ -93,6 +93,11 @@ func run(step any) {
 `, string(files["p.go"]))
 }
 
+func TestACaseNeedsAValueOfItsType(t *testing.T) {
+	assert.NotContains(t, string(pruned(t, "run((*pool)(nil))")["p.go"]), "slide")
+	assert.Contains(t, string(pruned(t, "run(&pool{})")["p.go"]), "slide")
+}
+
 func TestFeaturesKeepRoutinesAndTheirData(t *testing.T) {
 	assert.Equal(t, routines, string(pruned(t, "run(pool{})", "exp", "f32")["p.s"]))
 	files := pruned(t, "run(pool{})")
