@@ -3,30 +3,29 @@ package link
 import (
 	"github.com/rdcc/rdcc/runtime/internal/exec"
 	"github.com/rdcc/rdcc/runtime/internal/ir"
+	"github.com/rdcc/rdcc/runtime/internal/kernel"
 )
 
-func (k *linker) gather(s *ir.Gather) {
-	step := k.pairRows(s.Table, s.Indices, s.Out)
-	step.Kernel = k.kernel("copy", k.typeOf(s.Out), &step.Layout)
-}
+func (k *linker) gather(s *ir.Gather) { k.pairRows(s.Table, s.Indices, s.Out) }
 
 //rdcc:uses add
 func (k *linker) scatterAdd(s *ir.ScatterAdd) {
 	step := k.pairRows(s.Out, s.Indices, s.Updates)
 	step.Scatter = true
 	step.Clear = !s.Accumulate
-	step.Layout[2].Col = step.Size
-	step.Kernel = k.kernel("add", k.typeOf(s.Out), &step.Layout)
+	for operand := range 3 {
+		step.Layout[operand].Col = step.Size
+	}
+	step.Add = k.kernel("add", k.typeOf(s.Out), &step.Layout)
 }
 
-// pairRows adds a step that still lacks its kernel.
+// pairRows adds a gather, which the caller may turn into a scatter.
 func (k *linker) pairRows(table, indices, list ir.View) *exec.Rows {
 	step := &exec.Rows{
 		Table: k.address(table), Indices: k.address(indices), List: k.address(list),
 		Outer: table.Shape[0], Limit: table.Shape[1], Count: list.Shape[1], Inner: table.Shape[2],
-		Size: k.typeOf(table).Size(), Wide: k.typeOf(indices) == ir.I64,
+		Type: kernel.Type(k.typeOf(table)), Size: k.typeOf(table).Size(), Wide: k.typeOf(indices) == ir.I64,
 	}
-	step.Layout[0].Col, step.Layout[1].Col = step.Size, step.Size
 	k.steps = append(k.steps, step)
 	return step
 }
