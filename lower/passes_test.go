@@ -126,3 +126,36 @@ func TestALargeProductIsStoredInAnyOrder(t *testing.T) {
 		}), "the product was copied into the order %v", order)
 	}
 }
+
+func TestAnLSTMsGatesAreStackedOnce(t *testing.T) {
+	const steps, batch, width = 6, 2, 8
+	b := rdc.NewBuilder()
+	weight := b.Input("weight", rdc.F64.Of(width, 2*width))
+	state := b.Input("state", rdc.F64.Of(batch, width))
+	for _, input := range rdc.Unstack(rdc.Sin(b.Input("x", rdc.F64.Of(steps, batch, 2*width))), 0) {
+		gates := rdc.Chunk(rdc.Add(input, rdc.MatMul(state, weight)), 1, 2)
+		state = rdc.Mul(rdc.Tanh(gates[0]), rdc.Sigmoid(gates[1]))
+	}
+	described := gradientSteps(t, b, state)
+	require.Less(t, countOf(described, "loop")-countOf(described, "loop:"), steps/2, "each step's gates were copied: %q", described)
+}
+
+func TestAFiltersGradientIsTransposedOnceForItsOptimizer(t *testing.T) {
+	b := rdc.NewBuilder()
+	x, filter := b.Input("x", rdc.F64.Of(1, 24, 3, 3)), b.Input("filter", rdc.F64.Of(24, 24, 3, 3))
+	_, g := rdc.Grad(func(w rdc.Value) rdc.Value { return rdc.Conv(x, w, rdc.Window{}, 1) }, filter)
+	d, err := b.Build(rdc.Div(rdc.Add(filter, rdc.Mul(g, 0.1)), rdc.Add(rdc.Exp(filter), rdc.Square(g))))
+	require.NoError(t, err)
+	trialOf(t, d, 1e-12).run(t, Options{}, passes, "")
+	program, err := Compile(d, Options{})
+	require.NoError(t, err)
+	steps := program.Code().Steps
+	require.Equal(t, "loop", runtime.Describe(steps[len(steps)-2]))
+	require.Equal(t, "conv_filter", runtime.Describe(steps[len(steps)-3]))
+}
+
+func TestAConstantPowersDerivativeHasNoGuards(t *testing.T) {
+	b := rdc.NewBuilder()
+	described := gradientSteps(t, b, rdc.Pow(b.Input("x", rdc.F64.Of(300)), 3))
+	require.NotContains(t, strings.Join(described, " "), "equal")
+}

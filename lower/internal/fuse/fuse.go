@@ -92,6 +92,7 @@ func newFuser(d *rdc.Diagram, limits Limits) (*fuser, error) {
 // visitNodes gives each value of the graph its view, given those of the inputs.
 func (f *fuser) visitNodes() error {
 	sums, absorbed := findPaddedSums(f.graph)
+	users := elementwiseUsers(f.graph)
 	for i, n := range f.graph.Nodes {
 		f.clock = i + 1
 		if absorbed[i] {
@@ -108,6 +109,9 @@ func (f *fuser) visitNodes() error {
 		results, err := f.operation(n.Op, flow.Pick(f.values, n.Operands), types)
 		if err != nil {
 			return err
+		}
+		if n.Op.Kind == prim.Transpose && users[n.Results[0]] > 1 {
+			results[0] = f.inOrder(results[0])
 		}
 		for k, result := range n.Results {
 			f.values[result] = results[k]

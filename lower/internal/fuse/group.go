@@ -87,16 +87,20 @@ func (g *group) absorb(other *group, limits Limits) bool {
 
 // add returns a node of the group, which is new unless it has an equal one.
 func (g *group) add(n runtime.Node, args ...*node) *node {
-	if n.Op == runtime.Load || n.Op == runtime.Spread {
-		for _, old := range g.nodes {
-			if old.Op == n.Op && old.Extent == n.Extent && slices.Equal(old.args, args) && sameElements(old.View, n.View) {
-				return old
-			}
-		}
-	}
 	added := &node{Node: n, args: args}
+	if i := slices.IndexFunc(g.nodes, added.repeats); i >= 0 {
+		return g.nodes[i]
+	}
 	g.nodes = append(g.nodes, added)
 	return added
+}
+
+// repeats reports whether n loads or spreads what another node does.
+func (n *node) repeats(other *node) bool {
+	if n.Op != runtime.Load && n.Op != runtime.Spread || n.Op != other.Op {
+		return false
+	}
+	return n.Extent == other.Extent && slices.Equal(n.args, other.args) && sameElements(n.View, other.View)
 }
 
 // priority runs steps in the diagram's order, except that scalars and totals go
@@ -119,18 +123,23 @@ func (g *group) step() runtime.Step {
 		loop.Rows, loop.Cols = 1, g.size
 	}
 	for i, n := range g.nodes {
-		n.index = i
-		for _, arg := range n.args {
-			n.Args = append(n.Args, arg.index)
+		// Groups that were merged may each have loaded the same elements.
+		if earlier := slices.IndexFunc(g.nodes[:i], n.repeats); earlier >= 0 {
+			n.index = g.nodes[earlier].index
+		} else {
+			n.index = len(loop.Nodes)
+			for _, arg := range n.args {
+				n.Args = append(n.Args, arg.index)
+			}
+			loop.Nodes = append(loop.Nodes, n.Node)
 		}
-		loop.Nodes = append(loop.Nodes, n.Node)
 		for _, c := range n.cells {
 			if c.buffer >= 0 {
-				loop.Stores = append(loop.Stores, runtime.Store{Node: i, View: plan.Whole(c.buffer, c.size)})
+				loop.Stores = append(loop.Stores, runtime.Store{Node: n.index, View: plan.Whole(c.buffer, c.size)})
 			}
 		}
 		for _, place := range n.places {
-			loop.Stores = append(loop.Stores, runtime.Store{Node: i, View: place})
+			loop.Stores = append(loop.Stores, runtime.Store{Node: n.index, View: place})
 		}
 	}
 	if g.anchor == nil {

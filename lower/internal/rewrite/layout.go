@@ -40,7 +40,7 @@ func beforeTranspose(op *rdc.Op, in []rdc.Value) rdc.Value {
 		return rdc.Value{}
 	}
 	order := commonOrder(in)
-	if order == nil {
+	if order == nil || op.Kind != prim.Add && slices.ContainsFunc(in, isFilterGradient) {
 		return rdc.Value{}
 	}
 	if alongAxes {
@@ -62,6 +62,15 @@ func beforeTranspose(op *rdc.Op, in []rdc.Value) rdc.Value {
 		result = apply(op, operands...)
 	}
 	return rdc.Transpose(result, order...)
+}
+
+// isFilterGradient reports whether v is the gradient of a filter, transposed to the user's
+// layout. It goes to an optimiser, whose states have that layout too, so moving the
+// transposition would only repeat it for each of the optimiser's terms.
+func isFilterGradient(v rdc.Value) bool {
+	_, x := madeBy(prim.Transpose, v)
+	gradient, _ := madeBy(prim.ConvFilter, x)
+	return gradient != nil
 }
 
 // commonOrder returns the first transposition among the operands, if more than

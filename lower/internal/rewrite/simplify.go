@@ -16,7 +16,7 @@ import (
 func Simplify(d *rdc.Diagram) (*rdc.Diagram, error) { return d.Rewrite(simplify) }
 
 func simplify(b *rdc.Builder, op *rdc.Op, in []rdc.Value) []rdc.Value {
-	if v := firstMatch(op, in, mergeViews, transposedProduct, sliceOfConcat, identities, beforeBroadcast); v.Valid() {
+	if v := firstMatch(op, in, mergeViews, transposedProduct, sliceOfConcat, identities, constantCondition, beforeBroadcast); v.Valid() {
 		return []rdc.Value{v}
 	}
 	if constants := fold(op, in); constants != nil {

@@ -27,6 +27,7 @@ func JoinSums(d *rdc.Diagram) (*rdc.Diagram, error) {
 	if len(sums) == 0 {
 		return d, nil
 	}
+	stacked := stackPlaces(g)
 	rebuilt := make([]rdc.Value, len(g.Values))
 	visited := 0
 	return d.Rewrite(func(b *rdc.Builder, op *rdc.Op, in []rdc.Value) []rdc.Value {
@@ -34,7 +35,8 @@ func JoinSums(d *rdc.Diagram) (*rdc.Diagram, error) {
 		visited++
 		out := b.Apply(op, in...)
 		if terms := sums[node]; terms != nil && out != nil {
-			out[0] = join(flow.Pick(rebuilt, terms))
+			partShape := sortLikeStack(g, terms, stacked)
+			out[0] = join(flow.Pick(rebuilt, terms), partShape)
 		}
 		for i, v := range out {
 			rebuilt[g.Nodes[node].Results[i]] = v
@@ -132,9 +134,57 @@ func termsOf(g *flow.Graph, root int) []int {
 	return terms
 }
 
+// stackPlace is where a value is in a concatenation along the first axis.
+type stackPlace struct{ node, position int }
+
+// stackPlaces finds the values that are stacked, as they are or reshaped.
+func stackPlaces(g *flow.Graph) map[int]stackPlace {
+	places := map[int]stackPlace{}
+	for i, n := range g.Nodes {
+		if n.Op.Kind != prim.Concat || n.Op.Axes[0] != 0 {
+			continue
+		}
+		for position, part := range n.Operands {
+			places[unreshapedIn(g, part)] = stackPlace{i, position}
+		}
+	}
+	return places
+}
+
+func unreshapedIn(g *flow.Graph, value int) int {
+	if node := g.Values[value].Node; node >= 0 && g.Nodes[node].Op.Kind == prim.Reshape {
+		return g.Nodes[node].Operands[0]
+	}
+	return value
+}
+
+// sortLikeStack puts terms in the order in which the diagram already stacks their last
+// operands, if it does, and returns the shape of that stack's parts. The two stacks
+// are then one subexpression. An LSTM's gates have such a stack, as their input's gradient.
+func sortLikeStack(g *flow.Graph, terms []int, stacked map[int]stackPlace) (partShape []int) {
+	sorted := slices.Repeat([]int{-1}, len(terms))
+	stack := -1
+	for i, term := range terms {
+		operands := g.Producer(unreshapedIn(g, term)).Operands
+		place, ok := stacked[operands[len(operands)-1]]
+		if i == 0 {
+			stack = place.node
+		}
+		if !ok || place.node != stack || len(g.Nodes[stack].Operands) != len(terms) || sorted[place.position] >= 0 {
+			return nil
+		}
+		sorted[place.position] = term
+	}
+	copy(terms, sorted)
+	partShape = slices.Clone(g.Values[g.Nodes[stack].Results[0]].Type.Shape)
+	partShape[0] = -1
+	return partShape
+}
+
 // join computes the sum of like terms, by Σ Aᵢᵀ·Bᵢ = [A₁; A₂; …]ᵀ·[B₁; B₂; …]. It
 // stacks operands by rows, so that each can be computed in its place in the stack.
-func join(terms []rdc.Value) rdc.Value {
+// The last operands take the given shape for that, unless it is nil.
+func join(terms []rdc.Value, partShape []int) rdc.Value {
 	var lefts, rights []rdc.Value
 	for _, term := range terms {
 		op, in := term.Origin()
@@ -146,7 +196,14 @@ func join(terms []rdc.Value) rdc.Value {
 		}
 		rights = append(rights, in[len(in)-1])
 	}
+	columns := rights[0].Dim(1)
+	if partShape != nil {
+		for i, right := range rights {
+			rights[i] = rdc.Reshape(right, partShape...)
+		}
+	}
 	stacked := rdc.Concat(0, rights...)
+	stacked = rdc.Reshape(stacked, stacked.Type().Size()/max(columns, 1), columns)
 	if len(lefts) == 0 {
 		return rdc.Reshape(rdc.Sum(stacked, 0), terms[0].Shape()...)
 	}
