@@ -54,6 +54,7 @@ var passes = []pass{
 	{"simplify", true, onDiagram(rewrite.Simplify)},
 	{"tile attention", true, outlineTiles},
 	{"choose layouts", true, onDiagram(rewrite.Layout)},
+	{"keep rows sparse", true, onDiagram(rewrite.SparseRows)},
 	{"join sums", true, onDiagram(rewrite.JoinSums)},
 	{"share subexpressions", true, onDiagram(rewrite.Share)},
 	{"allow fusion", true, func(u *unit) error { u.fusion = fuse.Full; return nil }},

@@ -21,7 +21,7 @@ func (t *ParallelTrainer) compile(batch int, target rdc.Type) (*parallelStep, er
 	if len(step.trained) == 0 {
 		return nil, errNothingToTrain
 	}
-	if step.optimizer, err = t.whole.update(step.trained); err != nil {
+	if step.optimizer, err = t.whole.update(objective, step.trained); err != nil {
 		return nil, err
 	}
 	score, err := t.score(step.shard, target)

@@ -16,6 +16,8 @@ type Scope struct {
 	builder *rdc.Builder
 	frozen  bool
 	path    string
+	// assigned, if not nil, collects what this scope and those within it assign.
+	assigned *[]assignment
 }
 
 // construction is what the scopes of one diagram have in common.
@@ -31,6 +33,8 @@ type construction struct {
 
 	averaged     map[string]bool // the running averages that have been moved
 	laterSamples []laterSample
+
+	objective *rdc.Diagram // whose gradients an optimiser is given
 }
 
 // Builder returns the builder of the diagram, for making constants.
@@ -97,6 +101,9 @@ func (s *Scope) Assign(name string, v rdc.Value) {
 		s.Fail(fmt.Errorf("cannot assign %v to %s, which is %v", v, name, old.Type))
 	case s.training:
 		s.builder.Assign(name, v)
+		if s.assigned != nil {
+			*s.assigned = append(*s.assigned, assignment{name, v})
+		}
 	}
 }
 

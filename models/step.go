@@ -25,7 +25,7 @@ func (t *Trainer) Diagram(batch int, target rdc.Type) (*rdc.Diagram, error) {
 		return nil, err
 	}
 
-	update, err := t.update(pick(ports, trained))
+	update, err := t.update(objective, pick(ports, trained))
 	if err != nil {
 		return nil, err
 	}

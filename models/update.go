@@ -14,7 +14,7 @@ const optimizerPath = "optimizer"
 // parameter's name, and has no outputs: it assigns the parameters and the
 // optimiser's states. No batch size appears in it, so it is traced once, and every
 // compiled step has the same settings.
-func (t *Trainer) update(parameters []rdc.Port) (*rdc.Diagram, error) {
+func (t *Trainer) update(objective *rdc.Diagram, parameters []rdc.Port) (*rdc.Diagram, error) {
 	for _, u := range t.updates {
 		if slices.EqualFunc(u.Inputs(), parameters, func(a, b rdc.Port) bool { return a.Name == b.Name }) {
 			return u, nil
@@ -22,6 +22,7 @@ func (t *Trainer) update(parameters []rdc.Port) (*rdc.Diagram, error) {
 	}
 	s := t.model.scope(t.variables, true)
 	s.keyOwner = optimizerPath
+	s.objective = objective
 	traced := make([]Parameter, len(parameters))
 	for i, p := range parameters {
 		traced[i] = Parameter{p.Name, s.builder.Variable(p.Name, p.Type), s.builder.Input(p.Name, p.Type)}

@@ -92,6 +92,16 @@ func TestEveryTrainingFlagChangesTheWeights(t *testing.T) {
 	assert.Equal(t, hash(""), hash("--optimizer adamw --weight-decay 0"))
 }
 
+func TestLazyChangesOnlyTheTrainingOfEmbeddings(t *testing.T) {
+	inFolderWith(t, map[string]string{
+		"notes.txt": strings.Repeat("abcdefghijklmnopqrstuvwxyz\n", 20), "net.rdc": "model = embedding(27, 4) ; dense(27)\n",
+	})
+	hash := func(line string) any { return lastJSON(t, "train --steps 4 "+line)["weights_sha256"] }
+	const text = "net.rdc --data notes.txt --context 2 --batch 2"
+	assert.NotEqual(t, hash(text), hash(text+" --lazy"))
+	assert.Equal(t, hash("linear"), hash("linear --lazy"))
+}
+
 func TestMisfitsAndBadFlagsAreExplained(t *testing.T) {
 	inFolderWith(t, map[string]string{
 		"notes.txt": strings.Repeat("some text\n", 50), "three.csv": "a,b,c,y\n1,2,3,0.5\n4,5,6,1.5\n", "typo.rdc": "model = dense(3) ; rleu\n",

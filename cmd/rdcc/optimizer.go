@@ -21,6 +21,7 @@ type optimizerFlags struct {
 	name, schedule              string
 	rate, momentum, decay, clip float64
 	warmUp                      int
+	lazy                        bool
 	given                       func(flag string) bool
 }
 
@@ -30,6 +31,7 @@ func (f *optimizerFlags) register(command *cobra.Command) {
 	numberFlag(command, &f.rate, "lr", 0.001, positive, "the learning rate")
 	numberFlag(command, &f.momentum, "momentum", 0, fraction, "momentum, or Adam's first beta (default 0.9, but 0 for sgd and rmsprop)")
 	numberFlag(command, &f.decay, "weight-decay", 0, notNegative, "weight decay (default 0, but 0.01 for adamw)")
+	command.Flags().BoolVar(&f.lazy, "lazy", false, "update only the rows of an embedding that a batch uses")
 	numberFlag(command, &f.clip, "clip", 0, notNegative, "the greatest length of all gradients together (default no limit)")
 	choiceFlag(command, &f.schedule, "schedule", "constant", []string{"constant", "cosine", "step"}, "how the rate changes")
 	wholeFlag(command, &f.warmUp, "warmup", 0, "steps over which the rate rises, before the schedule starts")
@@ -51,6 +53,9 @@ func (f *optimizerFlags) build(steps int) (models.Optimizer, error) {
 		return nil, misusef("--warmup %d is longer than the whole run of %d steps", f.warmUp, steps)
 	}
 	optimizer := f.optimizer(f.scheduleFor(steps))
+	if f.lazy {
+		optimizer = models.Lazy{Optimizer: optimizer}
+	}
 	if f.clip > 0 {
 		optimizer = models.Clipped{Optimizer: optimizer, Norm: f.clip}
 	}

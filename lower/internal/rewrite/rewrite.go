@@ -1,5 +1,5 @@
 // Package rewrite holds the passes from a diagram to a diagram. But for
-// [FoldIntoFilters], none changes a result, not even the sign of a zero, except by
+// [FoldIntoFilters] and [SparseRows], none changes a result, not even the sign of a zero, except by
 // rounding it more exactly or by reordering the terms of a reduction or of matrix products.
 //
 // Each pass rebuilds the diagram an operation at a time, in topological order, which
