@@ -67,6 +67,15 @@ func TestAFrozenInputGivesTheRightResultOrIsNamed(t *testing.T) {
 			_, err = run(d, x, integers(7))
 			assert.ErrorContains(t, err, "the input n (which was 1) is frozen")
 		}
+
+		file, err := Export(d, ExportOptions{})
+		require.NoError(t, err)
+		exported, err := Parse(file)
+		require.NoError(t, err)
+		again, _, err := exported.Diagram(map[string]rdc.Array{"x": x, "n": integers(1)})
+		require.NoError(t, err)
+		_, err = eval.Run(again, x, integers(7))
+		assert.ErrorContains(t, err, "out of range", "an export keeps the check")
 	}
 }
 

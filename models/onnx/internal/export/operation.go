@@ -27,8 +27,10 @@ func (w *writer) operation(op *rdc.Op, operands []tensor, t rdc.Type) (string, e
 		return w.elementwise(opType, nil, operands, t), nil
 	}
 	switch op.Kind {
-	case prim.StopGradient, prim.Flush, prim.InRange:
+	case prim.StopGradient, prim.Flush:
 		return in[0], nil
+	case prim.InRange:
+		return w.inRange(op, operands[0]), nil
 	case prim.Const:
 		return w.constant(*op.Value), nil
 	case prim.Iota:
@@ -80,6 +82,18 @@ func (w *writer) operation(op *rdc.Op, operands []tensor, t rdc.Type) (string, e
 		return w.window(op, operands, t), nil
 	}
 	return "", unsupported(op)
+}
+
+// inRange leaves out a check of indices, but keeps one that has a message of its own. That
+// becomes a gather from 0, 1, 2, …, whose name a runtime reports when it fails.
+func (w *writer) inRange(op *rdc.Op, indices tensor) string {
+	if op.Name == "" {
+		return indices.name
+	}
+	allowed := w.node("Range", w.integer(0), w.integer(int64(op.Count)), w.integer(1))
+	checked := w.node("Gather", allowed, indices.name)
+	w.Nodes[len(w.Nodes)-1].Name = checked + ": " + op.Name
+	return w.cast(checked, proto.DataType(indices.DType))
 }
 
 // isNaN returns 1 for each NaN in x, and 0 elsewhere.
