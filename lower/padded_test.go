@@ -168,3 +168,29 @@ func TestATableIsUpdatedOnlyInTheRowsTouched(t *testing.T) {
 	require.Less(t, elementsMoved(program.Code()), rows, program.Code())
 	require.Less(t, program.Code().ArenaBytes, rows)
 }
+
+func TestALoopOverEveryPositionCompilesAsUnstackDoes(t *testing.T) {
+	const n = 40
+	var moved []int
+	for _, unstacks := range []bool{false, true} {
+		b := rdc.NewBuilder()
+		x := b.Input("x", rdc.F64.Of(2, n, 3))
+		parts := rdc.Unstack(x, 1)
+		h := b.Full(rdc.F64.Of(2, 3), 0)
+		for position, part := range parts {
+			if !unstacks {
+				part = rdc.Index(x, 1, position)
+			}
+			h = rdc.Tanh(rdc.Add(h, part))
+		}
+		d, err := b.Build(rdc.Sum(h))
+		require.NoError(t, err)
+		d, err = rdc.Gradient(d)
+		require.NoError(t, err)
+		trialOf(t, d, 1e-12).run(t, Options{}, passes, "the gradient")
+		program, err := Compile(d, Options{})
+		require.NoError(t, err)
+		moved = append(moved, elementsMoved(program.Code()))
+	}
+	require.Equal(t, moved[1], moved[0])
+}

@@ -1,6 +1,8 @@
 package fuse
 
 import (
+	"slices"
+
 	"github.com/rdcc/rdcc/lower/internal/plan"
 	"github.com/rdcc/rdcc/runtime"
 )
@@ -12,9 +14,13 @@ func (f *fuser) accumulate(sum *paddedSum) value {
 	if len(sum.terms) == 0 {
 		return zeros(sum.total.typ)
 	}
+	// Each term sets the clock, from which its steps take their priorities.
 	now := f.clock
+	defer func() { f.clock = now }()
+	if sum.isPartition() {
+		return f.assemble(sum)
+	}
 	for _, t := range sum.terms {
-		// The steps take their priorities from the clock.
 		f.clock = t.clock
 		if t.isScattered() {
 			f.addScattered(t, f.values[t.operands[0]], f.values[t.operands[1]])
@@ -26,10 +32,44 @@ func (f *fuser) accumulate(sum *paddedSum) value {
 			f.addPiece(term{destination: a.parent}, a.value())
 		}
 	}
-	f.clock = now
-
 	total := sum.total.value()
 	total.cell.isExtended = sum.isExtended
+	return total
+}
+
+// isPartition reports whether the pieces are of one layout, evenly spaced, and cover the
+// total once, as those of a loop over every position of an axis do.
+func (s *paddedSum) isPartition() bool {
+	layout := coalesce(s.terms[0].place)
+	offsets := make([]int, len(s.terms))
+	for i, t := range s.terms {
+		if t.into != s.total || t.isScattered() || t.isNegated || !slices.Equal(coalesce(t.place), layout) {
+			return false
+		}
+		offsets[i] = t.place.Offset
+	}
+	slices.Sort(offsets)
+	spacing := offsets[min(1, len(offsets)-1)] - offsets[0]
+	for i, offset := range offsets {
+		if offset != i*spacing {
+			return false
+		}
+	}
+	// Together they are one view, with another axis.
+	first := s.terms[0].place
+	all := runtime.View{Shape: append([]int{len(offsets)}, first.Shape...), Strides: append([]int{spacing}, first.Strides...)}
+	return plan.Covers(transposed(all, byStride(all)), s.total.typ.Size())
+}
+
+// assemble computes a partition as a concatenation is: nothing is cleared or added, and
+// one loop may store many pieces.
+func (f *fuser) assemble(sum *paddedSum) value {
+	total := f.inBuffer(sum.total.typ, runtime.Temporary)
+	for _, t := range sum.terms {
+		f.clock = t.clock
+		t.place.Buffer = total.cell.buffer
+		f.place(total, f.values[t.operands[0]], t.place)
+	}
 	return total
 }
 

@@ -21,18 +21,21 @@ func (f *fuser) concat(parts []value, axis int, t rdc.Type) value {
 		if length == 0 {
 			continue
 		}
-		place := sliced(joined.memory(), axis, start, 1, length)
+		f.place(joined, part, sliced(joined.memory(), axis, start, 1, length))
 		start += length
-
-		if f.canAlias(part) && isContiguous(place) {
-			f.aliases[part.cell.buffer] = place
-		} else {
-			part = f.storeAt(part, place)
-		}
-		joined.cell.writers = append(joined.cell.writers, part.cell.group)
-		joined.cell.writers = append(joined.cell.writers, part.cell.writers...)
 	}
 	return joined
+}
+
+// place puts a part into a place within a whole.
+func (f *fuser) place(whole, part value, at runtime.View) {
+	if f.canAlias(part) && isContiguous(at) {
+		f.aliases[part.cell.buffer] = at
+	} else {
+		part = f.storeAt(part, at)
+	}
+	whole.cell.writers = append(whole.cell.writers, part.cell.group)
+	whole.cell.writers = append(whole.cell.writers, part.cell.writers...)
 }
 
 // storeAt has the loop that computes v, or else one that copies it, store it in a place

@@ -1,8 +1,6 @@
 package fuse
 
 import (
-	"slices"
-
 	"github.com/rdcc/rdcc/lower/internal/plan"
 	"github.com/rdcc/rdcc/runtime"
 )
@@ -69,11 +67,7 @@ func (r stridedResult) redirect(from, to runtime.View) bool {
 		return false
 	}
 	// With the longest stride first, such a copy reads the buffer in order.
-	order := make([]int, len(from.Shape))
-	for axis := range order {
-		order[axis] = axis
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return from.Strides[b] - from.Strides[a] })
+	order := byStride(from)
 	if !plan.Covers(transposed(from, order), size(r.Shape)) {
 		return false
 	}

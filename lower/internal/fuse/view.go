@@ -112,6 +112,16 @@ func slicedInBlocks(v runtime.View, shape []int, slice *rdc.Op) (runtime.View, b
 	return sliced(split, axis, slice.Start/block, 1, slice.Count/block), true
 }
 
+// byStride orders a view's axes from the longest stride to the shortest.
+func byStride(v runtime.View) []int {
+	order := make([]int, len(v.Shape))
+	for axis := range order {
+		order[axis] = axis
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return v.Strides[b] - v.Strides[a] })
+	return order
+}
+
 // sliced returns count positions of an axis, from start by step.
 func sliced(v runtime.View, axis, start, step, count int) runtime.View {
 	v.Shape, v.Strides = slices.Clone(v.Shape), slices.Clone(v.Strides)
