@@ -64,7 +64,7 @@ func TestEveryOperationHasItsCases(t *testing.T) {
 		"a row in the docs":         strings.ReplaceAll(operationTable(t), "| `", "rdc."),
 	}
 	for _, path := range must(filepath.Glob("*.go"))(t) {
-		if path == "control.go" {
+		if path == "control.go" || path == "vmap.go" {
 			continue // operations that take closures have tests and a section of their own
 		}
 		for _, f := range operationsIn(t, path) {

@@ -9,7 +9,7 @@ import (
 )
 
 func init() {
-	signature[prim.Concat] = generator{arity: variadic, infer: inferConcat, reverse: func(r reversal) []Value {
+	signature[prim.Concat] = generator{arity: variadic, infer: inferConcat, batch: batchShiftingAxes, reverse: func(r reversal) []Value {
 		return Split(r.dz, r.op.Axes[0], lengthsOf(r.in, r.op.Axes[0])...)
 	}}
 }

@@ -12,13 +12,13 @@ import (
 // The three primitives are the partial derivatives of one trilinear form,
 // Σ y·conv(x, w), so each reverses to the other two.
 func init() {
-	signature[prim.Conv] = generator{arity: 2, infer: inferConv, reverse: func(r reversal) []Value {
+	signature[prim.Conv] = generator{arity: 2, infer: inferConv, batch: batchConv, reverse: func(r reversal) []Value {
 		return values(convInput(r.op, r.dz, r.y, spaceOf(r.x.shape())), convAs(prim.ConvFilter, r.op, r.x, r.dz))
 	}}
-	signature[prim.ConvInput] = generator{arity: 2, infer: inferConvInput, reverse: func(r reversal) []Value {
+	signature[prim.ConvInput] = generator{arity: 2, infer: inferConvInput, batch: batchConv, reverse: func(r reversal) []Value {
 		return values(convAs(prim.Conv, r.op, r.dz, r.y), convAs(prim.ConvFilter, r.op, r.dz, r.x))
 	}}
-	signature[prim.ConvFilter] = generator{arity: 2, infer: inferConvFilter, reverse: func(r reversal) []Value {
+	signature[prim.ConvFilter] = generator{arity: 2, infer: inferConvFilter, batch: batchConv, reverse: func(r reversal) []Value {
 		return values(convInput(r.op, r.y, r.dz, spaceOf(r.x.shape())), convAs(prim.Conv, r.op, r.x, r.dz))
 	}}
 }
@@ -29,6 +29,25 @@ func convAs(kind prim.Kind, like *Op, a, b Value) Value {
 
 func convInput(like *Op, y, w Value, space []int) Value {
 	return apply(&Op{Kind: prim.ConvInput, Window: like.Window, Count: like.Count, Type: Type{Shape: space}}, y, w)
+}
+
+// batchConv makes the examples into further images if they share the filter. Otherwise
+// each becomes its own groups of channels, which are the last axis of every operand and result.
+func batchConv(m *batcher, op *Op, in []batchValue) []batchValue {
+	if op.Kind != prim.ConvFilter && !in[1].hasAxis {
+		return []batchValue{m.splitFirstAxis(apply(op, m.joinFirstAxis(in[0]), in[1].Value))}
+	}
+	intoChannels := func(v batchValue) Value {
+		shape := v.exampleType().Shape
+		last := len(shape) - 1
+		return Reshape(MoveAxis(m.spread(v), 0, -2), withLength(shape, last, m.size*shape[last])...)
+	}
+	grouped := *op
+	grouped.Count *= m.size
+	z := apply(&grouped, mapped(in, intoChannels)...)
+	shape := z.Shape()
+	last := len(shape) - 1
+	return oneBatch(MoveAxis(Reshape(z, append(shape[:last], m.size, z.Dim(-1)/m.size)...), -2, 0))
 }
 
 func checkConv(op *Op, in []Type) error {

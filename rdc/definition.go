@@ -40,7 +40,7 @@ type callKey struct {
 }
 
 func init() {
-	signature[prim.Call] = generator{arity: variadic, infer: inferCall, reverse: reverseCall}
+	signature[prim.Call] = generator{arity: variadic, infer: inferCall, batch: batchCall, reverse: reverseCall}
 }
 
 // Call applies a definition that has one result.

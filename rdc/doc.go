@@ -9,7 +9,7 @@
 //	x := b.Input("x", rdc.F32.Of(3))
 //	d, err := b.Build(rdc.Sum(rdc.Mul(x, x)))
 //
-// [Gradient], [VJP], [JVP], [Jacobian] and [HVP] take a [Diagram] to another one
+// [Gradient], [VJP], [JVP], [Jacobian], [Hessian] and [HVP] take a [Diagram] to another one
 // through the optic functor, so they can be applied again. Package lower compiles
 // a diagram, and package eval interprets it.
 package rdc

@@ -10,10 +10,10 @@ import (
 
 func init() {
 	defineUnary(prim.InRange, integers, nil)
-	signature[prim.Gather] = generator{arity: 2, infer: inferGather, reverse: func(r reversal) []Value {
+	signature[prim.Gather] = generator{arity: 2, infer: inferGather, batch: batchGather, reverse: func(r reversal) []Value {
 		return values(ScatterAdd(r.dz, r.y, 1, r.x.Dim(1)))
 	}}
-	signature[prim.ScatterAdd] = generator{arity: 2, infer: inferScatterAdd, reverse: func(r reversal) []Value {
+	signature[prim.ScatterAdd] = generator{arity: 2, infer: inferScatterAdd, batch: batchScatterAdd, reverse: func(r reversal) []Value {
 		return values(Gather(r.dz, r.y, 1))
 	}}
 }
@@ -33,6 +33,26 @@ func inferGather(_ *Op, in []Type) ([]Type, error) {
 		return nil, err
 	}
 	return result(in[0].DType, in[0].Shape[0], in[1].Shape[0], in[0].Shape[2])
+}
+
+func batchGather(m *batcher, _ *Op, in []batchValue) []batchValue {
+	table, indices := in[0].Value, in[1].Value
+	if !in[1].hasAxis {
+		return oneBatch(Gather(table, indices, 2))
+	}
+	if in[0].hasAxis {
+		outer, length, inner := table.Dim(1), table.Dim(2), table.Dim(3)
+		table = Reshape(SwapAxes(table, 0, 1), outer, m.size*length, inner)
+		indices = intoJoinedTables(indices, length)
+	}
+	return oneBatch(SwapAxes(Gather(table, indices, 1), 0, 1))
+}
+
+// intoJoinedTables takes each example's indices into a table of its own to indices into all
+// those tables, end to end. The range is checked first, so none reaches another example's.
+func intoJoinedTables(indices Value, length int) Value {
+	starts := Mul(positions(indices, 0), length)
+	return Add(Cast(inRange(indices, length), I32), starts)
 }
 
 // Gather picks slices of x along an axis, as NumPy's take does: the indices'
@@ -57,6 +77,16 @@ func inferScatterAdd(op *Op, in []Type) ([]Type, error) {
 		return nil, errors.New("there must be one index for each update")
 	}
 	return []Type{in[0].DType.Of(in[0].Shape[0], op.Count, in[0].Shape[2])}, numbers.check(in[0])
+}
+
+func batchScatterAdd(m *batcher, op *Op, in []batchValue) []batchValue {
+	updates, indices := m.spread(in[0]), in[1].Value
+	if !in[1].hasAxis {
+		return oneBatch(ScatterAdd(updates, indices, 2, op.Count))
+	}
+	joined := ScatterAdd(SwapAxes(updates, 0, 1), intoJoinedTables(indices, op.Count), 1, m.size*op.Count)
+	outer, inner := updates.Dim(1), updates.Dim(3)
+	return oneBatch(SwapAxes(Reshape(joined, outer, m.size, op.Count, inner), 0, 1))
 }
 
 // ScatterAdd is the transpose of [Gather]. The updates have the indices' shape

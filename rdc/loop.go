@@ -34,7 +34,9 @@ type Loop struct {
 // Unbounded is the bound of a [While] that has none.
 const Unbounded = -1
 
-func init() { signature[prim.Scan] = generator{arity: variadic, infer: inferScan, lens: loopLens} }
+func init() {
+	signature[prim.Scan] = generator{arity: variadic, infer: inferScan, batch: batchLoop, lens: loopLens}
+}
 
 func isLoop(op *Op) bool { return op.Kind == prim.Scan }
 

@@ -9,7 +9,7 @@ import (
 )
 
 func init() {
-	signature[prim.MatMul] = generator{arity: 2, infer: inferMatMul, reverse: func(r reversal) []Value {
+	signature[prim.MatMul] = generator{arity: 2, infer: inferMatMul, batch: batchMatMul, reverse: func(r reversal) []Value {
 		return values(MatMul(r.dz, SwapAxes(r.y, -1, -2)), MatMul(SwapAxes(r.x, -1, -2), r.dz))
 	}}
 }
@@ -21,6 +21,16 @@ func inferMatMul(_ *Op, in []Type) ([]Type, error) {
 		return nil, errors.New("the shapes must be [batch..., m, k] and [batch..., k, n]")
 	}
 	return []Type{in[0].DType.Of(append(slices.Clone(a[:n+1]), b[n+1])...)}, floats.check(in...)
+}
+
+// batchMatMul makes one large product where a matrix is shared. On the left,
+// that takes a transpose of the examples, which pays if they are narrow.
+func batchMatMul(_ *batcher, _ *Op, in []batchValue) []batchValue {
+	x, y := in[0].Value, in[1].Value
+	if !in[0].hasAxis && x.Rank() == 2 && y.Dim(-1) < x.Dim(0) {
+		return oneBatch(SwapAxes(MatMul(SwapAxes(y, 1, 2), Transpose(x)), 1, 2))
+	}
+	return oneBatch(MatMul(x, y))
 }
 
 // MatMul multiplies matrices as NumPy's matmul does: the last two axes are the

@@ -10,12 +10,12 @@ import (
 )
 
 func init() {
-	signature[prim.PoolIndex] = generator{arity: 1, infer: inferPoolIndex}
-	signature[prim.Pool] = generator{arity: variadic, infer: inferPool, reverse: func(r reversal) []Value {
+	signature[prim.PoolIndex] = generator{arity: 1, infer: inferPoolIndex, batch: batchInFirstAxis}
+	signature[prim.Pool] = generator{arity: variadic, infer: inferPool, batch: batchInFirstAxis, reverse: func(r reversal) []Value {
 		op := &Op{Kind: prim.Unpool, Window: r.op.Window, Type: Type{Shape: spaceOf(r.x.shape())}}
 		return values(apply(op, append(values(r.dz), r.in[1:]...)...))
 	}}
-	signature[prim.Unpool] = generator{arity: variadic, infer: inferUnpool, reverse: func(r reversal) []Value {
+	signature[prim.Unpool] = generator{arity: variadic, infer: inferUnpool, batch: batchInFirstAxis, reverse: func(r reversal) []Value {
 		return values(apply(&Op{Kind: prim.Pool, Window: r.op.Window}, append(values(r.dz), r.in[1:]...)...))
 	}}
 }

@@ -9,11 +9,11 @@ import (
 )
 
 func init() {
-	signature[prim.Sum] = generator{arity: 1, infer: inferReduction, reverse: func(r reversal) []Value {
+	signature[prim.Sum] = generator{arity: 1, infer: inferReduction, batch: batchShiftingAxes, reverse: func(r reversal) []Value {
 		return values(Broadcast(r.dz, r.x.shape()...))
 	}}
-	signature[prim.Max] = generator{arity: 1, infer: inferReduction, reverse: reverseExtremum}
-	signature[prim.Min] = generator{arity: 1, infer: inferReduction, reverse: reverseExtremum}
+	signature[prim.Max] = generator{arity: 1, infer: inferReduction, batch: batchShiftingAxes, reverse: reverseExtremum}
+	signature[prim.Min] = generator{arity: 1, infer: inferReduction, batch: batchShiftingAxes, reverse: reverseExtremum}
 }
 
 func inferReduction(op *Op, in []Type) ([]Type, error) {

@@ -10,10 +10,10 @@ import (
 )
 
 func init() {
-	signature[prim.Reshape] = generator{arity: 1, infer: inferReshape, reverse: func(r reversal) []Value {
+	signature[prim.Reshape] = generator{arity: 1, infer: inferReshape, batch: batchResultShape, reverse: func(r reversal) []Value {
 		return values(Reshape(r.dz, r.x.shape()...))
 	}}
-	signature[prim.Broadcast] = generator{arity: 1, infer: inferBroadcast, reverse: func(r reversal) []Value {
+	signature[prim.Broadcast] = generator{arity: 1, infer: inferBroadcast, batch: batchResultShape, reverse: func(r reversal) []Value {
 		var stretched []int
 		for axis, n := range r.x.shape() {
 			if n != r.z.shape()[axis] {
@@ -22,7 +22,7 @@ func init() {
 		}
 		return values(reduceKeeping(prim.Sum, r.dz, stretched))
 	}}
-	signature[prim.Transpose] = generator{arity: 1, infer: inferTranspose, reverse: func(r reversal) []Value {
+	signature[prim.Transpose] = generator{arity: 1, infer: inferTranspose, batch: batchTranspose, reverse: func(r reversal) []Value {
 		return values(Transpose(r.dz, inverse(r.op.Axes)...))
 	}}
 }
@@ -95,6 +95,11 @@ func inferTranspose(op *Op, in []Type) ([]Type, error) {
 		return nil, errors.New("the order must name every axis once")
 	}
 	return result(in[0].DType, pick(in[0].Shape, op.Axes)...)
+}
+
+func batchTranspose(_ *batcher, op *Op, in []batchValue) []batchValue {
+	order := append([]int{0}, afterBatchAxis(op.Axes)...)
+	return oneBatch(Transpose(in[0].Value, order...))
 }
 
 // Transpose reorders x's axes: axis i of the result is axis order[i] of x. No

@@ -27,6 +27,9 @@ type generator struct {
 	// lens stands in for reverse where the rule depends on which wires are active, or needs
 	// more than the operands and results. forTransposing is as in [selection].
 	lens func(x instance, forTransposing bool) (lensRule, error)
+	// batch is the rule for [Vmap]. An elementwise primitive needs none. Any other
+	// that has none takes the examples one at a time, in a loop.
+	batch batchRule
 
 	summary   string                 // as in [Primitive]
 	decompose func(in []Value) Value // as [Primitive.Decompose]; it may be nil

@@ -7,7 +7,9 @@ import (
 	"github.com/rdcc/rdcc/rdc/prim"
 )
 
-func init() { signature[prim.Slice] = generator{arity: 1, infer: inferSlice, reverse: reverseSlice} }
+func init() {
+	signature[prim.Slice] = generator{arity: 1, infer: inferSlice, batch: batchShiftingAxes, reverse: reverseSlice}
+}
 
 // soleAxis returns the axis of an operation that works along just one.
 func soleAxis(op *Op, t Type) (int, error) {

@@ -8,7 +8,7 @@ import (
 )
 
 func init() {
-	signature[prim.CumSum] = generator{arity: 1, infer: inferCumSum, reverse: func(r reversal) []Value {
+	signature[prim.CumSum] = generator{arity: 1, infer: inferCumSum, batch: batchInFirstAxis, reverse: func(r reversal) []Value {
 		return values(Reverse(CumSum(Reverse(r.dz, 1), 1), 1))
 	}}
 }

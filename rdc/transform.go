@@ -98,60 +98,6 @@ func HVP(d *Diagram, wrt ...int) (*Diagram, error) {
 	return product.Diagram, nil
 }
 
-// maxJacobianOperations bounds a Jacobian, which has a reverse pass for each row.
-const maxJacobianOperations = 1 << 22
-
-// Jacobian differentiates each element of d's first output, a float tensor. It
-// takes d's inputs. It returns d's outputs and then, for each of the inputs
-// numbered wrt, a tensor with the output's axes followed by that input's; no
-// numbers means every float input. Its cost grows with the output's size.
-func Jacobian(d *Diagram, wrt ...int) (*Diagram, error) {
-	if d.missing() {
-		return nil, errNoDiagram
-	}
-	inputs, outputs := d.Inputs(), d.Outputs()
-	if len(outputs) == 0 || !outputs[0].Type.DType.IsFloat() {
-		return nil, fmt.Errorf("jacobian: the diagram's first output must be a float tensor")
-	}
-	chosen, err := d.selectInputs(wrt)
-	if err != nil {
-		return nil, err
-	}
-	derivative, err := differentiate(d, selection{outputs: []int32{0}, inputs: chosen})
-	if err != nil {
-		return nil, err
-	}
-	y := outputs[0].Type
-	vjp := derivative.labels.unnamed(derivative.graph)
-	if y.Size() > maxJacobianOperations/max(vjp.graph.Operations(), 1) {
-		return nil, fmt.Errorf("jacobian: %v has too many elements for a reverse pass each: use VJP or JVP", y)
-	}
-
-	// Row i is the VJP of the cotangent that is 1 at element i and 0 elsewhere.
-	b := NewBuilder()
-	in := b.Inputs(inputs...)
-	rows := make([][]Value, len(chosen))
-	for row := range y.Size() {
-		unit := Cast(Equal(b.Iota(I32.Of(y.Shape...)), row), y.DType)
-		gradients := b.Inline(vjp, append(slices.Clip(in), unit)...)[len(outputs):]
-		for k, gradient := range gradients {
-			rows[k] = append(rows[k], gradient)
-		}
-	}
-	results := b.Inline(d, in...)
-	for k, i := range chosen {
-		x := inputs[i].Type
-		t := x.DType.Of(slices.Concat(y.Shape, x.Shape)...)
-		jacobian := b.Full(t, 0)
-		if y.Size() > 0 {
-			jacobian = Reshape(Stack(0, rows[k]...), t.Shape...)
-		}
-		results = append(results, jacobian)
-	}
-	jacobian, err := b.Build(results...)
-	return jacobian.WithOutputNames(d.inputSide().derive(d.outputNames, "jacobian.", chosen)...), err
-}
-
 // Grad returns f(x), and the gradient of its sum with respect to x. Where each
 // element of f(x) depends on its own row of x, that is each one's derivative.
 // Both results can be differentiated again, with respect to x or to anything

@@ -113,8 +113,10 @@ func TestTransformationErrors(t *testing.T) {
 	}
 	_, err := rdc.HVP(vector)
 	assert.ErrorContains(t, err, "not a float scalar")
-	_, err = rdc.Jacobian(build(t, along(rdc.Broadcast, 1<<30), scalar(1)))
-	assert.ErrorContains(t, err, "use VJP or JVP")
+	_, err = rdc.Hessian(vector)
+	assert.ErrorContains(t, err, "not a float scalar")
+	_, err = rdc.Jacobian(build(t, one(rdc.Neg), rdc.Array{Type: rdc.F64.Of(1 << 20)}))
+	assert.ErrorContains(t, err, "elements")
 
 	for want, f := range map[string]func(value) value{
 		"needs a function":   nil,

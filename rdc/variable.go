@@ -8,7 +8,7 @@ import (
 
 func init() {
 	signature[prim.Variable] = generator{arity: 0, infer: inferNamedType}
-	signature[prim.Assign] = generator{arity: 1, infer: noResults}
+	signature[prim.Assign] = generator{arity: 1, infer: noResults, batch: refuseBatchedAssign}
 }
 
 func inferNamedType(op *Op, _ []Type) ([]Type, error) { return []Type{op.Type}, nil }
@@ -23,6 +23,11 @@ func (b *Builder) Variable(name string, t Type) Value {
 // Assign sets what a variable will hold in the next run; this run's reads do
 // not see it. Of several assignments to one name the last counts.
 func (b *Builder) Assign(name string, v Value) { b.Apply(&Op{Kind: prim.Assign, Name: name}, v) }
+
+func refuseBatchedAssign(_ *batcher, op *Op, in []batchValue) []batchValue {
+	in[0].b.Fail(fmt.Errorf("vmap: each example assigns its own value to variable %s: return the values, and assign one afterwards", op.Name))
+	return nil
+}
 
 func isVariable(op *Op) bool { return op.Kind == prim.Variable || op.Kind == prim.Assign }
 

@@ -13,8 +13,8 @@ import (
 func init() {
 	signature[prim.Copy] = generator{arity: 1, infer: inferCopy, reverse: reverseCopy}
 	signature[prim.Discard] = generator{arity: 1, infer: noResults}
-	signature[prim.StopGradient] = generator{arity: 1, infer: alike(anything)}
-	signature[prim.Barrier] = generator{arity: variadic, infer: sameTypes, reverse: func(r reversal) []Value { return r.cotangents }}
+	signature[prim.StopGradient] = generator{arity: 1, infer: alike(anything), batch: batchIdentity}
+	signature[prim.Barrier] = generator{arity: variadic, infer: sameTypes, batch: batchIdentity, reverse: func(r reversal) []Value { return r.cotangents }}
 	signature[prim.Const] = generator{arity: 0, infer: inferConst}
 	signature[prim.Iota] = generator{arity: 0, infer: inferIota}
 }
@@ -22,6 +22,11 @@ func init() {
 func noResults(*Op, []Type) ([]Type, error) { return nil, nil }
 
 func sameTypes(_ *Op, in []Type) ([]Type, error) { return in, nil }
+
+// batchIdentity is for a primitive that returns its operands, so shared ones stay shared.
+func batchIdentity(_ *batcher, op *Op, in []batchValue) []batchValue {
+	return withAxes(builderOf(plain(in)).Apply(op, plain(in)...), mapped(in, hasAxis))
+}
 
 func inferCopy(op *Op, in []Type) ([]Type, error) {
 	if op.Count < 0 || op.Count > maxElements {
