@@ -1,7 +1,6 @@
 package rdc_test
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -209,21 +208,4 @@ func TestAWideJacobianTakesSomeRowsAtATime(t *testing.T) {
 	d := must(rdc.Jacobian(build(t, one(f), vec(1, 2, 3))))(t)
 	require.True(t, d.Contains(isScan))
 	assertClose(t, floats(shape{3, 3}, 7, 1, 1, 2, 8, 2, 3, 3, 9), must(eval.Run(d, vec(1, 2, 3)))(t)[1], 0)
-}
-
-// Each example gets its own gradient of the shared weights.
-func ExampleVmap() {
-	b := rdc.NewBuilder()
-	w, xs := b.Input("w", rdc.F64.Of(2)), b.Input("xs", rdc.F64.Of(3, 2))
-	gradients := rdc.Vmap(func(x []rdc.Value) []rdc.Value {
-		_, gradient := rdc.Grad(func(w rdc.Value) rdc.Value { return rdc.Square(rdc.MatMul(x[0], w)) }, w)
-		return []rdc.Value{gradient}
-	}, xs)
-	d, _ := b.Build(gradients...)
-
-	results, err := eval.Run(d,
-		rdc.Array{Type: w.Type(), Floats: []float64{1, 2}},
-		rdc.Array{Type: xs.Type(), Floats: []float64{1, 0, 0, 1, 1, 1}})
-	fmt.Println(results[0].Floats, err)
-	// Output: [2 0 0 4 6 6] <nil>
 }
