@@ -43,9 +43,13 @@ func (k *Compiler) tile(g *grid, widest int) {
 	for _, a := range g.planes {
 		p.Planes = append(p.Planes, a.length)
 	}
-	elements := k.tileElements(g)
-	worthATask := taskCost * float64(l.Rows*l.Cols) / max(cost, 1)
-	taskElements := max(int(min(worthATask, mostTaskElements)), elements)
+	worthATask := int(min(taskCost*float64(l.Rows*l.Cols)/max(cost, 1), mostTaskElements))
+	elements := tileBytes / widestElement(l)
+	if k.needsFewRegisters(g) {
+		// Starting a tile costs as much as adding a thousand elements.
+		elements *= min(max(worthATask/elements, 1), 4)
+	}
+	taskElements := max(worthATask, elements)
 
 	hasRows := ir.Has(l, ir.PerRow)
 	isUpright := hasRows && g.vertical[ir.PerRow] && p.Rows == l.Cols
@@ -92,19 +96,14 @@ func evenWidth(cols, width int) int {
 	return ints.RoundUp(ints.CeilDiv(cols, strips), vectorCols)
 }
 
-// tileElements makes tiles larger where few of their values pass through memory, since
-// starting a tile costs as much as adding a thousand elements.
-func (k *Compiler) tileElements(g *grid) int {
-	const fewNodes, larger = 6, 4
+// needsFewRegisters reports whether so few values pass through memory that tiles may be larger.
+func (k *Compiler) needsFewRegisters(g *grid) bool {
+	const fewNodes = 6
 	l := g.loop
-	elements := tileBytes / widestElement(l)
 	// Routines may not be available, and must not decide the order of a sum.
 	isOneRoutine := chain.Compiles(k.set) && !ir.Has(l, ir.PerRow) && !ir.Has(l, ir.PerColumn) &&
 		!slices.ContainsFunc(l.Nodes, func(n ir.Node) bool { return n.Op == ir.Cast || n.Op == ir.Index })
-	if (isOneRoutine || len(l.Nodes) <= fewNodes) && g.copies() == 0 {
-		return larger * elements
-	}
-	return elements
+	return (isOneRoutine || len(l.Nodes) <= fewNodes) && g.copies() == 0
 }
 
 func widestElement(l *ir.Loop) int {
