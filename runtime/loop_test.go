@@ -161,6 +161,26 @@ func TestZerosOfEitherSignStayDistinct(t *testing.T) {
 	d.expect(t, []float64{math.Inf(1)}, []float64{math.Inf(-1)})
 }
 
+func TestConstantPowersKeepTheEdgesOfPow(t *testing.T) {
+	bases := []float64{0, math.Copysign(0, -1), 1, -1, math.Inf(1), math.Inf(-1), math.NaN(), 0.75, -1.25, 37, 0x1p-20}
+	for _, dtype := range []DType{F32, F64} {
+		for exponent := -5.0; exponent <= 5; exponent += 0.25 {
+			d := &draft{}
+			l := d.loop(1, len(bases))
+			x := l.load(dtype, d.input(dtype, bases, len(bases)))
+			l.store(d.output(dtype, len(bases)), l.apply(Pow, x, l.add(Node{Op: Const, DType: dtype, Float: exponent})))
+			for i, got := range d.run(t, Options{})[0] {
+				want := math.Pow(bases[i], exponent)
+				if want == 0 || math.IsInf(want, 0) || math.IsNaN(want) {
+					assert.Equal(t, fmt.Sprint(want), fmt.Sprint(got), "%v %g^%g", dtype, bases[i], exponent)
+				} else {
+					assert.InEpsilon(t, want, got, map[DType]float64{F32: 5e-7, F64: 2e-15}[dtype], "%g^%g", bases[i], exponent)
+				}
+			}
+		}
+	}
+}
+
 func TestInRangeStopsTheRunEvenIfUnused(t *testing.T) {
 	for _, bad := range []int32{-1, 10} {
 		d := &draft{}

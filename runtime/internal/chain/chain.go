@@ -115,19 +115,17 @@ func (c Chain) generate(target *vector.Target, n int) *Routine {
 // unroll chooses how many vectors to take at once, given the program that takes one.
 // A formula is mostly a chain of dependent instructions, and a CPU looks too few
 // instructions ahead to overlap several long ones unless they are interleaved.
+// That gains more than the spills cost, even with AVX2's sixteen registers.
 func (c Chain) unroll(single *vector.Program) int {
-	// mostInstructions keeps a loop within the cache of decoded instructions.
-	const mostInstructions = 1200
+	// mostInstructions keeps a loop within the instruction cache.
+	const mostInstructions = 2400
 	// The program has the links twice: for whole vectors and for the tail.
-	length, pressure, registers := single.Len()/2, single.Pressure(), len(single.Target.Vectors)
-	for unroll := vector.MaxUnroll; unroll > 1; unroll /= 2 {
-		// A few spills cost less than the waiting that they save.
-		fits := unroll*pressure <= registers+registers/2
-		if fits && unroll*length <= mostInstructions && unroll*single.Lanes() <= c.MaxCols {
-			return unroll
-		}
+	length := single.Len() / 2
+	unroll := vector.MaxUnroll
+	for unroll > 1 && (unroll*length > mostInstructions || unroll*single.Lanes() > c.MaxCols) {
+		unroll /= 2
 	}
-	return 1
+	return unroll
 }
 
 // pointers finds a home for the address of each operand that the code touches. Those that

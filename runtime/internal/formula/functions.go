@@ -27,7 +27,7 @@ var Functions = []Function[func(float64) float64, func(value) value]{
 	{"tanh", math.Tanh, tanh, 1.5},
 	{"sigmoid", scalarSigmoid, sigmoid, 2.5},
 	{"erf", math.Erf, erf, 1.5},
-	{"erfc", math.Erfc, nil, 0},
+	{"erfc", math.Erfc, erfc, 5},
 	{"sin", math.Sin, sin, 1.5},
 	{"cos", math.Cos, cos, 1.5},
 }
@@ -37,6 +37,27 @@ var BinaryFunctions = []Function[func(x, y float64) float64, func(x, y value) va
 	{"rem", math.Mod, rem, 0},
 	{"atan2", scalarAtan2, atan2, 2.5},
 	{"pow", scalarPow, pow, 1},
+}
+
+// erfc is 1 − erf x near 0. Elsewhere it applies the trapezoidal rule, with a step h, to
+// erfc a = (2a/π)·e^(−a²)·∫₀^∞ e^(−t²)/(t² + a²) dt, and takes away the term that the
+// integrand's poles add while a < π/h. What then remains is of the size of e^(−π²/h²).
+func erfc(x value) value {
+	const stepSquared = math.Ln2 / 4 // so that the weights are powers of the fourth root of 2
+	const vanished = 30
+	step, a := math.Sqrt(stepSquared), x.Abs().AtMost(vanished)
+	square := twoProduct(a, a)
+	sum := a.Like(0)
+	for n := int(math.Sqrt(float64(4 * (x.Format().Fraction + 4)))); n > 0; n-- {
+		weight := math.Sqrt(math.Sqrt(math.Ldexp(1, -n*n)))
+		sum = sum.Add(a.Like(weight).Div(square.hi.Add(float64(n*n) * stepSquared)))
+	}
+	integral := sum.MulAdd(a, a.Like(0.5).Div(a)).Mul(2 * step / math.Pi)
+	decay := exp(a.Mul(-2 * math.Pi / step))
+	poles := a.Less(math.Pi/step).Select(decay.Add(decay).Div(a.Like(1).Sub(decay)), 0)
+	far := preciseExp(square.times(a.Like(-1))).MulSub(integral, poles)
+	far = x.Less(0).Select(a.Like(2).Sub(far), far)
+	return a.Less(0.5).Select(a.Like(1).Sub(erf(x)), far)
 }
 
 // scalarLog scales subnormals first, because math.Log misreads them on amd64.

@@ -106,7 +106,7 @@ var ops = [...]opInfo{
 	Tanh:    {name: "tanh", arity: 1, cost: 12, c: "tanh@(A)"},
 	Sigmoid: {name: "sigmoid", arity: 1, cost: 10, c: "A < 0 ? exp@(A) / (1 + exp@(A)) : 1 / (1 + exp@(-A))"},
 	Erf:     {name: "erf", arity: 1, cost: 14, c: "erf@(A)"},
-	Erfc:    {name: "erfc", arity: 1, cost: 100, c: "erfc@(A)"},
+	Erfc:    {name: "erfc", arity: 1, cost: 50, c: "erfc@(A)"},
 	Expm1:   {name: "expm1", arity: 1, cost: 14, c: "expm1@(A)"},
 	Log1p:   {name: "log1p", arity: 1, cost: 14, c: "log1p@(A)"},
 	Sin:     {name: "sin", arity: 1, cost: 16, c: "sin@(A)"},

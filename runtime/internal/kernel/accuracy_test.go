@@ -2,8 +2,10 @@ package kernel
 
 import (
 	"flag"
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
@@ -41,7 +43,8 @@ func ofOne(f func(exact.Real) exact.Real) judge {
 
 var judges = map[string]judge{
 	"exp": ofOne(exact.Exp), "expm1": ofOne(exact.Expm1), "log": ofOne(exact.Log), "log1p": ofOne(exact.Log1p),
-	"tanh": ofOne(exact.Tanh), "erf": ofOne(exact.Erf), "sin": ofOne(exact.Sin), "cos": ofOne(exact.Cos),
+	"tanh": ofOne(exact.Tanh), "erf": ofOne(exact.Erf), "erfc": ofOne(exact.Erfc),
+	"sin": ofOne(exact.Sin), "cos": ofOne(exact.Cos),
 	"sigmoid": func(x, _ exact.Real) exact.Real { return exact.Exp(x).Over(exact.Exp(x).Plus(exact.Of(1))) },
 	"pow":     func(x, y exact.Real) exact.Real { return exact.Exp(y.Times(exact.Log(x))) },
 	"atan2": func(y, x exact.Real) exact.Real {
@@ -87,11 +90,14 @@ func arguments(name Name, n int) (xs, ys []float64) {
 			return math.Copysign(1, within(1)) + within(math.Exp2(-30*random.Float64()))
 		case 4:
 			return math.Round(math.Exp2(42*random.Float64())) * math.Pi / 2
+		case 5:
+			return within(math.Sqrt(span * math.Ln2))
 		}
 		return within(math.Exp2(3 * random.Float64()))
 	}
-	// Of all floats, these are the nearest to multiples of π/2.
-	xs, ys = []float64{16367173 * 0x1p72, roundTo(name.Type, map[Type]float64{F32: 252.898208618164, F64: 6381956970095103 * 0x1p797}[name.Type])}, []float64{1, 1}
+	// These floats lie extremely near multiples of π/2.
+	hardAngle := map[Type]float64{F32: 16367173 * 0x1p72, F64: 6381956970095103 * 0x1p797}[name.Type]
+	xs, ys = []float64{hardAngle}, []float64{1}
 	for len(xs) < n {
 		x, y := roundTo(name.Type, draw()), draw()
 		if name.Op == "pow" {
@@ -241,5 +247,16 @@ func TestWholePowersAreExactWhereTheyFit(t *testing.T) {
 		for _, set := range isatest.Sets() {
 			assert.Equal(t, want, apply(set, Name{Op: "pow", Type: typ}, bases, exponents), "%s %v", set, typ)
 		}
+	}
+}
+
+func TestTheManualStatesEachError(t *testing.T) {
+	if testing.Short() {
+		t.Skip("-short runs in an emulator, which holds no other package's files")
+	}
+	manual, err := os.ReadFile("../../../docs/kernels.md")
+	require.NoError(t, err)
+	for _, name := range inexact(F32) {
+		assert.Contains(t, string(manual), fmt.Sprintf("| `%s` | %g |", name.Op, statedError(name.Op)))
 	}
 }

@@ -146,6 +146,7 @@ func init() {
 	register("avx2", "tanh", F32, [4]int{4, 4, 0, 0}, avx2TanhF32Vv)
 	register("avx2", "sigmoid", F32, [4]int{4, 4, 0, 0}, avx2SigmoidF32Vv)
 	register("avx2", "erf", F32, [4]int{4, 4, 0, 0}, avx2ErfF32Vv)
+	register("avx2", "erfc", F32, [4]int{4, 4, 0, 0}, avx2ErfcF32Vv)
 	register("avx2", "sin", F32, [4]int{4, 4, 0, 0}, avx2SinF32Vv)
 	register("avx2", "cos", F32, [4]int{4, 4, 0, 0}, avx2CosF32Vv)
 	register("avx2", "rem", F32, [4]int{4, 4, 4, 0}, avx2RemF32Vvv)
@@ -169,6 +170,7 @@ func init() {
 	register("avx2", "tanh", F64, [4]int{8, 8, 0, 0}, avx2TanhF64Vv)
 	register("avx2", "sigmoid", F64, [4]int{8, 8, 0, 0}, avx2SigmoidF64Vv)
 	register("avx2", "erf", F64, [4]int{8, 8, 0, 0}, avx2ErfF64Vv)
+	register("avx2", "erfc", F64, [4]int{8, 8, 0, 0}, avx2ErfcF64Vv)
 	register("avx2", "sin", F64, [4]int{8, 8, 0, 0}, avx2SinF64Vv)
 	register("avx2", "cos", F64, [4]int{8, 8, 0, 0}, avx2CosF64Vv)
 	register("avx2", "rem", F64, [4]int{8, 8, 8, 0}, avx2RemF64Vvv)
@@ -621,6 +623,9 @@ func avx2SigmoidF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 //rdcc:needs erf f32
 func avx2ErfF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
+//rdcc:needs erfc f32
+func avx2ErfcF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
 //rdcc:needs sin f32
 func avx2SinF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
@@ -689,6 +694,9 @@ func avx2SigmoidF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs erf f64
 func avx2ErfF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs erfc f64
+func avx2ErfcF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs sin f64
 func avx2SinF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)

@@ -146,6 +146,7 @@ func init() {
 	register("avx512", "tanh", F32, [4]int{4, 4, 0, 0}, avx512TanhF32Vv)
 	register("avx512", "sigmoid", F32, [4]int{4, 4, 0, 0}, avx512SigmoidF32Vv)
 	register("avx512", "erf", F32, [4]int{4, 4, 0, 0}, avx512ErfF32Vv)
+	register("avx512", "erfc", F32, [4]int{4, 4, 0, 0}, avx512ErfcF32Vv)
 	register("avx512", "sin", F32, [4]int{4, 4, 0, 0}, avx512SinF32Vv)
 	register("avx512", "cos", F32, [4]int{4, 4, 0, 0}, avx512CosF32Vv)
 	register("avx512", "rem", F32, [4]int{4, 4, 4, 0}, avx512RemF32Vvv)
@@ -169,6 +170,7 @@ func init() {
 	register("avx512", "tanh", F64, [4]int{8, 8, 0, 0}, avx512TanhF64Vv)
 	register("avx512", "sigmoid", F64, [4]int{8, 8, 0, 0}, avx512SigmoidF64Vv)
 	register("avx512", "erf", F64, [4]int{8, 8, 0, 0}, avx512ErfF64Vv)
+	register("avx512", "erfc", F64, [4]int{8, 8, 0, 0}, avx512ErfcF64Vv)
 	register("avx512", "sin", F64, [4]int{8, 8, 0, 0}, avx512SinF64Vv)
 	register("avx512", "cos", F64, [4]int{8, 8, 0, 0}, avx512CosF64Vv)
 	register("avx512", "rem", F64, [4]int{8, 8, 8, 0}, avx512RemF64Vvv)
@@ -621,6 +623,9 @@ func avx512SigmoidF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 //rdcc:needs erf f32
 func avx512ErfF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
+//rdcc:needs erfc f32
+func avx512ErfcF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
 //rdcc:needs sin f32
 func avx512SinF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
@@ -689,6 +694,9 @@ func avx512SigmoidF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs erf f64
 func avx512ErfF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs erfc f64
+func avx512ErfcF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs sin f64
 func avx512SinF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)

@@ -146,6 +146,7 @@ func init() {
 	register("neon", "tanh", F32, [4]int{4, 4, 0, 0}, neonTanhF32Vv)
 	register("neon", "sigmoid", F32, [4]int{4, 4, 0, 0}, neonSigmoidF32Vv)
 	register("neon", "erf", F32, [4]int{4, 4, 0, 0}, neonErfF32Vv)
+	register("neon", "erfc", F32, [4]int{4, 4, 0, 0}, neonErfcF32Vv)
 	register("neon", "sin", F32, [4]int{4, 4, 0, 0}, neonSinF32Vv)
 	register("neon", "cos", F32, [4]int{4, 4, 0, 0}, neonCosF32Vv)
 	register("neon", "rem", F32, [4]int{4, 4, 4, 0}, neonRemF32Vvv)
@@ -169,6 +170,7 @@ func init() {
 	register("neon", "tanh", F64, [4]int{8, 8, 0, 0}, neonTanhF64Vv)
 	register("neon", "sigmoid", F64, [4]int{8, 8, 0, 0}, neonSigmoidF64Vv)
 	register("neon", "erf", F64, [4]int{8, 8, 0, 0}, neonErfF64Vv)
+	register("neon", "erfc", F64, [4]int{8, 8, 0, 0}, neonErfcF64Vv)
 	register("neon", "sin", F64, [4]int{8, 8, 0, 0}, neonSinF64Vv)
 	register("neon", "cos", F64, [4]int{8, 8, 0, 0}, neonCosF64Vv)
 	register("neon", "rem", F64, [4]int{8, 8, 8, 0}, neonRemF64Vvv)
@@ -621,6 +623,9 @@ func neonSigmoidF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 //rdcc:needs erf f32
 func neonErfF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
+//rdcc:needs erfc f32
+func neonErfcF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
 //rdcc:needs sin f32
 func neonSinF32Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
@@ -689,6 +694,9 @@ func neonSigmoidF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs erf f64
 func neonErfF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
+
+//rdcc:needs erfc f64
+func neonErfcF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)
 
 //rdcc:needs sin f64
 func neonSinF64Vv(dst, a, b, c unsafe.Pointer, l *Layout, rows, cols int)

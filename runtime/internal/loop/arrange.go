@@ -115,26 +115,28 @@ func (a *arranger) upright() {
 // isFasterUpright weighs what it costs to reduce a row by shuffles against what it costs
 // to transpose that row in every view.
 func (a *arranger) isFasterUpright() bool {
-	const (
-		alwaysFaster, neverFaster = 4, 32 // columns
-		shuffleBytes              = 96    // are transposed in the time that one row is reduced
-	)
+	const alwaysFaster, neverFaster = 4, 32 // columns
 	l := a.loop
 	if l.Rows < 2*leastHeight || l.Cols > neverFaster {
 		return false
 	}
-	transposedBytes, budget := 0, shuffleBytes/2
+	// So many elements are transposed in the time that one row is reduced.
+	reductionCost := 24
+	if widestElement(l) == 8 {
+		reductionCost = 8
+	}
+	upright, flat := 0, reductionCost/2
 	for _, view := range a.views {
 		if view.step(axis{weight: 1}) != 0 && view.step(axis{weight: l.Cols}) != 0 {
-			transposedBytes += l.Cols * widestElement(l)
+			upright += l.Cols
 		}
 	}
 	for _, n := range l.Nodes {
 		if ir.Reduces(n.Op) && n.Extent == ir.PerRow {
-			budget += shuffleBytes
+			flat += reductionCost
 		}
 	}
-	return l.Cols <= alwaysFaster || transposedBytes <= budget
+	return l.Cols <= alwaysFaster || upright <= flat
 }
 
 // lengthenRows starts from the innermost axis, and widens or joins it until it is long enough.

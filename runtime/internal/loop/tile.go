@@ -25,8 +25,10 @@ const (
 	// sumRows is the most rows that are added one after another. Longer columns
 	// are summed as a tree, which keeps them accurate.
 	sumRows = 256
-	// stripCols is the width of a tile that must also have some height.
+	// stripCols is the width of a tile that should also have some height.
 	stripCols = 256
+	// totalsCols is the most totals that grow at once. Narrower strips defeat the CPU's prefetching.
+	totalsCols = 1024
 	// vectorCols is a width that fills whole vectors of any kind.
 	vectorCols = 16
 )
@@ -63,7 +65,7 @@ func (k *Compiler) tile(g *grid, widest int) {
 	case g.transposes():
 		width = max(elements/p.Rows, 2*vectorCols)
 	case totalsGrowDown:
-		width = max(elements/p.Rows, stripCols)
+		width = min(elements, totalsCols)
 	}
 	p.TileCols = evenWidth(p.Cols, min(width, widest))
 	p.TileRows = max(elements/p.TileCols, 1)

@@ -89,14 +89,3 @@ func (p *Program) findPressure(l *liveness) {
 func (p *Program) inMaskRegister(value int) bool {
 	return p.code[value].IsMask && p.Target.Masks != nil
 }
-
-// Pressure is the most registers that the values in a loop over columns fill at once.
-func (p *Program) Pressure() int {
-	most := 0
-	for start, pressure := range p.liveness().pressure {
-		if p.code[start].Op == BeginColumns {
-			most = max(most, pressure)
-		}
-	}
-	return most
-}

@@ -134,6 +134,18 @@ func Erf(x Real) Real {
 	return sum.Scaled(1).Over(Pi().Rounded(precision).Root())
 }
 
+// Erfc returns 1 − erf x. Where that would cancel, it uses Laplace's continued fraction.
+func Erfc(x Real) Real {
+	if x.Nearest() < 5 {
+		return Of(1).Minus(Erf(x))
+	}
+	fraction := x
+	for k := 100.0; k > 0; k-- {
+		fraction = x.Plus(Of(k / 2).Over(fraction))
+	}
+	return Of(1).Over(Exp(x.Times(x)).Times(fraction).Times(Pi().Rounded(precision).Root()))
+}
+
 // Sin returns sin x.
 func Sin(x Real) Real {
 	turn := Pi().Scaled(1)
