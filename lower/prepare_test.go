@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"testing"
 
@@ -98,4 +99,21 @@ func TestWeightsMustSuitTheDiagram(t *testing.T) {
 	assert.ErrorContains(t, err, `input "filter": want f32[16,8,3,3]`)
 	_, err = Prepare(d, tensors[1:], Options{InPlace: map[int]int{1: 2}})
 	assert.ErrorContains(t, err, "mean is a weight")
+}
+
+func TestRandomDiagramsArePreparedWithAnyInputsAsWeights(t *testing.T) {
+	for seed := range seeds() {
+		c := newTrial(t, seed)
+		if c == nil {
+			continue
+		}
+		tensors := c.tensors(t)
+		free := int(seed) % (len(tensors) + 1)
+		prepared, err := Prepare(c.diagram, tensors[free:], Options{})
+		require.NoError(t, err, "seed %d", seed)
+		// A second instance shows that the first left the prepared memory alone.
+		for range 2 {
+			c.requireMatches(t, prepared.Bind, tensors[:free], fmt.Sprint("seed ", seed))
+		}
+	}
 }
