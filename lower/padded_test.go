@@ -63,6 +63,9 @@ var pieces = map[string]pieceOf{
 	"gathered from a slice": func(x rdc.Value, t int) rdc.Value {
 		return rdc.Gather(rdc.Index(x, 0, t%2), indexList(x, int64(t), 0), 0)
 	},
+	"from a broadcast": func(x rdc.Value, t int) rdc.Value {
+		return rdc.Sum(rdc.Index(rdc.Broadcast(x, 2, 2, x.Dim(1), 3), 2, t), 1)
+	},
 	"negated": func(x rdc.Value, t int) rdc.Value {
 		return rdc.Sub(rdc.Index(x, 1, t), rdc.Gather(rdc.Neg(rdc.Index(x, 1, t/2)), indexList(x, 1, 0), 0))
 	},
@@ -97,6 +100,18 @@ func prefixSums(t *testing.T, n int) *rdc.Diagram {
 	return d
 }
 
+// stackedPads overlaps and adds n windows, as a total over a stack of them.
+func stackedPads(t *testing.T, n int) *rdc.Diagram {
+	b := rdc.NewBuilder()
+	var padded []rdc.Value
+	for i, window := range rdc.Unstack(rdc.Sin(b.Input("windows", rdc.F64.Of(n, 4))), 0) {
+		padded = append(padded, rdc.Pad(window, 0, i, n-i, 0))
+	}
+	d, err := b.Build(rdc.Sum(rdc.Sin(rdc.Sum(rdc.Stack(0, padded...), 0))))
+	require.NoError(t, err)
+	return d
+}
+
 // elementsMoved counts what the steps read and write. A table counts by the rows that are touched.
 func elementsMoved(code *runtime.Code) int {
 	total := 0
@@ -119,6 +134,7 @@ func elementsMoved(code *runtime.Code) int {
 
 func TestDerivativesOfLoopsOverPiecesAreLinear(t *testing.T) {
 	losses := map[string]func(n int) *rdc.Diagram{"partial sums": func(n int) *rdc.Diagram { return prefixSums(t, n) }}
+	losses["a stack of pads"] = func(n int) *rdc.Diagram { return stackedPads(t, n) }
 	for name, piece := range pieces {
 		losses[name] = func(n int) *rdc.Diagram { return recurrence(t, piece, n) }
 	}

@@ -89,6 +89,7 @@ func (f *fuser) initialize(a *accumulator, v value) {
 // addPiece adds a piece to its place, within the loop that computes it if that is still open.
 func (f *fuser) addPiece(t term, piece value) {
 	t.into.pending--
+	piece, t.place = f.totalRepeats(piece, t.place)
 	if t.into.buffer < 0 {
 		if t.fills() {
 			f.initialize(t.into, piece)
@@ -109,6 +110,23 @@ func (f *fuser) addPiece(t term, piece value) {
 	updated.places = append(updated.places, t.place)
 	// The next piece may overlap this one, so it needs a loop of its own.
 	f.close(g)
+}
+
+// totalRepeats sums a piece along the axes on which its place repeats an element, and
+// returns that with a place that repeats none.
+func (f *fuser) totalRepeats(piece value, place runtime.View) (value, runtime.View) {
+	dtype, shape := piece.typ.DType, place.Shape
+	var axes []int
+	for axis, n := range shape {
+		if n > 1 && place.Strides[axis] == 0 {
+			axes = append(axes, axis)
+			place = sliced(place, axis, 0, 1, 1)
+		}
+	}
+	if len(axes) > 0 {
+		piece = f.reduce(runtime.ReduceSum, piece.reshape(dtype.Of(shape...)), axes, dtype.Of(place.Shape...))
+	}
+	return piece, place
 }
 
 // addScattered adds each row of updates to the row of a place that its index names.

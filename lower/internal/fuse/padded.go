@@ -13,7 +13,7 @@ import (
 // size and are mostly zeros. Computed as written it would take quadratic time.
 //
 // A forward pass finds the padded values: a concatenation with zeros, a scatter-add,
-// and any rearrangement, negation or sum of those. A backward pass takes each padded
+// and any rearrangement, negation, sum or total of those. A backward pass takes each padded
 // sum that something else needs, and splits it into its pieces (terms.go). The nodes
 // between the pieces and the sum are absorbed: they are never computed. The fuser
 // then adds each piece to its place in one buffer (accumulate.go).
@@ -88,6 +88,12 @@ func (a *paddingAnalysis) paddingOf(n flow.Node) padding {
 		if reverses {
 			return a.seenByUser(n.Operands[0])
 		}
+	case prim.Sum:
+		x := n.Operands[0]
+		p := a.seenByUser(x)
+		if p.isPadded && !p.hasDense && 2*p.elements <= a.Values[x].Type.Size() {
+			return p
+		}
 	case prim.ScatterAdd:
 		return padding{isPadded: true, pieces: 1, elements: a.Values[n.Operands[0]].Type.Size()}
 	case prim.Concat:
@@ -135,7 +141,7 @@ func (a *paddingAnalysis) seenByUser(value int) padding {
 // isWorthAccumulating leaves out a sum with one piece that is nearly as large as it
 // is. That does better as an ordinary addition, which fuses with its neighbours.
 func (a *paddingAnalysis) isWorthAccumulating(n flow.Node) bool {
-	if n.Op.Kind != prim.Add && n.Op.Kind != prim.Sub {
+	if n.Op.Kind != prim.Add && n.Op.Kind != prim.Sub && n.Op.Kind != prim.Sum {
 		return false
 	}
 	p := a.padding[n.Results[0]]

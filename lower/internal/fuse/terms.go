@@ -12,8 +12,9 @@ import (
 
 // A padded sum is split from the top down, starting with a view of all of its buffer.
 // Each operation on the way is linear, and its transpose is a view: a concatenation
-// gives each part a slice, a transposition gives its operand the inverse one, and an
-// addition gives both operands the same view. What reaches a piece is its place.
+// gives each part a slice, a transposition gives its operand the inverse one, an
+// addition gives both operands the same view, and a total along axes gives its operand a
+// broadcast. What reaches a piece is its place.
 //
 // Some reshapes have no strided view, and a scatter needs a contiguous one. Then the
 // pieces go to a subtotal, which all that need the same place share.
@@ -111,6 +112,10 @@ func (s *splitter) expand(t term) {
 	case prim.Slice: // which reverses a whole axis, and so is its own inverse
 		t.destination = s.withShape(t.destination, shape)
 		t.place = sliced(t.place, n.Op.Axes[0], n.Op.Start, n.Op.Step, n.Op.Count)
+		s.push(t, n.Operands[0])
+	case prim.Sum:
+		t.destination = s.withShape(t.destination, shape)
+		t.place = stretched(t.place, s.Values[n.Operands[0]].Type.Shape)
 		s.push(t, n.Operands[0])
 	case prim.Concat:
 		t.destination = s.withShape(t.destination, shape)

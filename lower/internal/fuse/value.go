@@ -3,7 +3,6 @@ package fuse
 import (
 	"encoding/binary"
 	"math"
-	"slices"
 
 	"github.com/rdcc/rdcc/lower/internal/plan"
 	"github.com/rdcc/rdcc/rdc"
@@ -169,15 +168,7 @@ func (v value) reshape(t rdc.Type) value {
 // broadcast and transpose need a view of v's own shape.
 
 func (v value) broadcast(t rdc.Type) value {
-	strides := slices.Clone(v.view.Strides)
-	for axis, n := range t.Shape {
-		if n != v.typ.Shape[axis] {
-			strides[axis] = 0
-		}
-	}
-	v.typ = t
-	v.view.Shape, v.view.Strides = t.Shape, strides
-	return v
+	return value{t, v.cell, stretched(v.view, t.Shape)}
 }
 
 func (v value) transpose(order []int) value {

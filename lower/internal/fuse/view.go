@@ -112,6 +112,18 @@ func slicedInBlocks(v runtime.View, shape []int, slice *rdc.Op) (runtime.View, b
 	return sliced(split, axis, slice.Start/block, 1, slice.Count/block), true
 }
 
+// stretched broadcasts a view to a shape of its own rank.
+func stretched(v runtime.View, shape []int) runtime.View {
+	strides := slices.Clone(v.Strides)
+	for axis, n := range shape {
+		if n != v.Shape[axis] {
+			strides[axis] = 0
+		}
+	}
+	v.Shape, v.Strides = shape, strides
+	return v
+}
+
 // byStride orders a view's axes from the longest stride to the shortest.
 func byStride(v runtime.View) []int {
 	order := make([]int, len(v.Shape))
