@@ -52,7 +52,8 @@ func broadcastAll(name string, vs ...Value) []Value {
 	var shape []int
 	for _, v := range vs {
 		var err error
-		if shape, err = commonShape(shape, v.shape()); err != nil {
+		shape, err = commonShape(shape, v.shape())
+		if err != nil {
 			return slices.Repeat(values(fail(name, err, vs...)), len(vs))
 		}
 	}

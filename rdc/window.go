@@ -32,7 +32,8 @@ func (w Window) complete(axes int, stride []int) (*Window, error) {
 		if len(*numbers) == 0 {
 			*numbers = defaults[i]
 		}
-		if *numbers = slices.Clone(*numbers); len(*numbers) == 1 {
+		*numbers = slices.Clone(*numbers)
+		if len(*numbers) == 1 {
 			*numbers = slices.Repeat(*numbers, max(axes, 0))
 		}
 	}

@@ -142,7 +142,8 @@ func pool(op *rdc.Op, in []rdc.Array, t rdc.Type) rdc.Array {
 	}
 	for _, t := range taps(op.Window, image.Type.Shape, windows.Type.Shape) {
 		for c := 0; c < n && t.pixel >= 0; c++ {
-			switch i, pixel := t.window*n+c, t.pixel*n+c; {
+			i, pixel := t.window*n+c, t.pixel*n+c
+			switch {
 			case len(in) == 2 && in[1].Ints[i] != int64(t.offset):
 			case op.Kind == prim.Unpool:
 				image.Floats[pixel] += windows.Floats[i]

@@ -69,7 +69,11 @@ func (w *writer) header() string {
 	fmt.Fprintf(&out, "%s#ifndef %[2]s_H\n#define %[2]s_H\n\n#include <stddef.h>\n#include <stdint.h>\n\n#ifdef __cplusplus\nextern \"C\" {\n#endif\n\n", Header, upper)
 	out.WriteString("/* All memory is static, so calls must not overlap. A function returns 0, or 1 if\n   an index, such as a label or a token, is out of range. It has then changed no variable. */\n")
 	for _, f := range w.Functions {
-		fmt.Fprintf(&out, "\n/* %s\n   The sizes count elements%s. */\n", strings.ReplaceAll(f.Name+" "+f.Doc, "\n", "\n   "), map[bool]string{true: " in each row"}[f.Rowwise])
+		scope := ""
+		if f.Rowwise {
+			scope = " in each row"
+		}
+		fmt.Fprintf(&out, "\n/* %s\n   The sizes count elements%s. */\n", strings.ReplaceAll(f.Name+" "+f.Doc, "\n", "\n   "), scope)
 		for i, name := range slices.Concat(f.Arguments, f.Results) {
 			fmt.Fprintf(&out, "#define %s_SIZE %d\n", strings.ToUpper(w.Name+"_"+f.Name+"_"+name), f.Last().Buffers[f.CallerPorts(f.Last())[i].Buffer].Len)
 		}
@@ -83,7 +87,11 @@ func (w *writer) header() string {
 func parameters(f *module.Function, name func(i int) string) []string {
 	var list []string
 	for i, p := range f.CallerPorts(f.Last()) {
-		list = append(list, map[bool]string{true: "const "}[i < len(f.Arguments)]+cTypes[f.Last().Buffers[p.Buffer].DType]+" *"+name(i))
+		declaration := cTypes[f.Last().Buffers[p.Buffer].DType] + " *" + name(i)
+		if i < len(f.Arguments) {
+			declaration = "const " + declaration
+		}
+		list = append(list, declaration)
 	}
 	return list
 }
@@ -124,17 +132,21 @@ func (w *writer) function(f *module.Function) error {
 	}
 	keep, failure := w.rollback(f, p.prefix)
 	w.printf("\n%s {\n%s", w.signature(f), keep)
+	indent := "    "
 	if f.Rowwise {
+		indent += "    "
 		w.printf("    for (size_t row = 0; row < rows; row++) {\n")
 		for i, port := range f.CallerPorts(p.Code) {
 			names[i] += fmt.Sprint(" + row * ", p.Buffers[port.Buffer].Len)
 		}
 	}
-	indent := map[bool]string{true: "        ", false: "    "}[f.Rowwise]
 	for i := range p.Steps {
 		w.printf("%sif (%s%d(%s)) return %s;\n", indent, p.prefix, i, strings.Join(names, ", "), failure)
 	}
-	w.printf("%s    return 0;\n}\n", map[bool]string{true: "    }\n"}[f.Rowwise])
+	if f.Rowwise {
+		w.printf("    }\n")
+	}
+	w.printf("    return 0;\n}\n")
 	return nil
 }
 

@@ -37,15 +37,22 @@ func number(t runtime.DType, x float64, n int64) string {
 		return fmt.Sprint(n)
 	case math.IsNaN(x):
 		return "NAN"
-	case math.IsInf(x, 0):
-		return map[bool]string{true: "-"}[x < 0] + "INFINITY"
+	case math.IsInf(x, 1):
+		return "INFINITY"
+	case math.IsInf(x, -1):
+		return "-INFINITY"
 	}
 	// Hexadecimal is exact with any compiler.
 	return strconv.FormatFloat(x, 'x', -1, 64) + suffix(t)
 }
 
 // suffix ends a float's literal, and the name of its function in libm.
-func suffix(t runtime.DType) string { return map[runtime.DType]string{runtime.F32: "f"}[t] }
+func suffix(t runtime.DType) string {
+	if t == runtime.F32 {
+		return "f"
+	}
+	return ""
+}
 
 // initializer is empty for zeros, which then take no room in the program.
 func initializer(t runtime.DType, data []byte) string {
@@ -69,7 +76,11 @@ func initializer(t runtime.DType, data []byte) string {
 		default:
 			n = int64(at[0])
 		}
-		out.WriteString(map[bool]string{true: "\n    ", false: " "}[i%6 == 0] + number(t, x, n) + ",")
+		const perLine = 6
+		if i%perLine == 0 {
+			out.WriteString("\n   ")
+		}
+		out.WriteString(" " + number(t, x, n) + ",")
 	}
 	return " = {" + out.String() + "\n}"
 }

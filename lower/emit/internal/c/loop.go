@@ -9,14 +9,22 @@ import (
 )
 
 // position spells where a view has element row·cols + c. With cols of 1 there is no c.
+//
+// It adds a term for each axis, innermost first: the element's number, divided by the
+// size of the axes within, modulo the axis's length, times its stride. Where the axis lies
+// wholly down the rows or wholly across them, row or c stands in for the element's number,
+// which leaves the C compiler a plain loop.
 func position(v runtime.View, offset int, row string, cols int) string {
 	terms, inner := []string{fmt.Sprint(offset)}, 1
 	for axis := len(v.Shape) - 1; axis >= 0; axis-- {
 		length, stride := v.Shape[axis], v.Strides[axis]
+		// Axes that continue this one are merged into it.
 		for ; axis > 0 && (v.Shape[axis-1] == 1 || v.Strides[axis-1] == length*stride); axis-- {
 			length *= v.Shape[axis-1]
 		}
-		index, unit, wraps := fmt.Sprintf("(%s * %d + c)", row, cols), inner, axis > 0
+		index := fmt.Sprintf("(%s * %d + c)", row, cols)
+		unit := inner
+		wraps := axis > 0
 		switch {
 		case inner%max(cols, 1) == 0:
 			index, unit = row, inner/max(cols, 1)
@@ -100,6 +108,7 @@ func (l *loop) write(roots []int) {
 		}
 		return nodes
 	}
+	// The totals of columns last through all the rows, and are stored at the end.
 	columns := pick(func(_ int, n runtime.Node) bool { return n.Extent == runtime.PerColumn })
 	for _, i := range columns {
 		l.printf("    static %[1]s total%[2]d[%[3]d];\n    for (ptrdiff_t c = 0; c < %[4]d; c++) total%[2]d[c] = %[5]s;\n", totalType(l.Nodes[i]), i, max(l.Cols, 1), l.Cols, identity(l.Nodes[i]))
@@ -140,7 +149,10 @@ func (l *loop) pass(roots []int, last bool) {
 		case needed && n.Extent == runtime.PerElement:
 			l.define(indent, i)
 		case needed && slices.Contains(roots, i):
-			total := fmt.Sprint("total", i, map[bool]string{true: "[c]"}[n.Extent == runtime.PerColumn])
+			total := fmt.Sprint("total", i)
+			if n.Extent == runtime.PerColumn {
+				total += "[c]"
+			}
 			l.printf("%s%s = %s;\n", indent, total, l.fold(n, total, fmt.Sprint("v", n.Args[0])))
 		}
 	}

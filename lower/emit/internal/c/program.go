@@ -59,7 +59,8 @@ func (p *program) placeTemporaries(starts [len(cTypes)]int) {
 		t, start := b.DType, b.Offset/b.DType.Size()
 		skipped[t] += max(start-end[t], 0)
 		end[t] = max(end[t], start+b.Len)
-		p.arrays[i], p.offsets[i] = fmt.Sprint("arena_", t), starts[t]+start-skipped[t]
+		p.arrays[i] = fmt.Sprint("arena_", t)
+		p.offsets[i] = starts[t] + start - skipped[t]
 	}
 	for t := range p.ends {
 		p.ends[t] = starts[t] + end[t] - skipped[t]
@@ -72,7 +73,8 @@ func (p *program) array(v runtime.View) (name string, offset int) {
 	case b.Storage == runtime.Temporary:
 		p.arenas[b.DType] = max(p.arenas[b.DType], p.offsets[v.Buffer]+b.Len, 1)
 	case b.Storage == runtime.Constant && !p.declared[v.Buffer]:
-		p.declared[v.Buffer], p.arrays[v.Buffer] = true, fmt.Sprint(p.prefix, "_constant", v.Buffer)
+		p.declared[v.Buffer] = true
+		p.arrays[v.Buffer] = fmt.Sprint(p.prefix, "_constant", v.Buffer)
 		fmt.Fprintf(&p.data, "\nstatic const %s %s[%d]%s;\n", cTypes[b.DType], p.arrays[v.Buffer], max(b.Len, 1), cmp.Or(initializer(b.DType, b.Data), " = {0}"))
 	}
 	return p.arrays[v.Buffer], p.offsets[v.Buffer] + v.Offset
@@ -120,8 +122,12 @@ func (p *program) step(step runtime.Step) error {
 		if s.Mode != runtime.PoolSum {
 			positions = "(int32_t *)(" + p.pointer(s.Positions) + ")"
 		}
+		transposed := 0
+		if s.Transposed {
+			transposed = 1
+		}
 		p.window(s.Window, s.Image, s.Windows)
-		p.printf("    %s(&window, %d, %d, %s, %s, %s);\n", p.helper("pool", p.typeOf(s.Image)), s.Mode, map[bool]int{true: 1}[s.Transposed], p.pointer(*reads[0]), p.pointer(*writes[0]), positions)
+		p.printf("    %s(&window, %d, %d, %s, %s, %s);\n", p.helper("pool", p.typeOf(s.Image)), s.Mode, transposed, p.pointer(*reads[0]), p.pointer(*writes[0]), positions)
 	case *runtime.Map:
 		return p.mapStep(s)
 	default:
@@ -160,8 +166,13 @@ func (p *program) window(w runtime.Window, image, windows runtime.View) {
 	p.helpers["0 window"] = windowSource
 	last := len(image.Shape) - 1
 	var lists []string
-	for i, list := range [][]int{image.Shape[1:last], windows.Shape[1:last], w.Size, w.Stride, w.Dilation, w.Padding} {
-		lists = append(lists, "{"+numbers(append(slices.Repeat([]int{min(5-i, 1)}, 3-len(list)), list...)...)+"}")
+	add := func(list []int, leading int) {
+		three := append(slices.Repeat([]int{leading}, 3-len(list)), list...)
+		lists = append(lists, "{"+numbers(three...)+"}")
 	}
+	for _, list := range [][]int{image.Shape[1:last], windows.Shape[1:last], w.Size, w.Stride, w.Dilation} {
+		add(list, 1)
+	}
+	add(w.Padding, 0)
 	p.printf("    static const struct window window = {%s, %s};\n", numbers(image.Shape[0], image.Shape[last], windows.Shape[last]), strings.Join(lists, ", "))
 }

@@ -2,7 +2,6 @@
 package module
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -57,9 +56,12 @@ func (m *Module) Check() ([]Variable, error) {
 				b := code.Buffers[p.Buffer]
 				v := Variable{p.Name, b.DType, b.Len, m.Variables[p.Name]}
 				if _, known := index[p.Name]; !known {
-					index[p.Name], variables = len(variables), append(variables, v)
+					index[p.Name] = len(variables)
+					variables = append(variables, v)
 				}
-				if old := variables[index[p.Name]]; old.DType != v.DType || old.Len != v.Len || v.Data != nil && len(v.Data) != v.Len*v.DType.Size() {
+				first := variables[index[p.Name]]
+				dataFits := v.Data == nil || len(v.Data) == v.Len*v.DType.Size()
+				if first.DType != v.DType || first.Len != v.Len || !dataFits {
 					return nil, fmt.Errorf("the variable %q does not have one type and size", p.Name)
 				}
 			}
@@ -90,13 +92,17 @@ func (f *Function) check() error {
 	return nil
 }
 
+// checkRows makes sure that a program of a rowwise function is the last one with more rows.
 func (f *Function) checkRows(code *runtime.Code) error {
-	for i, p := range f.CallerPorts(code) {
-		single := f.CallerPorts(f.Last())
-		if f.Rowwise && (len(p.Shape) == 0 || i >= len(single) || Rows(code) < 1 || p.Shape[0] != Rows(code) || Rows(f.Last()) != 1 ||
-			!slices.Equal(p.Shape[1:], single[i].Shape[min(1, len(single[i].Shape)):]) || code.Buffers[p.Buffer].Len == 0) {
-			return errors.New("its programs must differ only in their batch size, the last of which is 1")
-		}
+	if !f.Rowwise {
+		return nil
+	}
+	isBatchOf := func(batch, row runtime.Port) bool {
+		hasRows := len(batch.Shape) > 0 && batch.Shape[0] == Rows(code) && code.Buffers[batch.Buffer].Len > 0
+		return hasRows && len(row.Shape) > 0 && slices.Equal(batch.Shape[1:], row.Shape[1:])
+	}
+	if len(f.Last().Inputs) == 0 || Rows(f.Last()) != 1 || !slices.EqualFunc(f.CallerPorts(code), f.CallerPorts(f.Last()), isBatchOf) {
+		return errors.New("its programs must differ only in their batch size, the last of which is 1")
 	}
 	return nil
 }
@@ -119,19 +125,17 @@ func (f *Function) VariablePorts(code *runtime.Code) []runtime.Port {
 // because that of a gradient has the indices of an earlier check.
 func (f *Function) AtRisk() (names []string) {
 	code := f.Last()
-	written, mayFail := map[int]bool{}, false
+	// Going backwards, every step from the last that may fail on is at risk.
+	written := map[int]bool{}
+	atRisk := false
 	for _, step := range slices.Backward(code.Steps) {
-		_, gathers := step.(*runtime.Gather)
-		_, writes := step.Operands()
-		loop := cmp.Or(step.Fused(), &runtime.Loop{})
-		if mayFail = mayFail || gathers || slices.ContainsFunc(loop.Nodes, func(n runtime.Node) bool { return n.Op == runtime.InRange }); !mayFail {
+		atRisk = atRisk || checksIndices(step)
+		if !atRisk {
 			continue
 		}
+		_, writes := runtime.Operands(step)
 		for _, view := range writes {
 			written[view.Buffer] = true
-		}
-		for _, store := range loop.Stores {
-			written[store.View.Buffer] = true
 		}
 	}
 	for _, p := range code.Outputs[len(f.Results):] {
@@ -142,5 +146,19 @@ func (f *Function) AtRisk() (names []string) {
 	return names
 }
 
-// Rows is the batch size of a rowwise program.
-func Rows(code *runtime.Code) int { return append(slices.Clone(code.Inputs[0].Shape), 0)[0] }
+func checksIndices(step runtime.Step) bool {
+	if loop := step.Fused(); loop != nil {
+		return slices.ContainsFunc(loop.Nodes, func(n runtime.Node) bool { return n.Op == runtime.InRange })
+	}
+	_, gathers := step.(*runtime.Gather)
+	return gathers
+}
+
+// Rows is the batch size of a rowwise program, or 0 if its first input is a scalar.
+func Rows(code *runtime.Code) int {
+	shape := code.Inputs[0].Shape
+	if len(shape) == 0 {
+		return 0
+	}
+	return shape[0]
+}
