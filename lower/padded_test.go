@@ -14,17 +14,21 @@ import (
 	"github.com/rdcc/rdcc/runtime"
 )
 
-// trialOf draws a diagram's float inputs from -½ to ½, and leaves the others 0.
-func trialOf(t *testing.T, d *rdc.Diagram, tolerance float64) *trial {
-	c := &trial{diagram: d, tolerance: tolerance}
+// randomInputs draws a diagram's float inputs from -½ to ½, and leaves the others 0.
+func randomInputs(d *rdc.Diagram) (inputs []rdc.Array) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, p := range d.Inputs() {
 		a := rdc.NewArray(p.Type)
 		for i := range a.Floats {
 			a.Floats[i] = float64(random.Float32() - 0.5)
 		}
-		c.inputs = append(c.inputs, a)
+		inputs = append(inputs, a)
 	}
+	return inputs
+}
+
+func trialOf(t *testing.T, d *rdc.Diagram, tolerance float64) *trial {
+	c := &trial{diagram: d, inputs: randomInputs(d), tolerance: tolerance}
 	var err error
 	c.want, err = eval.Run(d, c.inputs...)
 	require.NoError(t, err)

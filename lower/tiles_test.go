@@ -188,12 +188,7 @@ func requireLikeTheInterpreter(t *testing.T, d *rdc.Diagram, inputs []rdc.Array,
 	require.NoError(t, err)
 	program, err := Compile(d, Options{})
 	require.NoError(t, err)
-	tensors := make([]*tensor.Dense, len(inputs))
-	for i, a := range inputs {
-		tensors[i], err = a.Tensor()
-		require.NoError(t, err)
-	}
-	instance, err := program.Bind(tensors...)
+	instance, err := program.Bind(tensorsOf(t, inputs)...)
 	require.NoError(t, err)
 	require.Zero(t, testing.AllocsPerRun(2, func() { err = instance.Run() }), what)
 	require.NoError(t, err)
@@ -229,4 +224,36 @@ func TestDenseLayersAreNotTiled(t *testing.T) {
 	require.NoError(t, err)
 	steps, _ := mapsOf(t, d)
 	require.Empty(t, steps)
+}
+
+// The interpreter is too slow for masks that are computed in blocks, and for rows that
+// are too long for one loop, so the reference here is the program without tiles.
+func TestLongAttentionMatchesTheUntiledProgram(t *testing.T) {
+	untiled := slices.DeleteFunc(slices.Clone(passes), func(p pass) bool { return p.name == "tile attention" })
+	for _, name := range []string{"causal and padded", "dropout", "sliding window"} {
+		for _, shape := range []attentionShape{{1, 2, 1030, 1030, 2}, {2, 1, 250, 4300, 2}} {
+			c := &trial{diagram: shape.gradientOf(t, attentions[name].attention, rdc.F32), tolerance: 2e-5}
+			c.inputs = randomInputs(c.diagram)
+			reference, err := compile(c.diagram, Options{}, untiled)
+			require.NoError(t, err)
+			outputs, err := reference.Run(tensorsOf(t, c.inputs)...)
+			require.NoError(t, err)
+			for _, output := range outputs {
+				a, err := rdc.ArrayOf(output)
+				require.NoError(t, err)
+				c.want = append(c.want, a)
+			}
+			c.run(t, Options{}, passes, fmt.Sprint(name, shape))
+		}
+	}
+}
+
+func tensorsOf(t *testing.T, arrays []rdc.Array) []*tensor.Dense {
+	tensors := make([]*tensor.Dense, len(arrays))
+	for i, a := range arrays {
+		var err error
+		tensors[i], err = a.Tensor()
+		require.NoError(t, err)
+	}
+	return tensors
 }
