@@ -125,6 +125,23 @@ func (c *trial) run(t *testing.T, o Options, passes []pass, what string) []rdc.A
 	return got
 }
 
+// runEveryWay runs a trial on each kernel set, on one thread and on all, and without some of the optional passes.
+func (c *trial) runEveryWay(t *testing.T, seed uint64) {
+	for _, kernels := range runtime.KernelSets() {
+		what := fmt.Sprintf("seed %d on %s", seed, kernels)
+		alone := c.run(t, Options{Kernels: kernels, Threads: 1}, passes, what)
+		together := c.run(t, Options{Kernels: kernels}, passes, what)
+		require.True(t, slices.EqualFunc(alone, together, func(a, b rdc.Array) bool {
+			return slices.Equal(a.Floats, b.Floats)
+		}), "%s: the result depends on the number of threads", what)
+		for i, p := range passes {
+			if p.optional && (seed+uint64(i))%2 == 0 {
+				c.run(t, Options{Kernels: kernels}, slices.Delete(slices.Clone(passes), i, i+1), what+" without "+p.name)
+			}
+		}
+	}
+}
+
 func TestRandomDiagramsMatchTheInterpreter(t *testing.T) {
 	skipped := uint64(0)
 	for seed := range seeds() {
@@ -133,19 +150,7 @@ func TestRandomDiagramsMatchTheInterpreter(t *testing.T) {
 			skipped++
 			continue
 		}
-		for _, kernels := range runtime.KernelSets() {
-			what := fmt.Sprintf("seed %d on %s", seed, kernels)
-			alone := c.run(t, Options{Kernels: kernels, Threads: 1}, passes, what)
-			together := c.run(t, Options{Kernels: kernels}, passes, what)
-			require.True(t, slices.EqualFunc(alone, together, func(a, b rdc.Array) bool {
-				return slices.Equal(a.Floats, b.Floats)
-			}), "%s: the result depends on the number of threads", what)
-			for i, p := range passes {
-				if p.optional && (seed+uint64(i))%2 == 0 {
-					c.run(t, Options{Kernels: kernels}, slices.Delete(slices.Clone(passes), i, i+1), what+" without "+p.name)
-				}
-			}
-		}
+		c.runEveryWay(t, seed)
 	}
 	require.Less(t, skipped, seeds()/5+1, "too few diagrams were compared")
 }

@@ -202,6 +202,7 @@ func TestRandomLoopsMatchTheirUnrolledForms(t *testing.T) {
 		for i, want := range c.want {
 			require.InDeltaSlice(t, want.Floats, got[i].Floats, c.tolerance, fmt.Sprint("seed ", seed))
 		}
+		c.runEveryWay(t, seed)
 	}
 }
 

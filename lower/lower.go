@@ -3,8 +3,10 @@ package lower
 import (
 	"errors"
 	"fmt"
+	"maps"
 
 	"github.com/rdcc/rdcc/lower/internal/fuse"
+	"github.com/rdcc/rdcc/lower/internal/loops"
 	"github.com/rdcc/rdcc/lower/internal/plan"
 	"github.com/rdcc/rdcc/lower/internal/rewrite"
 	"github.com/rdcc/rdcc/lower/internal/tile"
@@ -51,12 +53,13 @@ type pass struct {
 var passes = []pass{
 	{"check", false, check},
 	{"expand definitions", false, onDiagram((*rdc.Diagram).Expand)},
-	{"simplify", true, onDiagram(rewrite.Simplify)},
+	{"simplify", true, everywhere(rewrite.Simplify)},
+	{"hoist out of loops", true, onDiagram(loops.Optimize)},
 	{"tile attention", true, outlineTiles},
-	{"choose layouts", true, onDiagram(rewrite.Layout)},
-	{"keep rows sparse", true, onDiagram(rewrite.SparseRows)},
-	{"join sums", true, onDiagram(rewrite.JoinSums)},
-	{"share subexpressions", true, onDiagram(rewrite.Share)},
+	{"choose layouts", true, everywhere(rewrite.Layout)},
+	{"keep rows sparse", true, everywhere(rewrite.SparseRows)},
+	{"join sums", true, everywhere(rewrite.JoinSums)},
+	{"share subexpressions", true, everywhere(rewrite.Share)},
 	{"allow fusion", true, func(u *unit) error { u.fusion = fuse.Full; return nil }},
 	{"select steps", false, selectSteps},
 	{"schedule", true, onDraft((*plan.Draft).Schedule)},
@@ -93,6 +96,9 @@ func onDiagram(f func(*rdc.Diagram) (*rdc.Diagram, error)) func(*unit) error {
 	}
 }
 
+// everywhere applies a rewrite to the diagram and to the body of each loop.
+func everywhere(f loops.Pass) func(*unit) error { return onDiagram(loops.Everywhere(f)) }
+
 func onDraft(f func(*plan.Draft)) func(*unit) error {
 	return func(u *unit) error {
 		f(u.draft)
@@ -103,9 +109,13 @@ func onDraft(f func(*plan.Draft)) func(*unit) error {
 	}
 }
 
-func outlineTiles(u *unit) (err error) {
-	u.diagram, u.regions, err = tile.Outline(u.diagram)
-	return err
+func outlineTiles(u *unit) error {
+	u.regions = tile.Regions{}
+	return everywhere(func(d *rdc.Diagram) (*rdc.Diagram, error) {
+		d, regions, err := tile.Outline(d)
+		maps.Copy(u.regions, regions)
+		return d, err
+	})(u)
 }
 
 func selectSteps(u *unit) (err error) {

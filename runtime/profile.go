@@ -11,7 +11,7 @@ type Timing struct {
 	Step Step
 	Time time.Duration
 	// FLOPs counts two for each term of a product or a convolution, and one for
-	// each value of any other arithmetic.
+	// each value of any other arithmetic. A [Scan] whose number of rounds varies counts as one round.
 	FLOPs float64
 }
 

@@ -1,6 +1,8 @@
 package runtime
 
 import (
+	"cmp"
+	"context"
 	"slices"
 	"sync"
 	"unsafe"
@@ -74,6 +76,12 @@ func (p *Program) checkMemory(needsArena bool) error {
 // which updates an input in place is that input. It copies any other input that
 // is not contiguous. Several goroutines may call it at once.
 func (p *Program) Run(inputs ...*tensor.Dense) ([]*tensor.Dense, error) {
+	return p.RunContext(context.Background(), inputs...)
+}
+
+// RunContext is [Program.Run], but stops with the context's error once that is
+// done. It looks before each step, and before each round of a [Scan].
+func (p *Program) RunContext(ctx context.Context, inputs ...*tensor.Dense) ([]*tensor.Dense, error) {
 	data, err := p.inputData(inputs, true)
 	if err != nil {
 		return nil, err
@@ -86,7 +94,7 @@ func (p *Program) Run(inputs ...*tensor.Dense) ([]*tensor.Dense, error) {
 		m = p.newMachine()
 	}
 	outputs := p.attach(m, inputs, data)
-	err = m.Run()
+	err = runUntilDone(ctx, m)
 	for _, port := range slices.Concat(p.inputs, p.outputs) {
 		m.Buffers[port.buffer] = nil // an idle machine must not keep tensors alive
 	}
@@ -95,6 +103,14 @@ func (p *Program) Run(inputs ...*tensor.Dense) ([]*tensor.Dense, error) {
 		return nil, err
 	}
 	return outputs, nil
+}
+
+func runUntilDone(ctx context.Context, m *exec.Machine) error {
+	m.Done = ctx.Done()
+	err := m.Run()
+	m.Done = nil
+	// What follows a cancelled loop may fail on its unfinished results, so the context comes first.
+	return cmp.Or(ctx.Err(), err)
 }
 
 // Instance is a program bound to its tensors, with an arena of its own. One
@@ -143,6 +159,9 @@ func (p *Program) attach(m *exec.Machine, inputs []*tensor.Dense, data [][]byte)
 // Run runs the program on the inputs' current values, and allocates nothing.
 // It fails only on an index out of range, and the outputs are then unfinished.
 func (i *Instance) Run() error { return i.machine.Run() }
+
+// RunContext is [Instance.Run], but stops as [Program.RunContext] does. The outputs are then unfinished.
+func (i *Instance) RunContext(ctx context.Context) error { return runUntilDone(ctx, i.machine) }
 
 // Outputs returns the tensors that every run overwrites. An output that updates
 // an input in place is that input.

@@ -27,6 +27,14 @@ func Describe(s Step) string { return ir.Describe(convertStep(s)) }
 
 func views(list ...*View) []*View { return list }
 
+func viewsOf(list []View) []*View {
+	pointers := make([]*View, len(list))
+	for i := range list {
+		pointers[i] = &list[i]
+	}
+	return pointers
+}
+
 func convertStep(s Step) ir.Step {
 	if s == nil {
 		return nil

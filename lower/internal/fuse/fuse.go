@@ -46,6 +46,8 @@ type fuser struct {
 
 	regions tile.Regions
 	tiled   []tiledStep
+
+	limitedScans map[limitedScan]int // nil until a loop needs it
 }
 
 // Steps returns a draft of the code for a diagram whose only calls are of tiled
@@ -143,6 +145,8 @@ func (f *fuser) operation(op *rdc.Op, in []value, types []rdc.Type) ([]value, er
 		return nil, fmt.Errorf("variable %s has no value: open the diagram first", op.Name)
 	case prim.Call:
 		return f.tiles(f.regions[op.Body], in, types), nil
+	case prim.Scan:
+		return f.scan(op, in, types)
 	case prim.Barrier:
 		for _, v := range in {
 			f.close(v.cell.group)

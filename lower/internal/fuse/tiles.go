@@ -88,16 +88,11 @@ func (f *fuser) compileBody(step *runtime.Map, body *tile.Body) (*runtime.Code, 
 		return nil, err
 	}
 	for i, v := range step.In {
-		matrix := inner.window(&inner.Inputs, v, f.Buffers[v.Buffer].DType)
-		input := inner.graph.Inputs[i]
-		b := inner.Buffers[matrix.Buffer]
-		c := &cell{dtype: b.DType, size: b.Len, buffer: matrix.Buffer}
-		matrix.Buffer = 0
-		inner.values[input] = value{inner.graph.Values[input].Type, c, matrix}
+		inner.bindWindow(inner.graph.Inputs[i], oneMatrix(v))
 	}
 	var results []runtime.View
 	for _, v := range step.Out {
-		results = append(results, inner.window(&inner.Outputs, v, f.Buffers[v.Buffer].DType))
+		results = append(results, inner.window(&inner.Outputs, oneMatrix(v), f.Buffers[v.Buffer].DType))
 	}
 	if err := inner.visitNodes(); err != nil {
 		return nil, err
@@ -125,15 +120,8 @@ func (f *fuser) compileBody(step *runtime.Map, body *tile.Body) (*runtime.Code, 
 	return inner.Plan(), nil
 }
 
-// window adds a port for one matrix of a view, and returns that matrix within the port's buffer.
-func (f *fuser) window(ports *[]runtime.Port, v runtime.View, dtype runtime.DType) runtime.View {
+// oneMatrix returns the shape and strides of each matrix of a batch.
+func oneMatrix(v runtime.View) runtime.View {
 	rows := len(v.Shape) - 2
-	matrix := runtime.View{Buffer: len(f.Buffers), Shape: v.Shape[rows:], Strides: v.Strides[rows:]}
-	length := 1
-	for axis, n := range matrix.Shape {
-		length += (n - 1) * matrix.Strides[axis]
-	}
-	f.Buffers = append(f.Buffers, runtime.Buffer{Storage: runtime.External, DType: dtype, Len: length})
-	*ports = append(*ports, runtime.Port{Shape: []int{length}, Buffer: matrix.Buffer})
-	return matrix
+	return runtime.View{Shape: v.Shape[rows:], Strides: v.Strides[rows:]}
 }

@@ -16,6 +16,8 @@ type Draft struct {
 	Priority []int
 	// Updates lists the buffers whose contents must end up in an input.
 	Updates []Update
+
+	swapsUpdates bool // an update that cannot be in place needs no copy
 }
 
 // Plan runs all the passes of this package, on code that is the body of a step.
@@ -25,6 +27,13 @@ func (d *Draft) Plan() *runtime.Code {
 	d.Reuse()
 	d.PlanArena()
 	return &d.Code
+}
+
+// PlanRound is [Draft.Plan] for the body of a scan, which swaps the
+// two buffers of a carry if that cannot be updated in place.
+func (d *Draft) PlanRound() *runtime.Code {
+	d.swapsUpdates = true
+	return d.Plan()
 }
 
 // Update says that the temporary buffer New is the next value of the input buffer Old.

@@ -21,6 +21,10 @@ func (d *Draft) UpdateInPlace() {
 			merged[u.New] = u.Old
 			continue
 		}
+		if d.swapsUpdates {
+			d.Buffers[u.New].Storage = runtime.External
+			continue
+		}
 		b := d.Buffers[u.New]
 		d.Steps = append(d.Steps, &runtime.Loop{
 			Rows: 1, Cols: b.Len,

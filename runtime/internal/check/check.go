@@ -70,6 +70,8 @@ func (c *checker) step(s ir.Step) error {
 		return c.cumSum(s)
 	case *ir.Map:
 		return c.mapStep(s)
+	case *ir.Scan:
+		return c.scan(s)
 	}
 	return fmt.Errorf("%T is not a step of package runtime", s)
 }

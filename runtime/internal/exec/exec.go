@@ -52,6 +52,8 @@ type Address struct{ Buffer, Bytes int }
 type Machine struct {
 	// Buffers holds the start of every buffer. It may change between runs.
 	Buffers []unsafe.Pointer
+	// Done, once it is closed, ends a run early and without an error. It may be nil.
+	Done <-chan struct{}
 
 	team    *pool.Team
 	scratch unsafe.Pointer
@@ -97,6 +99,9 @@ func (m *Machine) Watch(done func(step int)) error {
 	defer m.team.End()
 	m.fault = nil
 	for i, step := range m.steps {
+		if m.isCancelled() {
+			break
+		}
 		step()
 		if m.fault != nil {
 			return m.fault
@@ -106,6 +111,18 @@ func (m *Machine) Watch(done func(step int)) error {
 		}
 	}
 	return nil
+}
+
+func (m *Machine) isCancelled() bool {
+	if m.Done == nil {
+		return false
+	}
+	select {
+	case <-m.Done:
+		return true
+	default:
+		return false
+	}
 }
 
 func (m *Machine) pointer(a Address) unsafe.Pointer { return unsafe.Add(m.Buffers[a.Buffer], a.Bytes) }

@@ -24,7 +24,7 @@ type Windows struct {
 	Batch []dims.Axis
 }
 
-// Body is a program that is linked for one thread.
+// Body is a program that a step holds.
 type Body struct {
 	Steps      []Step
 	Needs      Needs
@@ -89,6 +89,11 @@ func (s *Map) prepare(m *Machine) func() {
 }
 
 func (b *Body) newMachine(memory []byte) *bodyMachine {
+	return &bodyMachine{Machine: b.machineOn(pool.New(1), memory), body: b}
+}
+
+// machineOn prepares the body to run on a team, in memory that begins with its arena.
+func (b *Body) machineOn(team *pool.Team, memory []byte) *Machine {
 	buffers := make([]unsafe.Pointer, len(b.Buffers))
 	for i, buffer := range b.Buffers {
 		if len(buffer.Data) > 0 {
@@ -97,7 +102,7 @@ func (b *Body) newMachine(memory []byte) *bodyMachine {
 			buffers[i] = unsafe.Pointer(&memory[buffer.Offset])
 		}
 	}
-	return &bodyMachine{Machine: NewMachine(b.Steps, b.Needs, buffers, pool.New(1), memory[pages(b.ArenaBytes):]), body: b}
+	return NewMachine(b.Steps, b.Needs, buffers, team, memory[pages(b.ArenaBytes):])
 }
 
 // Do runs one body on one matrix.
@@ -120,6 +125,7 @@ func (j *mapJob) run(inner *bodyMachine, matrix int) {
 		}
 		inner.Buffers[ports[i]] = unsafe.Add(j.machine.pointer(w.Address), offset)
 	}
+	inner.Done = j.machine.Done
 	if inner.Run() != nil {
 		j.machine.fail(*inner.fault)
 	}

@@ -16,6 +16,14 @@ func FLOPs(s Step) float64 {
 				total += float64(s.Count) * FLOPs(step)
 			}
 		}
+	case *Scan:
+		rounds := float64(s.Rounds)
+		if s.Conditional || s.Limit != nil {
+			rounds = 1
+		}
+		for _, step := range s.Body.Steps {
+			total += rounds * FLOPs(step)
+		}
 	case *Pool:
 		total = float64(dims.Count(s.Windows.Shape...)) * float64(dims.Count(s.Window.Size...))
 	}

@@ -70,6 +70,20 @@ func (s *Map) listBodies(out *strings.Builder) {
 	}
 }
 
+func (s *Scan) listBodies(out *strings.Builder) {
+	title := fmt.Sprintf("%d rounds", s.Rounds)
+	switch {
+	case s.Rounds < 0:
+		title = "any number of rounds"
+	case s.Conditional || s.Limit != nil:
+		title = "at most " + title
+	}
+	if s.Reverse {
+		title += " in reverse"
+	}
+	listBody(out, fmt.Sprintf("%s, %d carried", title, len(s.Carries)), &s.Body)
+}
+
 func listBody(out *strings.Builder, title string, code *Code) {
 	for line := range strings.Lines(title + ": " + code.String()) {
 		out.WriteString("    " + line)

@@ -64,3 +64,11 @@ func Describe(s Step) string {
 }
 
 func views(list ...*View) []*View { return list }
+
+func viewsOf(list []View) []*View {
+	pointers := make([]*View, len(list))
+	for i := range list {
+		pointers[i] = &list[i]
+	}
+	return pointers
+}

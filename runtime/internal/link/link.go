@@ -31,10 +31,11 @@ type linker struct {
 
 	shared      map[ir.Step]*sharedOperand // nil until a product is planned
 	packedBytes int
-	sums        map[ir.Step]ir.View // to which products are added directly; only in the body of a map
+	sums        map[ir.Step]ir.View // to which products are added directly; only in a body
 
 	fixed       []bool // by buffer
 	preparation preparation
+	repeats     bool // the code is the body of a scan, so all its rounds share a fixed operand
 }
 
 // Link checks code and plans its steps for a kernel set, of which "" is the
@@ -107,6 +108,8 @@ func (k *linker) step(s ir.Step) error {
 		k.cumSum(s)
 	case *ir.Map:
 		return k.mapStep(s)
+	case *ir.Scan:
+		return k.scan(s)
 	}
 	return nil
 }

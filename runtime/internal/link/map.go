@@ -47,7 +47,12 @@ func (k *linker) linkBody(code *ir.Code) (*exec.Body, error) {
 	if err := inner.planSteps(); err != nil {
 		return nil, err
 	}
-	e, err := inner.finish()
+	return inner.finishBody()
+}
+
+// finishBody is [linker.finish] for the program that a step holds.
+func (k *linker) finishBody() (*exec.Body, error) {
+	e, err := k.finish()
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +65,7 @@ func (k *linker) linkBody(code *ir.Code) (*exec.Body, error) {
 			body.Buffers[i].Offset = b.Offset
 		}
 	}
-	for _, p := range slices.Concat(code.Inputs, code.Outputs) {
+	for _, p := range slices.Concat(k.Inputs, k.Outputs) {
 		body.Ports = append(body.Ports, p.Buffer)
 	}
 	return body, nil

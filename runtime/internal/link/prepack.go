@@ -70,7 +70,7 @@ func (k *linker) rightOperand(s *ir.MatMul, problem *gemm.Problem) exec.Address 
 	isShared := operand.products >= leastSharers
 	switch {
 	case operand.packed != nil:
-	case k.isFixed(s.B) && (isShared || gainsFromPacking(problem)):
+	case k.isFixed(s.B) && (isShared || k.repeats || gainsFromPacking(problem)):
 		operand.packed = new(k.prepareOnce(s.B, packer.Bytes(), pack))
 	case isShared && k.packedBytes+packer.Bytes() <= maxPackedBytes:
 		operand.packed = &exec.Address{Buffer: k.packedBuffer(), Bytes: k.packedBytes}

@@ -41,6 +41,9 @@ func features(codes []*runtime.Code) []string {
 					names = append(names, features([]*runtime.Code{&body.Code, cmp.Or(body.Fallback, &body.Code)})...)
 				}
 			}
+			if s, ok := step.(*runtime.Scan); ok {
+				names = append(names, features([]*runtime.Code{&s.Body})...)
+			}
 			if l := step.Fused(); l != nil {
 				names = append(names, l.Kernels()...)
 				for _, n := range l.Nodes {
