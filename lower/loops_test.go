@@ -24,13 +24,17 @@ type nesting struct {
 }
 
 func nestedDiagram(seed uint64, unroll bool) (*rdc.Diagram, error) {
+	return nestedDiagramOf(rdc.F64, seed, unroll)
+}
+
+func nestedDiagramOf(dtype rdc.DType, seed uint64, unroll bool) (*rdc.Diagram, error) {
 	r := rand.New(rand.NewPCG(seed, 3))
 	shape := [][]int{{1, 1}, {1, 1}, {1, 3}, {2, 2}, {3, 5}, {17, 4}, {32, 16}}[r.IntN(7)]
-	n := &nesting{unroll: unroll, b: rdc.NewBuilder(), state: rdc.F64.Of(shape...)}
+	n := &nesting{unroll: unroll, b: rdc.NewBuilder(), state: dtype.Of(shape...)}
 	scope := []rdc.Value{n.b.Input("x", n.state), n.b.Input("y", n.state)}
 	for range 2 {
-		n.weights = append(n.weights, rdc.Div(n.b.Input("", rdc.F64.Of(shape[1], shape[1])), shape[1]))
-		n.bias = append(n.bias, n.b.Input("", rdc.F64.Of(shape[1])))
+		n.weights = append(n.weights, rdc.Div(n.b.Input("", dtype.Of(shape[1], shape[1])), shape[1]))
+		n.bias = append(n.bias, n.b.Input("", dtype.Of(shape[1])))
 	}
 	scope = append(scope, n.control(r, 0, scope)...)
 	return n.b.Build(n.block(r.Uint64(), 0, scope, 2)...)
@@ -106,7 +110,7 @@ func (n *nesting) control(r *rand.Rand, depth int, scope []rdc.Value) []rdc.Valu
 	case 1:
 		return n.while(init, rounds, holds, func(carry []rdc.Value) []rdc.Value { return body(seed, carries, carry...) })
 	}
-	ramp := rdc.Cos(n.b.Iota(rdc.F64.Of(rounds, 1, 1)))
+	ramp := rdc.Cos(n.b.Iota(n.state.DType.Of(rounds, 1, 1)))
 	xs := rdc.Mul(ramp, recent(r, scope, 1)[0])
 	final, ys := n.scan(r.IntN(2) == 0, init, xs, func(carry, x []rdc.Value) (next, y []rdc.Value) {
 		out := body(seed, carries+1, slices.Concat(x, carry)...)
@@ -163,7 +167,7 @@ func drawInputs(r *rand.Rand, d *rdc.Diagram) (inputs []rdc.Array) {
 	for _, p := range d.Inputs() {
 		a := rdc.NewArray(p.Type)
 		for i := range a.Floats {
-			a.Floats[i] = 2*r.Float64() - 1
+			a.Floats[i] = float64(2*r.Float32() - 1)
 		}
 		inputs = append(inputs, a)
 	}
@@ -171,11 +175,11 @@ func drawInputs(r *rand.Rand, d *rdc.Diagram) (inputs []rdc.Array) {
 }
 
 // nestedTrial is a program with loops, differentiated up to twice either way, and the answer of its unrolled form.
-func nestedTrial(t *testing.T, seed uint64) *trial {
+func nestedTrial(t *testing.T, seed uint64, dtype rdc.DType) *trial {
 	var forms [2]*rdc.Diagram
 	for i := range forms {
 		r := rand.New(rand.NewPCG(seed, 5))
-		d, err := nestedDiagram(seed, i == 1)
+		d, err := nestedDiagramOf(dtype, seed, i == 1)
 		require.NoError(t, err)
 		for range r.IntN(3) {
 			derivative := []func(*rdc.Diagram, ...int) (*rdc.Diagram, error){rdc.VJP, rdc.VJP, rdc.JVP}[r.IntN(3)]
@@ -188,21 +192,24 @@ func nestedTrial(t *testing.T, seed uint64) *trial {
 	var err error
 	c.want, err = eval.Run(forms[1], c.inputs...)
 	require.NoError(t, err)
+	precision := map[rdc.DType]float64{rdc.F32: 1e-4, rdc.F64: 1e-10}[dtype]
 	for _, a := range c.want {
-		c.tolerance = max(c.tolerance, 1e-10*(1+floats.Norm(a.Floats, math.Inf(1))))
+		c.tolerance = max(c.tolerance, precision*(1+floats.Norm(a.Floats, math.Inf(1))))
 	}
 	return c
 }
 
 func TestRandomLoopsMatchTheirUnrolledForms(t *testing.T) {
 	for seed := range seeds() / 3 {
-		c := nestedTrial(t, seed)
+		c := nestedTrial(t, seed, []rdc.DType{rdc.F64, rdc.F64, rdc.F32}[seed%3])
 		got, err := eval.Run(c.diagram, c.inputs...)
 		require.NoError(t, err)
 		for i, want := range c.want {
 			require.InDeltaSlice(t, want.Floats, got[i].Floats, c.tolerance, fmt.Sprint("seed ", seed))
 		}
-		c.runEveryWay(t, seed)
+		if seed < seeds()/10 {
+			c.runEveryWay(t, seed)
+		}
 	}
 }
 

@@ -78,5 +78,8 @@ func TestRandomBatchedLoopsMatchTheirUnrolledForms(t *testing.T) {
 		for i, want := range c.want {
 			require.InDeltaSlice(t, want.Floats, got[i].Floats, c.tolerance, fmt.Sprint("seed ", seed))
 		}
+		if seed < seeds()/30 {
+			c.runEveryWay(t, seed)
+		}
 	}
 }
