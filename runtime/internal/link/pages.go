@@ -3,6 +3,7 @@ package link
 import "unsafe"
 
 const (
+	// HugePageBytes is the size of a huge page on x86-64, and by default on arm64.
 	HugePageBytes = 2 << 20
 	// LeastHugeBytes is the least memory whose small pages crowd the TLB.
 	LeastHugeBytes = 1 << 20

@@ -39,8 +39,8 @@ type lanewise struct {
 	accumulate  int // not 0 to add to c
 
 	// Assembly keeps here what it has no register for.
-	nextRows, rowsEnd, termsEnd uintptr
-	wholeBytes, bytes           int // of the channels in whole vectors, and of them all
+	nextRows, rowsEnd, termsEnd uintptr //nolint:unused // see asmgen/lanewise.go
+	wholeBytes, bytes           int     //nolint:unused // of the channels in whole vectors, and of them all
 }
 
 type lanewiseKey struct {

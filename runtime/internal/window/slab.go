@@ -183,16 +183,19 @@ func (s *sweep) fillPlane(plane, source unsafe.Pointer, corner point, channels i
 	}
 	from := corner.dot(s.sourceStrides) + first.dot(sourceSteps)
 	to := first.dot(s.planeStrides)
+	lineBytes := inside[inner] * s.pixel.bytes
 	for i := range inside[0] {
 		for j := range inside[1] {
-			for k := 0; k < inside[2] && inside[inner] > 0; k++ {
-				line := point{i, j, k}
-				start := to + line.dot(s.planeStrides)
-				if start > cleared {
-					clear(bytesAt(plane, cleared, start-cleared))
+			sourceLine := from + i*sourceSteps[0] + j*sourceSteps[1]
+			line := to + i*s.planeStrides[0] + j*s.planeStrides[1]
+			for k := 0; k < inside[2] && lineBytes > 0; k++ {
+				if line > cleared {
+					clear(bytesAt(plane, cleared, line-cleared))
 				}
-				cleared = max(cleared, start+inside[inner]*s.pixel.bytes)
-				s.copyPixels(unsafe.Add(plane, start), unsafe.Add(source, from+line.dot(sourceSteps)), inside[inner], channels)
+				cleared = max(cleared, line+lineBytes)
+				s.copyPixels(unsafe.Add(plane, line), unsafe.Add(source, sourceLine), inside[inner], channels)
+				sourceLine += sourceSteps[2]
+				line += s.planeStrides[2]
 			}
 		}
 	}

@@ -7,8 +7,6 @@ import (
 	"strings"
 )
 
-func typeName(v any) string { return reflect.Indirect(reflect.ValueOf(v)).Type().Name() }
-
 // literal writes plain data of the runtime's types as Go, leaving out zero fields.
 // Such data nests only a few levels deep.
 func literal(out *strings.Builder, v reflect.Value, typed bool) {
