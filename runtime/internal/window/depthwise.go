@@ -25,7 +25,7 @@ const (
 	// mostExpansion bounds how many lanes each channel of a group is copied to, an element at a time.
 	mostExpansion = 4
 	// depthwiseBlockBytes bounds the channels in a task, so that a box has several lines.
-	depthwiseBlockBytes = 2048
+	depthwiseBlockBytes = 1024
 	// lanewiseCost is the time of a lanewise multiply-add, in those of a matrix product.
 	lanewiseCost = 4
 )

@@ -86,8 +86,8 @@ type boxRule struct {
 const (
 	// boxBytes keeps a slab and its results well within the second-level cache.
 	boxBytes = 160 << 10
-	// tasksPerThread lets a thread that is held up lose only a small part of its share.
-	tasksPerThread = 4
+	// tasksPerThread lets others help a thread that is held up. More would cost more than they save.
+	tasksPerThread = 2
 )
 
 func newSweep(p *problem, rule boxRule) *sweep {
