@@ -125,6 +125,9 @@ func (c *Conv) filterElements() int { return c.size().volume() * (c.In / c.Group
 // work counts the multiply-adds.
 func (c *Conv) work() float64 { return float64(c.windows().volume()) * float64(c.filterElements()) }
 
+// conflictBytes is a step between pixels that puts a channel in only a few sets of the cache.
+const conflictBytes = 1024
+
 // spacedRow is the distance between rows of so many bytes. An odd number of cache
 // lines spreads a column over all the sets of the cache.
 func (p *problem) spacedRow(bytes int) int {

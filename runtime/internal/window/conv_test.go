@@ -206,6 +206,33 @@ func convolutions[T float](t *testing.T, set isa.Set, r *rand.Rand) {
 	}
 }
 
+func TestDepthwiseMultipliesItsPadding(t *testing.T) {
+	onEverySet(t, depthwisePadding[float32], depthwisePadding[float64])
+}
+
+func depthwisePadding[T float](t *testing.T, set isa.Set, r *rand.Rand) {
+	inPlace := 0
+	for range trials(40) {
+		axis := func() Axis { return slide(4+r.IntN(50), 1+r.IntN(4), 1+r.IntN(2), 1+r.IntN(2), r.IntN(3)) }
+		channels := 2 + r.IntN(19)
+		x := newConvTrial(Conv{Geometry: geometry(1+r.IntN(2), axis(), axis()), In: channels, Out: channels, Groups: channels}, smallIntegers[T](r))
+		if x.work() == 0 {
+			continue
+		}
+		// The first and last elements of each tensor meet the padding.
+		values := x.tensors[r.IntN(3)]
+		values[0], values[len(values)-1] = T(math.Inf(1)), T(math.Inf(-1))
+		for tensor := range solvers {
+			target := Target{set, 1 + r.IntN(4)}
+			requireSame(t, x.directly(t, tensor, target), x.solve(t, tensor, target), []any{tensor, x.Conv})
+		}
+		if newProblem(x.Conv, Target{set, 1}, false).depthwiseCopying() == neverCopy {
+			inPlace++
+		}
+	}
+	require.True(t, inPlace > 0 || testing.Short())
+}
+
 func TestConvolutionsOfNothingAreZero(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	check := func(tensor int, c Conv) {

@@ -17,8 +17,6 @@ type depthwise struct {
 	*sweep
 	run         func(*lanewise)
 	blockGroups int // groups in one task
-	// pixels lists the windows in a slab and their results, by the shape of a box.
-	pixels map[point][]offsets
 }
 
 const (
@@ -35,69 +33,80 @@ func (p *problem) isDepthwise() bool {
 	return p.Groups > 1 && p.from > 0 && p.from*p.to <= mostExpansion
 }
 
+// depthwiseCopying weighs the copying of a slab against the many small regions at an image's edges.
+func (p *problem) depthwiseCopying() copying {
+	leastInterior := 0.75
+	if p.sourceExtent().volume() >= 2*p.resultExtent().volume() { // a stride makes copying dearer
+		leastInterior = 0.5
+	}
+	if p.from*p.to > 1 || p.sourceChannels()*p.element%(2*conflictBytes) == 0 || p.interiorShare() < leastInterior {
+		return alwaysCopy
+	}
+	return neverCopy
+}
+
 // sweepDepthwise plans at least so many tasks, if it can.
 func sweepDepthwise(p *problem, tasks int) *depthwise {
-	d := &depthwise{run: findLanewise(p), pixels: map[point][]offsets{}}
+	d := &depthwise{run: findLanewise(p)}
 	d.blockGroups = min(evenPart(p.Groups, depthwiseBlockBytes/(p.to*p.element), cacheLine/p.element), p.Groups)
 	rowBytes := p.spacedRow(d.blockGroups * p.to * p.element)
 	d.sweep = newSweep(p, boxRule{
-		pixel:       pixelLayout{bytes: p.from * rowBytes, expanded: p.from*p.to > 1, rowBytes: rowBytes},
-		mostBytes:   2 * boxBytes, // fewer boxes copy fewer of the lines that neighbours share
+		pixel:       pixelLayout{bytes: p.from * rowBytes, expanded: p.from*p.to > 1, rowBytes: rowBytes, copying: p.depthwiseCopying()},
+		mostBytes:   2 * boxBytes, // small boxes spend their time on their edges
 		resultBytes: p.phaseCounts().volume() * rowBytes,
 		leastCount:  ints.CeilDiv(tasks, ints.CeilDiv(p.Groups, d.blockGroups)), leastBox: 4 * lanewiseRows,
 	})
-	for counts := range d.shapes() {
-		list := make([]offsets, counts.volume())
-		for i := range list {
-			at := counts.position(i)
-			list[i] = offsets{at.dot(d.steps), at.dot(d.resultSteps)}
-		}
-		d.pixels[counts] = list
-	}
 	return d
 }
 
 func (d *depthwise) blocks() int { return ints.CeilDiv(d.Groups, d.blockGroups) }
 
-// startTask points the kernel at a box's windows, and returns the block's result channels.
-func (d *depthwise) startTask(w *worker, source unsafe.Pointer, origin point, block int) span {
+// workerBytes has room for a slab or, without one, for a pixel of zeros.
+func (d *depthwise) workerBytes() int { return max(d.slabBytes(), room(d.pixel.bytes)) }
+
+// startTask returns a box's first window, and the channels of a block's results.
+func (d *depthwise) startTask(w *worker, source unsafe.Pointer, origin point, block int) (unsafe.Pointer, span) {
+	if d.inPlace {
+		clear(bytesAt(w.scratch, 0, d.pixel.bytes))
+	}
 	groups := part(block, d.blockGroups, d.Groups)
-	w.lanewise.a = d.windowsAt(w, source, origin, span{groups.first * d.from, groups.count * d.from})
+	windows := d.windowsAt(w, source, origin, span{groups.first * d.from, groups.count * d.from})
 	w.lanewise.channels = groups.count * d.to
-	return span{groups.first * d.to, groups.count * d.to}
+	return windows, span{groups.first * d.to, groups.count * d.to}
 }
 
-// taps lists where a phase's terms are in a window, and in a filter whose rows are so far apart.
-func (d *depthwise) taps(p phase, rowBytes int) []offsets {
-	var list []offsets
-	for _, tap := range p.taps {
-		for channel := range d.from {
-			list = append(list, offsets{tap.offset + channel*d.pixel.rowBytes, (tap.element*d.from + channel) * rowBytes})
-		}
+// sum runs the kernel on a region, with the rows and terms that the caller has chosen.
+func (d *depthwise) sum(w *worker, r *region, windows unsafe.Pointer, accumulate bool) {
+	k := &w.lanewise
+	k.a = windows
+	if r.isPadding {
+		k.a = w.scratch
 	}
-	return list
+	k.accumulate = 0
+	if accumulate {
+		k.accumulate = 1
+	}
+	d.run(k)
 }
 
 func newDepthwise(p *problem) Filtering {
 	d := sweepDepthwise(p, tasksPerThread*p.Threads)
-	for counts, list := range d.pixels {
-		d.pixels[counts] = padRows(list)
-	}
 	rowBytes := p.spacedRow(p.resultChannels() * p.element)
-	terms := make([][]offsets, len(d.phases))
-	for i, phase := range d.phases {
-		terms[i] = d.taps(phase, rowBytes)
-	}
-	compute := func(s *State, w *worker, origin, extent point, block int) span {
-		channels := d.startTask(w, s.Operands[sourceOperand], origin, block)
+	regions := d.findRegions(rowBytes, func(r region) region {
+		r.pixels = padRows(r.pixels)
+		return r
+	})
+	compute := func(s *State, w *worker, box, block int) span {
+		origin, extent := d.locate(box)
+		windows, channels := d.startTask(w, s.Operands[sourceOperand], origin, block)
 		k := &w.lanewise
 		k.b = unsafe.Add(s.Operands[packedOperand], channels.first*d.element)
 		for i := range d.phases {
-			offset, counts := d.resultsOf(&d.phases[i], origin, extent)
-			if counts.volume() > 0 {
+			offset, _ := d.resultsOf(&d.phases[i], origin, extent)
+			for _, r := range regions[box*len(d.phases)+i] {
 				k.c = unsafe.Add(s.Operands[resultOperand], offset+channels.first*d.element)
-				k.rows, k.terms = d.pixels[counts], terms[i]
-				d.run(k)
+				k.rows, k.terms = r.pixels, r.taps
+				d.sum(w, &r, windows, r.isPadding)
 			}
 		}
 		return channels
@@ -109,7 +118,7 @@ func newDepthwise(p *problem) Filtering {
 	return Filtering{
 		Packer:      packer{tasks: p.size().volume(), bytes: packedBytes, threads: p.Threads, pack: pack},
 		PackedBytes: packedBytes,
-		Plan:        &gather{sweep: d.sweep, blocks: d.blocks(), work: lanewiseCost * p.work(), compute: compute},
+		Plan:        &gather{sweep: d.sweep, blocks: d.blocks(), workerBytes: d.workerBytes(), work: lanewiseCost * p.work(), compute: compute},
 	}
 }
 
@@ -132,25 +141,29 @@ func (d *depthwise) pack(to, filter unsafe.Pointer, element, rowBytes int) {
 // newDepthwiseGradient sums a row of the filter for each tap, with a term for each pixel.
 func newDepthwiseGradient(p *problem) Plan {
 	d := sweepDepthwise(p, leastBoxes)
-	var rows []offsets
-	if d.count() > 0 {
-		rows = padRows(d.taps(d.phases[0], p.Out*p.element))
-	}
+	rowBytes := p.Out * p.element
+	regions := d.findRegions(rowBytes, func(r region) region {
+		r.taps = padRows(r.taps)
+		return r
+	})
 	add := func(s *State, w *worker, sum unsafe.Pointer, box, block int, accumulate bool) {
-		origin, extent := d.locate(box)
-		column := d.startTask(w, s.Operands[imageOperand], origin, block).first * d.element
+		origin, _ := d.locate(box)
+		windows, channels := d.startTask(w, s.Operands[imageOperand], origin, block)
 		k := &w.lanewise
-		k.b = unsafe.Add(s.Operands[cotangentOperand], origin.dot(d.resultStrides)+column)
-		k.c = unsafe.Add(sum, column)
-		k.rows, k.terms = rows, d.pixels[extent]
-		k.accumulate = 0
-		if accumulate {
-			k.accumulate = 1
+		k.b = unsafe.Add(s.Operands[cotangentOperand], origin.dot(d.resultStrides)+channels.first*d.element)
+		k.c = unsafe.Add(sum, channels.first*d.element)
+		for row := 0; row < d.size().volume()*d.from && !accumulate; row++ {
+			clear(bytesAt(k.c, row*rowBytes, channels.count*d.element))
 		}
-		d.run(k)
+		for _, r := range regions[box] {
+			if len(r.taps) > 0 {
+				k.rows, k.terms = r.taps, r.pixels
+				d.sum(w, &r, windows, true)
+			}
+		}
 	}
 	return boxSum{
 		problem: p, boxes: d.count(), blocks: d.blocks(),
-		workerBytes: d.slabBytes(), work: lanewiseCost * p.work(), sum: boxByBox(add),
+		workerBytes: d.workerBytes(), work: lanewiseCost * p.work(), sum: boxByBox(add),
 	}.withShares()
 }

@@ -88,7 +88,10 @@ func newDirect(p *problem) Filtering {
 	return Filtering{
 		Packer:      packer{tasks: panelCount, bytes: packedBytes, threads: p.Threads, pack: d.pack},
 		PackedBytes: packedBytes,
-		Plan:        &gather{sweep: d.sweep, blocks: ints.CeilDiv(panelCount, d.blockPanels), work: p.work(), compute: d.compute},
+		Plan: &gather{
+			sweep: d.sweep, blocks: ints.CeilDiv(panelCount, d.blockPanels),
+			workerBytes: d.slabBytes(), work: p.work(), compute: d.compute,
+		},
 	}
 }
 
@@ -140,7 +143,8 @@ func (d *direct) pack(s *State, w *worker, panel int) {
 	}
 }
 
-func (d *direct) compute(s *State, w *worker, origin, extent point, block int) span {
+func (d *direct) compute(s *State, w *worker, box, block int) span {
+	origin, extent := d.locate(box)
 	windows := d.windowsAt(w, s.Operands[sourceOperand], origin, span{count: d.sourceChannels()})
 	panelBytes := d.panelBytes(d.problem)
 	isCached := d.Groups*d.perGroup*panelBytes <= cachedFilterBytes

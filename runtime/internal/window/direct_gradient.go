@@ -37,8 +37,6 @@ const (
 	blockRows = 576
 	// leastDepth is the fewest windows that repay loading and storing a tile of the sum.
 	leastDepth = 96
-	// conflictBytes is a step between pixels that puts a channel in only a few sets of the cache.
-	conflictBytes = 1024
 )
 
 func newDirectGradient(p *problem) Plan {
@@ -55,7 +53,7 @@ func newDirectGradient(p *problem) Plan {
 		leastCount:  ints.CeilDiv(leastBoxes, blocks), leastBox: leastDepth,
 	}
 	if p.In*p.element%conflictBytes == 0 && p.Groups == 1 {
-		rule.pixel = pixelLayout{bytes: p.spacedRow(rule.pixel.bytes), spaced: true}
+		rule.pixel = pixelLayout{bytes: p.spacedRow(rule.pixel.bytes), copying: alwaysCopy}
 	}
 	if p.repaysUnfolding() {
 		rule.leastRun = efficientRun
@@ -98,7 +96,7 @@ func (g *directGradient) planProducts() {
 	}
 	g.productSteps.ACol = g.steps[axis]
 	g.terms = map[point]gemm.Terms{}
-	for extent := range g.shapes() {
+	for _, extent := range g.extents() {
 		var lines []gemm.Segment
 		for window := 0; window < extent.volume(); window += extent[axis] {
 			lines = append(lines, gemm.Segment{A: extent.position(window).dot(g.steps), B: window * g.productSteps.BRow, Depth: extent[axis]})

@@ -5,20 +5,22 @@ package window
 // tasks, so a worker often keeps its slab from one to the next.
 type gather struct {
 	*sweep
-	blocks int
-	work   float64
+	blocks      int
+	workerBytes int
+	work        float64
 	// compute does a task, and returns the channels of the result that it has made.
-	compute func(s *State, w *worker, origin, extent point, block int) span
+	compute func(s *State, w *worker, box, block int) span
 }
 
-func (g *gather) ScratchBytes() int { return g.Threads*g.slabBytes() + cacheLine }
+func (g *gather) ScratchBytes() int { return g.Threads*g.workerBytes + cacheLine }
 
 func (g *gather) Prepare(s *State) func() {
-	workers := newWorkers(s, g.Threads, g.slabBytes())
+	workers := newWorkers(s, g.Threads, g.workerBytes)
 	do := job(func(task, worker int) {
-		origin, extent := g.locate(task / g.blocks)
-		channels := g.compute(s, &workers[worker], origin, extent, task%g.blocks)
+		box := task / g.blocks
+		channels := g.compute(s, &workers[worker], box, task%g.blocks)
 		if s.Epilogue != nil {
+			origin, extent := g.locate(box)
 			for axis := range rank {
 				t := &g.tracks[axis]
 				origin[axis] *= t.step

@@ -1,6 +1,7 @@
 package window
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/rdcc/rdcc/runtime/internal/kernel"
@@ -36,9 +37,17 @@ type pixelLayout struct {
 	// channel of every group once for each of the group's results.
 	expanded bool
 	rowBytes int
-	// spaced asks for a copy even if the source has no padding.
-	spaced bool
+	copying  copying
 }
+
+// copying says when a source is copied, rather than read in place.
+type copying uint8
+
+const (
+	copyIfPadded copying = iota
+	alwaysCopy
+	neverCopy // the method itself keeps out of the padding
+)
 
 type slabShape struct {
 	unfolded [rank]bool
@@ -69,13 +78,11 @@ func shapeSlab(tracks *[rank]track, box point, leastRun int) (s slabShape) {
 }
 
 func newSlab(p *problem, shape slabShape, pixel pixelLayout) slab {
-	s := slab{slabShape: shape, pixel: pixel, inPlace: !pixel.expanded && !pixel.spaced}
-	for _, t := range p.tracks {
-		s.inPlace = s.inPlace && !t.isPadded()
-	}
+	s := slab{slabShape: shape, pixel: pixel}
+	isPadded := slices.ContainsFunc(p.tracks[:], func(t track) bool { return t.isPadded() })
 	sourcePixelBytes := p.sourceChannels() * p.element
 	s.sourceStrides = p.sourceExtent().strides(sourcePixelBytes)
-	if s.inPlace || sourcePixelBytes == 0 {
+	if pixel.copying == neverCopy || pixel.copying == copyIfPadded && !isPadded || sourcePixelBytes == 0 {
 		s.readInPlace(p)
 		return s
 	}

@@ -49,6 +49,15 @@ func (b *boxes) locate(box int) (origin, extent point) {
 	return origin, extent
 }
 
+// extents lists the extents that boxes have.
+func (b *boxes) extents() []point {
+	if b.count() == 0 {
+		return nil
+	}
+	_, last := b.locate(b.count() - 1)
+	return []point{b.box, last}
+}
+
 // A sweep cuts a problem's positions into boxes, each of which reads a slab.
 type sweep struct {
 	*problem
@@ -68,8 +77,9 @@ type phase struct {
 
 // slabTap combines a tap from each track.
 type slabTap struct {
-	offset  int // from the start of a slab, for a box's first position
-	element int // in the filter
+	offset  int   // from the start of a slab, for a box's first position
+	element int   // in the filter
+	place   point // among the taps of each track
 }
 
 // boxRule is what a method asks of its boxes.
@@ -138,7 +148,7 @@ func (s *sweep) findPhases() {
 		}
 		if hasResults {
 			p := &s.phases[counts.index(start)]
-			p.taps = append(p.taps, slabTap{offset, size.index(element)})
+			p.taps = append(p.taps, slabTap{offset, size.index(element), size.position(i)})
 		}
 	}
 }
@@ -156,24 +166,4 @@ func (s *sweep) resultsOf(p *phase, origin, extent point) (offset int, counts po
 		}
 	}
 	return offset, counts
-}
-
-// shapes lists the distinct counts that resultsOf returns, apart from empty ones.
-func (s *sweep) shapes() map[point]bool {
-	shapes := map[point]bool{}
-	// Along each axis, only the last box differs from the first.
-	corners := point{2, 2, 2, 2}
-	for corner := 0; corner < corners.volume() && s.count() > 0; corner++ {
-		at := corners.position(corner)
-		for axis := range at {
-			at[axis] *= s.grid[axis] - 1
-		}
-		origin, extent := s.locate(s.grid.index(at))
-		for i := range s.phases {
-			if _, counts := s.resultsOf(&s.phases[i], origin, extent); counts.volume() > 0 {
-				shapes[counts] = true
-			}
-		}
-	}
-	return shapes
 }
