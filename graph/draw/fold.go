@@ -38,7 +38,10 @@ func (s *scene) fold(order []int32, detail int) *scene {
 			g.reverse = n.reverse
 		}
 		if _, ok := groups[g]; !ok {
-			groups[g] = out.add(node{g.kind, n.text, n.notes, n.reverse})
+			groups[g] = out.add(node{kind: g.kind, text: n.text, notes: n.notes, reverse: n.reverse})
+			if g.kind == boxNode {
+				out.nodes[groups[g]].body = n.body
+			}
 		}
 		image[i] = groups[g]
 		if n.isPort() || i < s.operations {

@@ -111,8 +111,15 @@ func (n node) size() (width, height float64) {
 	for _, note := range n.notes {
 		width = max(width, textWidth(note, shortText, noteSize))
 	}
-	return width + 2*padding, 26 + lineHeight*float64(len(n.notes))
+	height = n.textHeight()
+	if n.body != nil {
+		width = max(width, n.body.layout.width)
+		height += n.body.layout.height + padding
+	}
+	return width + 2*padding, height
 }
+
+func (n node) textHeight() float64 { return 26 + lineHeight*float64(len(n.notes)) }
 
 // showsLabel reports whether an edge is labelled where it starts. Dots pass a
 // label on, and ports and tags show their own.

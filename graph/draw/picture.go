@@ -23,6 +23,8 @@ type Operation struct {
 	Text  string
 	Notes []string // a few smaller lines under the text
 	Shape Shape
+	// Body, if not nil, is drawn within a box, under its text.
+	Body *Picture
 	// Reverse gives it the second colour. A wire from any other operation to a
 	// reverse one is drawn as a residual.
 	Reverse bool

@@ -34,6 +34,7 @@ type node struct {
 	text    string
 	notes   []string // smaller lines under the text
 	reverse bool
+	body    *Picture // within a box; it may be nil
 }
 
 func (n node) isPort() bool { return n.kind == sourceNode || n.kind == targetNode }
@@ -132,6 +133,10 @@ func nodeOf(op Operation) node {
 		n.kind = dotNode
 	case Tag:
 		n.kind = tagNode
+	default:
+		if op.Body != nil {
+			n.body = op.Body.orBlank()
+		}
 	}
 	return n
 }

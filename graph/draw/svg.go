@@ -19,13 +19,7 @@ func (p *Picture) SVG() []byte {
 	p = p.orBlank()
 	var body bytes.Buffer
 	width, top := p.header(&body)
-	fmt.Fprintf(&body, `<g transform="translate(%.1f %.1f)">`+"\n", margin, top)
-	for i, e := range p.scene.edges {
-		p.drawEdge(&body, e, p.layout.routes[i])
-	}
-	for i, n := range p.scene.nodes {
-		drawNode(&body, n, p.layout.nodes[i])
-	}
+	p.drawAt(&body, margin, top)
 	width = math.Ceil(max(width, p.layout.width) + 2*margin)
 	height := math.Ceil(top + p.layout.height + margin)
 	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" class="string-diagram" role="img" width="%.0f" height="%.0f" viewBox="0 0 %.0[1]f %.0[2]f">
@@ -33,9 +27,24 @@ func (p *Picture) SVG() []byte {
 <style>
 %s</style>
 <rect class="paper" width="100%%" height="100%%" rx="8"/>
-%s</g>
-</svg>
+%s</svg>
 `, width, height, markup(cmp.Or(p.title, "diagram"), longText), styleSheet(), &body)
+}
+
+// drawAt draws the wires and nodes with their top left corner at a point.
+func (p *Picture) drawAt(out *bytes.Buffer, left, top float64) {
+	fmt.Fprintf(out, `<g transform="translate(%.1f %.1f)">`+"\n", left, top)
+	for i, e := range p.scene.edges {
+		p.drawEdge(out, e, p.layout.routes[i])
+	}
+	for i, n := range p.scene.nodes {
+		it := p.layout.nodes[i]
+		drawNode(out, n, it)
+		if n.body != nil { // outside the node's own group, whose colour it would inherit
+			n.body.drawAt(out, it.x-n.body.layout.width/2, it.y-it.height/2+n.textHeight())
+		}
+	}
+	out.WriteString("</g>\n")
 }
 
 // header draws a line with the title and the legend, if there is either. It
@@ -79,7 +88,11 @@ func drawNode(out *bytes.Buffer, n node, it *item) {
 		fmt.Fprintf(out, `<circle class="solid" cx="%.1f" cy="%.1f" r="%g"/>`, it.x, it.y, dotRadius)
 		return
 	case boxNode:
-		outline("box", 5)
+		if n.body != nil {
+			outline("tag", 5) // which is not filled
+		} else {
+			outline("box", 5)
+		}
 		class = "label"
 	case tagNode:
 		outline("tag", 13)
@@ -88,6 +101,9 @@ func drawNode(out *bytes.Buffer, n node, it *item) {
 		outline("fold", 5)
 	}
 	y := it.y + 4.5 - lineHeight*float64(len(n.notes))/2
+	if n.body != nil {
+		y -= (it.height - n.textHeight()) / 2
+	}
 	fmt.Fprintf(out, `<text class="%s" x="%.1f" y="%.1f">%s</text>`, class, it.x, y, markup(n.text, shortText))
 	for _, note := range n.notes {
 		y += lineHeight

@@ -140,6 +140,11 @@ func (d *decoder) operation(b *rdc.Builder, x int, within *decoded) (err error) 
 			return err
 		}
 		out = d.calls[label].CallMany(in...)
+	case o.Kind == prim.Scan:
+		if err := d.countParts(o, within); err != nil {
+			return err
+		}
+		out = b.Apply(&rdc.Op{Kind: prim.Scan, Loop: (*rdc.Loop)(o.Loop), Body: d.done[*o.Body].Diagram}, in...)
 	default:
 		if d.ops[label] == nil {
 			d.ops[label], err = o.decode()
@@ -162,9 +167,8 @@ func (d *decoder) operation(b *rdc.Builder, x int, within *decoded) (err error) 
 	return nil
 }
 
-// define makes the definition that a call refers to.
-func (d *decoder) define(label graph.Label, within *decoded) error {
-	o := d.Operations[label]
+// countParts checks the parts that a call or a loop refers to, and counts them towards the part that holds it.
+func (d *decoder) countParts(o operation, within *decoded) error {
 	for _, part := range []*int{o.Body, o.Rule} {
 		if o.Body == nil || part != nil && (*part < 0 || *part >= len(d.done)) {
 			return errors.New("it calls a part that does not come before it")
@@ -176,6 +180,15 @@ func (d *decoder) define(label graph.Label, within *decoded) error {
 	}
 	if within.size > maxExpandedOperations || within.depth > maxNesting {
 		return fmt.Errorf("definitions expand to more than %d operations, or nest more than %d deep", maxExpandedOperations, maxNesting)
+	}
+	return nil
+}
+
+// define makes the definition that a call refers to.
+func (d *decoder) define(label graph.Label, within *decoded) error {
+	o := d.Operations[label]
+	if err := d.countParts(o, within); err != nil {
+		return err
 	}
 	if d.calls[label] == nil {
 		body := d.done[*o.Body].Diagram

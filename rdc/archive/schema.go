@@ -15,7 +15,7 @@ const metadataKey = "rdc"
 const version = 1
 
 // A legend says what the labels of a file's graph mean. The graph is the tensor
-// product of the parts. A call refers only to earlier parts, and the last part is
+// product of the parts. A call or loop refers only to earlier parts, and the last part is
 // the diagram itself.
 type legend struct {
 	Version    int         `json:"version"`
@@ -43,6 +43,7 @@ type operation struct {
 	Start  int       `json:"start,omitempty"`
 	Step   int       `json:"step,omitempty"`
 	Window *window   `json:"window,omitempty"`
+	Loop   *loop     `json:"loop,omitempty"`
 	Type   *typ      `json:"type,omitempty"`
 	Value  []byte    `json:"value,omitempty"` // little-endian float64 or int64
 	Body   *int      `json:"body,omitempty"`
@@ -57,6 +58,15 @@ type window struct {
 	PaddingAfter []int `json:"padding_after"`
 }
 
+type loop struct {
+	Rounds      int  `json:"rounds"`
+	Carries     int  `json:"carries"`
+	Scanned     int  `json:"scanned"`
+	Reverse     bool `json:"reverse,omitempty"`
+	Limited     bool `json:"limited,omitempty"`
+	Conditional bool `json:"conditional,omitempty"`
+}
+
 func encodeType(t rdc.Type) typ { return typ{t.DType.String(), t.Shape} }
 
 func (t typ) decode() (rdc.Type, error) {
@@ -69,7 +79,7 @@ func (t typ) decode() (rdc.Type, error) {
 }
 
 func encodeOp(op *rdc.Op) operation {
-	o := operation{Kind: op.Kind, Name: op.Name, Count: op.Count, Axes: op.Axes, Start: op.Start, Step: op.Step, Window: (*window)(op.Window)}
+	o := operation{Kind: op.Kind, Name: op.Name, Count: op.Count, Axes: op.Axes, Start: op.Start, Step: op.Step, Window: (*window)(op.Window), Loop: (*loop)(op.Loop)}
 	if op.Value == nil {
 		if !op.Type.Equal(rdc.Type{}) {
 			o.Type = new(encodeType(op.Type))

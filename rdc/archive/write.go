@@ -88,9 +88,6 @@ func (e *encoder) operation(op *rdc.Op) (label graph.Label, err error) {
 	if label, known := e.ops[op]; known {
 		return label, nil
 	}
-	if op.Loop != nil {
-		return 0, fmt.Errorf("a diagram file cannot hold %s", op.Kind)
-	}
 	o := encodeOp(op)
 	if op.Body != nil {
 		o.Body, err = e.part(op.Body)
