@@ -20,6 +20,11 @@ type importer struct {
 	known  map[rdc.Value]*folded
 	// decisions are the values that decided a shape or a branch, and depend on given inputs.
 	decisions []rdc.Value
+	varying   map[rdc.Value]bool // the answers of [importer.varies]
+
+	// These are for a graph within a node; see subgraph.go.
+	outer    *importer
+	bindings map[string]binding // by the name of a variable
 }
 
 // keyName is the variable that stands for the key of random numbers. No ONNX value can have it.
@@ -36,11 +41,12 @@ func (m *Model) build(types []rdc.Type, given map[string]rdc.Array, mode ops.Mod
 
 func (m *Model) buildWith(types []rdc.Type, given map[string]rdc.Array, mode ops.Mode, rebatching *ops.Rebatching) (*rdc.Diagram, error) {
 	b, keys := rdc.NewBuilder(), 0
-	im := &importer{model: m, values: map[string]rdc.Value{}, given: given, known: map[rdc.Value]*folded{}}
-	im.Context = ops.Context{Builder: b, Opset: m.opset, Mode: mode, Wide: m.wide, Rebatching: rebatching, Static: im.static, Graph: im.graph, Key: func() rdc.Value {
+	im := m.newImporter(ops.Context{Builder: b, Opset: m.opset, Mode: mode, Wide: m.wide, Rebatching: rebatching})
+	im.given = given
+	im.Key = func() rdc.Value {
 		keys++
 		return rdc.DeriveKey(b.Variable(keyName, rdc.I64.Of()), keys)
-	}}
+	}
 	for i, in := range m.inputs {
 		im.values[in.Name] = b.Variable(in.Name, types[i])
 	}
@@ -49,6 +55,15 @@ func (m *Model) buildWith(types []rdc.Type, given map[string]rdc.Array, mode ops
 		return nil, err
 	}
 	return b.Build(im.guarded(outputs)...)
+}
+
+func (m *Model) newImporter(c ops.Context) *importer {
+	im := &importer{Context: c, model: m, values: map[string]rdc.Value{}, known: map[rdc.Value]*folded{}, varying: map[rdc.Value]bool{}}
+	im.Static = im.static
+	im.Varies = im.varies
+	im.Graph = im.graph
+	im.Close = im.close
+	return im
 }
 
 // graph builds a graph's nodes, and returns its outputs.
@@ -84,6 +99,12 @@ func (im *importer) value(name string) (rdc.Value, error) {
 		return v, nil
 	}
 	switch a, ok := im.model.initializers[name]; {
+	case !ok && im.outer != nil:
+		v, err := im.outer.value(name)
+		if err != nil {
+			return v, err
+		}
+		im.values[name] = im.capture(v)
 	case !ok || name == keyName:
 		return rdc.Value{}, fmt.Errorf("nothing before it makes %s", printable(name))
 	case im.isWeight(a):

@@ -123,7 +123,7 @@ func isStandard(domain string) bool { return domain == "" || domain == "ai.onnx"
 
 func (m *Model) checkOperators() error {
 	missing := map[string]bool{}
-	for _, n := range nodesOf(m.source.Graph) {
+	for _, n := range m.source.Graph.AllNodes() {
 		if !isStandard(n.Domain) {
 			missing[printable(n.Domain+"."+n.OpType)] = true
 		} else if !ops.Supports(n.OpType) {
@@ -139,7 +139,7 @@ func (m *Model) checkOperators() error {
 		}
 	}
 	// An operator that has not changed since may still declare the opset that introduced it.
-	if m.opset < 1 || m.opset > newestOpset || m.opset < oldestOpset && slices.ContainsFunc(nodesOf(m.source.Graph), changedBeforeOldest) {
+	if m.opset < 1 || m.opset > newestOpset || m.opset < oldestOpset && slices.ContainsFunc(m.source.Graph.AllNodes(), changedBeforeOldest) {
 		return fmt.Errorf("opset %d is not supported: rdcc reads opsets %d to %d", m.opset, oldestOpset, newestOpset)
 	}
 	return nil
@@ -159,7 +159,7 @@ func printable(name string) string {
 
 func (m *Model) readInitializers(external *externalData) error {
 	g := m.source.Graph
-	for _, n := range nodesOf(g) {
+	for _, n := range g.AllNodes() {
 		for _, a := range n.Attributes {
 			if err := external.inline(a.Tensor); err != nil {
 				return fmt.Errorf("a constant: %w", err)

@@ -56,7 +56,7 @@ func TestBadFilesAreRefused(t *testing.T) {
 		{small([]proto.Tensor{w, w}, "Add x w y"), "two values are named w"},
 		{small(nil, "Relu x y", "Relu y x"), "two values are named x"},
 		{small(nil, "Relu y z", "Relu z y"), "needs y, which nothing before it makes"},
-		{small(nil, "Loop x z", "Det z y"), "not supported: Det, Loop"},
+		{small(nil, "StringSplit x z", "SequenceAt z y"), "not supported: SequenceAt, StringSplit"},
 	} {
 		require.NoError(t, os.WriteFile(path, c.file, 0o600))
 		_, err := Load(path)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/rdcc/rdcc/models/onnx/internal/ops"
 	"github.com/rdcc/rdcc/models/onnx/internal/proto"
 )
 
@@ -35,14 +36,25 @@ func checkNames(g *proto.Graph) error {
 	return checkScope(g, made)
 }
 
+// checkSubgraph checks a graph within a node. Its inputs may hide outer values.
+func checkSubgraph(g *proto.Graph, made map[string]bool) error {
+	for _, in := range g.Inputs {
+		if !made[in.Name] {
+			made[in.Name] = true
+			defer delete(made, in.Name)
+		}
+	}
+	return checkScope(g, made)
+}
+
 // checkScope checks a graph that can see the values made so far. Its own end with it.
 func checkScope(g *proto.Graph, made map[string]bool) error {
 	for _, n := range g.Nodes {
-		for _, branch := range branchesOf(&n) {
-			if n.OpType != "If" {
+		for _, branch := range n.Graphs() {
+			if !ops.Supports(n.OpType) {
 				continue // Such a node is refused or pruned, whatever its graphs hold.
 			}
-			if err := checkScope(branch, made); err != nil {
+			if err := checkSubgraph(branch, made); err != nil {
 				return err
 			}
 		}

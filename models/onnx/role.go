@@ -32,7 +32,7 @@ var inputRoles = []struct {
 	{"BatchNormalization", []role{weight, weight, weight, statistic}},
 	{"RNN GRU", []role{operand, weight, weight, weight, constant}},
 	{"LSTM", []role{operand, weight, weight, weight, constant, constant, constant, weight}},
-	{"Add Mul Sum Mean Max Min", []role{operand}},
+	{"Add Mul Sum Mean Max Min Loop Scan", []role{operand}},
 	{"Where", []role{constant, operand}},
 	{"Attention", []role{operand, operand, operand, constant}},
 	{"Concat", []role{ofResult}},
@@ -72,7 +72,7 @@ func (m *Model) findRoles(variables map[string]bool) map[string]role {
 func (m *Model) rolesByUse() map[string]role {
 	roles := map[string]role{}
 	makers := map[string]string{} // operators, by their first outputs
-	for _, n := range nodesOf(m.source.Graph) {
+	for _, n := range m.source.Graph.AllNodes() {
 		if len(n.Outputs) > 0 {
 			makers[n.Outputs[0]] = n.OpType
 		}
@@ -80,12 +80,12 @@ func (m *Model) rolesByUse() map[string]role {
 	for _, info := range m.source.Graph.Outputs {
 		roles[info.Name] = operand
 	}
-	for _, n := range slices.Backward(nodesOf(m.source.Graph)) {
+	for _, n := range slices.Backward(m.source.Graph.AllNodes()) {
 		result := constant
 		for _, name := range n.Outputs {
 			result = max(result, roles[name])
 		}
-		for _, branch := range branchesOf(n) {
+		for _, branch := range n.Graphs() {
 			for _, info := range branch.Outputs {
 				roles[info.Name] = max(roles[info.Name], result)
 			}

@@ -11,7 +11,7 @@ import (
 	"github.com/rdcc/rdcc/rdc/prim"
 )
 
-// Shapes and branches are fixed when a diagram is built, so the values that decide
+// Shapes are fixed when a diagram is built, and so are branches that differ in shape, so the values that decide
 // them are computed then, by the interpreter. Such a value may depend on the
 // elements of an input, which is then frozen: the diagram computes the value again
 // whenever it runs, and fails if another input has led to another value.
@@ -51,6 +51,34 @@ func (im *importer) static(goal rdc.Value) (rdc.Array, error) {
 	return im.known[goal].array, nil
 }
 
+// varies reports whether a value depends on the elements of an input, or on the round of a loop.
+func (im *importer) varies(goal rdc.Value) bool {
+	isOpen := func(v rdc.Value) bool { _, settled := im.varying[v]; return !settled }
+	for pending := []rdc.Value{goal}; len(pending) > 0; {
+		v := pending[len(pending)-1]
+		op, operands := v.Origin()
+		if i := slices.IndexFunc(operands, isOpen); i >= 0 {
+			pending = append(pending, operands[i])
+			continue
+		}
+		pending = pending[:len(pending)-1]
+		if op != nil && op.Kind == prim.Variable {
+			im.varying[v] = im.variableVaries(op.Name)
+		} else {
+			im.varying[v] = op == nil || slices.ContainsFunc(operands, func(x rdc.Value) bool { return im.varying[x] })
+		}
+	}
+	return im.varying[goal]
+}
+
+func (im *importer) variableVaries(name string) bool {
+	if bound, ok := im.bindings[name]; ok {
+		return !bound.outer.Valid() || im.outer.varies(bound.outer)
+	}
+	_, isInitializer := im.model.initializers[name]
+	return !isInitializer
+}
+
 // interpret computes a value whose operands are known.
 func (im *importer) interpret(v rdc.Value) (*folded, error) {
 	op, operands := v.Origin()
@@ -84,6 +112,9 @@ func (im *importer) interpret(v rdc.Value) (*folded, error) {
 }
 
 func (im *importer) freeze(name string) (*folded, error) {
+	if bound, ok := im.bindings[name]; ok {
+		return im.freezeBinding(bound)
+	}
 	if a, ok := im.given[name]; ok {
 		return &folded{a, []string{name}}, nil
 	}

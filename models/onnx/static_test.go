@@ -45,7 +45,8 @@ func runCompiled(d *rdc.Diagram, arrays ...rdc.Array) ([]rdc.Array, error) {
 func TestAFrozenInputGivesTheRightResultOrIsNamed(t *testing.T) {
 	three := proto.TensorOf("three", integers(3))
 	branching := withInteger(anyShape(t, []proto.Tensor{three}, "Less n three c"))
-	branching.Graph.Nodes = append(branching.Graph.Nodes, choosing(anyShape(t, nil, "Neg x y").Graph, anyShape(t, nil, "Abs x y").Graph))
+	// The branches differ in shape, so the choice cannot be left to the run.
+	branching.Graph.Nodes = append(branching.Graph.Nodes, choosing(anyShape(t, nil, "Neg x y").Graph, anyShape(t, nil, "ReduceMax x y").Graph))
 	slicing := withInteger(anyShape(t, []proto.Tensor{three}, "Slice x n three y"))
 	x := rdc.Array{Type: rdc.F32.Of(3), Floats: []float64{4, 5, 6}}
 	for _, c := range []struct {

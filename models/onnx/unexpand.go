@@ -19,14 +19,14 @@ func (m *Model) unexpand() {
 		taken[info.Name] = true
 	}
 	uses := map[string][]*string{}
-	for _, n := range nodesOf(g) {
+	for _, n := range g.AllNodes() {
 		for i, name := range n.Inputs {
 			uses[name] = append(uses[name], &n.Inputs[i])
 		}
 		for _, name := range n.Outputs {
 			taken[name] = true
 		}
-		for _, branch := range branchesOf(n) {
+		for _, branch := range n.Graphs() {
 			for i, info := range branch.Outputs {
 				uses[info.Name] = append(uses[info.Name], &branch.Outputs[i].Name)
 			}
@@ -60,7 +60,7 @@ func (m *Model) unexpand() {
 // joinedToRows finds the values that are concatenated with something computed from the input.
 func (m *Model) joinedToRows() map[string]bool {
 	joined, computed := map[string]bool{}, map[string]bool{m.inputs[0].Name: true}
-	for _, n := range nodesOf(m.source.Graph) {
+	for _, n := range m.source.Graph.AllNodes() {
 		if !slices.ContainsFunc(n.Inputs, func(name string) bool { return computed[name] }) {
 			continue
 		}

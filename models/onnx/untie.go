@@ -38,7 +38,7 @@ func (m *Model) untie() {
 	for _, in := range m.inputs {
 		makers[in.Name] = &proto.Node{}
 	}
-	for _, n := range nodesOf(g) {
+	for _, n := range g.AllNodes() {
 		for _, name := range n.Outputs {
 			makers[name] = n
 		}

@@ -75,8 +75,15 @@ func AnyBatch(build func(batch int) (*proto.Graph, error)) (*proto.Graph, error)
 
 func namesIn(g *proto.Graph) map[string]bool {
 	names := map[string]bool{}
-	for _, n := range g.Nodes {
-		names[n.Outputs[0]] = true
+	for _, n := range g.AllNodes() {
+		for _, name := range n.Outputs {
+			names[name] = true
+		}
+		for _, body := range n.Graphs() {
+			for _, in := range body.Inputs {
+				names[in.Name] = true
+			}
+		}
 	}
 	for _, t := range g.Initializers {
 		names[t.Name] = true
@@ -89,7 +96,7 @@ func namesIn(g *proto.Graph) map[string]bool {
 
 func (w *generalizer) initializers(graphs probed[*proto.Graph]) bool {
 	isShape := map[string]bool{} // of a Reshape that can infer a length
-	for _, n := range graphs[0].Nodes {
+	for _, n := range graphs[0].AllNodes() {
 		if n.OpType == "Reshape" && len(n.Attributes) == 0 {
 			isShape[n.Inputs[1]] = true
 		}

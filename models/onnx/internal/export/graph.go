@@ -57,18 +57,26 @@ func Graph(d *rdc.Diagram, values map[string]rdc.Array, replaceable bool) (*prot
 		}
 		w.taken[ports[i].Name] = true
 	}
-	outputs, err := rdc.Interpret(d, inputs, func(op *rdc.Op, in []tensor, types []rdc.Type) ([]tensor, error) {
+	outputs, err := w.diagram(d, inputs)
+	if err != nil {
+		return nil, err
+	}
+	w.outputs(outputs, ports)
+	return prune(&w.Graph), nil
+}
+
+// diagram adds the nodes of a respelt diagram, and returns its outputs.
+func (w *writer) diagram(d *rdc.Diagram, inputs []tensor) ([]tensor, error) {
+	return rdc.Interpret(d, inputs, func(op *rdc.Op, in []tensor, types []rdc.Type) ([]tensor, error) {
+		if op.Loop != nil {
+			return w.loop(op, in, types)
+		}
 		if len(types) != 1 {
 			return nil, unsupported(op)
 		}
 		name, err := w.operation(op, in, types[0])
 		return []tensor{{name, types[0]}}, err
 	})
-	if err != nil {
-		return nil, err
-	}
-	w.outputs(outputs, ports)
-	return prune(&w.Graph), nil
 }
 
 func (w *writer) inputs(d *rdc.Diagram, values map[string]rdc.Array, replaceable bool) ([]tensor, error) {

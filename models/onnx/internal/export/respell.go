@@ -21,6 +21,13 @@ func respell(d *rdc.Diagram) (*rdc.Diagram, error) {
 		if op.Kind == prim.Barrier {
 			return in
 		}
+		if op.Kind == prim.Scan {
+			body, err := respell(op.Body)
+			if err != nil {
+				b.Fail(err)
+			}
+			return b.Apply(&rdc.Op{Kind: prim.Scan, Loop: op.Loop, Body: body}, in...)
+		}
 		out := b.Apply(op, in...)
 		if len(in) == 0 || len(out) != 1 {
 			return out

@@ -12,7 +12,9 @@ import (
 func (w *writer) outputs(results []tensor, ports []rdc.Port) {
 	computed, names := map[string]bool{}, map[string]string{}
 	for _, n := range w.Nodes {
-		computed[n.Outputs[0]] = true
+		for _, name := range n.Outputs {
+			computed[name] = true
+		}
 	}
 	for i, t := range results {
 		if computed[t.name] && names[t.name] == "" {
@@ -25,8 +27,12 @@ func (w *writer) outputs(results []tensor, ports []rdc.Port) {
 	rename(w.Nodes, names)
 }
 
+// rename replaces names in the nodes, and in the graphs within them.
 func rename(nodes []proto.Node, names map[string]string) {
 	for _, n := range nodes {
+		for _, g := range n.Graphs() {
+			rename(g.Nodes, names)
+		}
 		for _, list := range [][]string{n.Inputs, n.Outputs} {
 			for i, name := range list {
 				if next, ok := names[name]; ok {
@@ -40,17 +46,10 @@ func rename(nodes []proto.Node, names map[string]string) {
 // prune drops the nodes and initialisers that no port needs.
 func prune(g *proto.Graph) *proto.Graph {
 	needed := map[string]bool{}
-	for _, port := range slices.Concat(g.Inputs, g.Outputs) {
+	for _, port := range g.Inputs {
 		needed[port.Name] = true
 	}
-	for _, n := range slices.Backward(g.Nodes) {
-		if needed[n.Outputs[0]] {
-			for _, name := range n.Inputs {
-				needed[name] = true
-			}
-		}
-	}
-	g.Nodes = slices.DeleteFunc(g.Nodes, func(n proto.Node) bool { return !needed[n.Outputs[0]] })
+	g.PruneNodes(needed)
 	g.Initializers = slices.DeleteFunc(g.Initializers, func(t proto.Tensor) bool { return !needed[t.Name] })
 	return g
 }

@@ -36,8 +36,22 @@ type Context struct {
 	Static func(rdc.Value) (rdc.Array, error)
 	// Graph builds a graph within a node, and returns its outputs.
 	Graph func(*proto.Graph) ([]rdc.Value, error)
+	// Varies reports whether a value can change from run to run, or from round to round.
+	Varies func(rdc.Value) bool
+	// Close builds a graph within a node apart from Builder, on inputs that are these
+	// values and then stand-ins of these types. An error leaves Builder as it was.
+	Close func(g *proto.Graph, fixed []rdc.Value, open []rdc.Type) (Body, error)
 	// Key gives a new key for random numbers, when training.
 	Key func() rdc.Value
+}
+
+// Body is a graph within a node, which can be added to a loop or a branch.
+type Body struct {
+	Outputs []rdc.Type
+	// IsTrue reports whether an output is always the one bool true.
+	IsTrue func(output int) bool
+	// Apply adds the graph's operations, with values in place of the stand-ins.
+	Apply func(open ...rdc.Value) []rdc.Value
 }
 
 type operator func(n *Node) []rdc.Value

@@ -64,6 +64,7 @@ const (
 	IntAttribute     = 2
 	StringAttribute  = 3
 	TensorAttribute  = 4
+	GraphAttribute   = 5
 	FloatsAttribute  = 6
 	IntsAttribute    = 7
 	StringsAttribute = 8
