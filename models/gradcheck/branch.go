@@ -21,6 +21,13 @@ func exposeBranches(d *rdc.Diagram) (*rdc.Diagram, error) {
 			// What is held still needs no branches.
 			return b.Apply(op, cmp.Or(original[in[0]], in[0]))
 		}
+		if op.Kind == prim.Scan {
+			body, err := exposeBranches(op.Body)
+			if err != nil {
+				b.Fail(err)
+			}
+			return b.Apply(&rdc.Op{Kind: prim.Scan, Loop: op.Loop, Body: body}, in...)
+		}
 		out := b.Apply(op, in...)
 		if len(in) == 0 || len(out) == 0 || !in[0].DType().IsFloat() || in[0].Type().Size() == 0 {
 			return out

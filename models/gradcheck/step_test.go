@@ -76,3 +76,18 @@ func TestAnUndefinedValueIsNotBlamedOnItsGradient(t *testing.T) {
 		}
 	}
 }
+
+func TestLoopsAreCheckedRoundByRound(t *testing.T) {
+	through := func(hook unary) unary {
+		return func(x value) value {
+			isSmall := func(c []value) value { return rdc.Less(rdc.Max(c[0]), 5) }
+			return rdc.Sum(rdc.While([]value{x}, 8, isSmall, func(c []value) []value {
+				return []value{rdc.Add(hook(rdc.Abs(c[0])), c[0])}
+			})[0])
+		}
+	}
+	x := vec(rdc.F64, 0.7, 0, -0.4) // on the kink of abs in every round
+	report := checkUnary(t, through(times(1)), x)
+	assert.True(t, report.OK, report)
+	assert.False(t, checkUnary(t, through(spoil(times(1.01))), x).OK)
+}
