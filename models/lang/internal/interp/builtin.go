@@ -22,7 +22,7 @@ var (
 
 func init() {
 	sections = []section{
-		{"Layers", networkLayers()}, {"Wiring", wiring()}, {"Losses", losses()},
+		{"Layers", networkLayers()}, {"Wiring", wiring()}, {"Loops, branches and batching", control()}, {"Losses", losses()},
 		{"Activations", activations()}, {"Element by element", elementwise()}, {"Reductions", reductions()},
 		{"Shapes and indices", shapes()}, {"Products", products()}, {"Sources", sources()}, {"Static values", statics()},
 	}
