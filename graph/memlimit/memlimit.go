@@ -90,6 +90,9 @@ func formatBytes(bytes int64) string {
 	if bytes == math.MaxInt64 {
 		return "over 8 EiB"
 	}
+	if bytes < 1<<20 {
+		return fmt.Sprintf("%d KiB", (bytes+1023)/1024)
+	}
 	size := float64(bytes) / (1 << 20)
 	if size < 1024 {
 		return fmt.Sprintf("%.0f MiB", size)

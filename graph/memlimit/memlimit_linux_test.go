@@ -66,6 +66,7 @@ func TestCgroupLimits(t *testing.T) {
 func TestRefusalNamesTheSizes(t *testing.T) {
 	refusal := &Error{What: "the weights", Limit: "the cgroup", Needed: 3 << 29, Free: 400 << 20, Allowed: 512 << 20}
 	assert.EqualError(t, refusal, "not enough memory for the weights: 1.50 GiB is needed, but the cgroup allows 512 MiB, of which 400 MiB is free")
+	assert.Equal(t, "2 KiB", formatBytes(1500))
 	assert.ErrorContains(t, Check("it", -1), "over 8 EiB is needed")
 	assert.Error(t, Check("it", math.MaxInt64))
 }
@@ -84,17 +85,19 @@ func TestGrantedMemoryFitsResourceLimits(t *testing.T) {
 		}
 		for name := range resources {
 			child := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
-			child.Env = append(os.Environ(), "MEMLIMIT_TEST_RESOURCE="+name)
+			// With cgo, each new thread would take a stack and a 64 MiB malloc arena out of
+			// the limit, and how many threads start depends on the machine and its load.
+			child.Env = append(os.Environ(), "MEMLIMIT_TEST_RESOURCE="+name, "MALLOC_ARENA_MAX=1", "GOMAXPROCS=1")
 			output, err := child.CombinedOutput()
 			assert.NoError(t, err, "%s: %s", name, output)
 		}
 		return
 	}
 
-	const room = 600 << 20
+	const room = 900 << 20
 	allowed := uint64(readCounts(root, "proc/self/status")[resources[name].usage] + room)
 	require.NoError(t, syscall.Setrlimit(resources[name].number, &syscall.Rlimit{Cur: allowed, Max: allowed}))
-	assert.InDelta(t, room, Available(), 200<<20)
+	assert.InDelta(t, room, Available(), room/3)
 	var held [][]byte
 	total := 0
 	for _, size := range []int{150 << 20, 20 << 20, 1 << 20} {
