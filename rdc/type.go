@@ -70,12 +70,22 @@ func (t Type) Check() error {
 			return fmt.Errorf("%v has a negative size", t)
 		}
 		if n > maxElements/size {
-			return fmt.Errorf("%v is too large: a tensor holds at most %d elements", t, maxElements)
+			return tooLargeError{t}
 		}
 		size *= max(n, 1)
 	}
 	return nil
 }
+
+// tooLargeError is the error of a type with more elements than a tensor can hold.
+type tooLargeError struct{ refused Type }
+
+func (e tooLargeError) Error() string {
+	return fmt.Sprintf("%v is too large: a tensor holds at most %d elements", e.refused, maxElements)
+}
+
+// TooLarge lets a caller tell this error from a mistake in the model, and ask for a smaller batch.
+func (tooLargeError) TooLarge() {}
 
 func product(sizes []int) int {
 	p := 1

@@ -22,6 +22,7 @@ func limitHeap() {
 const (
 	smallerModel = "make the model's layers smaller, which a lower --batch cannot do"
 	smallerData  = "use less data, or leave out columns with --ignore"
+	orRaiseLimit = ", or raise the limit"
 )
 
 // withMemoryAdvice turns an error that comes from a lack of memory into one line that
@@ -30,7 +31,17 @@ func withMemoryAdvice(err error, advice string) error {
 	if refusal, ok := errors.AsType[*memlimit.Error](err); ok {
 		return fmt.Errorf("%s; %s", refusal.Error(), advice)
 	}
+	if _, ok := errors.AsType[tooLargeTensor](err); ok {
+		message, _, _ := strings.Cut(err.Error(), "\n")
+		return fmt.Errorf("%s; %s", message, strings.Replace(advice, orRaiseLimit, "", 1))
+	}
 	return err
+}
+
+// tooLargeTensor is the error of a shape that no amount of memory would allow.
+type tooLargeTensor interface {
+	error
+	TooLarge()
 }
 
 // memoryAdvice names the flags that set how much memory a command takes.
@@ -46,7 +57,7 @@ func memoryAdvice(command *cobra.Command) string {
 		flags = append(flags, "--context")
 	}
 	if len(flags) == 0 {
-		return "use a smaller model or smaller inputs, or raise the limit"
+		return "use a smaller model or smaller inputs" + orRaiseLimit
 	}
-	return "lower " + strings.Join(flags, " or ") + ", use a smaller model, or raise the limit"
+	return "lower " + strings.Join(flags, " or ") + ", use a smaller model" + orRaiseLimit
 }

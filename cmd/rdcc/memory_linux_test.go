@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"runtime"
@@ -10,6 +11,9 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/rdcc/rdcc/cmd/rdcc/internal/call"
+	"github.com/rdcc/rdcc/models/data/npy"
 )
 
 func TestTooLargeARequestGetsOneLine(t *testing.T) {
@@ -31,6 +35,33 @@ func TestTooLargeARequestGetsOneLine(t *testing.T) {
 		_, message, _ := strings.Cut(string(output), "rdcc: ")
 		assert.Regexp(t, `^not enough memory for .* is needed, but .* allows 977 MiB.*`+advice+`.*\n$`, message, line)
 	}
+}
+
+func TestArraysThatDoNotFitAreRefusedBeforeTheyAreRead(t *testing.T) {
+	if os.Getenv("RDCC_TEST_EXEC") != "" {
+		t.Skip("an emulator does not pass on resource limits")
+	}
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("small.rdc", []byte("input = f32[1000]\nmodel = dense(1)"), 0o600))
+	// Each of these bytes becomes a float64.
+	pixels := &npy.Array{Type: npy.Type{Kind: npy.Uint, Size: 1}, Shape: []int{60_000, 1000}, Data: make([]byte, 60e6)}
+	require.NoError(t, call.Arrays{"x": pixels}.WriteFile("x.npz"))
+	output, _ := child(t, "ulimit -d 500000;", "run small.rdc --inputs x.npz --out y.npz").CombinedOutput()
+	assert.Regexp(t, `^rdcc: not enough memory for the array's values: 458 MiB is needed.*\n$`, string(output))
+}
+
+func TestTooLargeATensorGetsOneLine(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("long.txt", []byte(strings.Repeat("so foul and fair a day ", 20000)), 0o600))
+	var printed strings.Builder
+	assert.Equal(t, 1, run(strings.Fields("train gpt --data long.txt --context 4096"), io.Discard, &printed))
+	assert.Regexp(t, `\nrdcc: .* is too large: .*; lower --batch or --context, use a smaller model\n$`, printed.String())
+}
+
+func TestAFaultInTheCollectorsQueueIsALackOfMemory(t *testing.T) {
+	const fault = "SIGSEGV: segmentation violation\n\ngoroutine 0 [idle]:\n"
+	assert.Regexp(t, outOfMemory, fault+"runtime.(*spanQueue).tryDrain(0x1)\n")
+	assert.NotRegexp(t, outOfMemory, fault+"main.run(0x1)\n")
 }
 
 // TestExhaustingProcess runs out of memory in allocations that nothing checks.

@@ -28,7 +28,8 @@ import (
 const stderrVariable = "RDCC_SUPERVISED_STDERR"
 
 // outOfMemory matches the runtime's words for a failure to get memory, for the heap or for a thread's stack.
-const outOfMemory = `out of memory|cannot allocate memory|failed to reserve|pthread_create failed`
+// The collector does not check the memory for its queue of spans, and faults there instead.
+const outOfMemory = `out of memory|cannot allocate memory|failed to reserve|pthread_create failed|\]:\nruntime\.\(\*spanQueue\)`
 
 // supervise runs the command in a child if that is needed, and returns its exit code.
 func supervise() (code int, done bool) {
@@ -42,6 +43,7 @@ func supervise() (code int, done bool) {
 		return 0, false
 	}
 	limitMallocArenas()
+	limitThreadStacks()
 	state, crash, err := runChild()
 	if err != nil {
 		return 0, false // The command can still run here.
@@ -70,6 +72,17 @@ func limitMallocArenas() {
 	self, err := os.Executable()
 	if _, isSet := os.LookupEnv(variable); err == nil && !isSet && isLimited(syscall.RLIMIT_AS) {
 		_ = syscall.Exec(self, os.Args, append(os.Environ(), variable+"=1")) // It returns only on failure.
+	}
+}
+
+// limitThreadStacks makes the child's threads cheaper. In a build with cgo each takes a
+// stack as large as ulimit -s, usually 8 MiB, though goroutines have stacks of their own.
+func limitThreadStacks() {
+	const stackBytes = 1 << 20
+	var limit syscall.Rlimit
+	if syscall.Getrlimit(syscall.RLIMIT_STACK, &limit) == nil && limit.Cur > stackBytes {
+		limit.Cur = stackBytes
+		_ = syscall.Setrlimit(syscall.RLIMIT_STACK, &limit) // Larger stacks only leave less room.
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/models/data/internal/half"
 )
 
@@ -88,7 +89,12 @@ func Values[T Number](a *Array) ([]T, error) {
 	if a.Type.IsText() {
 		return nil, fmt.Errorf("the array holds text, not %T", T(0))
 	}
-	values, rounds := make([]T, a.Len()), T(1)/2 != 0
+	size := int64(a.Len()) * int64(reflect.TypeFor[T]().Size())
+	if err := memlimit.Check("the array's values", size); err != nil {
+		return nil, err
+	}
+	values := make([]T, a.Len())
+	rounds := T(1)/2 != 0
 	for i := range values {
 		var exact bool
 		switch element := a.element(i); a.Type.Kind {

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/models/data/internal/mapped"
 )
 
@@ -115,6 +116,9 @@ func inflate(member *zip.File) (*Array, error) {
 		if _, err := unpack(member, false); err != nil {
 			return nil, err
 		}
+	}
+	if err := memlimit.Check("the unpacked array", size); err != nil {
+		return nil, err
 	}
 	return unpack(member, true)
 }

@@ -48,7 +48,8 @@ func fromNumPy(from *npy.Array, dtype rdc.DType) (a rdc.Array, err error) {
 	if from == nil {
 		return a, errors.New("the array is nil")
 	}
-	if a.Type = dtype.Of(from.Shape...); dtype.IsFloat() {
+	a.Type = dtype.Of(from.Shape...)
+	if dtype.IsFloat() {
 		a.Floats, err = npy.Values[float64](from)
 	} else {
 		a.Ints, err = npy.Values[int64](from)
@@ -58,7 +59,8 @@ func fromNumPy(from *npy.Array, dtype rdc.DType) (a rdc.Array, err error) {
 	}
 	if dtype == rdc.F32 {
 		for i, x := range a.Floats {
-			if a.Floats[i] = float64(float32(x)); math.IsInf(a.Floats[i], 0) && !math.IsInf(x, 0) {
+			a.Floats[i] = float64(float32(x))
+			if math.IsInf(a.Floats[i], 0) && !math.IsInf(x, 0) {
 				return a, fmt.Errorf("element %d is %v, which does not fit float32", i, x)
 			}
 		}

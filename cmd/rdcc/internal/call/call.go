@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/lower"
 	"github.com/rdcc/rdcc/models/onnx"
 	"github.com/rdcc/rdcc/rdc"
@@ -67,6 +68,11 @@ func (b *Bound) Results() (Arrays, error) {
 	}
 	results := Arrays{}
 	for i, port := range b.results {
+		// On its way to the file an element is held as a float64, as its own type and as bytes.
+		const bytesPerElement = 16
+		if err := memlimit.Check("writing the outputs", bytesPerElement*int64(b.Outputs()[i].Size())); err != nil {
+			return nil, err
+		}
 		a, err := rdc.ArrayOf(b.Outputs()[i])
 		if err == nil {
 			results[port.Name], err = NumPy(a)
@@ -102,7 +108,8 @@ func (f *Function) reverse(given map[string]rdc.Array, cotangents Arrays, option
 func (f *Function) accept(inputs Arrays) (given map[string]rdc.Array, err error) {
 	var faults, takes []string
 	for _, in := range f.inputs {
-		if takes = append(takes, fmt.Sprintf("%.80q: %v", in.Name, in)); inputs[in.Name] == nil {
+		takes = append(takes, fmt.Sprintf("%.80q: %v", in.Name, in))
+		if inputs[in.Name] == nil {
 			faults = append(faults, fmt.Sprintf("there is no array for the input %.80q", in.Name))
 		}
 	}
@@ -132,7 +139,8 @@ func (f *Function) differentiate(d *rdc.Diagram, operands []rdc.Array, cotangent
 	var names, floats []string
 	var seeds []rdc.Array
 	for i, port := range d.Outputs() {
-		if names = append(names, port.Name); !port.Type.DType.IsFloat() {
+		names = append(names, port.Name)
+		if !port.Type.DType.IsFloat() {
 			continue
 		}
 		seed, err := rdc.NewArray(port.Type), error(nil)

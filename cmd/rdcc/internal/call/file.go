@@ -9,6 +9,7 @@ import (
 	"os"
 
 	"github.com/rdcc/rdcc/cmd/rdcc/internal/output"
+	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/models/data/npy"
 )
 
@@ -17,6 +18,11 @@ type Arrays map[string]*npy.Array
 
 // ReadFile reads an .npz file.
 func ReadFile(path string) (Arrays, error) {
+	if info, err := os.Stat(path); err == nil {
+		if err := memlimit.Check(path, info.Size()); err != nil {
+			return nil, err
+		}
+	}
 	content, err := os.ReadFile(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w", path, cmp.Or(errors.Unwrap(err), err))
