@@ -83,6 +83,7 @@ type Date struct {
 	digits    [maxFields]int // of each number
 	fields    int
 	separator string // between the first two fields
+	hasUnits  bool   // such as 年 and 月
 	hasClock  bool
 	clock     time.Duration // since midnight UTC
 }
@@ -104,7 +105,10 @@ func ParseDate(text string) (d Date, ok bool) {
 		if d.fields < maxFields {
 			separators[d.fields] += separator
 		}
-		if !d.takeClock(&s) && !d.takeNumber(&s) && !d.takeWord(&s) {
+		// In 2021:04:05, as cameras write it, 04:05 is no clock.
+		mayBeClock := separator != ":" || d.fields == maxFields
+		tookClock := mayBeClock && d.takeClock(&s)
+		if !tookClock && !d.takeNumber(&s) && !d.takeWord(&s) {
 			return d, false
 		}
 	}
@@ -128,13 +132,13 @@ func (d *Date) takeClock(s *scanner) bool {
 	return true
 }
 
-// compactClock takes the likes of 225300 and 22.53.00, which are clocks only after a whole date.
+// compactClock takes the likes of 225300, 22h53 and 22.53.00, which are clocks only after a whole date.
 func (s *scanner) compactClock() (c clock, found bool) {
 	parts := [3]string{s.digits()}
 	if len(parts[0]) == len("225300") {
 		parts = [3]string{parts[0][:2], parts[0][2:4], parts[0][4:]}
 	}
-	for i := 1; i < len(parts) && parts[i] == "" && (s.take(".") || s.take("-")); i++ {
+	for i := 1; i < len(parts) && parts[i] == "" && (s.take(".") || s.take("-") || i == 1 && s.take("h")); i++ {
 		parts[i] = s.digits()
 	}
 	s.rest = strings.TrimSuffix(strings.Join(parts[:], ":"), ":") + s.rest
@@ -156,6 +160,7 @@ func (d *Date) takeNumber(s *scanner) bool {
 
 func (d *Date) takeWord(s *scanner) bool {
 	word, known := dateWords()[s.word()]
+	d.hasUnits = d.hasUnits || word.isUnit
 	return known && (word.kind == none || d.add(word.kind, word.month, 0))
 }
 
@@ -181,13 +186,16 @@ func (d *Date) check(separators [maxFields]string) bool {
 	}
 	d.separator = strings.TrimSpace(separators[1])
 	isNumeric := d.digits[0] > 0 && d.digits[1] > 0 && (d.fields == 2 || d.digits[2] > 0)
-	if !isNumeric {
+	if !isNumeric || d.hasUnits {
 		return true
 	}
 	if d.fields == maxFields && separators[1] != separators[2] {
 		return false
 	}
-	// Without a separator, the fields were eight digits or had signs such as 年 between them.
+	if d.separator == ":" {
+		return d.shape == shape{long, short, short} && d.hasClock
+	}
+	// Without a separator, the fields were eight digits.
 	return separators[1] == "" || utf8.RuneCountInString(d.separator) == 1 && strings.Contains("-/._", d.separator)
 }
 

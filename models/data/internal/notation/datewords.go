@@ -29,13 +29,16 @@ var (
 		segunda terça quarta quinta sexta feira
 		maandag dinsdag woensdag donderdag vrijdag zaterdag zondag`
 	// fillers join the fields of a date, and say nothing.
-	fillers = "t at of the st nd rd th er de del um uhr à fy 年 月 日 년 월 일"
+	fillers = "t at of the st nd rd th er de del um uhr à fy"
+	// units follow the numbers of a date in Chinese, Japanese and Korean.
+	units = "年 月 日 년 월 일"
 )
 
 // A dateWord of the kind none is passed over.
 type dateWord struct {
-	kind  fieldKind
-	month int
+	kind   fieldKind
+	month  int
+	isUnit bool
 }
 
 // dateWords has each name cut short at every length from three letters, unless two months begin so.
@@ -53,7 +56,7 @@ var dateWords = sync.OnceValue(func() map[string]dateWord {
 				if other := words[start].month; other != 0 && other != i+1 {
 					shared = append(shared, start)
 				}
-				words[start] = dateWord{monthName, i + 1}
+				words[start] = dateWord{kind: monthName, month: i + 1}
 			}
 		}
 	}
@@ -62,6 +65,9 @@ var dateWords = sync.OnceValue(func() map[string]dateWord {
 	}
 	for filler := range strings.FieldsSeq(fillers) {
 		words[filler] = dateWord{}
+	}
+	for unit := range strings.FieldsSeq(units) {
+		words[unit] = dateWord{isUnit: true}
 	}
 	for kind, marks := range map[fieldKind]string{monthMark: "m", quarterMark: "q qtr quarter", halfYearMark: "h", weekMark: "w wk week kw"} {
 		for mark := range strings.FieldsSeq(marks) {

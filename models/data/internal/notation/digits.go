@@ -36,6 +36,7 @@ const ExactDigits = 15
 const (
 	longestNumber = 400
 	minusSign     = "−"
+	enDash        = "–" // what a word processor makes of a minus
 )
 
 // Classify reads a cell's digits with either decimal mark.

@@ -54,11 +54,21 @@ func (s Style) Number(text string, mark byte) float64 {
 	if s.Unit == "" && strings.Count(text, ":") == 2 {
 		return parseDuration(text, Durations) // This needs no column to say what it means.
 	}
+	if isAccountingZero(text) {
+		return 0
+	}
 	a := takeAffixes(text)
 	if a.multiple != nil && s.Form != Multiples && (s.Unit != "" || !a.hasClearMultiple()) {
 		return math.NaN()
 	}
 	return a.value(mark)
+}
+
+// isAccountingZero recognises a dash beside a currency, which is how a spreadsheet's
+// accounting format shows 0. A dash alone is a missing value.
+func isAccountingZero(text string) bool {
+	a := affixed{digits: text}
+	return a.takeCurrency() && strings.TrimSpace(a.digits) == "-"
 }
 
 // Amount reads a number whose affixes are no more than a currency sign or a percent
@@ -117,6 +127,7 @@ type affixed struct {
 	signed        bool
 	negative      bool
 	accounting    bool // the sign is brackets, or follows the digits
+	dashed        bool // the sign is an en dash, which plain digits cannot have
 	currency      string
 	namedCurrency bool
 	percent       bool
@@ -146,8 +157,10 @@ func (a *affixed) takeSign() bool {
 	case a.signed:
 		return false
 	case a.takePrefix("+"):
-	case a.takePrefix("-"), a.takePrefix(minusSign), a.takePrefix("–"):
+	case a.takePrefix("-"), a.takePrefix(minusSign):
 		a.negative = true
+	case a.takePrefix(enDash):
+		a.negative, a.dashed = true, true
 	case strings.HasPrefix(a.digits, "(") && a.takeSuffix(")"):
 		a.takePrefix("(")
 		a.negative, a.accounting = true, true
@@ -217,7 +230,7 @@ func (a affixed) hasClearMultiple() bool {
 
 // hasDigits is false for digits without affixes, which the file's reader has judged already.
 func (a affixed) hasDigits() bool {
-	hasAffix := a.accounting || a.currency != "" || a.percent || a.multiple != nil
+	hasAffix := a.accounting || a.dashed || a.currency != "" || a.percent || a.multiple != nil
 	return hasAffix && a.digits != "" && (isDigit(a.digits[0]) || a.digits[0] == '.' || a.digits[0] == ',')
 }
 
