@@ -36,7 +36,8 @@ type expander struct {
 }
 
 func (e *expander) expand(codec int, packed []byte, size int) ([]byte, error) {
-	if e.left -= int64(size); size < 0 || size > maxPage || e.left < 0 {
+	e.left -= int64(size)
+	if size < 0 || size > maxPage || e.left < 0 {
 		return nil, fmt.Errorf("a page declares %d bytes, which is past the limit for a file of this size", size)
 	}
 	if size == 0 {

@@ -42,7 +42,8 @@ func findPages(data []byte, rows int64) ([]page, error) {
 		if header[pageKind] == dataPageV2 {
 			cells = header[v2Cells]
 		}
-		if rows -= int64(cells); s.failed || cells < 0 || rows < 0 || len(header) < 4 {
+		rows -= int64(cells)
+		if s.failed || cells < 0 || rows < 0 || len(header) < 4 {
 			return nil, errors.New("its pages are damaged, or do not hold the rows that the file declares")
 		}
 		pages = append(pages, page{header, body[:header[pagePackedSize]]})

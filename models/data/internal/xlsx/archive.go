@@ -134,7 +134,8 @@ func (p *part) appendText(text []byte) ([]byte, error) {
 			return nil, err
 		}
 		if more, ok := token.(xml.CharData); ok {
-			if text = append(text, more...); len(text) > maxToken {
+			text = append(text, more...)
+			if len(text) > maxToken {
 				return nil, fmt.Errorf("a cell is longer than the limit of %d MiB", maxToken>>20)
 			}
 		}

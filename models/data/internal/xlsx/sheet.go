@@ -77,7 +77,8 @@ func (s *sheetReader) readRow(row element) error {
 			return nil
 		}
 		previous := column
-		if column = columnOf(e.get("r"), previous+1); column <= previous || column >= maxColumns {
+		column = columnOf(e.get("r"), previous+1)
+		if column <= previous || column >= maxColumns {
 			return fmt.Errorf("row %d: the workbook is damaged: the cell %s is out of place", s.line, phrase.Quote(e.get("r")))
 		}
 		if slices.ContainsFunc(s.totals, func(a area) bool { return a.contains(s.line, column) }) {
@@ -87,10 +88,13 @@ func (s *sheetReader) readRow(row element) error {
 		if err != nil {
 			return fmt.Errorf("row %d, column %s: %w", s.line, letters(column), err)
 		}
-		if s.text += int64(len(c.text)); s.text > freePart+maxRepeats*s.part.size {
+		s.text += int64(len(c.text))
+		if s.text > freePart+maxRepeats*s.part.size {
 			return fmt.Errorf("the sheet's text is past the limit of %d times its size", maxRepeats)
 		}
-		if c.column, c.text = column, string(grid.Trim([]byte(c.text))); c.text != "" {
+		c.column = column
+		c.text = string(grid.Trim([]byte(c.text)))
+		if c.text != "" {
 			s.cells = append(s.cells, c)
 		}
 		return nil

@@ -51,7 +51,8 @@ func (a archive) links(from string) (byID map[string]link, byKind map[string]str
 		if !strings.HasPrefix(l.target, "/") {
 			l.target = path.Join(folder, l.target)
 		}
-		if byID[e.get("Id")] = l; byKind[l.kind] == "" {
+		byID[e.get("Id")] = l
+		if byKind[l.kind] == "" {
 			byKind[l.kind] = l.target
 		}
 		return nil

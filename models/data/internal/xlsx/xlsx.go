@@ -128,7 +128,8 @@ func (f *filler) add(line int, cells []cell) error {
 		row.Cells[c.column] = c.text
 	}
 	f.sample, f.held = append(f.sample, row), append(f.held, slices.Clone(cells))
-	if f.size += len(row.Cells); grid.IsSample(len(f.sample), f.size) {
+	f.size += len(row.Cells)
+	if grid.IsSample(len(f.sample), f.size) {
 		return f.begin()
 	}
 	return nil
@@ -139,7 +140,8 @@ func (f *filler) begin() error {
 	if err != nil {
 		return err
 	}
-	if f.layout = &layout; layout.Header {
+	f.layout = &layout
+	if layout.Header {
 		f.header, f.line = f.held[layout.First-1], f.sample[layout.First-1].Line
 	}
 	for i := layout.First; i < len(f.held) && err == nil; i++ {
@@ -161,7 +163,8 @@ func (f *filler) addData(line int, cells []cell) error {
 		f.skipped.Blank += max(0, line-f.line-1)
 		f.listSkipped(f.line+1, line)
 	}
-	if f.line = line; len(cells) > 1 && !cells[0].typed && slices.Equal(cells, f.header) {
+	f.line = line
+	if len(cells) > 1 && !cells[0].typed && slices.Equal(cells, f.header) {
 		f.skipped.Headers++
 		f.listSkipped(line, line+1)
 		return nil
