@@ -79,7 +79,7 @@ func vectorFiles(set vectorSet) []*file {
 			var padded [4]int
 			copy(padded[:], steps)
 			w.source.op("register(%q, %q, %s, %#v, %s)", set.name, f.Op, camel(f.Type.String()), padded, name)
-			w.kernel(name, f.Name, single(f, steps).Record(set.target, unrolling(f)), steps)
+			w.kernel(name, f.Name, single(f, steps).Record(set.target, chain.Unrolling{Rows: 1, Vectors: unrolling(f)}), steps)
 		}
 	}
 	for _, k := range interleavings() {

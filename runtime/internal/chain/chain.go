@@ -64,9 +64,12 @@ func (c Chain) Compile(set isa.Set) *Routine {
 	return r
 }
 
+// shortRow is the longest row of which several are taken at once.
+const shortRow = 127
+
 // widthClass raises a length of row to the longest that gets the same code.
 func widthClass(cols int) int {
-	for limit := 1; limit < 64; limit = 2*limit + 1 {
+	for limit := 1; limit <= shortRow; limit = 2*limit + 1 {
 		if cols <= limit {
 			return limit
 		}
@@ -76,10 +79,10 @@ func widthClass(cols int) int {
 
 // key is equal for chains that have the same code.
 func (c Chain) key(set isa.Set) []byte {
-	key := binary.AppendVarint([]byte(set), int64(c.MaxCols))
+	key := strconv.AppendBool(binary.AppendVarint([]byte(set), int64(c.MaxCols)), c.ManyRows)
 	for _, l := range c.Links {
 		key = append(append(key, l.Op...), 0, byte(l.Type))
-		key = strconv.AppendBool(strconv.AppendBool(key, l.Stored), l.Padded)
+		key = strconv.AppendBool(strconv.AppendBool(key, l.Stored), l.IsTotal)
 		for _, o := range l.operands() {
 			for _, n := range []int{o.Place, o.Row, o.Col} {
 				key = binary.AppendVarint(key, int64(n))
@@ -93,8 +96,9 @@ func (l Link) operands() []Operand { return append([]Operand{l.To}, l.From...) }
 
 // generate compiles and installs the chain as the nth routine.
 func (c Chain) generate(target *vector.Target, n int) *Routine {
-	program := c.Record(target, 1)
-	if unroll := c.unroll(program); unroll > 1 {
+	plain := Unrolling{Rows: 1, Vectors: 1}
+	program := c.Record(target, plain)
+	if unroll := c.unroll(program); unroll != plain {
 		program = c.Record(target, unroll)
 	}
 	code := program.Allocate()
@@ -116,16 +120,23 @@ func (c Chain) generate(target *vector.Target, n int) *Routine {
 // A formula is mostly a chain of dependent instructions, and a CPU looks too few
 // instructions ahead to overlap several long ones unless they are interleaved.
 // That gains more than the spills cost, even with AVX2's sixteen registers.
-func (c Chain) unroll(single *vector.Program) int {
+func (c Chain) unroll(single *vector.Program) Unrolling {
 	// mostInstructions keeps a loop within the instruction cache.
 	const mostInstructions = 2400
-	// The program has the links twice: for whole vectors and for the tail.
-	length := single.Len() / 2
-	unroll := vector.MaxUnroll
-	for unroll > 1 && (unroll*length > mostInstructions || unroll*single.Lanes() > c.MaxCols) {
-		unroll /= 2
+	n := vector.MaxUnroll
+	if c.ManyRows && c.MaxCols < min(shortRow+1, 8*single.Lanes()) {
+		// Each row keeps its own totals and scalars in registers.
+		n = min(n, len(single.Target.Vectors)/7)
+		for n > 1 && n*single.Len() > mostInstructions {
+			n /= 2
+		}
+		return Unrolling{Rows: n, Vectors: 1}
 	}
-	return unroll
+	// The program has the links twice: for whole vectors and for the tail.
+	for n > 1 && (n*single.Len()/2 > mostInstructions || n*single.Lanes() > c.MaxCols) {
+		n /= 2
+	}
+	return Unrolling{Rows: 1, Vectors: n}
 }
 
 // pointers finds a home for the address of each operand that the code touches. Those that
@@ -145,7 +156,7 @@ func (c Chain) pointers(code vector.Code, frameBytes int) (pointers []x86.Pointe
 			continue
 		}
 		o, p := operands[in.N], &pointers[in.N]
-		if o.Row != int(int32(o.Row)) {
+		if max(o.Row, -o.Row) > math.MaxInt32/(2*vector.MaxUnroll) { // too far for a displacement
 			return nil, 0, false
 		}
 		if o.Row != 0 {

@@ -1,6 +1,8 @@
 package chain
 
 import (
+	"maps"
+
 	"github.com/rdcc/rdcc/runtime/internal/formula"
 	"github.com/rdcc/rdcc/runtime/internal/vector"
 )
@@ -16,9 +18,9 @@ type Link struct {
 	To     Operand
 	From   []Operand
 	Stored bool // something outside the chain reads the result
-	// Padded says that the result's rows have room for whole vectors, whose extra lanes may be
-	// overwritten. A CPU forwards a whole store to a later load, but stalls on a masked one.
-	Padded bool
+	// IsTotal says that the result is also the first argument, and accumulates the rows in one.
+	// That row has room for whole vectors, whose extra lanes may be overwritten.
+	IsTotal bool
 }
 
 // Chain is work to do on each element of a block, in one pass. Its links have one
@@ -27,11 +29,16 @@ type Chain struct {
 	Links []Link
 	// MaxCols bounds the length of a row, so that code for longer ones can be left out.
 	MaxCols int
+	// ManyRows says that a block usually has several rows.
+	ManyRows bool
 }
 
-// Record returns the chain as a program that takes so many vectors of a row at once,
-// then single vectors, and then the lanes that are left.
-func (c Chain) Record(target *vector.Target, unroll int) *vector.Program {
+// Unrolling is how many rows a loop takes at once, or how many vectors of a row. One of the two is 1.
+type Unrolling struct{ Rows, Vectors int }
+
+// Record returns the chain as a program. It takes rows or vectors several at once while it
+// can, then singly, and at the end of a row the lanes that are left.
+func (c Chain) Record(target *vector.Target, unroll Unrolling) *vector.Program {
 	size := 0
 	for _, l := range c.Links {
 		size = max(size, l.LaneSize())
@@ -43,18 +50,26 @@ func (c Chain) Record(target *vector.Target, unroll int) *vector.Program {
 	}
 	tail := r.TailMask()
 	r.broadcast(func(o Operand) bool { return o.Row == 0 })
-	r.EachRow(func() {
+	scalars := r.repeated
+	row := func() {
+		r.repeated = maps.Clone(scalars)
 		r.broadcast(func(o Operand) bool { return o.Row != 0 })
 		r.startReductions()
-		if unroll > 1 {
-			r.EachVector(unroll, func() { r.apply(nil) })
+		if unroll.Vectors > 1 {
+			r.EachVector(unroll.Vectors, func() { r.apply(nil) })
 		}
 		if c.MaxCols >= r.Lanes() {
 			r.EachVector(1, func() { r.apply(nil) })
 		}
 		r.Tail(tail, func() { r.apply(&tail) })
 		r.finishReductions()
-	})
+	}
+	if unroll.Rows == 1 {
+		r.EachRow(row)
+	} else {
+		r.EachRows(unroll.Rows, row)
+		r.EachRows(1, row)
+	}
 	return r.Program
 }
 
@@ -78,44 +93,61 @@ func (r *recorder) broadcast(wanted func(Operand) bool) {
 
 // apply records the links for the vectors at the current column, which may be a tail.
 func (r *recorder) apply(tail *vector.Value) {
-	values := map[int]vector.Value{}
-	load := func(place int, t vector.Type) vector.Value {
-		if x, ok := r.repeated[place]; ok {
+	values := maps.Clone(r.repeated)
+	load := func(o Operand, t vector.Type) vector.Value {
+		if x, loaded := values[o.Place]; loaded {
 			return x
 		}
-		if _, ok := values[place]; !ok {
-			values[place] = r.Load(place, t)
+		read := func() { values[o.Place] = r.Load(o.Place, t) }
+		if o.Row == 0 {
+			r.ForAllRows(read)
+		} else {
+			read()
 		}
-		return values[place]
+		return values[o.Place]
 	}
 	for _, l := range r.Links {
-		if l.Padded && tail != nil {
-			r.Unmasked(func() { values[l.To.Place] = tail.Select(load(l.To.Place, l.Result), 0) })
+		switch {
+		case l.IsTotal:
+			r.addToTotal(l, load(l.From[1], l.Args[1]), tail)
+		case l.Identity != nil:
+			r.totals[l.To.Place].add(l, load(l.From[0], l.Args[0]), tail)
+		default:
+			result := l.Apply(l.arguments(load)...)
+			if l.Stored {
+				r.Store(l.To.Place, l.Result, result)
+			}
+			values[l.To.Place] = result.As(l.Result)
 		}
-		args := l.arguments(load)
-		if l.Identity != nil {
-			r.totals[l.To.Place].add(l, args[0], tail)
-			continue
-		}
-		result := l.Apply(args...)
-		store := func() { r.Store(l.To.Place, l.Result, result) }
-		if l.Padded {
-			r.Unmasked(store)
-		} else if l.Stored {
-			store()
-		}
-		values[l.To.Place] = result.As(l.Result)
 	}
+}
+
+// addToTotal uses no mask on memory, since a CPU forwards a whole store to the next row's
+// load but stalls on a masked one.
+func (r *recorder) addToTotal(l Link, x vector.Value, tail *vector.Value) {
+	rows := x.ByRows()
+	r.ForAllRows(func() {
+		r.Unmasked(func() {
+			total := r.Load(l.To.Place, l.Result)
+			if tail != nil {
+				total = tail.Select(total, 0) // the extra lanes might be subnormal, which is slow
+			}
+			for _, row := range rows {
+				total = l.Apply(total, row)
+			}
+			r.Store(l.To.Place, l.Result, total)
+		})
+	})
 }
 
 // oneColumn records the links for a row of one element, which needs no loop and no mask.
 func (r *recorder) oneColumn() {
 	values := map[int]vector.Value{}
-	load := func(place int, t vector.Type) vector.Value {
-		if _, ok := values[place]; !ok {
-			values[place] = r.Broadcast(place, t)
+	load := func(o Operand, t vector.Type) vector.Value {
+		if _, loaded := values[o.Place]; !loaded {
+			values[o.Place] = r.Broadcast(o.Place, t)
 		}
-		return values[place]
+		return values[o.Place]
 	}
 	for _, l := range r.Links {
 		args := l.arguments(load)
@@ -130,13 +162,13 @@ func (r *recorder) oneColumn() {
 	}
 }
 
-func (l Link) arguments(load func(place int, t vector.Type) vector.Value) []vector.Value {
+func (l Link) arguments(load func(Operand, vector.Type) vector.Value) []vector.Value {
 	var args []vector.Value
 	if l.Updates {
-		args = append(args, load(l.To.Place, l.Result))
+		args = append(args, load(l.To, l.Result))
 	}
 	for k, o := range l.From {
-		args = append(args, load(o.Place, l.Args[k]))
+		args = append(args, load(o, l.Args[k]))
 	}
 	return args
 }
@@ -161,7 +193,7 @@ func (t runningTotal) add(l Link, x vector.Value, tail *vector.Value) {
 		x = tail.Select(x, l.Identity)
 	}
 	next, other := t[0].Get(), t[1].Get()
-	for _, part := range x.Parts() {
+	for _, part := range x.ByColumns() {
 		next, other = other, l.Apply(next, part)
 	}
 	t[0].Set(next)

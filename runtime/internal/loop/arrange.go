@@ -144,7 +144,10 @@ func (a *arranger) lengthenRows(hasRows, hasColumns bool) {
 	// A row of the tile must stay within one row of the loop if those are reduced, and
 	// totals of columns must grow down the tile.
 	mayWiden := func(outer axis) bool {
-		return !(hasRows && !a.isWithinRow(outer)) && !(hasColumns && a.isWithinRow(outer))
+		if a.isWithinRow(outer) {
+			return !hasColumns
+		}
+		return !hasRows
 	}
 	for {
 		a.takeInnermost()

@@ -5,7 +5,7 @@ import (
 
 	"github.com/rdcc/rdcc/runtime/internal/chain"
 	"github.com/rdcc/rdcc/runtime/internal/exec"
-	"github.com/rdcc/rdcc/runtime/internal/kernel"
+	"github.com/rdcc/rdcc/runtime/internal/vector"
 )
 
 // join writes the plan's instructions, with a routine in place of each run that can have
@@ -72,10 +72,12 @@ func (c *compiler) findShared(runs []run) []bool {
 // routine returns an instruction for a whole run. Its Routine is nil if there is to be none.
 func (c *compiler) routine(r run, inMemory []bool) exec.Instruction {
 	joined := exec.Instruction{Span: r[0].Span, Flat: true}
-	isPadded := func(in instruction) bool {
-		return in.Span == exec.Whole && c.slots[in.Slots[0]].isTotal && in.formula.Result != kernel.Bool
+	addsToTotal := func(in instruction) bool { return in.Span == exec.Whole && c.slots[in.Slots[0]].isTotal }
+	if !chain.Compiles(c.set) || r[0].formula == nil {
+		return joined
 	}
-	if !chain.Compiles(c.set) || r[0].formula == nil || len(r) == 1 && !isPadded(r[0]) {
+	// A lone kernel is as good as a routine, unless it is a reduction, which gains from taking several rows at once.
+	if len(r) == 1 && !addsToTotal(r[0]) && (r[0].formula.Identity == nil || r[0].Span != exec.Whole) {
 		return joined
 	}
 	links := make([]chain.Link, len(r))
@@ -83,12 +85,13 @@ func (c *compiler) routine(r run, inMemory []bool) exec.Instruction {
 		operand := func(k int) chain.Operand {
 			return chain.Operand{Place: c.slots[in.Slots[k]].Slot, Row: in.Layout[k].Row, Col: in.Layout[k].Col}
 		}
-		links[i] = chain.Link{Formula: in.formula, To: operand(0), Stored: inMemory[in.Slots[0]], Padded: isPadded(in)}
+		links[i] = chain.Link{Formula: in.formula, To: operand(0), Stored: inMemory[in.Slots[0]], IsTotal: addsToTotal(in)}
 		for k := range in.formula.Args {
 			links[i].From = append(links[i].From, operand(1+k))
 		}
 		joined.Flat = joined.Flat && in.Flat
 	}
-	joined.Routine = chain.Chain{Links: links, MaxCols: c.rowLength(joined)}.Compile(c.set)
+	manyRows := joined.Span == exec.Whole && !joined.Flat && c.plan.TileRows >= vector.MaxUnroll
+	joined.Routine = chain.Chain{Links: links, MaxCols: c.rowLength(joined), ManyRows: manyRows}.Compile(c.set)
 	return joined
 }

@@ -81,7 +81,7 @@ const (
 	Test
 
 	// Each of these opens a region, which its partner below closes.
-	BeginRows    // once for each row, starting at its first column
+	BeginRows    // for each row, from its first column; if N > 0, for as long as N rows are left
 	BeginColumns // for as long as the row has N whole vectors left
 	BeginTail    // if the row ends in part of a vector
 	BeginIf
@@ -121,6 +121,7 @@ type Instruction struct {
 	N         int
 	Size      int    // bytes in an element in memory
 	Ahead     int    // vectors past the current column
+	Below     int    // rows past the current one
 	Entry     Entry  // if Displaced, it is added to the address of a Load or Store
 	Data      string // little-endian elements
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// MaxUnroll is the most vectors that a loop over columns takes at once.
+// MaxUnroll is the most vectors that a loop takes at once.
 const MaxUnroll = 4
 
 // Program is code that visits a block of rows and columns of some operands.
@@ -17,6 +17,7 @@ type Program struct {
 	known  map[Instruction]int // the pure instructions in scope, so that none is repeated
 	shared map[sharedKey][]Value
 	unroll int    // the vectors that a value stands for at present
+	byRows bool   // they are in different rows, rather than side by side
 	tail   *Value // the mask of the row's last lanes, while recording the tail
 	rare   bool   // recording code that seldom runs
 }
@@ -43,7 +44,11 @@ func (p *Program) record(in Instruction, kind Kind, args ...Value) Value {
 		for k, arg := range args {
 			in.Args[k] = arg.ids[i]
 		}
-		if i > 0 && (in.Op == Load || in.Op == Store || in.Op == declare) {
+		switch {
+		case i == 0:
+		case p.byRows && in.Op.Accesses():
+			in.Below++
+		case in.Op == Load, in.Op == Store, in.Op == declare:
 			in.Ahead++
 		}
 		if i > 0 && (i >= p.unroll || in == previous) {
@@ -79,12 +84,30 @@ func (p *Program) region(begin, end Op, n int, body func()) {
 // EachRow runs body on each row.
 func (p *Program) EachRow(body func()) { p.region(BeginRows, EndRows, 0, body) }
 
-// EachVector runs body on so many vectors at once, while the row has them.
-func (p *Program) EachVector(unroll int, body func()) {
-	p.unroll = unroll
-	p.region(BeginColumns, EndColumns, unroll, body)
-	p.unroll = 1
+// EachRows runs body on so many rows at once, while there are that many. Only routines have it.
+func (p *Program) EachRows(rows int, body func()) {
+	p.unroll, p.byRows = rows, true
+	p.region(BeginRows, EndRows, rows, body)
+	p.unroll, p.byRows = 1, false
+}
+
+// EachVector runs body on so many vectors of a row at once, while the row has them.
+// A loop that takes several rows can take only one vector of each.
+func (p *Program) EachVector(vectors int, body func()) {
+	p.unroll *= vectors
+	p.region(BeginColumns, EndColumns, vectors, body)
+	p.unroll /= vectors
 	clear(p.shared)
+}
+
+// ForAllRows records body just once, for all the rows that a loop takes together.
+func (p *Program) ForAllRows(body func()) {
+	unroll := p.unroll
+	if p.byRows {
+		p.unroll = 1
+	}
+	body()
+	p.unroll = unroll
 }
 
 // TailMask is true in the lanes that are left after a row's whole vectors.
@@ -221,7 +244,7 @@ func (p *Program) WhileAny(body func() Value) {
 }
 
 func (x Value) test() {
-	parts := x.Parts()
+	parts := x.parts()
 	union := parts[0]
 	for _, part := range parts[1:] {
 		union = union.Or(part)
@@ -229,8 +252,23 @@ func (x Value) test() {
 	union.do(Test, Mask)
 }
 
-// Parts separates the vectors that x stands for in an unrolled loop.
-func (x Value) Parts() []Value {
+// ByRows separates the vectors that x stands for, if they are in different rows.
+func (x Value) ByRows() []Value {
+	if x.p.byRows {
+		return x.parts()
+	}
+	return []Value{x}
+}
+
+// ByColumns separates them if they are side by side.
+func (x Value) ByColumns() []Value {
+	if x.p.byRows {
+		return []Value{x}
+	}
+	return x.parts()
+}
+
+func (x Value) parts() []Value {
 	parts := slices.Repeat([]Value{x}, x.p.unroll)
 	for i := range parts {
 		for k := range MaxUnroll {

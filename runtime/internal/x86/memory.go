@@ -16,11 +16,11 @@ func (t *translator) transfer(in vector.Instruction) {
 	case in.Op == vector.Store:
 		t.store(t.element(in), a, t.lanes()*in.Size)
 	case in.Op == vector.Broadcast && in.Size == 1:
-		t.emit(vpbroadcastb, out, t.row(in.N))
+		t.emit(vpbroadcastb, out, t.row(in.N, in.Below))
 	case in.Op == vector.Broadcast:
-		t.emit(vbroadcast.sized(in.Size), out, t.row(in.N))
+		t.emit(vbroadcast.sized(in.Size), out, t.row(in.N, in.Below))
 	case in.Op == vector.StoreFirst:
-		t.store(t.row(in.N), a, in.Size)
+		t.store(t.row(in.N, in.Below), a, in.Size)
 	case in.Op == vector.Constant:
 		t.emit(vbroadcast.sized(t.size), out, t.constants(in.Data))
 	case in.Op == vector.Sequence:
@@ -45,27 +45,28 @@ func (t *translator) constants(data string) Operand {
 	return Operand{Class: Constants, N: t.data.Offset(data)}
 }
 
-// row is the start of an operand's current row.
-func (t *translator) row(operand int) Operand {
-	home := t.pointers[operand].Home
-	if home.Class == General {
-		return At(home, 0)
+// row is the start of an operand's row that is so many below the current one.
+func (t *translator) row(operand, below int) Operand {
+	p := t.pointers[operand]
+	base := p.Home
+	if base.Class != General {
+		t.emit(load, address, base)
+		base = address
 	}
-	t.emit(load, address, home)
-	return At(address, 0)
+	return At(base, below*p.Stride.N)
 }
 
 // element is where a Load or Store starts.
 func (t *translator) element(in vector.Instruction) Operand {
 	var start Operand
 	if in.Displaced {
-		t.emit(load, address, At(t.row(in.Entry.Table), 8*in.Entry.Index))
+		t.emit(load, address, At(t.row(in.Entry.Table, 0), 8*in.Entry.Index))
 		t.emit(add, address, t.pointers[in.N].Home)
 		start = address
 	} else {
-		start = t.row(in.N)
+		start = t.row(in.N, in.Below)
 	}
-	return At(start, in.Ahead*t.lanes()*in.Size).indexedBy(column, in.Size)
+	return At(start, start.N+in.Ahead*t.lanes()*in.Size).indexedBy(column, in.Size)
 }
 
 func (t *translator) load(to, from Operand, bytes int) {

@@ -123,19 +123,22 @@ var (
 	kxnor        = avx("KXNORW", rvm, np, x0F, 0x46, vexOnly|l1)
 	vzeroupper   = avx("VZEROUPPER", bare, np, x0F, 0x77, vexOnly)
 
-	load       = &Opcode{Name: "MOVQ", form: rm, code: 0x8b}
-	store      = &Opcode{Name: "MOVQ", form: mr, code: 0x89}
-	lea        = &Opcode{Name: "LEAQ", form: rm, code: 0x8d}
-	add        = &Opcode{Name: "ADDQ", form: rm, code: 0x03}
-	addNumber  = &Opcode{Name: "ADDQ", form: m, code: 0x81}
-	decrement  = &Opcode{Name: "DECQ", form: m, code: 0xff, digit: 1}
-	xor        = &Opcode{Name: "XORQ", form: rm, code: 0x33}
-	compare    = &Opcode{Name: "CMPQ", form: rm, code: 0x3b}
-	testNumber = &Opcode{Name: "TESTQ", form: m, code: 0xf7}
-	jmp        = &Opcode{Name: "JMP", form: jump, code: 0xe9}
-	jz         = &Opcode{Name: "JEQ", form: jump, escape: x0F, code: 0x84}
-	jnz        = &Opcode{Name: "JNE", form: jump, escape: x0F, code: 0x85}
-	jle        = &Opcode{Name: "JLE", form: jump, escape: x0F, code: 0x8e}
-	jg         = &Opcode{Name: "JGT", form: jump, escape: x0F, code: 0x8f}
-	ret        = &Opcode{Name: "RET", form: bare, code: 0xc3}
+	load          = &Opcode{Name: "MOVQ", form: rm, code: 0x8b}
+	store         = &Opcode{Name: "MOVQ", form: mr, code: 0x89}
+	lea           = &Opcode{Name: "LEAQ", form: rm, code: 0x8d}
+	add           = &Opcode{Name: "ADDQ", form: rm, code: 0x03}
+	addNumber     = &Opcode{Name: "ADDQ", form: m, code: 0x81}
+	decrement     = &Opcode{Name: "DECQ", form: m, code: 0xff, digit: 1}
+	xor           = &Opcode{Name: "XORQ", form: rm, code: 0x33}
+	compare       = &Opcode{Name: "CMPQ", form: rm, code: 0x3b}
+	compareNumber = &Opcode{Name: "CMPQ", form: m, code: 0x81, digit: 7}
+	testNumber    = &Opcode{Name: "TESTQ", form: m, code: 0xf7}
+	jmp           = &Opcode{Name: "JMP", form: jump, code: 0xe9}
+	jz            = &Opcode{Name: "JEQ", form: jump, escape: x0F, code: 0x84}
+	jnz           = &Opcode{Name: "JNE", form: jump, escape: x0F, code: 0x85}
+	jl            = &Opcode{Name: "JLT", form: jump, escape: x0F, code: 0x8c}
+	jge           = &Opcode{Name: "JGE", form: jump, escape: x0F, code: 0x8d}
+	jle           = &Opcode{Name: "JLE", form: jump, escape: x0F, code: 0x8e}
+	jg            = &Opcode{Name: "JGT", form: jump, escape: x0F, code: 0x8f}
+	ret           = &Opcode{Name: "RET", form: bare, code: 0xc3}
 )

@@ -48,9 +48,11 @@ var (
 
 // Pointer locates the current row of an operand.
 type Pointer struct {
-	Home   Operand // a register, or memory that holds the address
-	Start  Operand // where to find the first row's address, unless Home has it
-	Stride Operand // bytes between rows, if the operand moves: a number, or memory if Home is a register
+	Home  Operand // a register, or memory that holds the address
+	Start Operand // where to find the first row's address, unless Home has it
+	// Stride is the bytes between rows, if the operand moves. It is a number, or may be
+	// memory if Home is a register and the program takes one row at a time.
+	Stride Operand
 }
 
 type translator struct {
@@ -152,6 +154,11 @@ func (t *translator) instruction(in vector.Instruction) {
 func (t *translator) begin(in vector.Instruction) {
 	r := region{body: t.newLabel(), after: t.newLabel()}
 	switch in.Op {
+	case vector.BeginRows:
+		if in.N > 0 {
+			t.emit(compareNumber, Rows, Number(in.N))
+			t.emit(jl, r.after)
+		}
 	case vector.BeginColumns:
 		t.compareColumns(in.N)
 		t.emit(jg, r.after)
@@ -174,16 +181,7 @@ func (t *translator) end(in vector.Instruction) {
 	t.regions = t.regions[:len(t.regions)-1]
 	switch in.Op {
 	case vector.EndRows:
-		for _, p := range t.pointers {
-			switch p.Stride.Class {
-			case Immediate:
-				t.emit(addNumber, p.Home, p.Stride)
-			case Memory:
-				t.emit(add, p.Home, p.Stride)
-			}
-		}
-		t.emit(decrement, Rows)
-		t.emit(jnz, r.body)
+		t.nextRows(in.N, r.body)
 	case vector.EndColumns:
 		t.emit(addNumber, column, Number(in.N*t.lanes()))
 		t.compareColumns(in.N)
@@ -196,6 +194,26 @@ func (t *translator) end(in vector.Instruction) {
 		t.emit(jnz, r.body)
 	}
 	t.mark(r.after)
+}
+
+// nextRows ends a turn of a loop over rows, which takes so many at once, or simply each if that is 0.
+func (t *translator) nextRows(rows int, again Operand) {
+	for _, p := range t.pointers {
+		switch p.Stride.Class {
+		case Immediate:
+			t.emit(addNumber, p.Home, Number(max(rows, 1)*p.Stride.N))
+		case Memory:
+			t.emit(add, p.Home, p.Stride)
+		}
+	}
+	if rows == 0 {
+		t.emit(decrement, Rows)
+		t.emit(jnz, again)
+		return
+	}
+	t.emit(addNumber, Rows, Number(-rows))
+	t.emit(compareNumber, Rows, Number(rows))
+	t.emit(jge, again)
 }
 
 // compareColumns compares the end of the next so many vectors with that of the row.
