@@ -28,6 +28,8 @@ var benchmarkConvs = []struct {
 	{"first/224x3", square(1, 224, 3, 2, 3, 32, 1)},
 	{"first/32", square(32, 32, 3, 1, 3, 64, 1)},
 	{"first/28", square(64, 28, 3, 1, 1, 16, 1)},
+	{"last/64", square(8, 64, 3, 1, 32, 3, 1)},
+	{"last/256", square(1, 256, 3, 1, 64, 1, 1)},
 	{"dense/14x16", square(64, 14, 3, 1, 16, 32, 1)},
 	{"dense/64x16", square(8, 64, 3, 1, 16, 16, 1)},
 	{"dense/64x32", square(8, 64, 3, 1, 32, 32, 1)},

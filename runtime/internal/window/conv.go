@@ -46,6 +46,9 @@ func Filter(c Conv, t Target) Plan {
 	if p.isDepthwise() {
 		return newDepthwiseGradient(p)
 	}
+	if p.hasNarrowGradient() {
+		return newNarrowGradient(p)
+	}
 	if w := chooseWinograd(p, false); w != nil {
 		return w.filterGradient()
 	}
@@ -102,6 +105,9 @@ func mergePatches(c Conv, t Target) (Conv, int) {
 func (p *problem) filtering() Filtering {
 	if p.isDepthwise() {
 		return newDepthwise(p)
+	}
+	if p.isNarrow() {
+		return newNarrow(p)
 	}
 	if w := chooseWinograd(p, p.FixedFilter); w != nil {
 		return w.filtering()

@@ -180,6 +180,7 @@ func largeConvs() []Conv {
 		{Geometry: geometry(2, same(9, 3), same(7, 1)), In: 131, Out: 133, Groups: 1},
 		{Geometry: geometry(1, slide(7, 3, 2, 1, 1), slide(6, 3, 2, 1, 1)), In: 135, Out: 150, Groups: 1},
 		{Geometry: geometry(3, same(5, 1)), In: 256, Out: 140, Groups: 1},
+		{Geometry: geometry(2, same(40, 3), same(30, 3)), In: 32, Out: 2, Groups: 1},
 		{Geometry: geometry(2, slide(700, 2, 1, 512, 512)), In: 17, Out: 5, Groups: 1},
 		{Geometry: geometry(2, same(13, 5), slide(27, 3, 2, 1, 1)), In: 150, Out: 150, Groups: 150},
 		{Geometry: geometry(1, same(11, 3), same(12, 3)), In: 75, Out: 150, Groups: 75},
@@ -203,6 +204,32 @@ func convolutions[T float](t *testing.T, set isa.Set, r *rand.Rand) {
 	}
 	for _, c := range largeConvs() {
 		checkConv[T](t, set, r, c)
+	}
+}
+
+func TestNarrowResults(t *testing.T) { onEverySet(t, narrowResults[float32], narrowResults[float64]) }
+
+func narrowResults[T float](t *testing.T, set isa.Set, r *rand.Rand) {
+	for trial := range trials(40) {
+		axis := func() Axis { return slide(3+r.IntN(30), 2+r.IntN(3), 1+trial%2*r.IntN(3), 1, r.IntN(3)) }
+		c := Conv{Geometry: geometry(1+r.IntN(3), axis(), axis()), In: 20 + r.IntN(20), Out: 1 + r.IntN(3), Groups: 1}
+		tensor := outputs
+		if trial%2 == 1 {
+			c.In, c.Out = c.Out, c.In
+			tensor = images
+		}
+		x := newConvTrial(c, smallIntegers[T](r))
+		if x.work() == 0 {
+			continue
+		}
+		x.tensors[weights][0] = T(math.Inf(1))
+		target := Target{set, 1 + r.IntN(4)}
+		plan := newNarrow(newProblem(x.Conv, target, tensor == images)).PackingEachRun()
+		requireSame(t, x.directly(t, tensor, target), x.solveBy(t, plan, tensor, target), x.Conv)
+
+		x.tensors[outputs][0] = T(math.Inf(1))
+		plan = newNarrowGradient(newProblem(x.Conv, target, false))
+		requireSame(t, x.directly(t, weights, target), x.solveBy(t, plan, weights, target), x.Conv)
 	}
 }
 

@@ -72,37 +72,53 @@ func newDirectGradient(p *problem) Plan {
 }
 
 func (g *directGradient) planProducts() {
-	if g.count() == 0 {
-		return
-	}
-	for _, tap := range g.phases[0].taps {
-		last := len(g.strips) - 1
-		if last >= 0 && g.blockIn == g.from && tap.offset == g.strips[last].offset+g.strips[last].taps*g.from*g.element {
-			g.strips[last].taps++
-		} else {
-			g.strips = append(g.strips, strip{tap, 1})
-		}
-	}
-
+	g.strips = g.stripsOfTaps(g.blockIn == g.from)
 	rowBytes := g.Out * g.element
-	g.productSteps = gemm.Steps{ARow: g.element, BRow: rowBytes, CRow: rowBytes}
+	g.productSteps = gemm.Steps{ARow: g.element, ACol: g.steps[g.lineAxis()], BRow: rowBytes, CRow: rowBytes}
 	if g.packsCotangents {
 		g.productSteps.BRow = g.width * g.element
 	}
-	// The terms of a segment are the windows along the innermost axis that has several.
-	axis := inner
-	for axis > 0 && g.box[axis] == 1 {
-		axis--
-	}
-	g.productSteps.ACol = g.steps[axis]
 	g.terms = map[point]gemm.Terms{}
 	for _, extent := range g.extents() {
-		var lines []gemm.Segment
-		for window := 0; window < extent.volume(); window += extent[axis] {
-			lines = append(lines, gemm.Segment{A: extent.position(window).dot(g.steps), B: window * g.productSteps.BRow, Depth: extent[axis]})
-		}
-		g.terms[extent] = gemm.JoinTerms(lines, g.productSteps)
+		g.terms[extent] = gemm.JoinTerms(g.linesOf(extent, g.productSteps.BRow), g.productSteps)
 	}
+}
+
+// stripsOfTaps joins taps only if a product takes all their channels.
+func (s *sweep) stripsOfTaps(mayJoin bool) []strip {
+	if s.count() == 0 {
+		return nil
+	}
+	var strips []strip
+	for _, tap := range s.phases[0].taps {
+		last := len(strips) - 1
+		if mayJoin && last >= 0 && tap.offset == strips[last].offset+strips[last].taps*s.from*s.element {
+			strips[last].taps++
+		} else {
+			strips = append(strips, strip{tap, 1})
+		}
+	}
+	return strips
+}
+
+// lineAxis is the innermost axis along which a box has several windows.
+func (s *sweep) lineAxis() int {
+	axis := inner
+	for axis > 0 && s.box[axis] == 1 {
+		axis--
+	}
+	return axis
+}
+
+// linesOf makes a segment of each line of a box. Its A is in the slab, and its B is
+// among cotangents that are so far apart.
+func (s *sweep) linesOf(extent point, cotangentBytes int) []gemm.Segment {
+	var lines []gemm.Segment
+	length := extent[s.lineAxis()]
+	for window := 0; window < extent.volume(); window += length {
+		lines = append(lines, gemm.Segment{A: extent.position(window).dot(s.steps), B: window * cotangentBytes, Depth: length})
+	}
+	return lines
 }
 
 func (g *directGradient) add(s *State, w *worker, sum unsafe.Pointer, box, block int, accumulate bool) {

@@ -31,7 +31,7 @@ type matrix struct {
 	rowStep, colStep int
 }
 
-func newMatrix(rows toomcook.Matrix, element int) matrix {
+func newMatrix(rows [][]float64, element int) matrix {
 	wide := slices.Concat(rows...)
 	m := matrix{at: unsafe.Pointer(&wide[0]), rows: len(rows), cols: len(rows[0]), rowStep: len(rows[0]) * element, colStep: element}
 	if element == 4 {

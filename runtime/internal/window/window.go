@@ -2,12 +2,13 @@
 //
 // A convolution's result is cut into boxes of pixels and blocks of channels, which
 // are its tasks. A task copies what its box reads of the source, with the padding,
-// into a slab that fits the cache (slab.go). Then one of three methods applies:
+// into a slab that fits the cache (slab.go). Then one of four methods applies:
 //
 //   - direct.go: the windows in a slab are the rows of a matrix, which the
 //     micro-kernels of package gemm multiply by the packed filter;
 //   - depthwise.go: where groups have only a channel or two, each lane of a vector
 //     computes a channel of its own;
+//   - narrow.go: where the result has only a few channels, the taps fill the vectors;
 //   - winograd.go: a 3 × 3 filter on many channels takes fewer multiplications by
 //     Winograd's minimal filtering.
 //
