@@ -49,10 +49,15 @@ func (p *Plan) balance(threads int) {
 
 // cutsColumns chooses the side to cut: the longer, because the operand along the
 // other is read again each time. A packed operand stays in every core's cache,
-// so then each core keeps its rows from step to step.
+// so then each core keeps its rows from step to step, if it has enough of them.
 func (p *Plan) cutsColumns() bool {
-	if p.problem.Packed {
-		return p.problem.M < (p.down+1)*2*p.backend.rows
+	q, b := &p.problem, p.backend
+	if !q.Packed {
+		return q.N > q.M
 	}
-	return p.problem.N > p.problem.M
+	leastRows := 2 * b.rows
+	if q.K*q.N*b.size <= blockBytes {
+		leastRows = b.rows // a single strip reads B fast enough from L2
+	}
+	return q.M < (p.down+1)*leastRows
 }
