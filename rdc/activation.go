@@ -164,8 +164,23 @@ func HardSigmoid(x Value) Value {
 // HardSwish returns x·[HardSigmoid](x).
 func HardSwish(x Value) Value { return Mul(x, HardSigmoid(x)) }
 
+// clip has a second result that is true where x was moved. That one mask is all that
+// the gradient of x needs.
+var clip = &Definition{
+	Name: "clip",
+	Forward: func(in []Value) []Value {
+		x, low, high := in[0], in[1], in[2]
+		return values(Minimum(Maximum(x, low), high), Or(Less(x, low), Less(high, x)))
+	},
+	Reverse: func(in, out, cotangents []Value) []Value {
+		x, low, high, moved, dz := in[0], in[1], in[2], out[1], cotangents[0]
+		toHigh := Less(high, Maximum(x, low))
+		toBounds := Select(moved, dz, 0)
+		return values(Select(moved, 0, dz), Select(toHigh, 0, toBounds), Select(toHigh, toBounds, 0))
+	},
+}
+
 // Clip keeps x between low and high. At either bound the gradient goes to x.
 func Clip[L, H Operand](x Value, low L, high H) Value {
-	raised := Select(Less(x, low), low, x)
-	return Select(Less(high, raised), high, raised)
+	return x.b.first(clip.CallMany(broadcastAll("clip", x, lift(low, x), lift(high, x))...))
 }
