@@ -57,6 +57,7 @@ var passes = []pass{
 	{"hoist out of loops", true, onDiagram(loops.Optimize)},
 	{"tile attention", true, outlineTiles},
 	{"choose layouts", true, everywhere(rewrite.Layout)},
+	{"repeat by broadcasting", true, everywhere(rewrite.Repeats)},
 	{"keep rows sparse", true, everywhere(rewrite.SparseRows)},
 	{"join sums", true, everywhere(rewrite.JoinSums)},
 	{"share subexpressions", true, everywhere(rewrite.Share)},

@@ -159,3 +159,28 @@ func TestAConstantPowersDerivativeHasNoGuards(t *testing.T) {
 	described := gradientSteps(t, b, rdc.Pow(b.Input("x", rdc.F64.Of(300)), 3))
 	require.NotContains(t, strings.Join(described, " "), "equal")
 }
+
+func TestNearestUpsamplingNeedsNoGather(t *testing.T) {
+	for times, gathers := range map[int]int{2: 0, 5: 0, -2: 1} {
+		b := rdc.NewBuilder()
+		x := b.Input("x", rdc.F64.Of(2, 4, 3))
+		indices := rdc.Div(b.Iota(rdc.I32.Of(4*max(times, -times))), max(times, -times))
+		if times < 0 {
+			indices = rdc.Reverse(indices)
+		}
+		described := gradientSteps(t, b, rdc.Gather(x, indices, 1))
+		require.Equal(t, gathers, countOf(described, "gather"), described)
+		require.Equal(t, gathers, countOf(described, "scatter_add"), described)
+	}
+}
+
+func TestColumnTotalsOfOneValueShareALoop(t *testing.T) {
+	b := rdc.NewBuilder()
+	x, y := b.Input("x", rdc.F64.Of(300, 7)), b.Input("y", rdc.F64.Of(300, 7))
+	d, err := b.Build(rdc.Sum(x, 0), rdc.Sum(rdc.Mul(x, y), 0))
+	require.NoError(t, err)
+	trialOf(t, d, 1e-12).run(t, Options{}, passes, "")
+	program, err := Compile(d, Options{})
+	require.NoError(t, err)
+	require.Len(t, program.Code().Steps, 1, program.Code())
+}

@@ -180,7 +180,26 @@ func (f *fuser) reduce(op runtime.Op, x value, axes []int, t rdc.Type) value {
 	g.rows, g.cols = rows, cols
 	g.reduces = true
 	n := runtime.Node{Op: op, DType: x.cell.dtype, Extent: extent}
-	return computed(t, g, g.add(n, f.operand(g, runtime.PerElement, x)))
+	total := computed(t, g, g.add(n, f.operand(g, runtime.PerElement, x)))
+	if extent == runtime.PerColumn && g.isOpen() {
+		f.shareLoads(g)
+	}
+	return total
+}
+
+// recentGroups bounds the search for a loop to share, which the same rule has usually just opened.
+const recentGroups = 8
+
+// shareLoads merges into g the open loops that only total the columns of elements which
+// g loads too, so that those are read once. The gradients of a normalisation's scale
+// and shift are such a pair.
+func (f *fuser) shareLoads(g *group) {
+	for _, other := range f.groups[max(len(f.groups)-recentGroups, 0):] {
+		isCandidate := other != g && other.mergedInto == nil && other.isOpen() && other.onlyTotalsColumns
+		if isCandidate && slices.ContainsFunc(g.nodes, other.nodes[0].repeats) {
+			g.absorb(other, f.limits)
+		}
+	}
 }
 
 // groupToReduce prefers the loop that computes x. Nothing in a loop uses a
