@@ -51,6 +51,7 @@ func rootCommand(job *job, args []string, stdout, stderr io.Writer) *cobra.Comma
   rdcc eval runs/flowers --data more-flowers.csv
   rdcc predict runs/flowers --data new.csv > predictions.csv`
 	root.SilenceErrors, root.SilenceUsage = true, true
+	hideBoolValues(root)
 	root.SetArgs(append([]string{}, args...))
 	root.SetFlagErrorFunc(plainFlagError)
 	root.SetOut(stdout)
@@ -160,4 +161,11 @@ func oneArgument(what string) cobra.PositionalArgs {
 		}
 		return nil
 	}
+}
+
+// hideBoolValues keeps the help from following each switch with the values that pflag offers for it.
+func hideBoolValues(root *cobra.Command) {
+	const values = "[=true|false]"
+	cobra.AddTemplateFunc("withoutBoolValues", strings.NewReplacer(values, strings.Repeat(" ", len(values))).Replace)
+	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages", ".FlagUsages | withoutBoolValues"))
 }
