@@ -2,8 +2,11 @@ package main
 
 import (
 	"encoding/xml"
+	"flag"
 	"fmt"
 	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -70,4 +73,24 @@ func TestShowNamesWhatIsWrong(t *testing.T) {
 		assert.Contains(t, stderr, c.message)
 	}
 	assert.NoFileExists(t, "p.svg")
+}
+
+var redraw = flag.Bool("redraw", false, "redraw the pictures of docs/architecture.md")
+
+func TestThePicturesOfTheArchitectureAreCurrent(t *testing.T) {
+	const folder = "../../docs/architecture/"
+	read := func(path string) string {
+		text, err := os.ReadFile(path)
+		require.NoError(t, err)
+		return strings.ReplaceAll(string(text), "\r\n", "\n")
+	}
+	for _, stage := range showStages {
+		want := shown(t, folder+"small.rdc --batch 8 --stage "+stage, filepath.Join(t.TempDir(), "new.svg"))
+		if *redraw {
+			require.NoError(t, os.WriteFile(folder+stage+".svg", []byte(want), 0o666))
+		}
+		assert.True(t, want == read(folder+stage+".svg"), "%s.svg is stale: run this test with -redraw", stage)
+	}
+	_, listing, _ := rdcc("compile " + folder + "small.rdc --batch 8 --emit program")
+	assert.Contains(t, read("../../docs/architecture.md"), "```text\n"+listing+"```")
 }
