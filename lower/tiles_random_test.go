@@ -77,7 +77,7 @@ func TestRandomChainsInTilesMatchTheInterpreter(t *testing.T) {
 	tiled := uint64(0)
 	for seed := range seeds() / 10 {
 		s := &chainSketch{Rand: rand.New(rand.NewPCG(seed, 3)), b: rdc.NewBuilder()}
-		size := [][3]int{{9, 17, 20}, {2, 130, 135}, {2, 20, 400}, {2, 90, 150}}[s.IntN(4)]
+		size := [][3]int{{9, 17, 20}, {2, 130, 135}, {2, 20, 520}, {2, 90, 150}}[s.IntN(4)]
 		s.batch, s.rows, s.cols = size[0], size[1], size[2]
 		x := s.scores()
 		var outputs []rdc.Value

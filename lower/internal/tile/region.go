@@ -70,7 +70,7 @@ const (
 	mostKeptCols = 128
 	// mostKeptUnmaskedCols is the same where no columns can be skipped, which would have
 	// paid for the second computation.
-	mostKeptUnmaskedCols = 384
+	mostKeptUnmaskedCols = 512
 	// mostRegions is as many as a second derivative has. A chain with more is an
 	// iteration, which keeps its scores.
 	mostRegions = 4
