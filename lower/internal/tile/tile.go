@@ -10,8 +10,8 @@
 //  1. Find the values of each chain (chain.go).
 //  2. Cut a chain into regions where a path leaves it and comes back, as one does between
 //     the forward and the reverse pass. A later region computes again the scores that it
-//     needs, from the values for each row that the earlier one kept (region.go).
-//  3. Replace each region by one call, with a result for each value that leaves it (here).
+//     needs, from the values for each row that the earlier one kept (partition.go).
+//  3. Replace each region by one call, with a result for each value that leaves it (region.go).
 //  4. Find the columns that a mask hides from each block of rows (hidden.go).
 //  5. Write the blocks out as diagrams, which the fuser makes into one step (body.go).
 //
