@@ -23,8 +23,12 @@ func (l lane[T]) at(i int) T { return *(*T)(unsafe.Add(l.start, i*l.step)) }
 
 func (l lane[T]) set(i int, x T) { *(*T)(unsafe.Add(l.start, i*l.step)) = x }
 
+// The functions below are not inlined, since that would copy their closures for every kernel.
+
 // unary makes a kernel from a loop over one row. Go does not inline through a
 // function value, so cheap operations spell out their own loops.
+//
+//go:noinline
 func unary[R, T element](loop func(dst lane[R], a lane[T], n int)) Func {
 	return func(dst, a, _, _ unsafe.Pointer, l *Layout, rows, cols int) {
 		for r := range rows {
@@ -33,6 +37,7 @@ func unary[R, T element](loop func(dst lane[R], a lane[T], n int)) Func {
 	}
 }
 
+//go:noinline
 func binary[R, T element](loop func(dst lane[R], a, b lane[T], n int)) Func {
 	return func(dst, a, b, _ unsafe.Pointer, l *Layout, rows, cols int) {
 		for r := range rows {
@@ -41,6 +46,7 @@ func binary[R, T element](loop func(dst lane[R], a, b lane[T], n int)) Func {
 	}
 }
 
+//go:noinline
 func reduction[T element](fold func(a lane[T], n int) T) Func {
 	return func(dst, a, _, _ unsafe.Pointer, l *Layout, rows, cols int) {
 		for r := range rows {
@@ -49,6 +55,7 @@ func reduction[T element](fold func(a lane[T], n int) T) Func {
 	}
 }
 
+//go:noinline
 func each[R, T element](f func(T) R) Func {
 	return unary(func(dst lane[R], a lane[T], n int) {
 		for i := range n {
@@ -57,6 +64,7 @@ func each[R, T element](f func(T) R) Func {
 	})
 }
 
+//go:noinline
 func eachPair[T element](f func(x, y T) T) Func {
 	return binary(func(dst, a, b lane[T], n int) {
 		for i := range n {

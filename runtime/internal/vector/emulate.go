@@ -15,7 +15,7 @@ func emulate(op Op, args []Value) Value {
 	case Max:
 		// Here the positive zero must win, which takes an and, and that may lose a NaN.
 		larger := x.AtLeast(y).And(y.AtLeast(x))
-		return x.do(Unordered, Mask, y).Select(math.NaN(), larger)
+		return x.binary(Unordered, Mask, y).Select(math.NaN(), larger)
 	case Unordered:
 		return x.Equal(x).And(y.Equal(y)).Not()
 	case MulSub:
@@ -36,7 +36,7 @@ func emulate(op Op, args []Value) Value {
 
 // multiplyInt64 is long multiplication with digits of 32 bits.
 func multiplyInt64(x, y Value) Value {
-	product := func(x, y Value) Value { return x.do(MulHalves, Int, y) }
+	product := func(x, y Value) Value { return x.binary(MulHalves, Int, y) }
 	cross := product(x.ShiftRight(32), y).Add(product(x, y.ShiftRight(32)))
 	return product(x, y).Add(cross.ShiftLeft(32))
 }

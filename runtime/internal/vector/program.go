@@ -1,9 +1,6 @@
 package vector
 
-import (
-	"encoding/binary"
-	"slices"
-)
+import "encoding/binary"
 
 // MaxUnroll is the most vectors that a loop takes at once.
 const MaxUnroll = 4
@@ -38,7 +35,7 @@ func (p *Program) Len() int { return len(p.code) }
 func (p *Program) record(in Instruction, kind Kind, args ...Value) Value {
 	in.IsMask = kind == Mask
 	in.Arity = uint8(len(args))
-	result := Value{p: p, kind: kind}
+	result := Value{&definition{p: p, kind: kind}}
 	for i := range MaxUnroll {
 		previous := in
 		for k, arg := range args {
@@ -178,14 +175,14 @@ func (x Value) widen(t Type) Value {
 	if t.Size() == x.p.Size {
 		return x.as(t.Kind())
 	}
-	return x.do([...]Op{Float: WidenFloat, Int: WidenInt, Mask: BytesToMask}[t.Kind()], t.Kind())
+	return x.unary([...]Op{Float: WidenFloat, Int: WidenInt, Mask: BytesToMask}[t.Kind()], t.Kind())
 }
 
 func (x Value) narrow(t Type) Value {
 	if t.Size() == x.p.Size {
 		return x
 	}
-	return x.do([...]Op{Float: NarrowFloat, Int: NarrowInt, Mask: MaskToBytes}[t.Kind()], Int)
+	return x.unary([...]Op{Float: NarrowFloat, Int: NarrowInt, Mask: MaskToBytes}[t.Kind()], Int)
 }
 
 // As returns what storing x as a type and loading it again would give.
@@ -223,10 +220,10 @@ func NewVariable(x Value) Variable {
 const inFrame = 1
 
 // Get returns the variable's present value.
-func (v Variable) Get() Value { return v.home.do(read, v.home.kind) }
+func (v Variable) Get() Value { return v.home.unary(read, v.home.kind) }
 
 // Set changes the variable.
-func (v Variable) Set(x Value) { v.home.do(assign, v.home.kind, x) }
+func (v Variable) Set(x Value) { v.home.binary(assign, v.home.kind, x) }
 
 // IfAny runs body, on all lanes, if the mask is true in any. That should be rare.
 func (x Value) IfAny(body func()) {
@@ -249,7 +246,7 @@ func (x Value) test() {
 	for _, part := range parts[1:] {
 		union = union.Or(part)
 	}
-	union.do(Test, Mask)
+	union.unary(Test, Mask)
 }
 
 // ByRows separates the vectors that x stands for, if they are in different rows.
@@ -269,8 +266,9 @@ func (x Value) ByColumns() []Value {
 }
 
 func (x Value) parts() []Value {
-	parts := slices.Repeat([]Value{x}, x.p.unroll)
+	parts := make([]Value, x.p.unroll)
 	for i := range parts {
+		parts[i] = x.as(x.kind)
 		for k := range MaxUnroll {
 			parts[i].ids[k] = x.ids[i]
 		}
@@ -280,13 +278,13 @@ func (x Value) parts() []Value {
 
 type sharedKey struct {
 	name string
-	x    Value
+	x    instructions
 }
 
 // Shared returns f(x), and records it only once for each name. Straight-line code
 // is shared anyway; this is for code that branches.
 func (x Value) Shared(name string, f func(Value) []Value) []Value {
-	key := sharedKey{name, x}
+	key := sharedKey{name, x.ids}
 	if x.p.shared[key] == nil {
 		x.p.shared[key] = f(x)
 	}

@@ -28,9 +28,9 @@ func (p *Program) NewShuffle(sources int, from func(lane int) (source, sourceLan
 
 // Apply returns the shuffled vector.
 func (s Shuffle) Apply(sources []Value) Value {
-	result := s.indices.do(Permute, Int, sources[0])
+	result := s.indices.binary(Permute, Int, sources[0])
 	for i, mask := range s.masks {
-		result = mask.Select(s.indices.do(Permute, Int, sources[1+i]), result)
+		result = mask.Select(s.indices.binary(Permute, Int, sources[1+i]), result)
 	}
 	return result
 }

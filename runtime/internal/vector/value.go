@@ -7,11 +7,17 @@ import (
 
 // Value is a vector of floats, integers or truth values. Its methods work lane by
 // lane, and choose their instructions by its kind.
-type Value struct {
+type Value struct{ *definition }
+
+// definition is behind a pointer so that the code of a formula, which passes many values, stays small.
+type definition struct {
 	p    *Program
 	kind Kind
-	ids  [MaxUnroll]int // the instructions that make it, one for each vector of an unrolled loop
+	ids  instructions
 }
+
+// instructions make a value: one for each vector of an unrolled loop.
+type instructions [MaxUnroll]int
 
 // Operand is a [Value], or a Go number that stands for a constant of the receiver's kind.
 type Operand = any
@@ -23,8 +29,10 @@ func (x Value) Program() *Program { return x.p }
 func (x Value) Kind() Kind { return x.kind }
 
 // Format describes the floats that fill a lane.
-func (x Value) Format() Format {
-	if x.p.Size == 4 {
+func (x Value) Format() Format { return x.p.format() }
+
+func (p *Program) format() Format {
+	if p.Size == 4 {
 		return Single
 	}
 	return Double
@@ -47,7 +55,7 @@ func (p *Program) Constant(kind Kind, n Operand) Value {
 		panic(fmt.Sprintf("vector: an operand of type %T", n))
 	}
 	if kind == Float {
-		bits = Value{p: p}.Format().Encode(number)
+		bits = p.format().Encode(number)
 	}
 	return p.record(Instruction{Op: Constant, Data: p.encode(bits)}, kind)
 }
@@ -55,10 +63,17 @@ func (p *Program) Constant(kind Kind, n Operand) Value {
 // Like returns a constant of the same kind as x.
 func (x Value) Like(n Operand) Value { return x.p.Constant(x.kind, n) }
 
-func (x Value) do(op Op, result Kind, others ...Operand) Value {
+// do records an instruction on x, and on y and z unless they are nil. For integers it
+// takes the instruction's integer form.
+func (x Value) do(op Op, result Kind, y, z Operand) Value {
 	args := append(make([]Value, 0, 3), x)
-	for _, other := range others {
-		args = append(args, x.Like(other))
+	for _, other := range []Operand{y, z} {
+		if other != nil {
+			args = append(args, x.Like(other))
+		}
+	}
+	if forInts, differs := integerForms[op]; differs && x.kind == Int {
+		op = forInts
 	}
 	if x.p.Target.Lacks(op, x.p.Size) {
 		return emulate(op, args)
@@ -66,17 +81,13 @@ func (x Value) do(op Op, result Kind, others ...Operand) Value {
 	return x.p.record(Instruction{Op: op}, result, args...)
 }
 
-func (x Value) byKind(ofFloats, ofInts Op) Op {
-	if x.kind == Float {
-		return ofFloats
-	}
-	return ofInts
-}
+var integerForms = map[Op]Op{Add: AddInt, Sub: SubInt, Mul: MulInt, Equal: EqualInt, Less: LessInt}
 
-func (x Value) as(kind Kind) Value {
-	x.kind = kind
-	return x
-}
+func (x Value) unary(op Op, result Kind) Value { return x.do(op, result, nil, nil) }
+
+func (x Value) binary(op Op, result Kind, y Operand) Value { return x.do(op, result, y, nil) }
+
+func (x Value) as(kind Kind) Value { return Value{&definition{x.p, kind, x.ids}} }
 
 // Bits reads the bits of floats as integers.
 func (x Value) Bits() Value { return x.as(Int) }
@@ -85,25 +96,25 @@ func (x Value) Bits() Value { return x.as(Int) }
 func (x Value) FromBits() Value { return x.as(Float) }
 
 // ToFloat converts integers to the nearest floats.
-func (x Value) ToFloat() Value { return x.do(IntToFloat, Float) }
+func (x Value) ToFloat() Value { return x.unary(IntToFloat, Float) }
 
 // ToInt truncates floats. Those that are out of range give any integer.
-func (x Value) ToInt() Value { return x.do(FloatToInt, Int) }
+func (x Value) ToInt() Value { return x.unary(FloatToInt, Int) }
 
 // Add returns x + y.
-func (x Value) Add(y Operand) Value { return x.do(x.byKind(Add, AddInt), x.kind, y) }
+func (x Value) Add(y Operand) Value { return x.binary(Add, x.kind, y) }
 
 // Sub returns x − y.
-func (x Value) Sub(y Operand) Value { return x.do(x.byKind(Sub, SubInt), x.kind, y) }
+func (x Value) Sub(y Operand) Value { return x.binary(Sub, x.kind, y) }
 
 // Mul returns x·y.
-func (x Value) Mul(y Operand) Value { return x.do(x.byKind(Mul, MulInt), x.kind, y) }
+func (x Value) Mul(y Operand) Value { return x.binary(Mul, x.kind, y) }
 
 // Div returns x / y, of floats.
-func (x Value) Div(y Operand) Value { return x.do(Div, Float, y) }
+func (x Value) Div(y Operand) Value { return x.binary(Div, Float, y) }
 
 // Sqrt returns √x.
-func (x Value) Sqrt() Value { return x.do(Sqrt, Float) }
+func (x Value) Sqrt() Value { return x.unary(Sqrt, Float) }
 
 // MulAdd returns x·y + z, rounded once.
 func (x Value) MulAdd(y, z Operand) Value { return x.do(MulAdd, Float, y, z) }
@@ -116,7 +127,7 @@ func (x Value) SubProduct(y, z Operand) Value { return x.Like(y).do(NegMulAdd, F
 
 // Scale returns x·2ⁿ, rounded once, for x near 1 and a whole float n that is less
 // than twice the largest exponent in size.
-func (x Value) Scale(n Value) Value { return x.do(Scale, Float, n) }
+func (x Value) Scale(n Value) Value { return x.binary(Scale, Float, n) }
 
 // PowerOfTwo returns 2ˣ, for a whole float x that is the exponent of a normal number.
 func (x Value) PowerOfTwo() Value {
@@ -126,13 +137,13 @@ func (x Value) PowerOfTwo() Value {
 }
 
 // Floor rounds down to a whole float.
-func (x Value) Floor() Value { return x.do(Floor, Float) }
+func (x Value) Floor() Value { return x.unary(Floor, Float) }
 
 // Round rounds to the nearest whole float, and halves to the even one.
-func (x Value) Round() Value { return x.do(Round, Float) }
+func (x Value) Round() Value { return x.unary(Round, Float) }
 
 // Trunc rounds towards zero.
-func (x Value) Trunc() Value { return x.do(Trunc, Float) }
+func (x Value) Trunc() Value { return x.unary(Trunc, Float) }
 
 // Neg returns −x.
 func (x Value) Neg() Value {
@@ -154,15 +165,15 @@ func (x Value) Abs() Value {
 func (x Value) TimesSignOf(y Value) Value { return x.Xor(y.Bits().And(x.Format().SignBit())) }
 
 // AtMost limits floats from above, and lets NaN through. It is cheaper than Min.
-func (x Value) AtMost(limit Operand) Value { return x.Like(limit).do(Smaller, Float, x) }
+func (x Value) AtMost(limit Operand) Value { return x.Like(limit).binary(Smaller, Float, x) }
 
 // AtLeast limits floats from below, and lets NaN through.
-func (x Value) AtLeast(limit Operand) Value { return x.Like(limit).do(Larger, Float, x) }
+func (x Value) AtLeast(limit Operand) Value { return x.Like(limit).binary(Larger, Float, x) }
 
 // Max returns the larger, or NaN if either is.
 func (x Value) Max(y Operand) Value {
 	if x.kind == Float {
-		return x.do(Max, Float, y)
+		return x.binary(Max, Float, y)
 	}
 	return x.Less(y).Select(y, x)
 }
@@ -170,16 +181,16 @@ func (x Value) Max(y Operand) Value {
 // Min returns the smaller, or NaN if either is.
 func (x Value) Min(y Operand) Value {
 	if x.kind == Float {
-		return x.do(Min, Float, y)
+		return x.binary(Min, Float, y)
 	}
 	return x.Less(y).Select(x, y)
 }
 
 // Equal is the mask of x = y. Every comparison with NaN is false.
-func (x Value) Equal(y Operand) Value { return x.do(x.byKind(Equal, EqualInt), Mask, y) }
+func (x Value) Equal(y Operand) Value { return x.binary(Equal, Mask, y) }
 
 // Less is the mask of x < y.
-func (x Value) Less(y Operand) Value { return x.do(x.byKind(Less, LessInt), Mask, y) }
+func (x Value) Less(y Operand) Value { return x.binary(Less, Mask, y) }
 
 // Greater is the mask of x > y.
 func (x Value) Greater(y Operand) Value { return x.Like(y).Less(x) }
@@ -187,25 +198,25 @@ func (x Value) Greater(y Operand) Value { return x.Like(y).Less(x) }
 // LessEqual is the mask of x ≤ y.
 func (x Value) LessEqual(y Operand) Value {
 	if x.kind == Float {
-		return x.do(LessEqual, Mask, y)
+		return x.binary(LessEqual, Mask, y)
 	}
 	return x.Greater(y).Not()
 }
 
 // IsNaN is the mask of the lanes that hold NaN.
-func (x Value) IsNaN() Value { return x.do(Unordered, Mask, x) }
+func (x Value) IsNaN() Value { return x.binary(Unordered, Mask, x) }
 
 // And combines bits or masks.
-func (x Value) And(y Operand) Value { return x.do(And, x.kind, y) }
+func (x Value) And(y Operand) Value { return x.binary(And, x.kind, y) }
 
 // Or combines bits or masks.
-func (x Value) Or(y Operand) Value { return x.do(Or, x.kind, y) }
+func (x Value) Or(y Operand) Value { return x.binary(Or, x.kind, y) }
 
 // Xor combines bits or masks.
-func (x Value) Xor(y Operand) Value { return x.do(Xor, x.kind, y) }
+func (x Value) Xor(y Operand) Value { return x.binary(Xor, x.kind, y) }
 
 // Not negates a mask.
-func (x Value) Not() Value { return x.do(Not, Mask) }
+func (x Value) Not() Value { return x.unary(Not, Mask) }
 
 // ShiftLeft shifts integers by n bits.
 func (x Value) ShiftLeft(n int) Value { return x.p.record(Instruction{Op: ShiftLeft, N: n}, Int, x) }

@@ -98,7 +98,10 @@ func Translate(target *vector.Target, code vector.Code, pointers []Pointer, data
 	return append(t.code, t.rare...)
 }
 
-// emit adds an instruction, and returns it so that a mask can be set.
+// emit adds an instruction, and returns it so that a mask can be set. Inlining it at its hundred
+// callers would double the size of this package.
+//
+//go:noinline
 func (t *translator) emit(op *Opcode, operands ...Operand) *Instruction {
 	in := Instruction{Opcode: op, evex: t.wide && op.escape != legacy && op.flags&vexOnly == 0}
 	copy(in.Operands[:], operands)
