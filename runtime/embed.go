@@ -15,6 +15,7 @@ import "embed"
 //go:embed internal/ir
 //go:embed internal/isa
 //go:embed internal/kernel
+//go:embed internal/linalg
 //go:embed internal/link
 //go:embed internal/loop
 //go:embed internal/pool

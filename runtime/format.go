@@ -11,6 +11,34 @@ const Alignment = 64
 // a loop keeps whole rows in cache. Other loops have no limit.
 const MaxSpreadCols = 4096
 
+// ArgSort writes to each row of Out, of shape [rows, k] and type I32, the positions of the
+// k least elements of that row of In, of shape [rows, n], in order. Equal elements keep
+// their order, and a NaN counts as greater than any number. Both views are contiguous.
+type ArgSort struct {
+	In, Out View
+	// Descending takes the greatest elements, from the greatest down.
+	Descending bool
+}
+
+// Fused implements [Step].
+func (*ArgSort) Fused() *Loop { return nil }
+
+// Name implements [Step].
+func (*ArgSort) Name() string { return "argsort" }
+
+// Operands implements [Step].
+func (s *ArgSort) Operands() (reads, writes []*View) { return views(&s.In), views(&s.Out) }
+
+func (s *ArgSort) convert() any { return convertPointer(s, convertArgSort) }
+
+func convertArgSort(v ArgSort) ir.ArgSort {
+	return ir.ArgSort{
+		In:         convertView(v.In),
+		Out:        convertView(v.Out),
+		Descending: v.Descending,
+	}
+}
+
 // Body is one of the programs of a [Map].
 type Body struct {
 	Code Code
@@ -211,6 +239,49 @@ func convertGather(v Gather) ir.Gather {
 		Table:   convertView(v.Table),
 		Indices: convertView(v.Indices),
 		Out:     convertView(v.Out),
+	}
+}
+
+// Linalg runs a routine of linear algebra on each of a batch of square matrices of F32
+// or F64 elements. Every view is contiguous. In[0] has the shape [count, n, n].
+//
+//	Routine                          In                  Out
+//	cholesky                         A                   L [count, n, n]
+//	solve, solve_lower, solve_upper  A, B [count, n, k]  X [count, n, k]
+//	det                              A                   det A [count]
+//	log_det                          A                   log |det A| and its sign, each [count]
+//	eigh                             A                   values [count, n], and perhaps vectors [count, n, n]
+//
+// Each computes the primitive of its name in package rdc.
+type Linalg struct {
+	Routine string
+	In, Out []View
+}
+
+// Fused implements [Step].
+func (*Linalg) Fused() *Loop { return nil }
+
+// Name implements [Step].
+func (s *Linalg) Name() string { return s.Routine }
+
+// Operands implements [Step].
+func (s *Linalg) Operands() (reads, writes []*View) {
+	for i := range s.In {
+		reads = append(reads, &s.In[i])
+	}
+	for i := range s.Out {
+		writes = append(writes, &s.Out[i])
+	}
+	return reads, writes
+}
+
+func (s *Linalg) convert() any { return convertPointer(s, convertLinalg) }
+
+func convertLinalg(v Linalg) ir.Linalg {
+	return ir.Linalg{
+		Routine: v.Routine,
+		In:      convertSlice(v.In, convertView),
+		Out:     convertSlice(v.Out, convertView),
 	}
 }
 
@@ -581,13 +652,20 @@ type ScatterAdd struct {
 	Updates, Indices, Out View
 	// Accumulate adds to what Out holds, and does not clear it.
 	Accumulate bool
+	// Replace writes the rows over what Out holds, and neither clears nor adds.
+	Replace bool
 }
 
 // Fused implements [Step].
 func (*ScatterAdd) Fused() *Loop { return nil }
 
 // Name implements [Step].
-func (*ScatterAdd) Name() string { return "scatter_add" }
+func (s *ScatterAdd) Name() string {
+	if s.Replace {
+		return "scatter"
+	}
+	return "scatter_add"
+}
 
 // Operands implements [Step].
 func (s *ScatterAdd) Operands() (reads, writes []*View) {
@@ -602,6 +680,7 @@ func convertScatterAdd(v ScatterAdd) ir.ScatterAdd {
 		Indices:    convertView(v.Indices),
 		Out:        convertView(v.Out),
 		Accumulate: v.Accumulate,
+		Replace:    v.Replace,
 	}
 }
 

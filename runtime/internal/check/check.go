@@ -68,6 +68,10 @@ func (c *checker) step(s ir.Step) error {
 		return c.scatterAdd(s)
 	case *ir.CumSum:
 		return c.cumSum(s)
+	case *ir.ArgSort:
+		return c.argSort(s)
+	case *ir.Linalg:
+		return c.linalg(s)
 	case *ir.Map:
 		return c.mapStep(s)
 	case *ir.Scan:

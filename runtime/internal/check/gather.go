@@ -35,7 +35,7 @@ func (c *checker) scatterAdd(s *ir.ScatterAdd) error {
 	if err := c.rows(s.Out, s.Indices, s.Updates, s.Out); err != nil {
 		return err
 	}
-	if t := c.typeOf(s.Out); t == ir.Bool {
+	if t := c.typeOf(s.Out); t == ir.Bool && !s.Replace {
 		return fmt.Errorf("scatter-add is not defined on %v", t)
 	}
 	return nil

@@ -21,6 +21,7 @@ type Rows struct {
 	Wide                       bool // the indices are int64, not int32
 	Scatter                    bool
 	Clear                      bool // the table starts as zeros
+	Replace                    bool // a scatter copies, and does not add
 
 	// Add and its Layout serve a scatter of long rows.
 	Add    kernel.Func
@@ -155,6 +156,10 @@ func (j *rowJob[Index, T]) scatter(rows, list []T, first, count int) {
 		clear(rows)
 	}
 	width := j.Inner
+	if j.Replace {
+		replaceRows(rows, list, j.indices, first, count, width)
+		return
+	}
 	if width <= shortRow {
 		scatterShort(rows, list, j.indices, first, count, width)
 		return
@@ -163,6 +168,21 @@ func (j *rowJob[Index, T]) scatter(rows, list []T, first, count int) {
 		if row := int(index) - first; uint(row) < uint(count) {
 			to := unsafe.Pointer(&rows[row*width])
 			j.Add(to, to, unsafe.Pointer(&list[i*width]), nil, &j.Layout, 1, width)
+		}
+	}
+}
+
+// replaceRows copies each run of consecutive indices at once.
+func replaceRows[T rowElement, Index int32 | int64](rows, list []T, indices []Index, first, count, width int) {
+	for start, end := 0, 0; start < len(indices); start = end {
+		end = start + 1
+		for end < len(indices) && indices[end] == indices[end-1]+1 {
+			end++
+		}
+		row := int(indices[start]) - first
+		low, high := max(row, 0), min(row+end-start, count)
+		if low < high {
+			copy(rows[low*width:high*width], list[(start+low-row)*width:])
 		}
 	}
 }

@@ -24,6 +24,8 @@ type ScatterAdd struct {
 	Updates, Indices, Out View
 	// Accumulate adds to what Out holds, and does not clear it.
 	Accumulate bool
+	// Replace writes the rows over what Out holds, and neither clears nor adds.
+	Replace bool
 }
 
 // Operands implements [Step].
@@ -35,6 +37,11 @@ func (s *ScatterAdd) Operands() (reads, writes []*View) {
 func (*ScatterAdd) Fused() *Loop { return nil }
 
 // Name implements [Step].
-func (*ScatterAdd) Name() string { return "scatter_add" }
+func (s *ScatterAdd) Name() string {
+	if s.Replace {
+		return "scatter"
+	}
+	return "scatter_add"
+}
 
 func (*ScatterAdd) isStep() {}

@@ -12,6 +12,10 @@ func (k *linker) gather(s *ir.Gather) { k.pairRows(s.Table, s.Indices, s.Out) }
 func (k *linker) scatterAdd(s *ir.ScatterAdd) {
 	step := k.pairRows(s.Out, s.Indices, s.Updates)
 	step.Scatter = true
+	if s.Replace {
+		step.Replace = true
+		return
+	}
 	step.Clear = !s.Accumulate
 	for operand := range 3 {
 		step.Layout[operand].Col = step.Size

@@ -106,6 +106,10 @@ func (k *linker) step(s ir.Step) error {
 		k.scatterAdd(s)
 	case *ir.CumSum:
 		k.cumSum(s)
+	case *ir.ArgSort:
+		k.argSort(s)
+	case *ir.Linalg:
+		k.linalg(s)
 	case *ir.Map:
 		return k.mapStep(s)
 	case *ir.Scan:
