@@ -47,9 +47,24 @@ func operationSignal(x rdc.Value) rdc.Value {
 	return rdc.Unsqueeze(x, 0)
 }
 
+// operationDefinite is a well-conditioned, positive definite matrix with a row for each of x's.
+func operationDefinite(x rdc.Value) rdc.Value {
+	b, n := x.Builder(), x.Dim(0)
+	rows := b.Iota(x.DType().Of(n, 1))
+	diagonal := rdc.Select(rdc.Equal(rows, rdc.Transpose(rows)), rdc.Add(rows, 1), 0)
+	return rdc.Add(diagonal, rdc.Div(rdc.MatMul(rdc.Sin(x), rdc.Transpose(rdc.Sin(x))), 4*x.Dim(1)+1))
+}
+
+func operationStart(x rdc.Value) rdc.Value {
+	return x.Builder().Full(rdc.I64.Of(), float64(x.Dim(1)/3))
+}
+
 var padded = rdc.Window{Size: []int{2}, Stride: []int{2}, Padding: []int{1}}
 
 var operationsOnAnything = map[string]operationFunc{
+	"update slice": func(x, y rdc.Value) rdc.Value {
+		return rdc.UpdateSlice(x, 1, operationStart(x), rdc.DynamicSlice(y, 1, operationStart(y), y.Dim(1)/2))
+	},
 	"equal": rdc.Equal[rdc.Value, rdc.Value], "not equal": rdc.NotEqual[rdc.Value, rdc.Value],
 	"to f32": operationCast(rdc.F32), "to f64": operationCast(rdc.F64), "to bool": operationCast(rdc.Bool),
 	"to i32": operationCast(rdc.I32), "to i64": operationCast(rdc.I64),
@@ -80,6 +95,14 @@ var operationsOnAnything = map[string]operationFunc{
 }
 
 var operationsOnNumbers = map[string]operationFunc{
+	"sort":    func(x, _ rdc.Value) rdc.Value { return rdc.Sort(x, 1, false) },
+	"argsort": func(x, _ rdc.Value) rdc.Value { return rdc.ArgSort(x, 0, true) },
+	"top k": func(x, _ rdc.Value) rdc.Value {
+		largest, _ := rdc.TopK(x, 1, x.Dim(1)/2)
+		return largest
+	},
+	"cumprod": operationOnAxis(rdc.CumProd, 0),
+
 	"neg": operationUnary(rdc.Neg), "abs": operationUnary(rdc.Abs), "sign": operationUnary(rdc.Sign), "relu": operationUnary(rdc.ReLU),
 	"add": rdc.Add[rdc.Value, rdc.Value], "sub": rdc.Sub[rdc.Value, rdc.Value],
 	"mul": rdc.Mul[rdc.Value, rdc.Value], "div": rdc.Div[rdc.Value, rdc.Value],
@@ -102,6 +125,15 @@ var operationsOnNumbers = map[string]operationFunc{
 }
 
 var operationsOnFloats = map[string]operationFunc{
+	"lgamma":           func(x, _ rdc.Value) rdc.Value { return rdc.Lgamma(operationPositive(x)) },
+	"digamma":          func(x, _ rdc.Value) rdc.Value { return rdc.Digamma(operationPositive(x)) },
+	"cholesky":         func(x, _ rdc.Value) rdc.Value { return rdc.Cholesky(operationDefinite(x)) },
+	"solve":            func(x, y rdc.Value) rdc.Value { return rdc.Solve(rdc.Reverse(operationDefinite(x), 0), y) },
+	"solve triangular": func(x, y rdc.Value) rdc.Value { return rdc.SolveTriangular(operationDefinite(x), y, true) },
+	"det":              func(x, _ rdc.Value) rdc.Value { return rdc.Log(rdc.Det(operationDefinite(x))) },
+	"log det":          func(x, _ rdc.Value) rdc.Value { return rdc.Mul(rdc.LogDet(rdc.Neg(operationDefinite(x)))) },
+	"eigh":             func(x, _ rdc.Value) rdc.Value { return rdc.Add(rdc.Eigh(operationDefinite(x))) },
+
 	"sqrt": operationUnary(rdc.Sqrt), "exp": operationUnary(rdc.Exp), "log": operationUnary(rdc.Log),
 	"tanh": operationUnary(rdc.Tanh), "sigmoid": operationUnary(rdc.Sigmoid), "erf": operationUnary(rdc.Erf),
 	"flush": operationUnary(rdc.FlushSubnormal), "mean": operationAlong(rdc.Mean, 0),

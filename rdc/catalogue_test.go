@@ -26,12 +26,13 @@ var update = flag.Bool("update", false, "rewrite the table in docs/operations.md
 
 // families gives each source file its section of the table.
 var families = []struct{ title, files string }{
-	{"Arithmetic", "arithmetic rounding transcendental trigonometry hyperbolic"},
+	{"Arithmetic", "arithmetic rounding transcendental trigonometry hyperbolic gamma"},
 	{"Comparison and conversion", "logic"},
 	{"Activations and losses", "activation softmax"},
-	{"Shapes and indexing", "shape slice concat index"},
-	{"Reductions", "reduce statistics"},
+	{"Shapes and indexing", "shape slice concat index dynamic"},
+	{"Reductions and sorting", "reduce statistics sort"},
 	{"Products", "matmul einsum attention"},
+	{"Linear algebra", "linalg"},
 	{"Convolution and pooling", "conv pool"},
 	{"Random numbers and the rest", "random wiring"},
 }
@@ -41,12 +42,21 @@ func operationsIn(t *testing.T, path string) (operations []*ast.FuncDecl) {
 	file := must(parser.ParseFile(token.NewFileSet(), path, nil, parser.ParseComments))(t)
 	for _, declaration := range file.Decls {
 		f, ok := declaration.(*ast.FuncDecl)
-		if ok && f.Recv == nil && f.Name.IsExported() && f.Type.Results.NumFields() == 1 &&
-			strings.HasSuffix(types.ExprString(f.Type.Results.List[0].Type), "Value") {
+		if ok && f.Recv == nil && f.Name.IsExported() && makesOnlyValues(f.Type) {
 			operations = append(operations, f)
 		}
 	}
 	return operations
+}
+
+// makesOnlyValues leaves out a transformation, which takes a function and has several results.
+func makesOnlyValues(f *ast.FuncType) bool {
+	if f.Results == nil || len(f.Results.List) != 1 {
+		return false
+	}
+	takesFunction := strings.Contains(types.ExprString(f)[len("func"):], "func(")
+	isTransformation := takesFunction && f.Results.NumFields() > 1
+	return !isTransformation && strings.HasSuffix(types.ExprString(f.Results.List[0].Type), "Value")
 }
 
 func textOf(t *testing.T, paths ...string) (text string) {
@@ -79,7 +89,7 @@ func TestEveryOperationHasItsCases(t *testing.T) {
 // own in the test cases. The keys are in lower case, without underscores.
 func kindsOfOperations(t *testing.T) map[string]string {
 	kinds := map[string]string{}
-	for _, name := range []string{"flushsubnormal", "randomuniform", "derivekey", "convtranspose", "sumpool", "argmaxpool"} {
+	for _, name := range []string{"flushsubnormal", "randomuniform", "derivekey", "convtranspose", "sumpool", "argmaxpool", "solvetriangular", "updateslice"} {
 		kinds[name] = "primitive" // under another name
 	}
 	for _, c := range slices.Concat(smooth, exact, likePyTorch) {

@@ -30,6 +30,8 @@ var callable = []any{
 	rdc.Sigmoid, rdc.Sign, rdc.Sin, rdc.Sinh, rdc.Slice, rdc.SliceStep, rdc.Softmax, rdc.Softplus, rdc.Split, rdc.Sqrt,
 	rdc.Square, rdc.Squeeze, rdc.Stack, rdc.Standardize, rdc.StopGradient, rdc.Sub[value, value], rdc.Sum, rdc.SumPool,
 	rdc.SwapAxes, rdc.TakeAlong, rdc.Tan, rdc.Tanh, rdc.Tile, rdc.Transpose, rdc.Unsqueeze, rdc.Unstack, rdc.Variance,
+	rdc.ArgSort, rdc.Cholesky, rdc.CumProd, rdc.Det, rdc.Digamma, rdc.DynamicSlice, rdc.Eigh, rdc.Lgamma, rdc.LogDet,
+	rdc.Solve, rdc.SolveTriangular, rdc.Sort, rdc.TopK, rdc.UpdateSlice,
 	rdc.ZerosLike, (*rdc.Builder).CausalMask, (*rdc.Builder).Iota, (*rdc.Builder).Full,
 }
 
@@ -75,6 +77,8 @@ func (c careless) argument(t reflect.Type) any {
 		return c.b.Input("", c.tensorType())
 	case int:
 		return c.number(-1)
+	case bool:
+		return oneOf(c, false, true)
 	case float64:
 		return oneOf(c, 0, 0.5, 1, -1, 1e300, inf, nan)
 	case string:

@@ -44,6 +44,22 @@ func draw(f func(value, rdc.Type) value, n int) function {
 	return func(in []value) value { return f(in[0], rdc.F64.Of(n)) }
 }
 
+func first(a, _ value) value  { return a }
+func second(_, b value) value { return b }
+
+var (
+	definite  = floats(shape{3, 3}, 4, 2, -2, 2, 10, 2, -2, 2, 6)
+	pivoting  = floats(shape{3, 3}, 0, 2, 1, 1, 1, 0, 4, 0, 1)
+	singular  = floats(shape{3, 3}, 1, 2, 3, 4, 5, 6, 7, 8, 9)
+	symmetric = floats(shape{2, 2}, 34, 12, 12, 41) // 25 along (4, -3), and 50 along (3, 4)
+	unsorted  = vec(2, nan, 0, inf, 2, math.Copysign(0, -1), -nan)
+	position  = typed(rdc.I32, nil, 1)
+)
+
+func triangular(upper bool) function {
+	return func(in []value) value { return rdc.SolveTriangular(in[0], in[1], upper) }
+}
+
 type operation struct {
 	name string
 	f    function
@@ -112,6 +128,31 @@ var smooth = []operation{
 	{"scatter", scatter(1, 2), arrays{grid, ints(1, 0, 1)}, floats(shape{2, 2}, 5, 4, 2, 10)},
 	{"scatter nothing", scatter(0, 2), arrays{vec(), ints()}, vec(0, 0)},
 
+	{"dynamic slice", func(in []value) value { return rdc.DynamicSlice(in[0], -1, in[1], 2) }, arrays{grid, position}, floats(shape{2, 2}, 5, 3, 2, 6)},
+	{"update slice", func(in []value) value { return rdc.UpdateSlice(in[0], 1, in[2], in[1]) }, arrays{grid, floats(shape{2, 1}, 8, 9), position}, floats(shape{2, 3}, 1, 8, 3, 4, 9, 6)},
+	{"sort", func(in []value) value { return rdc.Sort(in[0], 0, false) }, arrays{grid}, floats(shape{2, 3}, 1, 2, 3, 4, 5, 6)},
+	{"top k", func(in []value) value { return first(rdc.TopK(in[0], -1, 2)) }, arrays{grid}, floats(shape{2, 2}, 5, 3, 6, 4)},
+	{"cumprod", onAxis(rdc.CumProd, 1), arrays{floats(shape{2, 5}, 2, 3, -1, 0.5, 2, 2, 0, 3, 0, 1)}, floats(shape{2, 5}, 2, 6, -6, -3, -6, 2, 0, 0, 0, 0)},
+	{"lgamma", one(rdc.Lgamma), arrays{vec(1, 2, 0.5, 5, 12, -0.5)}, vec(0, 0, math.Log(math.SqrtPi), math.Log(24), math.Log(39916800), math.Log(2*math.SqrtPi))},
+	{"digamma", one(rdc.Digamma), arrays{vec(1, 0.5, -0.5)}, vec(-0.5772156649015329, -0.5772156649015329-2*ln2, 2-0.5772156649015329-2*ln2)},
+
+	{"cholesky", one(rdc.Cholesky), arrays{definite}, floats(shape{3, 3}, 2, 0, 0, 1, 3, 0, -1, 1, 2)},
+	{"cholesky of the symmetric part", one(rdc.Cholesky), arrays{floats(shape{1, 2, 2}, 4, 0, 4, 10)}, floats(shape{1, 2, 2}, 2, 0, 1, 3)},
+	{"solve", two(rdc.Solve), arrays{pivoting, vec(7, 3, 7)}, vec(1, 2, 3)},
+	{"solve a batch", two(rdc.Solve), arrays{floats(shape{2, 1, 1}, 2, 4), floats(shape{1, 2}, 8, 4)}, floats(shape{2, 1, 2}, 4, 2, 2, 1)},
+	{"solve for a batch", two(rdc.Solve), arrays{floats(shape{2, 2}, 0, 2, 1, 0), floats(shape{2, 2, 1}, 2, 3, 4, 5)}, floats(shape{2, 2, 1}, 3, 1, 5, 2)},
+	{"solve lower", triangular(false), arrays{definite, vec(4, 22, 20)}, vec(1, 2, 3)},
+	{"solve upper", triangular(true), arrays{definite, vec(2, 26, 18)}, vec(1, 2, 3)},
+	{"det", one(rdc.Det), arrays{pivoting}, scalar(-6)},
+	{"log det", func(in []value) value { return first(rdc.LogDet(in[0])) }, arrays{pivoting}, scalar(ln2 + ln3)},
+	{"sign of det", func(in []value) value { return second(rdc.LogDet(in[0])) }, arrays{pivoting}, scalar(-1)},
+	{"eigenvalues", func(in []value) value { return first(rdc.Eigh(in[0])) }, arrays{symmetric}, vec(25, 50)},
+	{"eigenvectors", func(in []value) value { return second(rdc.Eigh(in[0])) }, arrays{symmetric}, floats(shape{2, 2}, 0.8, 0.6, -0.6, 0.8)},
+	{"eigenpairs", func(in []value) value {
+		w, v := rdc.Eigh(in[0])
+		return rdc.MatMul(rdc.Mul(v, w), rdc.Transpose(v))
+	}, arrays{definite}, definite},
+
 	{"softmax", onAxis(rdc.Softmax, -1), arrays{vec(1000, 1000+ln3)}, vec(0.25, 0.75)},
 	{"softmax of columns", onAxis(rdc.Softmax, 0), arrays{floats(shape{2, 2}, 0, 1, ln3, 1)}, floats(shape{2, 2}, 0.25, 0.5, 0.75, 0.5)},
 	{"log softmax", onAxis(rdc.LogSoftmax, 0), arrays{vec(3, 3)}, vec(-ln2, -ln2)},
@@ -147,6 +188,14 @@ var exact = []operation{
 	{"zero by infinity", matMul, arrays{vec(0, 1), vec(inf, 1)}, scalar(nan)},
 	{"argmax", onAxis(rdc.ArgMax, 1), arrays{floats(shape{2, 3}, 1, 4, 4, 9, 0, nan)}, ints(1, 2)},
 	{"argmin", onAxis(rdc.ArgMin, 0), arrays{grid}, ints(0, 1, 0)},
+	{"argsort", func(in []value) value { return rdc.ArgSort(in[0], 0, false) }, arrays{unsorted}, ints(2, 5, 0, 4, 3, 1, 6)},
+	{"top positions", func(in []value) value { return second(rdc.TopK(in[0], 0, 6)) }, arrays{unsorted}, ints(1, 6, 3, 0, 4, 2)},
+	{"lgamma at its poles", one(rdc.Lgamma), arrays{vec(0, -3, inf, -inf, nan)}, vec(inf, inf, inf, inf, nan)},
+	{"digamma at its poles", one(rdc.Digamma), arrays{vec(0, -3, inf, nan)}, vec(-inf, nan, inf, nan)},
+	{"cholesky of an indefinite matrix", one(rdc.Cholesky), arrays{floats(shape{2, 1, 1}, -1, 4)}, floats(shape{2, 1, 1}, nan, 2)},
+	{"solve a singular system", two(rdc.Solve), arrays{singular, vec(1, 0, 0)}, vec(nan, nan, nan)},
+	{"det of a singular matrix", one(rdc.Det), arrays{singular}, scalar(0)},
+	{"det of nothing", one(rdc.Det), arrays{floats(shape{0, 0})}, scalar(1)},
 	{"one-hot", onAxis(rdc.OneHot, 3), arrays{ints(2, 0)}, typed(rdc.Bool, shape{2, 3}, 0, 0, 1, 1, 0, 0)},
 	{"iota", func(in []value) value { return in[0].Builder().Iota(in[0].Type()) }, arrays{grid}, floats(shape{2, 3}, 0, 1, 2, 3, 4, 5)},
 	{"zeros", one(rdc.ZerosLike), arrays{bools(1, 1)}, bools(0, 0)},

@@ -72,6 +72,9 @@ func workOf(op *rdc.Op, in []rdc.Array, out rdc.Array) int {
 	switch op.Kind {
 	case prim.MatMul:
 		work += out.Type.Size() * in[0].Type.Shape[out.Type.Rank()-1] / productsPerElement
+	case prim.Cholesky, prim.Solve, prim.SolveLower, prim.SolveUpper, prim.Det, prim.LogDet, prim.Eigh:
+		matrices := in[0].Type
+		work += (matrices.Size() + out.Type.Size()) * matrices.Shape[matrices.Rank()-1] / productsPerElement
 	case prim.Conv:
 		filter := in[1].Type.Shape
 		work += out.Type.Size() * rdc.F64.Of(filter[:len(filter)-1]...).Size() / productsPerElement
@@ -87,11 +90,11 @@ func workOf(op *rdc.Op, in []rdc.Array, out rdc.Array) int {
 	return work
 }
 
-// ties marks the elements of a decision that are exactly at its step. A pooling
-// has none: even among equals it takes just one, as it does beside the tie.
+// ties marks the elements of a decision that are exactly at its step. A pooling or a
+// sort has none: even among equals it makes just one choice, as it does beside the tie.
 func ties(op *rdc.Op, in []rdc.Array, out rdc.Array) []bool {
 	tied := make([]bool, out.Type.Size())
-	if op.Kind == prim.PoolIndex {
+	if op.Kind == prim.PoolIndex || op.Kind == prim.ArgSort {
 		return tied
 	}
 	for i, x := range in[0].Floats {

@@ -35,7 +35,7 @@ func (r rounding) sizeFor(d rdc.DType) float64 {
 
 func (r rounding) result(op *rdc.Op, a rdc.Array) rdc.Array {
 	switch op.Kind {
-	case prim.Const, prim.Reshape, prim.Broadcast, prim.Transpose, prim.Gather, prim.Select, prim.Max, prim.Min,
+	case prim.Const, prim.Reshape, prim.Broadcast, prim.Transpose, prim.Gather, prim.Scatter, prim.Select, prim.Max, prim.Min,
 		prim.Slice, prim.Concat, prim.Barrier, prim.Random:
 		return a // these are exact
 	}

@@ -36,6 +36,8 @@ var specialCases = func() map[string]func(x, y rdc.Value) rdc.Value {
 		"min":      func(x, y value) value { return rdc.Min(pairs(x, y), 1) },
 		"argmax":   func(x, y value) value { return rdc.ArgMax(pairs(x, y), 1) },
 		"cumsum":   func(x, y value) value { return rdc.CumSum(pairs(x, y), 1) },
+		"argsort":  func(x, y value) value { return rdc.ArgSort(pairs(x, y), 1, false) },
+		"sort":     func(x, y value) value { return rdc.Sort(pairs(x, y), 1, true) },
 		"softmax":  func(x, y value) value { return rdc.Softmax(pairs(x, y), 1) },
 		"max_pool": func(x, y value) value { return rdc.MaxPool(image(x, y), window) },
 		"arg_pool": func(x, y value) value { return rdc.ArgMaxPool(image(x, y), window) },

@@ -106,6 +106,9 @@ func primitive(op *rdc.Op, in []rdc.Array, types []rdc.Type) ([]rdc.Array, error
 	if op.Kind == prim.Barrier {
 		return in, nil
 	}
+	if f := routines[op.Kind]; f != nil {
+		return eachMatrix(f, in, types), nil
+	}
 	out, err := soleResult(op, in, types[0])
 	return []rdc.Array{out}, err
 }
@@ -153,6 +156,10 @@ func soleResult(op *rdc.Op, in []rdc.Array, t rdc.Type) (rdc.Array, error) {
 	case prim.ScatterAdd:
 		to, err := indexed(t.Shape, in[1].Ints)
 		return accumulate(prim.Add, rdc.NewArray(t), in[0], to), err
+	case prim.Scatter:
+		return scatter(in[0], in[1], in[2])
+	case prim.ArgSort:
+		return argSort(op, in[0], t), nil
 	case prim.Cast:
 		return cast(in[0], t), nil
 	case prim.Select:

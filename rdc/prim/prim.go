@@ -90,6 +90,19 @@ const (
 	Gather     Kind = "gather"      // [o, n, i], [j] → [o, j, i]
 	ScatterAdd Kind = "scatter_add" // [o, j, i], [j] → [o, Count, i]
 	CumSum     Kind = "cumsum"      // along the middle axis of [o, n, i]
+	Scatter    Kind = "scatter"     // [o, n, i], [o, j, i], [j] → the first with those rows replaced; the indices must differ
+	ArgSort    Kind = "argsort"     // [..., n] → [..., Count]; Step is 1 to ascend, and -1 to descend
+)
+
+// Linear algebra, on square matrices A of the shape [batch..., n, n].
+const (
+	Cholesky   Kind = "cholesky"
+	Solve      Kind = "solve"       // A, [batch..., n, k] → [batch..., n, k]
+	SolveLower Kind = "solve_lower" // the same with one triangle of A
+	SolveUpper Kind = "solve_upper"
+	Det        Kind = "det"     // A → [batch...]
+	LogDet     Kind = "log_det" // A → log |det A| and its sign
+	Eigh       Kind = "eigh"    // A → the eigenvalues [batch..., n] and the eigenvectors
 )
 
 // Operations on a sliding Window. Channels come last: an image x is

@@ -147,6 +147,8 @@ func (f *fuser) operation(op *rdc.Op, in []value, types []rdc.Type) ([]value, er
 		return f.tiles(f.regions[op.Body], in, types), nil
 	case prim.Scan:
 		return f.scan(op, in, types)
+	case prim.Cholesky, prim.Solve, prim.SolveLower, prim.SolveUpper, prim.Det, prim.LogDet, prim.Eigh:
+		return f.linalg(op, in, types), nil
 	case prim.Barrier:
 		for _, v := range in {
 			f.close(v.cell.group)
@@ -180,6 +182,10 @@ func (f *fuser) soleResult(op *rdc.Op, in []value, t rdc.Type) (value, error) {
 		return f.gather(in[0], in[1], t), nil
 	case prim.ScatterAdd:
 		return f.scatterAdd(in[0], in[1], t), nil
+	case prim.Scatter:
+		return f.scatter(in[0], in[1], in[2], t), nil
+	case prim.ArgSort:
+		return f.argSort(op, in[0], t), nil
 	case prim.MatMul:
 		return f.matMul(in[0], in[1], t), nil
 	case prim.Conv, prim.ConvInput, prim.ConvFilter:

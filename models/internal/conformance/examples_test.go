@@ -21,6 +21,20 @@ func indices(x value) value {
 
 func filter(x value) value { return rdc.Reshape(rdc.Sin(x), 4, 3, 2) }
 
+// definite makes two positive definite matrices, with eigenvalues well apart.
+func definite(x value) value {
+	rows := x.Builder().Iota(rdc.F32.Of(3, 1))
+	diagonal := rdc.Select(rdc.Equal(rows, rdc.Transpose(rows)), rdc.Add(rows, 1), 0)
+	return rdc.Add(diagonal, rdc.Mul(rdc.Slice(x, 2, 0, 3), 0.25))
+}
+
+// notInONNX names what the exporter refuses first in the trial of a primitive.
+var notInONNX = map[prim.Kind]prim.Kind{
+	prim.Cholesky: prim.Cholesky, prim.Solve: prim.Solve, prim.SolveLower: prim.SolveLower, prim.SolveUpper: prim.SolveUpper,
+	prim.LogDet: prim.LogDet, prim.Eigh: prim.Eigh,
+	prim.Det: prim.Solve, // in its derivative
+}
+
 var pairs = rdc.Window{Size: []int{2}}
 
 // examples use each primitive that is not elementwise, or that has static arguments,
@@ -56,6 +70,24 @@ var examples = map[prim.Kind]func(x value) value{
 	prim.Gather:     func(x value) value { return rdc.Add(rdc.Gather(x, indices(x), 1), rdc.Gather(x, indices(x), 1)) },
 	prim.ScatterAdd: func(x value) value { return rdc.ScatterAdd(x, indices(x), 1, 5) },
 	prim.CumSum:     func(x value) value { return rdc.CumSum(x, 1) },
+	prim.Scatter: func(x value) value {
+		return rdc.UpdateSlice(x, 2, x.Builder().Full(rdc.I32.Of(), 1), rdc.Sin(rdc.Slice(x, 2, 0, 2)))
+	},
+	prim.ArgSort: func(x value) value {
+		largest, _ := rdc.TopK(x, 2, 2)
+		return rdc.Concat(2, rdc.Sort(x, 1, false), largest)
+	},
+
+	prim.Cholesky:   func(x value) value { return rdc.Cholesky(definite(x)) },
+	prim.Solve:      func(x value) value { return rdc.Solve(rdc.Reverse(definite(x), 1), x) },
+	prim.SolveLower: func(x value) value { return rdc.SolveTriangular(definite(x), x, false) },
+	prim.SolveUpper: func(x value) value { return rdc.SolveTriangular(definite(x), x, true) },
+	prim.Det:        func(x value) value { return rdc.Det(rdc.Reverse(definite(x), 1)) },
+	prim.LogDet:     func(x value) value { return rdc.Mul(rdc.LogDet(rdc.Neg(definite(x)))) },
+	prim.Eigh: func(x value) value {
+		w, v := rdc.Eigh(definite(x))
+		return rdc.Mul(rdc.Unsqueeze(w, 1), v)
+	},
 
 	prim.Conv:       func(x value) value { return rdc.Conv(x, filter(x), rdc.Window{}, 1) },
 	prim.ConvInput:  func(x value) value { return rdc.Conv(x, filter(x), rdc.Window{Stride: []int{2}}, 1) },

@@ -48,7 +48,11 @@ func TestEveryPrimitiveIsKnownEverywhere(t *testing.T) {
 				c.check(t, "the kernel set "+kernels, got, err)
 			}
 			got, err := c.throughONNX()
-			c.check(t, "the ONNX exporter, and has no decomposition", got, err)
+			if refused, ok := notInONNX[kind]; ok {
+				assert.ErrorContains(t, err, fmt.Sprint(refused, " cannot be written as ONNX"))
+			} else {
+				c.check(t, "the ONNX exporter, and has no decomposition", got, err)
+			}
 			got, err = c.throughDiagramFile()
 			c.check(t, "diagram files", got, err)
 			if c.Summary != "" {

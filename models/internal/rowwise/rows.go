@@ -91,6 +91,13 @@ func carry(op *rdc.Op, operand, axis, rank int) (int, bool) {
 		return axis, axis != 1
 	case prim.ScatterAdd, prim.CumSum:
 		return axis, operand == 0 && axis != 1
+	case prim.Scatter:
+		return axis, operand != 2 && axis != 1
+	case prim.ArgSort:
+		return axis, axis != rank-1
+	case prim.Cholesky, prim.Solve, prim.SolveLower, prim.SolveUpper, prim.Det, prim.LogDet, prim.Eigh:
+		isColumnOfRightHandSide := operand == 1 && axis == rank-1
+		return axis, axis < rank-2 || isColumnOfRightHandSide
 	case prim.Conv, prim.ConvInput:
 		return axis, operand == 0 && axis == 0
 	case prim.Pool, prim.PoolIndex, prim.Unpool:

@@ -106,10 +106,14 @@ func (p *program) step(step runtime.Step) error {
 	case *runtime.Gather:
 		p.rows("gather", s.Table, s.Indices, s.Out)
 	case *runtime.ScatterAdd:
-		if !s.Accumulate {
+		if !s.Accumulate && !s.Replace {
 			p.printf("    for (ptrdiff_t i = 0; i < %d; i++) (%s)[i] = 0;\n", size(s.Out.Shape), p.pointer(s.Out))
 		}
-		p.rows("scatter_add", s.Out, s.Indices, s.Updates)
+		p.rows(s.Name(), s.Out, s.Indices, s.Updates)
+	case *runtime.ArgSort:
+		p.argSort(s)
+	case *runtime.Linalg:
+		p.linalg(s)
 	case *runtime.CumSum:
 		p.printf("    %s(%s, %s, %s);\n", p.helper("cumsum", p.typeOf(s.In)), p.pointer(s.In), p.pointer(s.Out), numbers(s.In.Shape...))
 	case *runtime.Conv:
@@ -122,12 +126,8 @@ func (p *program) step(step runtime.Step) error {
 		if s.Mode != runtime.PoolSum {
 			positions = "(int32_t *)(" + p.pointer(s.Positions) + ")"
 		}
-		transposed := 0
-		if s.Transposed {
-			transposed = 1
-		}
 		p.window(s.Window, s.Image, s.Windows)
-		p.printf("    %s(&window, %d, %d, %s, %s, %s);\n", p.helper("pool", p.typeOf(s.Image)), s.Mode, transposed, p.pointer(*reads[0]), p.pointer(*writes[0]), positions)
+		p.printf("    %s(&window, %d, %d, %s, %s, %s);\n", p.helper("pool", p.typeOf(s.Image)), s.Mode, bit(s.Transposed), p.pointer(*reads[0]), p.pointer(*writes[0]), positions)
 	case *runtime.Map:
 		return p.mapStep(s)
 	default:

@@ -24,7 +24,8 @@ func init() {
 	sections = []section{
 		{"Layers", networkLayers()}, {"Wiring", wiring()}, {"Loops, branches and batching", control()}, {"Losses", losses()},
 		{"Activations", activations()}, {"Element by element", elementwise()}, {"Reductions", reductions()},
-		{"Shapes and indices", shapes()}, {"Products", products()}, {"Sources", sources()}, {"Static values", statics()},
+		{"Shapes and indices", append(shapes(), indexingByValue()...)}, {"Products", products()},
+		{"Linear algebra", linearAlgebra()}, {"Sources", sources()}, {"Static values", statics()},
 	}
 	for _, s := range sections {
 		for _, f := range s.functions {

@@ -95,6 +95,7 @@ func elementwise() []*function {
 		numeric("floor", "rounds down; a number becomes an integer", rdc.Floor, math.Floor),
 		numeric("ceil", "rounds up", rdc.Ceil, math.Ceil),
 		numeric("round", "rounds to the nearest, and a half to even", rdc.Round, math.RoundToEven),
+		unary("lgamma", "the logarithm of the gamma function's absolute value", rdc.Lgamma), unary("digamma", "its derivative", rdc.Digamma),
 		unary("flush_subnormal", "zeros in place of subnormal elements", rdc.FlushSubnormal),
 		define("clip(x, low, high)", "x, kept between the bounds", func(c call) value {
 			operands := c.toOperands(c.args...)
@@ -142,6 +143,7 @@ func reductions() []*function {
 		along("argmax", "the position of the first largest element", rdc.ArgMax),
 		along("argmin", "the position of the first smallest element", rdc.ArgMin),
 		along("cumsum", "the running totals", rdc.CumSum),
+		along("cumprod", "the running products", rdc.CumProd),
 		normalization("standardize", "x with mean 0 and variance 1 along the axes", rdc.Standardize),
 		normalization("rms_normalize", "x over its root mean square along the axes", rdc.RMSNormalize),
 	}

@@ -78,6 +78,13 @@ func (w *writer) operation(op *rdc.Op, operands []tensor, t rdc.Type) (string, e
 		zeros := w.node("Expand", w.constant(rdc.NewArray(t.DType.Of())), w.list(t.Shape...))
 		at := w.node("Expand", w.reshape(operands[1], operands[1].Size(), 1), w.list(operands[0].Shape...))
 		return w.nodeWith("ScatterElements", attributes{intAttribute("axis", 1), stringAttribute("reduction", "add")}, zeros, at, in[0]), nil
+	case prim.Scatter:
+		at := w.node("Expand", w.reshape(operands[2], operands[2].Size(), 1), w.list(operands[1].Shape...))
+		return w.nodeWith("ScatterElements", attributes{intAttribute("axis", 1)}, in[0], at, in[1]), nil
+	case prim.ArgSort:
+		return w.argSort(op, in[0]), nil
+	case prim.Det:
+		return w.node("Det", in[0]), nil
 	case prim.Conv, prim.ConvInput, prim.Pool:
 		return w.window(op, operands, t), nil
 	}
@@ -109,7 +116,10 @@ func (w *writer) restoreNaN(extremum, found string, d rdc.DType) string {
 }
 
 func unsupported(op *rdc.Op) error {
-	return fmt.Errorf("%v cannot be written as ONNX; a diagram with variables must be opened first", op)
+	if op.Kind == prim.Variable || op.Kind == prim.Assign {
+		return fmt.Errorf("%v cannot be written as ONNX; a diagram with variables must be opened first", op)
+	}
+	return fmt.Errorf("%v cannot be written as ONNX, which has no such operator", op)
 }
 
 // random is SplitMix64. ONNX shifts only unsigned numbers, and runtimes multiply only signed ones.

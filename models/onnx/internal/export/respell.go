@@ -34,6 +34,8 @@ func respell(d *rdc.Diagram) (*rdc.Diagram, error) {
 		}
 		if v := elementwise(op, in); v.Valid() {
 			out[0] = v
+		} else if op.Kind == prim.ArgSort && in[0].DType().IsFloat() {
+			out[0] = argSortWithNaN(op, in[0])
 		} else if op.Window != nil {
 			out[0] = sliding(op, in, out[0], searched)
 		}

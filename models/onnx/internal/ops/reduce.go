@@ -38,19 +38,9 @@ func init() {
 			return keeping(n.flag("keepdims", 1), rdc.Cast(at, rdc.I64), []int{axis})
 		})
 	}
-	define("CumSum", func(n *Node) value {
-		x, axis, backward := n.in(0), n.staticInt(1), n.flag("reverse", 0)
-		if backward {
-			x = rdc.Reverse(x, axis)
-		}
-		if n.flag("exclusive", 0) && x.Dim(axis) > 0 {
-			x = rdc.Pad(x, axis, 1, -1, 0)
-		}
-		if x = rdc.CumSum(x, axis); backward {
-			return rdc.Reverse(x, axis)
-		}
-		return x
-	})
+	define("CumSum", cumulative(rdc.CumSum, 0))
+	define("CumProd", cumulative(rdc.CumProd, 1))
+	define("Det", func(n *Node) value { return rdc.Det(n.in(0)) })
 	define("MatMul", func(n *Node) value { return matMul(n.in(0), n.in(1)) })
 	define("Gemm", gemm)
 	define("Einsum", func(n *Node) value {
@@ -58,6 +48,24 @@ func init() {
 		n.require(equation != nil, "it has no equation")
 		return rdc.Einsum(equation.String, n.all()...)
 	})
+}
+
+// cumulative is an operator of running totals, which start from an identity.
+func cumulative(totals func(value, int) value, identity int) func(*Node) value {
+	return func(n *Node) value {
+		x, axis, backward := n.in(0), n.staticInt(1), n.flag("reverse", 0)
+		if backward {
+			x = rdc.Reverse(x, axis)
+		}
+		if n.flag("exclusive", 0) && x.Dim(axis) > 0 {
+			x = rdc.Pad(x, axis, 1, -1, identity)
+		}
+		x = totals(x, axis)
+		if backward {
+			return rdc.Reverse(x, axis)
+		}
+		return x
+	}
 }
 
 func keeping(keep bool, x value, axes []int) value {
