@@ -80,6 +80,9 @@ func (r restriction) visit(op *rdc.Op, operands []part, types []rdc.Type) ([]par
 	if isIdentity(op) {
 		return operands, nil
 	}
+	if op.Kind == prim.Scan {
+		return r.loop(op, operands, types)
+	}
 	if len(types) != 1 {
 		return nil, errMixesRows
 	}

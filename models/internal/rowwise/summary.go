@@ -40,30 +40,42 @@ func Summarize(d *rdc.Diagram) (Summary, bool) {
 	inputs[0].layout = rowsFirst(ports[0].Type.Shape)
 	rows := ports[0].Type.Shape[0]
 
-	var summary Summary
-	outputs, err := rdc.Interpret(d, inputs, func(op *rdc.Op, operands []traced, types []rdc.Type) ([]traced, error) {
-		if isIdentity(op) {
-			return operands, nil
-		}
-		if len(types) != 1 {
-			return nil, errMixesRows
-		}
-		layouts := make([]layout, len(operands))
-		for i, operand := range operands {
-			layouts[i] = operand.layout
-		}
-		result, err := follow(op, layouts, types[0].Shape, rows)
-		// A broadcast is never stored.
-		if result.hasRows() && op.Kind != prim.Broadcast {
-			summary.WidestBytes = max(summary.WidestBytes, types[0].Size()/rows*elementBytes[types[0].DType])
-		}
-		return []traced{{result, digestOf(op, operands, types[0])}}, err
-	})
+	t := &tracer{rows: rows}
+	outputs, err := rdc.Interpret(d, inputs, t.visit)
 	if err != nil || outputs[0].hasRows() && outputs[0].stride != rowsFirst(outputs[0].shape).stride {
 		return Summary{}, false
 	}
-	summary.digest = outputs[0].digest
-	return summary, true
+	return Summary{digest: outputs[0].digest, WidestBytes: t.widestBytes}, true
+}
+
+// tracer follows so many rows through a diagram.
+type tracer struct{ rows, widestBytes int }
+
+func (t *tracer) visit(op *rdc.Op, operands []traced, types []rdc.Type) ([]traced, error) {
+	switch {
+	case isIdentity(op):
+		return operands, nil
+	case op.Kind == prim.Scan:
+		return t.loop(op, operands, types)
+	case len(types) != 1:
+		return nil, errMixesRows
+	}
+	layouts := make([]layout, len(operands))
+	for i, operand := range operands {
+		layouts[i] = operand.layout
+	}
+	result, err := follow(op, layouts, types[0].Shape, t.rows)
+	// A broadcast is never stored.
+	if op.Kind != prim.Broadcast {
+		t.measure(result, types[0])
+	}
+	return []traced{{result, digestOf(op, operands, types[0])}}, err
+}
+
+func (t *tracer) measure(l layout, typ rdc.Type) {
+	if l.hasRows() {
+		t.widestBytes = max(t.widestBytes, typ.Size()/t.rows*elementBytes[typ.DType])
+	}
 }
 
 var elementBytes = [...]int{rdc.F32: 4, rdc.F64: 8, rdc.I32: 4, rdc.I64: 8, rdc.Bool: 1}
