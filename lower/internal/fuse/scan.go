@@ -125,18 +125,16 @@ func (f *fuser) compileRound(carries int) error {
 		}
 		f.Outputs = append(f.Outputs, port)
 	}
-	f.mergeSmallGroups()
+	f.mergeOpenGroups()
 	return f.finish()
 }
 
-// largestMerged is the most elements of a loop that takes about as long to start as to run.
-const largestMerged = 64
-
-// mergeSmallGroups makes one loop of small ones that are still open, and so are independent.
-func (f *fuser) mergeSmallGroups() {
+// mergeOpenGroups makes one loop of those of a size that are still open, and so are independent.
+// Every round saves their starts, and a carry that one reads and another writes can stay in place.
+func (f *fuser) mergeOpenGroups() {
 	bySize := map[int]*group{}
 	for _, g := range f.groups {
-		if g.mergedInto != nil || g.isClosed || g.anchor != nil || g.size > largestMerged {
+		if g.mergedInto != nil || g.isClosed || g.anchor != nil {
 			continue
 		}
 		earlier := bySize[g.size]

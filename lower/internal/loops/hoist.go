@@ -65,7 +65,7 @@ func hoistFrom(b *rdc.Builder, op *rdc.Op, operands []rdc.Value) ([]rdc.Value, e
 	if err != nil {
 		return nil, err
 	}
-	return h.finish(results, later), b.Err()
+	return h.finish(operands, results, later), b.Err()
 }
 
 // runsEveryRound reports whether the number of rounds is known when compiling.

@@ -66,7 +66,7 @@ func Optimize(d *rdc.Diagram) (*rdc.Diagram, error) {
 		return d, nil
 	}
 	// Hoisting goes by how often a value is used, so equal values are shared first.
-	return inTurn(d, prune, Everywhere(hoist, prune, rewrite.Simplify, rewrite.Share))
+	return inTurn(d, prune, Everywhere(hoist, prune, rewrite.Simplify, joinTotals, rewrite.Share))
 }
 
 // assemble returns a loop like l, with another body and so many carries and scanned tensors.

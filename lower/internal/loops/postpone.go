@@ -6,6 +6,7 @@ package loops
 //   - a carry that only sums products, such as the gradient of that weight, by
 //     Σ Aₜᵀ·Bₜ = [A₀; A₁; …]ᵀ·[B₀; B₁; …].
 //
+// The terms of such a sum are added in another order, and a zero in it may have either sign.
 // The loop stacks the factors instead. That takes memory, so it is not done
 // in a loop that recomputes values to save some.
 
@@ -60,8 +61,8 @@ func (h *hoister) postpone() postponed {
 		terms := sum.kept
 		sum.kept = nil
 		for _, term := range terms {
-			n := h.Producer(h.beforeViews(term))
-			if h.isThinProduct(n) || n.Op.Kind == prim.Sum && p.isStacked[h.beforeViews(n.Operands[0])] {
+			summed, _ := h.summand(h.beforeViews(term))
+			if h.isThinProduct(h.Producer(h.beforeViews(term))) || p.isStacked[h.beforeViews(summed)] {
 				sum.joined = append(sum.joined, term)
 			} else {
 				sum.kept = append(sum.kept, term)
@@ -135,6 +136,14 @@ func (h *hoister) termsOf(carry int) []int {
 	return slices.Delete(terms, i, i+1)
 }
 
+// summand returns what a value is the sum of, and along which axes. That may be itself, along none.
+func (h *hoister) summand(value int) (summed int, axes []int) {
+	if n := h.Producer(value); n.Op.Kind == prim.Sum {
+		return n.Operands[0], n.Op.Axes
+	}
+	return value, nil
+}
+
 // isThinProduct reports whether a node multiplies two matrices that cost less to stack than it does to add.
 func (h *hoister) isThinProduct(n flow.Node) bool {
 	if n.Op.Kind != prim.MatMul || h.Values[n.Results[0]].Type.Rank() != 2 {
@@ -145,17 +154,26 @@ func (h *hoister) isThinProduct(n flow.Node) bool {
 	return factors <= 2*h.Values[n.Results[0]].Type.Size() && h.isSmall(left) && h.isSmall(right)
 }
 
-// finish does the postponed work, and returns the results of the old loop, given those of the new.
-func (h *hoister) finish(results []rdc.Value, p postponed) []rdc.Value {
+// finish does the postponed work, and returns the results of the old loop, given its operands and the results of the new.
+func (h *hoister) finish(operands, results []rdc.Value, p postponed) []rdc.Value {
 	for k, v := range p.stacked {
 		h.allRounds[v] = results[h.Carries+k]
 	}
 	h.liftAll()
 	final := slices.Clip(results[:h.Carries])
 	for _, sum := range p.sums {
-		for _, term := range sum.joined {
-			final[sum.carry] = rdc.Add(final[sum.carry], h.total(term))
+		total := h.total(sum.joined[0])
+		for _, term := range sum.joined[1:] {
+			total = rdc.Add(total, h.total(term))
 		}
+		// Without a term of its own the new carry is not read, and so can be pruned.
+		switch first := operands[sum.carry]; {
+		case len(sum.kept) > 0:
+			total = rdc.Add(final[sum.carry], total)
+		case !isZeros(first):
+			total = rdc.Add(first, total)
+		}
+		final[sum.carry] = total
 	}
 	for _, v := range h.Outputs[h.Carries:] {
 		final = append(final, h.stackOf(v))
@@ -163,16 +181,25 @@ func (h *hoister) finish(results []rdc.Value, p postponed) []rdc.Value {
 	return final
 }
 
+func isZeros(v rdc.Value) bool {
+	op, in := v.Origin()
+	if op != nil && op.Kind == prim.Broadcast {
+		op, _ = in[0].Origin()
+	}
+	return op != nil && op.Kind == prim.Const && slices.Equal(op.Value.Floats, []float64{0})
+}
+
 // total sums a postponed term over the rounds.
 func (h *hoister) total(term int) rdc.Value {
 	source := h.beforeViews(term)
 	n := h.Producer(source)
 	var sum rdc.Value
-	if n.Op.Kind == prim.MatMul {
+	if h.isThinProduct(n) {
 		left := rdc.SwapAxes(h.stackOf(n.Operands[0]), 1, 2)
 		sum = rdc.MatMul(rdc.Transpose(joinRows(left)), joinRows(h.stackOf(n.Operands[1])))
 	} else {
-		sum = rdc.Sum(h.stackOf(n.Operands[0]), withRoundsFirst(n.Op.Axes)...)
+		summed, axes := h.summand(source)
+		sum = rdc.Sum(h.stackOf(summed), withRoundsFirst(axes)...)
 		sum = rdc.Reshape(sum, h.Values[source].Type.Shape...)
 	}
 

@@ -21,6 +21,7 @@ type Stream struct {
 	Address
 	Rows, RowStep, Length int
 	Written               bool
+	Ahead                 int
 }
 
 // Needs implements [Step].
@@ -41,7 +42,7 @@ func (p *MatMul) prepare(m *Machine) func() {
 	call.Streams = make([]gemm.Stream, len(p.Streams))
 	return func() {
 		for i, s := range p.Streams {
-			call.Streams[i] = gemm.Stream{At: m.pointer(s.Address), Rows: s.Rows, RowStep: s.RowStep, Bytes: s.Length, Written: s.Written}
+			call.Streams[i] = gemm.Stream{At: m.pointer(s.Address), Rows: s.Rows, RowStep: s.RowStep, Bytes: s.Length, Written: s.Written, Ahead: s.Ahead}
 		}
 		call.Run(m.team, m.pointer(p.A), m.pointer(p.B), m.pointer(p.Out), m.scratch, finish)
 	}

@@ -35,7 +35,12 @@ type Window struct {
 // take turns at the window's address and at an offset in the body's arena.
 type Carry struct {
 	Window
-	Next, Spare, Bytes int
+	Next, Spare  int
+	Start, Bytes int // the stretch of it that the body computes
+}
+
+func (c Carry) stretch(buffer unsafe.Pointer) []byte {
+	return unsafe.Slice((*byte)(buffer), c.Start+c.Bytes)[c.Start:]
 }
 
 // Needs implements [Step]. The extra byte keeps the address of an empty last buffer inside.
@@ -141,9 +146,8 @@ func (r *scanner) iterate(rounds int) int {
 func (r *scanner) detach() {
 	buffers := r.inner.Buffers
 	for _, c := range r.Swapped {
-		home := r.outer.pointer(c.Address)
-		if buffers[c.Buffer] != home {
-			copy(unsafe.Slice((*byte)(home), c.Bytes), unsafe.Slice((*byte)(buffers[c.Buffer]), c.Bytes))
+		if home := r.outer.pointer(c.Address); buffers[c.Buffer] != home {
+			copy(c.stretch(home), c.stretch(buffers[c.Buffer]))
 		}
 		buffers[c.Buffer], buffers[c.Next] = nil, nil
 	}

@@ -161,7 +161,7 @@ func (p *Plan) sizeScratch() {
 		p.cBytes = ints.RoundUp(p.height*p.width*b.size, cacheLine)
 	}
 	// Only the kernels for tiles of full width prefetch.
-	if p.problem.N >= b.cols && p.problem.multiplyAdds() >= prefetchWork {
+	if p.problem.N >= b.cols && (p.problem.Prefetches || p.problem.multiplyAdds() >= prefetchWork) {
 		p.prefetchBytes = mostRanges * rangeBytes
 	}
 }

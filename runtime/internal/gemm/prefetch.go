@@ -18,6 +18,7 @@ type Stream struct {
 	Rows           int
 	RowStep, Bytes int // between rows, and in one
 	Written        bool
+	Ahead          int // bytes from At to the matrix, which need not exist
 }
 
 // addressRange holds addresses and not pointers, since a share of a strided stream
@@ -75,7 +76,7 @@ func (l *prefetchList) addShare(s Stream, r rectangle, gridRows, gridCols int) {
 	if s.Written {
 		flag = toWrite
 	}
-	start := uintptr(s.At) + uintptr(firstRow*s.RowStep+firstByte)
+	start := uintptr(s.At) + uintptr(s.Ahead+firstRow*s.RowStep+firstByte)
 	l.addRows(start, endRow-firstRow, s.RowStep, endByte-firstByte, flag)
 }
 

@@ -21,6 +21,8 @@ type Problem struct {
 	Packed bool
 	// UnusedRows is how many rows a packed B has beyond the K that are used.
 	UnusedRows int
+	// Prefetches says that the streams are worth fetching, however small the product is.
+	Prefetches bool
 }
 
 // transposed returns the same problem as Cᵀ = Bᵀ·Aᵀ.

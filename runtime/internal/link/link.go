@@ -35,7 +35,8 @@ type linker struct {
 
 	fixed       []bool // by buffer
 	preparation preparation
-	repeats     bool // the code is the body of a scan, so all its rounds share a fixed operand
+	repeats     bool        // the code is the body of a scan, so all its rounds share a fixed operand
+	advances    map[int]int // the bytes by which such a body's buffers move for the next round, if that is worth prefetching
 }
 
 // Link checks code and plans its steps for a kernel set, of which "" is the

@@ -15,7 +15,7 @@ func (k *linker) matMul(s *ir.MatMul) {
 	problem := gemm.Problem{
 		M: s.Out.Shape[r], N: s.Out.Shape[r+1], K: s.A.Shape[r+1],
 		A: matrix(s.A), B: matrix(s.B), C: matrix(s.Out),
-		Batch: batchOffsets(s), Float64: k.typeOf(s.Out) == ir.F64,
+		Batch: batchOffsets(s), Float64: k.typeOf(s.Out) == ir.F64, Prefetches: len(k.advances) > 0,
 	}
 	out, epilogue := s.Out, s.Epilogue
 	if sum, ok := k.sums[s]; ok {
