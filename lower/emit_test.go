@@ -34,6 +34,8 @@ func randomModule(t *testing.T, diagrams int) (m emit.Module, outputs []string, 
 			c = trialOf(t, attentionShape{1, 2, 140, 140, 2}.gradientOf(t, attentions["causal"].attention, rdc.F32), 2e-5)
 		} else if seed == 3 {
 			c = gradientOfLayers(t, rdc.F32, 5e-5)
+		} else if seed%3 == 0 && seed < 48 {
+			c = nestedTrial(t, seed, rdc.F32)
 		} else if c == nil || seed%3 == 0 { // the variables of a Go model have one float type
 			continue
 		}

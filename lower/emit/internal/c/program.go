@@ -19,7 +19,7 @@ type program struct {
 	offsets  []int    // and where in that
 	declared map[int]bool
 	ends     [len(cTypes)]int // of its temporaries, in the arena of each type
-	bodies   int              // of maps, so far
+	bodies   int              // of maps and scans, so far
 }
 
 func (w *writer) emptyProgram(code *runtime.Code, prefix string) *program {
@@ -130,6 +130,8 @@ func (p *program) step(step runtime.Step) error {
 		p.printf("    %s(&window, %d, %d, %s, %s, %s);\n", p.helper("pool", p.typeOf(s.Image)), s.Mode, bit(s.Transposed), p.pointer(*reads[0]), p.pointer(*writes[0]), positions)
 	case *runtime.Map:
 		return p.mapStep(s)
+	case *runtime.Scan:
+		return p.scan(s)
 	default:
 		return fmt.Errorf("%s cannot be written in C", step.Name())
 	}
