@@ -87,7 +87,8 @@ func (b *Builder) Apply(op *Op, operands ...Value) []Value {
 		b.Fail(errors.New("apply: the operation is nil"))
 		return nil
 	}
-	if b = b.innermost(operands); !b.accepts(string(op.Kind), operands) {
+	b = b.innermost(operands)
+	if !b.accepts(string(op.Kind), operands) {
 		return nil
 	}
 	operands = b.adopt(operands)

@@ -84,7 +84,8 @@ func Broadcast(x Value, shape ...int) Value {
 	if slices.Equal(shape, x.shape()) {
 		return x
 	}
-	if x = Reshape(x, withRank(x.shape(), len(shape))...); slices.Equal(shape, x.shape()) {
+	x = Reshape(x, withRank(x.shape(), len(shape))...)
+	if slices.Equal(shape, x.shape()) {
 		return x
 	}
 	return apply(&Op{Kind: prim.Broadcast, Type: Type{Shape: slices.Clone(shape)}}, x)

@@ -78,7 +78,10 @@ func SliceStep(x Value, axis, start, stop, step int) Value {
 		return fail("slice", err, x)
 	}
 	n, lowest := x.Dim(a), 0
-	if step = min(max(step, -max(n, 1)), max(n, 1)); step < 0 {
+	// A step past the end takes one element whatever its length, and might overflow.
+	longest := max(n, 1)
+	step = min(max(step, -longest), longest)
+	if step < 0 {
 		lowest = -1
 	}
 	resolve := func(i int) int {
