@@ -66,6 +66,7 @@ func (e *Encoding) sourceOptions(part source.Part, format Format) (o source.Opti
 	o.Legacy = e.isLegacy()
 	o.Expected = &table.Expected{Shape: e.Shape, HasColumns: len(e.Columns) > 0}
 	for _, c := range e.Columns {
+		o.KnownNames = append(o.KnownNames, c.Name)
 		// A date may come as a serial number, whose fraction is its time of day.
 		if c.Kind == Date || c.Exact && !o.Legacy {
 			o.Precise = append(o.Precise, table.PlainName(c.Name))

@@ -238,6 +238,14 @@ func TestARowOfUnitsIsNoData(t *testing.T) {
 	}
 }
 
+func TestAHeaderOfTheTrainingColumnsIsNotInDoubt(t *testing.T) {
+	d, err := Load(withColumn(t, "c", cycle("red", "green", "blue")), Options{})
+	require.NoError(t, err)
+	got, err := d.Encoding.ReadInputs(fileOf(t, "new.csv", "c,x\nred,\nblue,\n"))
+	require.NoError(t, err)
+	assert.NotContains(t, notesOf(got.Notes), "header")
+}
+
 func TestFormatsThatNoFileHasAreRefused(t *testing.T) {
 	for field, format := range map[string]Format{
 		"Format.Delimiter": {Delimiter: "ab"}, "Format.Decimal": {Decimal: ";"}, "Format.Header": {Header: "0"}, "Format.DateOrder": {DateOrder: "myd"},

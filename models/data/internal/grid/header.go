@@ -65,7 +65,8 @@ func (t *Table) isHeader(row Row, below []Row) (bool, error) {
 	case v.numbers == 0 && (v.names > 0 || v.novel > v.repeats):
 		return true, nil
 	case v.numbers == 0 && v.repeats == 0:
-		if len(below) > 0 {
+		isKnown := func(cell string) bool { return slices.Contains(t.KnownNames, cell) }
+		if len(below) > 0 && !slices.ContainsFunc(row.Cells, isKnown) {
 			t.Note("Took row %d for the header, though the rows below are words too; if it is data, give Format.Header none.", row.Line)
 		}
 		return true, nil

@@ -44,6 +44,8 @@ type Settings struct {
 	KeepEmpty bool
 	// Backslashes says that a quote within quotes is written \".
 	Backslashes bool
+	// KnownNames are those of the columns that a model was trained on.
+	KnownNames []string
 
 	// NewStore gets a column's name and its decimal mark, which is 0 for a column of words.
 	NewStore func(name string, mark byte) Store

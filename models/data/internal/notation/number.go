@@ -68,7 +68,7 @@ func (s Style) Number(text string, mark byte) float64 {
 // accounting format shows 0. A dash alone is a missing value.
 func isAccountingZero(text string) bool {
 	a := affixed{digits: text}
-	return a.takeCurrency() && strings.TrimSpace(a.digits) == "-"
+	return strings.Contains(text, "-") && a.takeCurrency() && strings.TrimSpace(a.digits) == "-"
 }
 
 // Amount reads a number whose affixes are no more than a currency sign or a percent
@@ -177,9 +177,12 @@ func (a *affixed) takeCurrency() bool {
 	if a.currency != "" || a.percent || a.digits == "" {
 		return false
 	}
-	if !isDigit(a.digits[0]) || !isDigit(a.digits[len(a.digits)-1]) {
+	firstByte, lastByte := a.digits[0], a.digits[len(a.digits)-1]
+	if !isDigit(firstByte) || !isDigit(lastByte) {
 		for _, name := range currencyNames {
-			if a.takePrefix(name) || a.takeSuffix(name) {
+			// Every cell of text comes here, and one byte rules out nearly every name.
+			mayMatch := name[0] == firstByte || name[len(name)-1] == lastByte
+			if mayMatch && (a.takePrefix(name) || a.takeSuffix(name)) {
 				a.currency, a.namedCurrency = name, true
 				return true
 			}
