@@ -21,6 +21,8 @@ func flush(x value) value {
 
 // rem is long division, with as many bits of the quotient in each step as a float
 // holds. The remainder of each step is representable, so nothing is rounded.
+//
+//rdcc:needs rem
 func rem(x, y value) value {
 	f := x.Format()
 	divisor := y.Abs()

@@ -25,6 +25,7 @@ func expLimits(x value) (underflow, overflow float64) {
 	return -float64(f.Bias+f.Fraction+1) * math.Ln2, float64(f.Bias+2) * math.Ln2
 }
 
+//rdcc:needs exp
 func exp(x value) value {
 	underflow, overflow := expLimits(x)
 	// Underflow is slow on some CPUs and masked logits are common, so lanes that
@@ -41,6 +42,8 @@ func modestExp(x value) value {
 }
 
 // expm1 is 2ⁿ·(eʳ − 1) + (2ⁿ − 1).
+//
+//rdcc:needs expm1
 func expm1(x value) value {
 	epsilon := math.Ldexp(1, -x.Format().Fraction-2)
 	_, overflow := expLimits(x)
@@ -52,12 +55,16 @@ func expm1(x value) value {
 }
 
 // sigmoid takes the exponential of −|x|, which cannot overflow.
+//
+//rdcc:needs sigmoid
 func sigmoid(x value) value {
 	e := exp(x.Abs().Neg())
 	return x.Less(0).Select(e, 1).Div(e.Add(1))
 }
 
 // tanh is 1 − 2/(e²ˣ + 1), or a polynomial near 0, where that difference would cancel.
+//
+//rdcc:needs tanh
 func tanh(x value) value {
 	const saturated = 20 // tanh rounds to 1 from here on
 	a := x.Abs().AtMost(saturated)
@@ -73,6 +80,8 @@ func oddSeries(x value, p []float64) value {
 }
 
 // erf is x + x·P(x²) up to 1, and beyond it 1 − erfc x, whose logarithm is nearly a parabola.
+//
+//rdcc:needs erf
 func erf(x value) value {
 	c := constantsOf(x)
 	a := x.Abs().AtMost(c.erfSaturated)

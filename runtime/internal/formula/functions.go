@@ -42,6 +42,8 @@ var BinaryFunctions = []Function[func(x, y float64) float64, func(x, y value) va
 // erfc is 1 − erf x near 0. Elsewhere it applies the trapezoidal rule, with a step h, to
 // erfc a = (2a/π)·e^(−a²)·∫₀^∞ e^(−t²)/(t² + a²) dt, and takes away the term that the
 // integrand's poles add while a < π/h. What then remains is of the size of e^(−π²/h²).
+//
+//rdcc:needs erfc
 func erfc(x value) value {
 	const stepSquared = math.Ln2 / 4 // so that the weights are powers of the fourth root of 2
 	const vanished = 30

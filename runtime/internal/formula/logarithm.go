@@ -40,6 +40,7 @@ func logEdges(x, y value) value {
 	return x.Equal(0).Select(-infinity, y)
 }
 
+//rdcc:needs log
 func log(x value) value {
 	normal, scale := normalise(x)
 	n, f := splitExponent(normal)
@@ -48,6 +49,8 @@ func log(x value) value {
 }
 
 // log1p is ln u + e/u, where e is what was lost in rounding u = 1 + x.
+//
+//rdcc:needs log1p
 func log1p(x value) value {
 	u := x.Add(1)
 	correction := x.Sub(u.Sub(1)).Div(u)
@@ -58,6 +61,8 @@ func log1p(x value) value {
 
 // pow is e^(y·ln|x|). The exponential turns an absolute error in its argument into
 // a relative one, so the argument is a double word. Its special cases are those of C.
+//
+//rdcc:needs pow
 func pow(x, y value) value {
 	base := x.Abs()
 	logarithm := preciseLog(base)

@@ -6,8 +6,10 @@ import (
 	"github.com/rdcc/rdcc/runtime/internal/vector"
 )
 
+//rdcc:needs sin
 func sin(x value) value { return sineAhead(x.Abs(), 0, x) }
 
+//rdcc:needs cos
 func cos(x value) value { return sineAhead(x.Abs(), 1, x.Like(1)) }
 
 // sineAhead is the sine of a ≥ 0 plus so many right angles, times the sign of s.
@@ -86,6 +88,8 @@ func reduceHugeAngle(a value) (value, doubleWord) {
 
 // atan2 finds the angle to the nearer axis, which is at most π/4, and then counts
 // right angles up to that axis.
+//
+//rdcc:needs atan2
 func atan2(y, x value) value {
 	c := constantsOf(x)
 	rise, run := y.Abs(), x.Abs()

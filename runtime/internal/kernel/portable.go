@@ -11,11 +11,17 @@ type table = map[string]Func
 
 var portable = [...]table{
 	F32:  floatKernels[float32](0x1p-126),
-	F64:  floatKernels[float64](0x1p-1022),
-	I32:  integerKernels[int32](),
+	F64:  float64Kernels(),
+	I32:  int32Kernels(),
 	I64:  with(integerKernels[int64](), randomKernels),
 	Bool: boolKernels(),
 }
+
+//rdcc:needs f64
+func float64Kernels() table { return floatKernels[float64](0x1p-1022) }
+
+//rdcc:needs i32
+func int32Kernels() table { return integerKernels[int32]() }
 
 func with(base, more table) table {
 	maps.Copy(base, more)

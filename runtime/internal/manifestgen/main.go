@@ -18,9 +18,9 @@
 // declaration, such as "//rdcc:needs exp f32". A feature is the name of a kernel or
 // of an element type, or any word on which "needs" and "uses" agree.
 //
-//   - needs: a statement of an init function that mentions this declaration is
-//     left out unless the model has all these features. That suits the
-//     registration of a kernel that has a portable twin.
+//   - needs: a statement of an init function, or a line of a variable's table, that
+//     mentions this declaration is left out unless the model has all these features.
+//     That suits the registration of a kernel that has a portable twin.
 //   - uses: a model that reaches this declaration has these features, besides
 //     those of its own loops and buffers.
 //   - dispatch: in this function's type switch, a case after the first is left

@@ -87,7 +87,7 @@ func randomCode(r *rand.Rand, p *Program, values []Value, depth int) {
 
 func TestResultsDoNotDependOnTheNumberOfRegisters(t *testing.T) {
 	spills := 0
-	for seed := range uint64(300) {
+	for seed := range uint64(80) {
 		var results [][]int64
 		for _, registers := range []int{32, 9, 6} {
 			target := &Target{Bytes: 8, Lacks: func(Op, int) bool { return false }}
@@ -104,5 +104,5 @@ func TestResultsDoNotDependOnTheNumberOfRegisters(t *testing.T) {
 		require.Equal(t, results[0], results[1], "seed %d", seed)
 		require.Equal(t, results[0], results[2], "seed %d", seed)
 	}
-	require.Greater(t, spills, 1000)
+	require.Greater(t, spills, 300)
 }

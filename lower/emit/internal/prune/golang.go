@@ -41,6 +41,9 @@ func (f goFile) unitOf(n ast.Node, doc *ast.CommentGroup) *unit {
 func identifiers(n ast.Node, except ...ast.Node) []string {
 	var names []string
 	ast.Inspect(n, func(n ast.Node) bool {
+		if slices.Contains(except, n) {
+			return false
+		}
 		switch n := n.(type) {
 		case *ast.Ident:
 			names = append(names, n.Name)
@@ -49,7 +52,7 @@ func identifiers(n ast.Node, except ...ast.Node) []string {
 				names = append(names, literalOf(id.Name))
 			}
 		}
-		return !slices.Contains(except, n)
+		return true
 	})
 	return names
 }
@@ -67,7 +70,7 @@ func (p *pruner) goUnits(name string, text []byte) ([]*unit, error) {
 		switch d := d.(type) {
 		case *ast.GenDecl:
 			if d.Tok != token.IMPORT {
-				units = append(units, p.declaration(f, d))
+				units = append(units, p.declaration(f, d)...)
 			}
 		case *ast.FuncDecl:
 			if d.Name.Name == "init" && d.Recv == nil {
@@ -81,7 +84,7 @@ func (p *pruner) goUnits(name string, text []byte) ([]*unit, error) {
 }
 
 // declaration keeps a group whole, since its constants may count by iota.
-func (p *pruner) declaration(f goFile, d *ast.GenDecl) *unit {
+func (p *pruner) declaration(f goFile, d *ast.GenDecl) []*unit {
 	var names []string
 	for _, spec := range d.Specs {
 		switch spec := spec.(type) {
@@ -94,9 +97,49 @@ func (p *pruner) declaration(f goFile, d *ast.GenDecl) *unit {
 		}
 	}
 	u := f.unitOf(d, d.Doc)
-	u.mentions, u.uses = identifiers(d), p.Uses[names[0]]
 	u.isNeeded = func() bool { return slices.ContainsFunc(names, p.isMentioned) }
-	return u
+	units, rows := []*unit{u}, p.optionalRows(f, d)
+	for _, row := range rows {
+		r := f.unitOf(row, nil)
+		r.end += len(rowEnd)
+		r.mentions = identifiers(row)
+		r.isNeeded = func() bool { return u.live && p.hasFeaturesFor(r.mentions) }
+		units = append(units, r)
+	}
+	u.mentions, u.uses = identifiers(d, rows...), p.Uses[names[0]]
+	return units
+}
+
+const rowEnd = ",\n"
+
+// optionalRows finds the lines of a variable's table that mention a declaration with needs.
+func (p *pruner) optionalRows(f goFile, d *ast.GenDecl) []ast.Node {
+	variable, ok := d.Specs[0].(*ast.ValueSpec)
+	if !ok || len(variable.Values) != 1 {
+		return nil
+	}
+	table, ok := variable.Values[0].(*ast.CompositeLit)
+	if !ok {
+		return nil
+	}
+	var rows []ast.Node
+	for _, row := range table.Elts {
+		hasNeeds := slices.ContainsFunc(identifiers(row), func(name string) bool { return p.Needs[name] != nil })
+		if hasNeeds && bytes.HasPrefix(f.text[row.End()-f.tree.FileStart:], []byte(rowEnd)) {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// hasFeaturesFor reports whether the model has all that some declarations need.
+func (p *pruner) hasFeaturesFor(names []string) bool {
+	for _, name := range names {
+		if slices.ContainsFunc(p.Needs[name], func(feature string) bool { return !p.features[feature] }) {
+			return false
+		}
+	}
+	return true
 }
 
 func (p *pruner) function(f goFile, d *ast.FuncDecl) []*unit {
@@ -157,13 +200,7 @@ func (p *pruner) initializer(f goFile, d *ast.FuncDecl) []*unit {
 	for _, s := range d.Body.List {
 		u := f.unitOf(s, nil)
 		u.mentions = identifiers(s)
-		var needs []string
-		for _, name := range u.mentions {
-			needs = append(needs, p.Needs[name]...)
-		}
-		u.isNeeded = func() bool {
-			return !slices.ContainsFunc(needs, func(feature string) bool { return !p.features[feature] })
-		}
+		u.isNeeded = func() bool { return p.hasFeaturesFor(u.mentions) }
 		statements = append(statements, u)
 	}
 	function := f.unitOf(d, d.Doc)

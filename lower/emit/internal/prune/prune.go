@@ -2,8 +2,8 @@
 // does not need.
 //
 // It cuts each file into units: declarations, assembly symbols, the statements of
-// init functions, and the cases of a dispatching switch. Starting from the names
-// that the roots mention, it marks units live until nothing changes. Names are
+// init functions, optional rows of tables, and the cases of a dispatching switch. Starting
+// from the names that the roots mention, it marks units live until nothing changes. Names are
 // compared by spelling alone, which errs towards keeping a unit, and serves
 // all platforms at once.
 package prune

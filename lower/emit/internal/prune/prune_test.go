@@ -105,3 +105,24 @@ func TestFeaturesKeepRoutinesAndTheirData(t *testing.T) {
 	assert.Contains(t, string(files["p.go"]), "register(fastAdd)")
 	assert.NotContains(t, string(files["p.go"]), "fastExp")
 }
+
+func TestARowOfATableStaysOnlyWithItsFeatures(t *testing.T) {
+	const source = `package p
+
+var table = []func(){
+	always,
+	sine,
+	cosine,
+}
+
+func always() {}
+func sine()   {}
+func cosine() {}
+`
+	hints := Hints{Needs: map[string][]string{"sine": {"sin"}, "cosine": {"cos"}}}
+	root := map[string][]byte{"root.go": []byte("package p\nvar Root = table")}
+	files, err := Files(map[string][]byte{"p.go": []byte(source)}, root, []string{"cos"}, hints)
+	require.NoError(t, err)
+	assert.Contains(t, string(files["p.go"]), "{\n\talways,\n\tcosine,\n}")
+	assert.NotContains(t, string(files["p.go"]), "func sine")
+}
