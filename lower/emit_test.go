@@ -201,7 +201,7 @@ func TestEmittedGoHoldsOnlyWhatItsProgramsUse(t *testing.T) {
 	assert.Zero(t, strings.Count(exponential, "window_"))
 	assert.Zero(t, strings.Count(exponential, "exec_Map"))
 
-	product := emitted(func(x rdc.Value) rdc.Value { return rdc.MatMul(x, x) })
+	product := emitted(func(x rdc.Value) rdc.Value { return rdc.Exp(rdc.Cast(rdc.MatMul(x, x), rdc.F64)) })
 	assert.Positive(t, routines(product, "Float32"))
 	assert.Zero(t, routines(product, "Float64"))
 }

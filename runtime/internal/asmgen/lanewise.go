@@ -27,7 +27,7 @@ func lanewiseFiles(arch string, sets ...lanewiseSet) []*file {
 		for _, size := range []int{4, 8} {
 			name := fmt.Sprintf("%sLanewise%d", set.name, 8*size)
 			source.op("lanewiseKernels[lanewiseKey{isa.%s, %d}] = %s", set.constant, size, name)
-			declarations += fmt.Sprintf("\n//rdcc:needs lanewise f%d\nfunc %s(args *lanewise)\n", 8*size, name)
+			declarations += fmt.Sprintf("\n//rdcc:needs lanewise operand_f%d\nfunc %s(args *lanewise)\n", 8*size, name)
 			asm.text(name, 8)
 			lanewiseKernel{set.machine(asm, size), size}.write()
 		}

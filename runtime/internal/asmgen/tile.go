@@ -56,7 +56,7 @@ func tileFiles(set vectorSet) []*file {
 		for _, t := range []vector.Type{vector.F32, vector.F64} {
 			name := set.name + camel(k.name, t.String())
 			source.op("tileKernels[tileKey{%q, %d, %q}] = %s", set.name, t.Size(), k.name, name)
-			fmt.Fprintf(&declarations, "\n//rdcc:needs %s %v\n", k.feature, t)
+			fmt.Fprintf(&declarations, "\n//rdcc:needs %s operand_%v\n", k.feature, t)
 			fmt.Fprintf(&declarations, "func %s(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)\n", name)
 
 			p := vector.NewProgram(set.target, t.Size())

@@ -11,14 +11,14 @@ func init() {
 	lanewiseKernels[lanewiseKey{isa.AVX512, 8}] = avx512Lanewise64
 }
 
-//rdcc:needs lanewise f32
+//rdcc:needs lanewise operand_f32
 func avx2Lanewise32(args *lanewise)
 
-//rdcc:needs lanewise f64
+//rdcc:needs lanewise operand_f64
 func avx2Lanewise64(args *lanewise)
 
-//rdcc:needs lanewise f32
+//rdcc:needs lanewise operand_f32
 func avx512Lanewise32(args *lanewise)
 
-//rdcc:needs lanewise f64
+//rdcc:needs lanewise operand_f64
 func avx512Lanewise64(args *lanewise)

@@ -9,8 +9,8 @@ func init() {
 	lanewiseKernels[lanewiseKey{isa.NEON, 8}] = neonLanewise64
 }
 
-//rdcc:needs lanewise f32
+//rdcc:needs lanewise operand_f32
 func neonLanewise32(args *lanewise)
 
-//rdcc:needs lanewise f64
+//rdcc:needs lanewise operand_f64
 func neonLanewise64(args *lanewise)

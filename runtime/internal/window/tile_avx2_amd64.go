@@ -35,74 +35,74 @@ func init() {
 	tileKernels[tileKey{"avx2", 8, "filter6_transposed"}] = avx2Filter6TransposedF64
 }
 
-//rdcc:needs pooling f32
+//rdcc:needs pooling operand_f32
 func avx2Largest4F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs pooling f64
+//rdcc:needs pooling operand_f64
 func avx2Largest4F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs pooling f32
+//rdcc:needs pooling operand_f32
 func avx2Largest9F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs pooling f64
+//rdcc:needs pooling operand_f64
 func avx2Largest9F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx2Source4F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx2Source4F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx2Result4F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx2Result4F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx2Result4TransposedF32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx2Result4TransposedF64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx2Filter4F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx2Filter4F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx2Filter4TransposedF32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx2Filter4TransposedF64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx2Source6F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx2Source6F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx2Result6F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx2Result6F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx2Result6TransposedF32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx2Result6TransposedF64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx2Filter6F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx2Filter6F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx2Filter6TransposedF32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx2Filter6TransposedF64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)

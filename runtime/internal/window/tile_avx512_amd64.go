@@ -35,74 +35,74 @@ func init() {
 	tileKernels[tileKey{"avx512", 8, "filter6_transposed"}] = avx512Filter6TransposedF64
 }
 
-//rdcc:needs pooling f32
+//rdcc:needs pooling operand_f32
 func avx512Largest4F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs pooling f64
+//rdcc:needs pooling operand_f64
 func avx512Largest4F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs pooling f32
+//rdcc:needs pooling operand_f32
 func avx512Largest9F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs pooling f64
+//rdcc:needs pooling operand_f64
 func avx512Largest9F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx512Source4F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx512Source4F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx512Result4F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx512Result4F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx512Result4TransposedF32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx512Result4TransposedF64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx512Filter4F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx512Filter4F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx512Filter4TransposedF32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx512Filter4TransposedF64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx512Source6F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx512Source6F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx512Result6F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx512Result6F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx512Result6TransposedF32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx512Result6TransposedF64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx512Filter6F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx512Filter6F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func avx512Filter6TransposedF32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func avx512Filter6TransposedF64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)

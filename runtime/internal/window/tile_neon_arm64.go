@@ -35,74 +35,74 @@ func init() {
 	tileKernels[tileKey{"neon", 8, "filter6_transposed"}] = neonFilter6TransposedF64
 }
 
-//rdcc:needs pooling f32
+//rdcc:needs pooling operand_f32
 func neonLargest4F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs pooling f64
+//rdcc:needs pooling operand_f64
 func neonLargest4F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs pooling f32
+//rdcc:needs pooling operand_f32
 func neonLargest9F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs pooling f64
+//rdcc:needs pooling operand_f64
 func neonLargest9F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func neonSource4F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func neonSource4F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func neonResult4F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func neonResult4F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func neonResult4TransposedF32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func neonResult4TransposedF64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func neonFilter4F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func neonFilter4F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func neonFilter4TransposedF32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func neonFilter4TransposedF64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func neonSource6F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func neonSource6F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func neonResult6F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func neonResult6F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func neonResult6TransposedF32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func neonResult6TransposedF64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func neonFilter6F32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func neonFilter6F64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f32
+//rdcc:needs winograd operand_f32
 func neonFilter6TransposedF32(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)
 
-//rdcc:needs winograd f64
+//rdcc:needs winograd operand_f64
 func neonFilter6TransposedF64(dst, a, b, c unsafe.Pointer, l *kernel.Layout, rows, cols int)

@@ -28,7 +28,9 @@ func runtimeFiles(name string, own map[string][]byte, codes []*runtime.Code) (ma
 	return prune.Files(files, own, features(codes), m.hints)
 }
 
-// features lists the element types and the vector kernels that programs name.
+// features lists the element types and the vector kernels that programs name. A type
+// that a step reads outside its loop is listed as "operand_f32" too, so that a few float64
+// scalars do not bring in the kernels for float64 products.
 func features(codes []*runtime.Code) []string {
 	var names []string
 	for _, code := range codes {
@@ -43,6 +45,10 @@ func features(codes []*runtime.Code) []string {
 			}
 			if s, ok := step.(*runtime.Scan); ok {
 				names = append(names, features([]*runtime.Code{&s.Body})...)
+			}
+			reads, _ := step.Operands()
+			for _, v := range reads {
+				names = append(names, "operand_"+code.Buffers[v.Buffer].DType.String())
 			}
 			if l := step.Fused(); l != nil {
 				names = append(names, l.Kernels()...)
