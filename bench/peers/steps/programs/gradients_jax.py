@@ -20,7 +20,9 @@ Shapes = list[tuple[int, ...]]
 
 def noise(number: int, shape: tuple[int, ...]) -> np.ndarray:
     prime = 1_000_003
-    n = (np.arange(math.prod(shape), dtype=np.int64) + 7919 * (number + 1)) % prime
+    n: np.ndarray = (
+        np.arange(math.prod(shape), dtype=np.int64) + 7919 * (number + 1)
+    ) % prime
     return (n * n % prime * n % prime * 48271 % prime / prime).reshape(shape)
 
 
