@@ -156,13 +156,24 @@ var mish = differentiated("mish",
 // Mish returns x·tanh(softplus(x)).
 func Mish(x Value) Value { return mish.Call(x) }
 
+func hardGate(x Value) Value { return Mul(Minimum(Maximum(Add(x, 3), 0), 6), 1.0/6) }
+
+var hardSigmoid = pointwise("hard_sigmoid", hardGate,
+	func(x, _, dz Value) Value { return Select(LessEqual(3, Abs(x)), 0, Mul(dz, 1.0/6)) })
+
 // HardSigmoid returns x/6 + ½, kept between 0 and 1.
-func HardSigmoid(x Value) Value {
-	return Select(LessEqual(x, -3), 0, Select(LessEqual(3, x), 1, Add(Mul(x, 1.0/6), 0.5)))
-}
+func HardSigmoid(x Value) Value { return hardSigmoid.Call(x) }
+
+// hardSwish keeps only x for the reverse pass, and not its gate and masks too.
+var hardSwish = pointwise("hard_swish",
+	func(x Value) Value { return Mul(x, hardGate(x)) },
+	func(x, _, dz Value) Value {
+		between := Mul(dz, Add(Mul(x, 1.0/3), 0.5))
+		return Select(LessEqual(x, -3), 0, Select(LessEqual(3, x), dz, between))
+	})
 
 // HardSwish returns x·[HardSigmoid](x).
-func HardSwish(x Value) Value { return Mul(x, HardSigmoid(x)) }
+func HardSwish(x Value) Value { return hardSwish.Call(x) }
 
 // clip has a second result that is true where x was moved. That one mask is all that
 // the gradient of x needs.
