@@ -174,6 +174,16 @@ func TestNearestUpsamplingNeedsNoGather(t *testing.T) {
 	}
 }
 
+func TestTheGradientOfRepeatedPixelsIsNoReduction(t *testing.T) {
+	b := rdc.NewBuilder()
+	d, err := b.Build(rdc.Sum(b.Input("x", rdc.F64.Of(32, 2, 32, 2, 4)), 1, 3))
+	require.NoError(t, err)
+	trialOf(t, d, 1e-15).run(t, Options{}, passes, "")
+	program, err := Compile(d, Options{})
+	require.NoError(t, err)
+	require.Equal(t, "loop: add", runtime.Describe(program.Code().Steps[0]))
+}
+
 func TestColumnTotalsOfOneValueShareALoop(t *testing.T) {
 	b := rdc.NewBuilder()
 	x, y := b.Input("x", rdc.F64.Of(300, 7)), b.Input("y", rdc.F64.Of(300, 7))

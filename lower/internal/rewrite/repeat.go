@@ -1,6 +1,10 @@
 package rewrite
 
 import (
+	"cmp"
+	"slices"
+
+	"github.com/rdcc/rdcc/lower/internal/flow"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/eval"
 	"github.com/rdcc/rdcc/rdc/prim"
@@ -10,11 +14,15 @@ import (
 // broadcast, and the matching scatter into a sum. That is nearest upsampling and its
 // gradient. A broadcast is only a view, and a sum reads any view.
 func Repeats(d *rdc.Diagram) (*rdc.Diagram, error) {
-	if !d.Contains(func(op *rdc.Op) bool { return op.Kind == prim.Gather || op.Kind == prim.ScatterAdd }) {
+	// Upsampling by a broadcast has a gradient that sums over several axes.
+	mayMatch := func(op *rdc.Op) bool {
+		return op.Kind == prim.Gather || op.Kind == prim.ScatterAdd || op.Kind == prim.Sum && len(op.Axes) > 1
+	}
+	if !d.Contains(mayMatch) {
 		return d, nil
 	}
 	return d.Rewrite(func(b *rdc.Builder, op *rdc.Op, in []rdc.Value) []rdc.Value {
-		if v := firstMatch(op, in, repeatRows); v.Valid() {
+		if v := firstMatch(op, in, repeatRows, addRepeats); v.Valid() {
 			return []rdc.Value{v}
 		}
 		return b.Apply(op, in...)
@@ -44,26 +52,48 @@ func repeatRows(op *rdc.Op, in []rdc.Value) rdc.Value {
 		}
 	}
 	if op.Kind == prim.ScatterAdd {
-		return sumRepeats(rdc.Reshape(x, outer, length, times, inner))
+		sum, terms := &rdc.Op{Kind: prim.Sum, Axes: []int{2}}, rdc.Reshape(x, outer, length, times, inner)
+		return rdc.Squeeze(cmp.Or(addRepeats(sum, []rdc.Value{terms}), apply(sum, terms)), 2)
 	}
 	repeated := rdc.Broadcast(rdc.Unsqueeze(x, 2), outer, length, times, inner)
 	return rdc.Reshape(repeated, outer, length*times, inner)
 }
 
-// mostAddedRepeats is the most terms that are added one by one. That reads memory in
-// order, and fuses with what follows.
-const mostAddedRepeats = 4
+const (
+	// mostAddedRepeats is the most terms of a sum that are added one by one.
+	mostAddedRepeats = 4
+	// leastRepeatedElements is the size of a sum's result from which that pays.
+	leastRepeatedElements = 4096
+)
 
-// sumRepeats sums the third axis of [outer, length, times, inner].
-func sumRepeats(x rdc.Value) rdc.Value {
-	if x.Dim(2) > mostAddedRepeats {
-		return rdc.Sum(x, 2)
+// addRepeats spells out a short sum over axes that lie among those it keeps. A reduction
+// would read the operand out of order, where the additions read it once and fuse.
+func addRepeats(op *rdc.Op, in []rdc.Value) rdc.Value {
+	if op.Kind != prim.Sum || len(op.Axes) == 0 {
+		return rdc.Value{}
 	}
-	sum := rdc.Index(x, 2, 0)
-	for i := 1; i < x.Dim(2); i++ {
-		sum = rdc.Add(sum, rdc.Index(x, 2, i))
+	x := in[0]
+	count := rdc.Type{Shape: flow.Pick(x.Shape(), op.Axes)}.Size()
+	inner := rdc.Type{Shape: x.Shape()[slices.Max(op.Axes)+1:]}.Size()
+	if count < 2 || count > mostAddedRepeats || inner == 1 || x.Type().Size() < count*leastRepeatedElements {
+		return rdc.Value{}
 	}
-	return sum
+	terms := []rdc.Value{x}
+	for _, axis := range op.Axes {
+		var parts []rdc.Value
+		for _, term := range terms {
+			for i := range x.Dim(axis) {
+				parts = append(parts, rdc.Slice(term, axis, i, i+1))
+			}
+		}
+		terms = parts
+	}
+	sum := terms[0]
+	for _, term := range terms[1:] {
+		sum = rdc.Add(sum, term)
+	}
+	// A reduction starts from 0, so it never gives -0.
+	return rdc.Add(sum, 0)
 }
 
 // These bound the work of computing indices while compiling.
