@@ -1,6 +1,7 @@
 package rdc
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -121,4 +122,31 @@ func Grad(f func(x Value) Value, x Value) (y, gradient Value) {
 	}
 	out := b.inlineStage(d, values(x))
 	return out[1], out[2]
+}
+
+// Tangent returns f(x), and its derivative at x in the direction dx, which has x's type.
+// It is to [JVP] what [Grad] is to [Gradient]: f may use values from around it, and
+// both results can be differentiated again.
+func Tangent(f func(x Value) Value, x, dx Value) (y, dy Value) {
+	b := builderOf(values(x, dx)).current()
+	if f == nil || !x.Valid() || !x.DType().IsFloat() || !x.sharedType().Equal(dx.sharedType()) {
+		failed := fail("tangent", errors.New("it needs a function and two floats of one type"), x, dx)
+		return failed, failed
+	}
+	g := b.stage(func(_ *Builder, in []Value) []Value {
+		y := f(in[0])
+		if !y.DType().IsFloat() {
+			return values(fail("tangent", errors.New("the function must return a float"), y))
+		}
+		return values(y)
+	}, typesOf(values(x)))
+	if g == nil {
+		return Value{b: b}, Value{b: b}
+	}
+	d, err := JVP(b.labels.unnamed(g))
+	if err != nil {
+		return b.Fail(err), Value{b: b}
+	}
+	out := b.inlineStage(d, values(x, dx))
+	return out[0], out[1]
 }
