@@ -1,0 +1,33 @@
+package main
+
+import "github.com/rdcc/rdcc/rdc"
+
+// k-means clustering by Newton's method (Bottou and Bengio, 1994).
+
+type kmeansInput struct{ Points, Centroids array }
+
+// clusteringCost sums the squared distance from each point to its nearest centroid.
+func clusteringCost(points, centroids rdc.Value) rdc.Value {
+	// |p − c|² = |p|² + 2(|c|²/2 − p·c), and the first term is the same for every centroid.
+	halfSquares := rdc.Mul(0.5, rdc.Sum(rdc.Square(centroids), 1))
+	products := rdc.Einsum("nd,kd->nk", points, centroids)
+	nearest := rdc.ArgMin(rdc.Sub(halfSquares, products), 1)
+	return rdc.Sum(rdc.Square(rdc.Sub(points, rdc.Gather(centroids, nearest, 0))))
+}
+
+func kmeansCost(b *builder, in kmeansInput) result {
+	return single(clusteringCost(b.floats("points", in.Points), b.floats("centroids", in.Centroids)))
+}
+
+// kmeansDirection divides the gradient by the Hessian. That is
+// diagonal, so its product with a vector of ones is all of it.
+func kmeansDirection(b *builder, in kmeansInput) result {
+	points, centroids := b.floats("points", in.Points), b.floats("centroids", in.Centroids)
+	cost := func(centroids rdc.Value) rdc.Value { return clusteringCost(points, centroids) }
+	gradientAt := func(centroids rdc.Value) rdc.Value {
+		_, gradient := rdc.Grad(cost, centroids)
+		return gradient
+	}
+	gradient, diagonal := rdc.Tangent(gradientAt, centroids, b.Full(centroids.Type(), 1))
+	return single(rdc.Div(gradient, diagonal))
+}
