@@ -85,7 +85,7 @@ func (n neon) move(result, vector int) {
 // load reads a vector or, if it is partial, the lanes that neonRagged counts.
 func (n neon) load(register int, base string, offset int, partial bool) {
 	if !partial {
-		n.op("FMOV%s %d(%s), F%d", n.wholeLetter(), offset, base, register)
+		n.op("FMOVQ %d(%s), F%d", offset, base, register)
 		return
 	}
 	n.clear(register)
@@ -96,20 +96,12 @@ func (n neon) load(register int, base string, offset int, partial bool) {
 
 func (n neon) store(register int, base string, offset int, partial bool) {
 	if !partial {
-		n.op("FMOV%s F%d, %d(%s)", n.wholeLetter(), register, offset, base)
+		n.op("FMOVQ F%d, %d(%s)", register, offset, base)
 		return
 	}
 	n.eachLane(base, offset, func(lane int) {
 		n.op("VST1.P V%d.%s[%d], %d(%s)", register, n.letter(), lane, n.size, neonLane)
 	})
-}
-
-// wholeLetter is the size of a whole load. Bytes are bools, which come four at a time.
-func (n neon) wholeLetter() string {
-	if n.size == 1 {
-		return "S"
-	}
-	return "Q"
 }
 
 // eachLane stands in for the masked loads and stores that NEON lacks. A partial

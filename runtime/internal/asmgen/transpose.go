@@ -9,6 +9,9 @@ import "fmt"
 
 const transposeBytes = 16
 
+// transposeArguments are those that stay in registers.
+var transposeArguments = []string{"dst", "src", "dstPitch", "srcPitch", "rows"}
+
 // transposeSet has an architecture's spellings: of the loops over the blocks of the
 // destination, and of what is done to one block.
 type transposeSet struct {
@@ -48,8 +51,8 @@ func (t transposeSet) block(f *file, size int) {
 
 var x86Transposes = transposeSet{
 	loops: func(f *file, side int, block func()) {
-		for _, argument := range []string{"dst+0(FP), R8", "src+8(FP), R9", "dstPitch+16(FP), AX", "srcPitch+24(FP), BX", "rows+32(FP), DX"} {
-			f.op("MOVQ %s", argument)
+		for i, register := range []string{"R8", "R9", "AX", "BX", "DX"} {
+			f.op("MOVQ %s+%d(FP), %s", transposeArguments[i], 8*i, register)
 		}
 		f.op("LEAQ (AX)(AX*2), R10")
 		f.op("LEAQ (BX)(BX*2), R11")
@@ -82,8 +85,8 @@ var x86Transposes = transposeSet{
 
 var neonTransposes = transposeSet{
 	loops: func(f *file, side int, block func()) {
-		for _, argument := range []string{"dst+0(FP), R0", "src+8(FP), R1", "dstPitch+16(FP), R2", "srcPitch+24(FP), R3", "rows+32(FP), R4"} {
-			f.op("MOVD %s", argument)
+		for i, argument := range transposeArguments {
+			f.op("MOVD %s+%d(FP), R%d", argument, 8*i, i)
 		}
 		f.label("row")
 		f.op("MOVD R0, R6")

@@ -84,7 +84,8 @@ func vectorFiles(set vectorSet) []*file {
 	}
 	for _, k := range interleavings() {
 		name := k.name(set.name)
-		w.source.op("registerInterleaver(interleaving{%q, %d, %d, %t}, %d, %s)", set.name, k.size, k.lines, k.separates, set.target.Bytes, name)
+		w.source.op("registerInterleaver(interleaving{%q, %d, %d, %t}, %d, %s)",
+			set.name, k.size, k.lines, k.separates, set.target.Bytes, name)
 		w.kernel(name, copyOfFloats(k.size), k.record(set.target), make([]int, 1+k.lines))
 	}
 	w.transposes()

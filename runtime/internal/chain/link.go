@@ -73,6 +73,7 @@ func (c Chain) Record(target *vector.Target, unroll Unrolling) *vector.Program {
 	return r.Program
 }
 
+// recorder loads each operand once, at the outermost level at which it is constant.
 type recorder struct {
 	Chain
 	*vector.Program

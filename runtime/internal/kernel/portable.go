@@ -140,13 +140,16 @@ func remainder[T integer](x, y T) T {
 // power truncates like division, so a negative exponent gives 0 unless x is ±1.
 func power[T integer](x, y T) T {
 	if y < 0 {
-		x, y = quotient(1, x), 2+y&1
+		// The reciprocal is 0 or ±1, so only the exponent's parity matters.
+		x = quotient(1, x)
+		y = 2 + y&1
 	}
 	result := T(1)
-	for ; y > 0; x, y = x*x, y>>1 {
+	for ; y > 0; y >>= 1 {
 		if y&1 == 1 {
 			result *= x
 		}
+		x *= x
 	}
 	return result
 }

@@ -37,6 +37,8 @@ type arranger struct {
 	spare []axis // that have no part yet, the outermost first
 }
 
+// arrange gives each axis of a loop its part. A loop without reductions has no rows to respect,
+// so it becomes a single one first.
 func arrange(l *ir.Loop) *grid {
 	hasRows, hasColumns := ir.Has(l, ir.PerRow), ir.Has(l, ir.PerColumn)
 	if !hasRows && !hasColumns {
@@ -53,7 +55,7 @@ func arrange(l *ir.Loop) *grid {
 	case l.Cols == 1, hasRows && a.isFasterUpright():
 		a.upright()
 	case hasRows && (l.Cols <= longRow || hasSpread(l)):
-		a.across = a.takeAll(a.isWithinRow)
+		a.across = a.takeAll(a.isWithinRow) // so that a row's reduction ends within its tile
 	default:
 		a.lengthenRows(hasRows, hasColumns)
 	}
