@@ -47,11 +47,16 @@ func (r *Run) Continue(dataset *data.Dataset, options Options) (*Result, error) 
 // stopped being finite it returns a [*Divergence]; if its loss has only grown to
 // many times its best, the result's notes say so.
 func (r *Run) ContinueContext(ctx context.Context, dataset *data.Dataset, options Options) (*Result, error) {
+	return r.train(ctx, dataset, nil, options)
+}
+
+// train takes its batches from the stream, unless that is nil.
+func (r *Run) train(ctx context.Context, dataset *data.Dataset, stream *fit.Stream, options Options) (*Result, error) {
 	group, err := consensus.New(options.Ranks)
 	if err != nil {
 		return nil, err
 	}
-	session, err := r.openSession(group, dataset, options)
+	session, err := r.openSession(group, dataset, stream, options)
 	if err != nil {
 		return nil, group.Leave(err)
 	}

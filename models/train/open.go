@@ -47,7 +47,7 @@ func savedRun(group *consensus.Group, o Options, known *checkpoint.File) (*check
 	return checkpoint.Fetch(group, o.Dir, known)
 }
 
-func (r *Run) openSession(group *consensus.Group, dataset *data.Dataset, o Options) (*fit.Session, error) {
+func (r *Run) openSession(group *consensus.Group, dataset *data.Dataset, stream *fit.Stream, o Options) (*fit.Session, error) {
 	if dataset == nil || dataset.Train.Rows() == 0 {
 		return nil, fit.ErrNoRows
 	}
@@ -71,8 +71,10 @@ func (r *Run) openSession(group *consensus.Group, dataset *data.Dataset, o Optio
 	if !opened.agreesWith(dataset.Encoding) {
 		return nil, errors.New("the data is encoded otherwise than the run's: load it with the run's Encoding in data.Options")
 	}
+	request := o.request()
+	request.Stream = stream
 	session, err := fit.Open(fit.Config{
-		Request: o.request(), Task: opened.task(), Dataset: dataset, Group: group,
+		Request: request, Task: opened.task(), Dataset: dataset, Group: group,
 		Description: opened.describe(), Diagrams: r.storedDiagrams, Title: r.Name(),
 		Dir: o.Dir, Resume: o.Resume, Loaded: saved, Interval: o.Interval,
 	})

@@ -45,6 +45,8 @@ type Position struct {
 	Step int `json:"step"`
 	// LossSum adds up the losses of the examples so far in this epoch.
 	LossSum float64 `json:"loss_sum"`
+	// Rows counts those examples, if they come from an iterator.
+	Rows int `json:"epoch_rows,omitempty"`
 }
 
 // Fallback is the step whose weights had the least loss on a sample of the training rows.

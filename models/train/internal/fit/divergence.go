@@ -161,11 +161,7 @@ func (s *Session) saveDiverged(usable bool) string {
 
 // captureNextStep takes the whole batch, even if ranks divide it.
 func (s *Session) captureNextStep() (*diagnose.Step, error) {
-	loader, err := s.newLoader()
-	if err != nil {
-		return nil, err
-	}
-	next, err := loader.At(s.Record.Step + 1)
+	next, err := s.nextWholeBatch()
 	if err != nil {
 		return nil, err
 	}

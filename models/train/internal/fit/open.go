@@ -11,7 +11,6 @@ import (
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
 	"github.com/rdcc/rdcc/models/report"
-	"github.com/rdcc/rdcc/models/train/internal/batch"
 	"github.com/rdcc/rdcc/models/train/internal/checkpoint"
 	"github.com/rdcc/rdcc/models/train/internal/folder"
 	"github.com/rdcc/rdcc/models/train/internal/task"
@@ -103,6 +102,11 @@ func (s *Session) makePlan(saved *checkpoint.File) error {
 		return err
 	}
 	plan.Data = c.Dataset.Fingerprint()
+	if c.Stream != nil {
+		// The batches may be random, so only what judges the weights can be compared.
+		judges := data.Dataset{Train: c.Stream.Validation, Test: c.Dataset.Test}
+		plan.Data = fmt.Sprint(c.Stream.PerEpoch, " batches, ", judges.Fingerprint())
+	}
 	s.Record = &checkpoint.Training{Plan: plan, Notes: c.Dataset.Notes}
 	if saved == nil {
 		return nil
@@ -124,21 +128,8 @@ func (s *Session) cannotResume(cause error) error {
 
 // compile sets the validation rows aside and compiles the step, which creates the optimiser's state.
 func (s *Session) compile() (err error) {
-	c, plan := s.config, s.Record.Plan
-	var validation data.Set
-	s.rows = c.Dataset.Train
-	if plan.Validation > 0 {
-		s.rows, validation, err = s.rows.Split(plan.Validation, plan.Seed)
-		if err != nil {
-			return err
-		}
-	}
-	s.perEpoch = divideUp(s.rows.Rows(), plan.Batch)
-	s.loader, err = s.newLoader()
-	if err != nil {
-		return err
-	}
-	first, err := s.loader.At(1)
+	c := s.config
+	first, validation, err := s.openBatches()
 	if err != nil {
 		return err
 	}
@@ -161,11 +152,11 @@ func (s *Session) compile() (err error) {
 	if err != nil {
 		return fmt.Errorf("the validation rows: %w", err)
 	}
+	if s.reader != nil {
+		_, err = s.prepare(first.X, first.Y)
+		return err
+	}
 	return s.loader.Bind(first, s.prepare)
-}
-
-func (s *Session) newLoader() (*batch.Loader, error) {
-	return batch.NewLoader(s.rows, s.Record.Batch, s.Record.Seed, s.config.Task.Reconstructs())
 }
 
 // newEvaluator returns nil for a set without rows.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
+	"github.com/rdcc/rdcc/models/train/internal/batch"
 	"github.com/rdcc/rdcc/models/train/internal/checkpoint"
 )
 
@@ -40,6 +41,13 @@ type Request struct {
 	Optimizer                      models.Optimizer
 	Loss                           models.Loss
 	Settings                       map[string][]string
+	Stream                         *Stream // nil if the batches are drawn from the data set
+}
+
+// Stream is batches from an iterator. The data set's training rows are then only the first of them.
+type Stream struct {
+	batch.Source
+	Validation data.Set
 }
 
 var (
@@ -56,7 +64,9 @@ func NewPlan(dataset *data.Dataset, r Request) (checkpoint.Plan, error) {
 		return checkpoint.Plan{}, ErrNoRows
 	case r.Epochs < 0 || r.Steps < 0 || r.Batch < 0:
 		return checkpoint.Plan{}, errors.New("the epochs, steps and batch size cannot be negative")
-	case r.Patience > 0 && dataset.Train.Rows() < 2:
+	case r.Patience > 0 && r.Stream != nil && r.Stream.Validation.Rows() == 0:
+		return checkpoint.Plan{}, errors.New("early stopping needs rows to judge by: give Batches.Validation, or leave out Options.Patience")
+	case r.Patience > 0 && r.Stream == nil && dataset.Train.Rows() < 2:
 		return checkpoint.Plan{}, errors.New("early stopping needs a row to judge by besides one to train on: leave out Options.Patience")
 	}
 	p := checkpoint.Plan{
@@ -64,15 +74,9 @@ func NewPlan(dataset *data.Dataset, r Request) (checkpoint.Plan, error) {
 		Optimizer: describeValue(reflect.ValueOf(r.optimizer()), describedDepth), OwnLoss: r.Loss != nil,
 	}
 
-	rows := dataset.Train.Rows()
 	lengthIsOpen := r.Steps == 0 && r.Epochs == 0 && r.Patience == 0
-	stopsEarlyByDefault := lengthIsOpen && dataset.Test.Rows() > 0 && rows >= fewestToValidate
-	if stopsEarlyByDefault || r.Patience > 0 {
-		p.Validation = max(1, rows/validationShare)
-		rows -= p.Validation
-	}
-	p.Batch = min(cmp.Or(r.Batch, DefaultBatch), rows)
-	perEpoch := divideUp(rows, p.Batch)
+	stopsEarlyByDefault := lengthIsOpen && r.canStopEarly(dataset)
+	perEpoch := r.divideRows(&p, dataset.Train.Rows(), stopsEarlyByDefault || r.Patience > 0)
 	if r.Steps == 0 {
 		epochs := cmp.Or(r.Epochs, max(DefaultEpochs, divideUp(DefaultSteps, perEpoch)))
 		if epochs > math.MaxInt/perEpoch {
@@ -84,6 +88,30 @@ func NewPlan(dataset *data.Dataset, r Request) (checkpoint.Plan, error) {
 		p.Patience = max(patientEpochs, divideUp(patientSteps, perEpoch))
 	}
 	return p, nil
+}
+
+func (r Request) canStopEarly(dataset *data.Dataset) bool {
+	if r.Stream != nil {
+		return r.Stream.Validation.Rows() > 0
+	}
+	return dataset.Test.Rows() > 0 && dataset.Train.Rows() >= fewestToValidate
+}
+
+// divideRows settles a plan's validation rows and batch size, and returns the steps in an epoch.
+func (r Request) divideRows(p *checkpoint.Plan, rows int, validates bool) int {
+	if r.Stream != nil {
+		if validates {
+			p.Validation = r.Stream.Validation.Rows()
+		}
+		p.Batch = rows
+		return r.Stream.PerEpoch
+	}
+	if validates {
+		p.Validation = max(1, rows/validationShare)
+		rows -= p.Validation
+	}
+	p.Batch = min(cmp.Or(r.Batch, DefaultBatch), rows)
+	return divideUp(rows, p.Batch)
 }
 
 func (r Request) optimizer() models.Optimizer {

@@ -48,6 +48,9 @@ func (s *Session) writePage(ctx context.Context, status string) (err error) {
 		Title: c.Title, Status: status, Notes: s.Record.Notes, History: s.History, Restored: s.keptFigures(),
 		Rows: c.Dataset.Train.Rows(), TestRows: c.Dataset.Test.Rows(), Parameters: s.model.ParameterCount(),
 	}
+	if s.reader != nil {
+		page.Rows = s.Record.Rows
+	}
 	if s.Record.Swapped {
 		page.Kept = s.epochOf(s.Record.WeightsStep(s.History))
 	}

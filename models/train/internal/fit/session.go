@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"time"
 
-	"gorgonia.org/tensor"
-
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
 	"github.com/rdcc/rdcc/models/report"
@@ -55,11 +53,12 @@ type Session struct {
 	trainer   *models.Trainer
 	parallel  *models.ParallelTrainer // nil for a process on its own
 	rows      data.Set                // to train on
-	loader    *batch.Loader
-	perEpoch  int             // steps
-	test      *task.Evaluator // nil without a test set
-	validator *task.Evaluator // nil without validation rows
-	sample    *task.Evaluator // nil if no fallback is kept
+	loader    *batch.Loader           // of those rows; nil if there is a reader
+	reader    *batch.Reader           // of a stream
+	perEpoch  int                     // steps
+	test      *task.Evaluator         // nil without a test set
+	validator *task.Evaluator         // nil without validation rows
+	sample    *task.Evaluator         // nil if no fallback is kept
 
 	folder        *folder.Folder // nil if this process does not save the run
 	diagrams      checkpoint.Tensors
@@ -77,8 +76,11 @@ type Session struct {
 	notes    []string
 }
 
-// Close lets other runs have the folder.
+// Close ends any iterator, and lets other runs have the folder.
 func (s *Session) Close() {
+	if s.reader != nil {
+		s.reader.Close()
+	}
 	if s.folder != nil {
 		s.folder.Close()
 	}
@@ -158,31 +160,15 @@ func (s *Session) advance() (loss float64, err error) {
 	}
 	position := &s.Record.Position
 	if position.Step%s.perEpoch == 0 {
-		position.LossSum = 0
+		position.LossSum, position.Rows = 0, 0
+	}
+	if s.reader != nil {
+		position.Rows += next.Rows()
 	}
 	// The conversion forbids a fused multiply-add, so that all CPUs agree.
 	position.LossSum += float64(loss * float64(next.Rows()))
 	position.Step++
 	return loss, nil
-}
-
-// nextBatch gathers the next step's rows, and compiles the step if their number is new.
-func (s *Session) nextBatch() (data.Set, error) {
-	next, err := s.loader.At(s.Record.Step + 1)
-	if err != nil {
-		return next, err
-	}
-	return next, s.loader.Bind(next, s.prepare)
-}
-
-func (s *Session) prepare(x, y *tensor.Dense) (to batch.Destination, err error) {
-	to = batch.Destination{X: x, Y: y, Count: x.Shape()[0]}
-	if s.parallel != nil {
-		to.First, to.Count, err = s.parallel.Prepare(x, y)
-	} else {
-		to.X, to.Y, err = s.trainer.Prepare(x, y)
-	}
-	return to, err
 }
 
 // atEndOfEpoch is also true after the last step of all.
@@ -251,6 +237,9 @@ func (s *Session) epochOf(step int) int {
 func (s *Session) trainLoss() float64 {
 	if s.Record.Step == 0 {
 		return 0
+	}
+	if s.reader != nil {
+		return s.Record.LossSum / float64(s.Record.Rows)
 	}
 	steps := (s.Record.Step-1)%s.perEpoch + 1
 	examples := steps * s.Record.Batch
