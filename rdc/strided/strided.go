@@ -44,8 +44,8 @@ func Of(t *tensor.Dense) (View, error) {
 		return View{}, errors.New("the tensor is masked or not in main memory")
 	}
 	v := View{memory: t.Raw, shape: t.Shape(), strides: t.Strides(), elementBytes: int(t.Dtype().Size())}
-	hasStrides := len(v.strides) == len(v.shape) || t.IsVector() && len(v.strides) == 1
-	if !(hasStrides || t.Shape().IsScalarEquiv()) || !v.fitsMemory() {
+	hasStrides := len(v.strides) == len(v.shape) || t.IsVector() && len(v.strides) == 1 || t.Shape().IsScalarEquiv()
+	if !hasStrides || !v.fitsMemory() {
 		return View{}, errMisfit
 	}
 	v.wholeBytes = v.elementBytes
