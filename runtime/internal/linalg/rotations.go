@@ -7,15 +7,9 @@ import "math"
 // the part's first diagonal one vanishes.
 //
 // The eigenvectors need every rotation too, which is most of the work. For a large matrix
-// a batch of sweeps is recorded first. Rotation i of sweep k must follow rotation i+1 of
-// its own sweep and rotation i-1 of the last, so the batch can be cut into slanted bands
-// of constant i-k. A band touches few rows: its rotations are multiplied into one small
-// matrix, and that is applied as a product (Lang, "Using Level 3 BLAS in Rotation-Based
-// Algorithms", 1998).
+// a batch of sweeps is recorded first, and applied by products (bands.go).
 
 const (
-	sweepsPerBatch = 16
-	bandRows       = 2 * sweepsPerBatch
 	// leastBatchedOrder is the smallest matrix for which bands are faster than single rotations.
 	leastBatchedOrder = 64
 	// An eigenvalue usually takes two sweeps. One that is far smaller than the others may
@@ -27,16 +21,15 @@ const (
 // sweep says that a sweep rotated the rows i and i+1, for each i from end-1 down to first.
 type sweep struct{ first, end int }
 
-func rotationWork(n int) int { return 2*sweepsPerBatch*n + bandRows*bandRows + bandRows*n }
+func rotationWork(n int) int { return 2*sweepsPerBatch*n + bandCount(n)*bandRows*bandRows }
 
 // diagonalize leaves the eigenvalues on t's diagonal, and rotates the rows of vectors, if
 // it has any. It reports whether it converged.
 func (s *Solver[T]) diagonalize(t *tridiagonal[T], vectors *Matrix[T], work []T) bool {
 	n := len(t.diagonal)
-	cosines, sines := Dense(work, sweepsPerBatch, n), Dense(work[sweepsPerBatch*n:], sweepsPerBatch, n)
-	work = work[2*sweepsPerBatch*n:]
+	b := &s.batch
+	b.start(s, vectors, n, work)
 	norm := abs(t.diagonal[largest(t.diagonal, 1, n)]) + abs(t.beside[largest(t.beside, 1, n)])
-	recorded := 0
 	for first := range n {
 		negligible := tiny[T]()
 		for sweeps := 0; ; sweeps++ {
@@ -50,25 +43,18 @@ func (s *Solver[T]) diagonalize(t *tridiagonal[T], vectors *Matrix[T], work []T)
 			if sweeps == mostSweeps {
 				return false
 			}
-			c, sine := cosines.row(recorded), sines.row(recorded)
-			done := t.sweep(first, end, c, sine)
+			cosines, sines := b.cosines.row(b.count), b.sines.row(b.count)
+			done := t.sweep(first, end, cosines, sines)
 			if vectors.Rows >= leastBatchedOrder {
-				s.sweeps[recorded] = done
-				recorded++
+				b.add(done)
 			} else if vectors.Rows > 0 {
 				for i := done.end - 1; i >= done.first; i-- {
-					rotate(vectors.row(i), vectors.row(i+1), c[i], sine[i])
+					rotate(vectors.row(i), vectors.row(i+1), cosines[i], sines[i])
 				}
-			}
-			if recorded == sweepsPerBatch {
-				s.applyBatch(vectors, s.sweeps[:], &cosines, &sines, work)
-				recorded = 0
 			}
 		}
 	}
-	if recorded > 0 {
-		s.applyBatch(vectors, s.sweeps[:recorded], &cosines, &sines, work)
-	}
+	b.flush()
 	return true
 }
 
@@ -124,35 +110,5 @@ func rotate[T Float](upper, lower []T, cosine, sine T) {
 		y := lower[j]
 		upper[j] = cosine*x - sine*y
 		lower[j] = sine*x + cosine*y
-	}
-}
-
-// applyBatch rotates the rows of vectors by some recorded sweeps, a band at a time.
-func (s *Solver[T]) applyBatch(vectors *Matrix[T], sweeps []sweep, cosines, sines *Matrix[T], work []T) {
-	n := vectors.Rows
-	// The band at top has the rotations with top ≤ i-k < top+sweepsPerBatch.
-	for top := n - 1 - sweepsPerBatch; top > -bandRows; top -= sweepsPerBatch {
-		low, high := max(top, 0), min(top+bandRows, n)
-		band := Dense(work, high-low, high-low)
-		isEmpty := true
-		for k, sweep := range sweeps {
-			first, end := max(top+k, sweep.first), min(top+k+sweepsPerBatch, sweep.end)
-			if first < end && isEmpty {
-				band.setIdentity()
-				isEmpty = false
-			}
-			for i := end - 1; i >= first; i-- {
-				// So far these two rows have met only the rows from i-k to the end of this sweep's share.
-				from, to := max(i-k-low, 0), min(top+k+sweepsPerBatch+1, high)-low
-				rotate(band.row(i - low)[from:to], band.row(i + 1 - low)[from:], *cosines.at(k, i), *sines.at(k, i))
-			}
-		}
-		if isEmpty {
-			continue
-		}
-		rows, old := vectors.rows(low, high), Dense(work[bandRows*bandRows:], high-low, n)
-		copy(old.Data, rows.Data)
-		clear(rows.Data[:len(old.Data)])
-		s.addProduct(rows, 1, band, old, plain)
 	}
 }

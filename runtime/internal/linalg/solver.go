@@ -10,14 +10,15 @@ import (
 
 // A product is cut into tiles of the result, one for each task, and its terms into runs.
 const (
-	tileRows  = 96
-	tileCols  = 384
-	tileDepth = 2 * block
+	tileRows     = 96
+	tileCols     = 384
+	tileColsUnit = 32 // a multiple of every vector
+	tileDepth    = 2 * block
 
 	// leastKernelWork is the fewest multiply-adds that repay a call of the kernels, and
 	// leastSharedWork the fewest that repay waking the team.
 	leastKernelWork = 128
-	leastSharedWork = 1 << 17
+	leastSharedWork = 1 << 16
 )
 
 // Solver holds what the routines need for matrices of one size. It works on one matrix
@@ -28,7 +29,7 @@ type Solver[T Float] struct {
 	workers []worker[T]
 	work    []T // for a routine's own vectors and matrices
 	product product[T]
-	sweeps  [sweepsPerBatch]sweep
+	batch   batch[T]
 }
 
 type worker[T Float] struct {
@@ -72,6 +73,7 @@ type product[T Float] struct {
 	c, a, b Matrix[T]
 	alpha   T
 	form    form
+	width   int // of a tile
 }
 
 // form is a set of options for a product.
@@ -93,8 +95,14 @@ func (s *Solver[T]) addProduct(c Matrix[T], alpha T, a, b Matrix[T], f form) {
 	p.c, p.a, p.b = c, a, b
 	p.alpha = alpha
 	p.form = f
-	tasks := ints.CeilDiv(c.Rows, tileRows) * ints.CeilDiv(c.Cols, tileCols)
-	if work >= leastSharedWork {
+	across := ints.CeilDiv(c.Cols, tileCols)
+	isShared := work >= leastSharedWork
+	if isShared {
+		across = ints.RoundUp(across, 2) // so that one row of tiles divides evenly too
+	}
+	p.width = ints.RoundUp(ints.CeilDiv(c.Cols, across), tileColsUnit)
+	tasks := ints.CeilDiv(c.Rows, tileRows) * ints.CeilDiv(c.Cols, p.width)
+	if isShared {
 		s.team.For(tasks, p)
 	} else {
 		for task := range tasks {
@@ -107,9 +115,9 @@ func (s *Solver[T]) addProduct(c Matrix[T], alpha T, a, b Matrix[T], f form) {
 
 // Do computes one tile.
 func (p *product[T]) Do(task, worker int) {
-	across := ints.CeilDiv(p.c.Cols, tileCols)
-	top, left := task/across*tileRows, task%across*tileCols
-	rows, right := min(tileRows, p.c.Rows-top), min(left+tileCols, p.c.Cols)
+	across := ints.CeilDiv(p.c.Cols, p.width)
+	top, left := task/across*tileRows, task%across*p.width
+	rows, right := min(tileRows, p.c.Rows-top), min(left+p.width, p.c.Cols)
 	if p.form&upperOnly != 0 {
 		left = max(left, top)
 	}
