@@ -3,6 +3,7 @@ package lower_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -73,13 +74,48 @@ func TestUpdateSliceIsInPlaceWhereThatIsSafe(t *testing.T) {
 
 		program, err := lower.Compile(d, inPlace)
 		require.NoError(t, err)
-		copies := false
-		for _, step := range program.Code().Steps {
-			loop, isLoop := step.(*runtime.Loop)
-			copies = copies || isLoop && loop.Rows*loop.Cols >= inputs[0].Type.Size()
-		}
-		assert.Equal(t, c.copies, copies, name)
+		assert.Equal(t, c.copies, passesOver(program.Code(), inputs[0]), name)
 	}
+}
+
+func TestALoopOfUpdatesAndItsGradientCopyNoTable(t *testing.T) {
+	const rows = 50
+	fill := func(x rdc.Value) rdc.Value {
+		final, _ := rdc.Repeat(rows-1, []rdc.Value{x}, func(i rdc.Value, carry []rdc.Value) (next, y []rdc.Value) {
+			table := rdc.UpdateSlice(carry[0], 0, rdc.Add(i, 1), rdc.Sin(rdc.DynamicSlice(carry[0], 0, i, 1)))
+			table = rdc.UpdateSlice(table, 0, i, rdc.Cos(rdc.DynamicSlice(table, 0, rdc.Add(i, 1), 1)))
+			return []rdc.Value{table}, nil
+		})
+		return final[0]
+	}
+	inputs := []rdc.Array{rdc.NewArray(rdc.F64.Of(rows, 4))}
+	d := numericsBuild(t, inputs, func(x, _ rdc.Value) []rdc.Value {
+		y, gradient := rdc.Grad(fill, x)
+		return []rdc.Value{y, gradient}
+	})
+	inputs = operationInputs(d)
+	want, err := eval.Run(d, inputs...)
+	require.NoError(t, err)
+	numericsExpect(t, d, inputs, want)
+
+	program, err := lower.Compile(d, lower.Options{})
+	require.NoError(t, err)
+	loops := 0
+	for _, step := range program.Code().Steps {
+		if scan, isScan := step.(*runtime.Scan); isScan {
+			loops++
+			assert.False(t, passesOver(&scan.Body, inputs[0]), "%v", &scan.Body)
+		}
+	}
+	assert.Equal(t, 2, loops)
+}
+
+// passesOver reports whether a loop of the code is as large as a table.
+func passesOver(code *runtime.Code, table rdc.Array) bool {
+	return slices.ContainsFunc(code.Steps, func(step runtime.Step) bool {
+		loop, isLoop := step.(*runtime.Loop)
+		return isLoop && loop.Rows*loop.Cols >= table.Type.Size()
+	})
 }
 
 func TestASliceOutOfRangeIsAnError(t *testing.T) {

@@ -13,7 +13,8 @@ func (f *fuser) linalg(op *rdc.Op, in []value, types []rdc.Type) []value {
 		return t.DType.Of(append([]int{size(t.Shape[:batchAxes])}, t.Shape[batchAxes:]...)...)
 	}
 	computed := len(types)
-	if op.Kind == prim.Eigh && f.graph.Values[f.nodeInHand().Results[1]].Uses == 0 {
+	node := f.graph.Nodes[f.clock-1]
+	if op.Kind == prim.Eigh && f.graph.Values[node.Results[1]].Uses == 0 {
 		computed = 1 // the eigenvectors are most of the work
 	}
 

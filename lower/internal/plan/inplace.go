@@ -10,15 +10,27 @@ import (
 // their live ranges. If the old value is dead by the time that the new one is first
 // written, or dies element by element in that very loop, the two become one buffer.
 // Otherwise a loop at the end of the program copies the new value over the old.
+//
+// A value that is changed a slice at a time passes through a chain of copies, each of
+// which is then written in part. As much of that chain as possible joins the one buffer.
 func (d *Draft) UpdateInPlace() {
 	lives := d.lifetimes()
 	merged, copied := map[int]int{}, map[int]int{}
+	isResult := map[int]bool{}
 	for _, u := range d.Updates {
-		firstWrite, lastRead := lives[u.New].first, lives[u.Old].last
-		diesEarlier := lastRead < firstWrite
-		diesThere := lastRead == firstWrite && onlyElementwise(d.accesses(d.Steps[firstWrite]), u.Old, u.New)
-		if diesEarlier || diesThere {
-			merged[u.New] = u.Old
+		isResult[u.New] = true
+	}
+	for _, u := range d.Updates {
+		for buffer := u.New; d.canReplace(lives, u.Old, buffer); {
+			merged[buffer] = u.Old
+			born := lives[buffer].first
+			source, isCopy := d.copiedTemporary(d.Steps[born])
+			if !isCopy || lives[source].last != born || isResult[source] {
+				break
+			}
+			buffer = source
+		}
+		if _, isMerged := merged[u.New]; isMerged {
 			continue
 		}
 		if d.swapsUpdates {
@@ -38,6 +50,24 @@ func (d *Draft) UpdateInPlace() {
 	d.Updates = nil
 	d.normalizeViews()
 	d.dropIdleCopies()
+}
+
+// canReplace reports whether a buffer is dead by the time that another is first written.
+func (d *Draft) canReplace(lives []lifetime, old, next int) bool {
+	firstWrite, lastRead := lives[next].first, lives[old].last
+	diesThere := lastRead == firstWrite && onlyElementwise(d.accesses(d.Steps[firstWrite]), old, next)
+	return lastRead < firstWrite || diesThere
+}
+
+// copiedTemporary returns the temporary buffer of which a step makes a whole copy.
+func (d *Draft) copiedTemporary(step runtime.Step) (buffer int, ok bool) {
+	from, to, isCopy := AsCopy(step)
+	if !isCopy {
+		return 0, false
+	}
+	source := d.Buffers[from.Buffer]
+	isWhole := Covers(from, source.Len) && Covers(to, d.Buffers[to.Buffer].Len)
+	return from.Buffer, isWhole && source.Storage == runtime.Temporary
 }
 
 // onlyElementwise reports whether every access to either buffer is elementwise.

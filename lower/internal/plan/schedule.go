@@ -90,15 +90,39 @@ func (d *Draft) tasks() []task {
 		}
 	}
 	for _, u := range d.Updates {
-		w := firstWriter[u.New]
-		for _, r := range readers[u.Old] {
-			if w != nil && w != r {
-				r.releases = append(r.releases, w)
-				w.readers++
+		if w := firstWriter[u.New]; w != nil {
+			w.follow(readers[u.Old])
+			if first := d.firstCopy(w, firstWriter); first != w {
+				first.follow(readers[u.Old])
 			}
 		}
 	}
 	return tasks
+}
+
+// follow has a task wait for some readers, if it can.
+func (t *task) follow(readers []*task) {
+	for _, r := range readers {
+		if r != t {
+			r.releases = append(r.releases, t)
+			t.readers++
+		}
+	}
+}
+
+// firstCopy goes back along a chain of copies, all of which may be updated in place.
+func (d *Draft) firstCopy(t *task, firstWriter []*task) *task {
+	for {
+		source, isCopy := d.copiedTemporary(t.step)
+		earlier := firstWriter[source]
+		if !isCopy || earlier == nil {
+			return t
+		}
+		if _, _, isCopy := AsCopy(earlier.step); !isCopy {
+			return t
+		}
+		t = earlier
+	}
 }
 
 // queue is a heap of tasks, with the lowest priority on top.
