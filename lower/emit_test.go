@@ -34,6 +34,8 @@ func randomModule(t *testing.T, diagrams int) (m emit.Module, outputs []string, 
 			c = trialOf(t, attentionShape{1, 2, 140, 140, 2}.gradientOf(t, attentions["causal"].attention, rdc.F32), 2e-5)
 		} else if seed == 3 {
 			c = gradientOfLayers(t, rdc.F32, 5e-5)
+		} else if seed == 1 {
+			c = matricesAndSorts(t)
 		} else if seed%3 == 0 && seed < 48 {
 			c = nestedTrial(t, seed, rdc.F32)
 		} else if c == nil || seed%3 == 0 { // the variables of a Go model have one float type
@@ -65,6 +67,22 @@ func randomModule(t *testing.T, diagrams int) (m emit.Module, outputs []string, 
 	outputs = append(outputs, "forward", "transposed", "count")
 	want = append(want, []float64{nan, inf}, []float64{inf, nan}, []float64{2, 2, 2, 2})
 	return m, outputs, want, append(tolerances, 0, 0, 0)
+}
+
+// matricesAndSorts has the steps that random diagrams lack, on matrices of several blocks.
+func matricesAndSorts(t *testing.T) *trial {
+	const n = 40
+	b := rdc.NewBuilder()
+	x := b.Input("x", rdc.F32.Of(2, n, n))
+	index := b.Iota(rdc.F32.Of(n))
+	a := rdc.Add(rdc.Div(x, n), rdc.Select(rdc.Equal(index, rdc.Unsqueeze(index, 1)), rdc.Add(index, 1), 0))
+	logDet, sign := rdc.LogDet(rdc.Reverse(a, 1))
+	eigenvalues, eigenvectors := rdc.Eigh(a)
+	largest, _ := rdc.TopK(x, 2, 3)
+	d, err := b.Build(rdc.Cholesky(a), rdc.Solve(rdc.Reverse(a, 1), x), rdc.SolveTriangular(a, x, true), logDet, sign,
+		eigenvalues, eigenvectors, largest, rdc.Sort(x, 1, false), rdc.UpdateSlice(x, 2, b.Full(rdc.I32.Of(), 5), largest))
+	require.NoError(t, err)
+	return trialOf(t, d, 1e-4)
 }
 
 // infiniteConvolutions has an infinite weight meet the padding, in both directions.
