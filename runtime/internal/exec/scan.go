@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"unsafe"
+
+	"github.com/rdcc/rdcc/runtime/internal/pool"
 )
 
 // Scan runs a body once for each round, on a machine of its own. That machine has the
@@ -21,7 +23,7 @@ type Scan struct {
 
 	Body      *Body
 	Preparing []Step // of the body, to run before its first round
-	Workers   int
+	Workers   int    // for which the body is linked: 1, or as many as the machine has
 }
 
 // Window puts a buffer of a body at an address, and so many bytes further for each position.
@@ -59,7 +61,11 @@ type scanner struct {
 
 func (s *Scan) prepare(m *Machine) func() {
 	memory := unsafe.Slice((*byte)(m.scratch), s.Needs().Scratch)
-	r := &scanner{Scan: s, outer: m, inner: s.Body.machineOn(m.team, memory), moving: slices.Concat(s.Scanned, s.Stacked)}
+	team := m.team
+	if s.Workers == 1 {
+		team = pool.New(1)
+	}
+	r := &scanner{Scan: s, outer: m, inner: s.Body.machineOn(team, memory), moving: slices.Concat(s.Scanned, s.Stacked)}
 	r.steps = r.inner.steps
 	for _, step := range s.Preparing {
 		r.preparing = append(r.preparing, step.prepare(r.inner))

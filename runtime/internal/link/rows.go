@@ -24,8 +24,8 @@ const (
 	// leastLoopRows is the same without a product. It keeps workers on cache lines of their own.
 	leastLoopRows = 64
 	// mostCachedWeights is the bytes that each worker can keep in its own cache. Larger weights
-	// are better divided among the workers, unless each has so many rows that it reads them seldom.
-	mostCachedWeights, manyRows = 1 << 20, 32
+	// are better divided among the workers.
+	mostCachedWeights = 1 << 20
 	// mostIdleFLOPs is the most work in a worker's round for which barriers cost more than idle workers do.
 	mostIdleFLOPs = 2 << 20
 )
@@ -53,7 +53,7 @@ func divideRows(s *ir.Scan, threads int) []share {
 	workers := min(threads, rows/least)
 	switch {
 	case workers < 2,
-		weightBytes > mostCachedWeights && rows/workers < manyRows,
+		weightBytes > mostCachedWeights,
 		workers < threads && flops/float64(s.Rounds*workers) > mostIdleFLOPs:
 		return nil
 	}

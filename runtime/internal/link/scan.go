@@ -29,12 +29,15 @@ func (k *linker) scan(s *ir.Scan) error {
 // planScan links the body for some rows, as a program whose invariants are fixed. What
 // that program prepares once, such as a packed weight, is prepared before the first round.
 func (k *linker) planScan(s *ir.Scan, code *ir.Code, rows share, threads int) (*exec.Scan, error) {
-	var request *Prepared
-	if s.Rounds >= leastSharers || s.Rounds < 0 {
-		request = &Prepared{Inputs: len(s.Invariants)}
+	inner := newLinker(code, k.set, threads, nil)
+	inner.repeats = s.Rounds >= leastSharers || s.Rounds < 0
+	if inner.repeats {
+		inner.fixed = fixedBuffers(code, &Prepared{Inputs: len(s.Invariants)})
 	}
-	inner := newLinker(code, k.set, threads, request)
-	inner.repeats = request != nil
+	fixedOutside := k.fixedInvariants(s)
+	for buffer := range fixedOutside {
+		inner.fixed[buffer] = true
+	}
 	inner.advances = k.advancesOf(s)
 	inner.sums = findAccumulations(code)
 	if err := inner.planSteps(); err != nil {
@@ -47,19 +50,54 @@ func (k *linker) planScan(s *ir.Scan, code *ir.Code, rows share, threads int) (*
 	if err != nil {
 		return nil, err
 	}
-	p := inner.preparation
-	body.Needs = body.Needs.Union(needsOf(p.preparing))
 
-	step := &exec.Scan{
-		Rounds: s.Rounds, Reverse: s.Reverse, Conditional: s.Conditional, SkipsZeros: s.SkipsZeros,
-		Body: body, Preparing: p.preparing, Workers: threads,
-	}
-	body.Buffers[p.PreparedBuffer].Offset = extendArena(body, p.PreparedBytes)
+	step := &exec.Scan{Rounds: s.Rounds, Reverse: s.Reverse, Conditional: s.Conditional, SkipsZeros: s.SkipsZeros, Body: body, Workers: threads}
 	if s.Limit != nil {
 		step.Limit = new(k.address(*s.Limit))
 	}
 	k.bindWindows(step, s, rows)
+	k.placePreparation(step, inner.preparation, fixedOutside)
 	return step, nil
+}
+
+// fixedInvariants returns the invariants that are fixed around a scan too, by their buffers in its body.
+func (k *linker) fixedInvariants(s *ir.Scan) map[int]ir.View {
+	fixed := map[int]ir.View{}
+	ports := s.Body.Inputs[len(s.Carries)+len(s.Scanned):]
+	for i, v := range s.Invariants {
+		if k.isFixed(v) {
+			fixed[ports[i].Buffer] = v
+		}
+	}
+	return fixed
+}
+
+// placePreparation makes a body's preparation part of the one around it, if all that it
+// reads is fixed there. Otherwise the scan runs it each time, into the body's arena.
+func (k *linker) placePreparation(step *exec.Scan, p preparation, fixedOutside map[int]ir.View) {
+	var sources []exec.Window
+	for buffer := range p.PreparedFrom {
+		if v, isFixed := fixedOutside[buffer]; isFixed {
+			sources = append(sources, exec.Window{Address: k.address(v), Buffer: buffer})
+		}
+	}
+	if len(sources) == 0 || len(sources) < len(p.PreparedFrom) {
+		step.Preparing = p.preparing
+		step.Body.Needs = step.Body.Needs.Union(needsOf(p.preparing))
+		step.Body.Buffers[p.PreparedBuffer].Offset = extendArena(step.Body, p.PreparedBytes)
+		return
+	}
+
+	for _, w := range sources {
+		k.preparation.PreparedFrom[w.Address.Buffer] = true
+	}
+	k.prepareOnce(fixedOutside[sources[0].Buffer], p.PreparedBytes, func(to exec.Address) exec.Step {
+		prepared := exec.Window{Address: to, Buffer: p.PreparedBuffer}
+		step.Fixed = append(step.Fixed, prepared)
+		// These steps name the body's buffers, but touch only those that have windows here.
+		body := &exec.Body{Steps: p.preparing, Needs: needsOf(p.preparing), Buffers: make([]exec.BodyBuffer, len(step.Body.Buffers))}
+		return &exec.Scan{Rounds: 1, Body: body, Fixed: append(sources, prepared), Workers: step.Workers}
+	})
 }
 
 // bindWindows pairs each of a scan's views with its buffers in the body.
