@@ -17,6 +17,7 @@ type Option struct {
 
 type settings struct {
 	noBias, causal, backward bool
+	lastState                bool
 	initial                  Initializer
 	window                   rdc.Window
 	outputPadding            []int
@@ -78,6 +79,9 @@ func Causal() Option { return Option{"causal", func(o *settings) { o.causal = tr
 
 // Backward makes a recurrent layer read from the last position to the first.
 func Backward() Option { return Option{"backward", func(o *settings) { o.backward = true }} }
+
+// LastState makes a recurrent layer return its last state, after its outputs.
+func LastState() Option { return Option{"last state", func(o *settings) { o.lastState = true }} }
 
 // configure applies the options, of which the layer accepts those named.
 func configure(layer string, options []Option, accepted ...string) (settings, error) {

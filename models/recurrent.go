@@ -14,9 +14,13 @@ type cell func(input, hidden rdc.Value, state []rdc.Value) []rdc.Value
 //
 // Like [GRU] and [LSTM] it maps [batch, positions, features] to the state after
 // each position, [batch, positions, width]; follow it with [Last] for the final
-// one. The state starts at zero. The weights are those of the dense layers
-// "input" and "hidden", with PyTorch's order of gates and first values. It takes
-// [Backward], [NoBias] and [Init].
+// one. The weights are those of the dense layers "input" and "hidden", with
+// PyTorch's order of gates and first values. It takes [Backward], [LastState],
+// [NoBias] and [Init].
+//
+// The state is one [batch, width], and for an LSTM then its memory. It starts at zero,
+// unless it follows the sequence among the inputs. A last input of integers, [batch], gives
+// each row a length. Beyond that the outputs are zeros and the state stays as it is.
 func RNN(width int, options ...Option) Layer {
 	return recurrent("rnn", width, 1, 1, options, func(input, hidden rdc.Value, _ []rdc.Value) []rdc.Value {
 		return []rdc.Value{rdc.Tanh(rdc.Add(input, hidden))}
@@ -43,29 +47,71 @@ func LSTM(width int, options ...Option) Layer {
 	})
 }
 
-// recurrent unrolls a cell over the positions.
+// recurrent scans a cell over the positions.
 func recurrent(name string, width, gates, states int, options []Option, step cell) Layer {
-	return configured(name, options, []string{"backward", "bias", "init"}, func(s *Scope, x rdc.Value, o settings) rdc.Value {
-		if !s.check(name, atLeastOne("the width", width), isSequence(x)) {
-			return x
+	o, err := configure(name, options, "backward", "bias", "init", "last state")
+	if err != nil {
+		return failing(err)
+	}
+	scan := rdc.Scan
+	if o.backward {
+		scan = rdc.ScanReverse
+	}
+	return MultiFunc(func(s *Scope, in ...rdc.Value) []rdc.Value {
+		x, first, lengths := recurrentInputs(s, name, width, states, in)
+		if s.builder.Err() != nil {
+			return []rdc.Value{x}
 		}
 		// With the positions first, each one's projection is contiguous.
 		usual := likePyTorch(width)
-		inputs := rdc.Unstack(o.affine(s, "input.", usual, rdc.SwapAxes(x, 0, 1), gates*width), 0)
-		if o.backward {
-			slices.Reverse(inputs)
+		scanned := []rdc.Value{o.affine(s, "input.", usual, rdc.SwapAxes(x, 0, 1), gates*width)}
+		if lengths.Valid() {
+			positions := s.builder.Iota(lengths.DType().Of(x.Dim(1), 1, 1))
+			scanned = append(scanned, rdc.Less(positions, rdc.Unsqueeze(lengths, 1)))
 		}
-		state := slices.Repeat([]rdc.Value{s.builder.Full(x.DType().Of(x.Dim(0), width), 0)}, states)
-		outputs := make([]rdc.Value, len(inputs))
-		for i, input := range inputs {
-			state = step(input, o.affine(s, "hidden.", usual, state[0], gates*width), state)
-			outputs[i] = state[0]
+		last, outputs := scan(first, scanned, func(state, at []rdc.Value) (next, output []rdc.Value) {
+			next = step(at[0], o.affine(s, "hidden.", usual, state[0], gates*width), state)
+			if !lengths.Valid() {
+				return next, next[:1]
+			}
+			isWithin := at[1]
+			output = []rdc.Value{rdc.Select(isWithin, next[0], 0)}
+			for i := range next {
+				next[i] = rdc.Select(isWithin, next[i], state[i])
+			}
+			return next, output
+		})
+		results := []rdc.Value{rdc.SwapAxes(outputs[0], 0, 1)}
+		if o.lastState {
+			results = append(results, last...)
 		}
-		if o.backward {
-			slices.Reverse(outputs)
-		}
-		return rdc.Stack(1, outputs...)
+		return results
 	})
+}
+
+// recurrentInputs checks the inputs of a recurrent layer. The first state is zeros
+// unless it is given, and the lengths are then the zero Value.
+func recurrentInputs(s *Scope, name string, width, states int, in []rdc.Value) (x rdc.Value, first []rdc.Value, lengths rdc.Value) {
+	if !s.check(name, atLeastOne("the width", width), unless(len(in) > 0, "it takes a sequence")) || !s.check(name, isSequence(in[0])) {
+		return x, nil, lengths
+	}
+	x, first = in[0], in[1:]
+	if last := len(first) - 1; last >= 0 && first[last].DType().IsInteger() {
+		first, lengths = first[:last], first[last]
+		s.check(name, unless(slices.Equal(lengths.Shape(), x.Shape()[:1]), "the lengths are %v, not one for each row of %v", lengths, x))
+		// Whatever pads a row must reach no gradient, even if it is NaN.
+		positions := s.builder.Iota(lengths.DType().Of(x.Dim(1), 1))
+		x = rdc.Select(rdc.Less(positions, rdc.Reshape(lengths, x.Dim(0), 1, 1)), x, 0)
+	}
+	t := x.DType().Of(x.Dim(0), width)
+	if len(first) == 0 {
+		first = slices.Repeat([]rdc.Value{s.builder.Full(t, 0)}, states)
+	}
+	s.check(name, unless(len(first) == states, "its first state has %d values, not %d", states, len(first)))
+	for _, v := range first {
+		s.check(name, unless(v.Type().Equal(t), "its first state is %v, not %v", t, v))
+	}
+	return x, first, lengths
 }
 
 // Last takes the last position of [batch, positions, ...].

@@ -178,7 +178,6 @@ func TestLimits(t *testing.T) {
 		{"model = repeat(2000000000, id)", steps},
 		{"model = copy(2000000000)", steps},
 		{"model = repeat(999, repeat(999, repeat(999, relu)))", steps},
-		{"model = broadcast(2000000, 2, 4) ; swap_axes(0, 1) ; gru(1)", steps},
 		{"model = tile(20000000) ; unstack", steps},
 		{"model = dense(len(range(2000000000)))", steps},
 		{"block model(x) { for i in range(9999) { for j in range(9999) {} }\n return x }", steps},

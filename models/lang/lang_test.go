@@ -257,3 +257,15 @@ func TestOneNetworkServesManyGoroutines(t *testing.T) {
 	}
 	all.Wait()
 }
+
+func TestRecurrentLayersTakeAStateAndLengths(t *testing.T) {
+	got, err := build(`block model(x: float[b, n, f]) {
+    outputs, h, c = lstm(x, 3, last_state=true, lengths=full(i32[b], 2))
+    return lstm(outputs, 3, first=[h, c])
+}`, rdc.F64.Of(4, 6))
+	require.NoError(t, err)
+	assert.Equal(t, rdc.F64.Of(4, 3), got.Output())
+
+	_, err = build("block model(x) {\n    return gru(x, 6, lengths=last(x))\n}", rdc.F64.Of(4, 6))
+	assert.ErrorContains(t, err, "lengths must be integers")
+}

@@ -50,6 +50,12 @@ var examples = map[prim.Kind]func(x value) value{
 		results := x.Builder().Apply(&rdc.Op{Kind: prim.Barrier}, rdc.Sin(x), rdc.Sum(x))
 		return rdc.Mul(results[0], results[1])
 	},
+	prim.Scan: func(x value) value {
+		_, ys := rdc.Scan([]value{rdc.Sum(x, 0)}, []value{x}, func(h, x []value) (next, y []value) {
+			return []value{rdc.Sin(rdc.Mul(h[0], x[0]))}, h
+		})
+		return ys[0]
+	},
 	prim.Const:   func(x value) value { return rdc.Mul(x, 3) },
 	prim.Iota:    func(x value) value { return rdc.Mul(x, x.Builder().Iota(x.Type())) },
 	prim.Cast:    func(x value) value { return rdc.Cast(rdc.Cast(rdc.Mul(x, 9), rdc.I32), rdc.F32) },

@@ -39,9 +39,6 @@ func TestEveryPrimitiveIsKnownEverywhere(t *testing.T) {
 			if kind == prim.Capture {
 				return // no finished diagram has one
 			}
-			if kind == prim.Scan {
-				t.Skip("only the interpreter holds loops")
-			}
 			c := newTrial(t, primitives[i])
 			for _, kernels := range runtime.KernelSets() {
 				got, err := c.compiled(kernels)

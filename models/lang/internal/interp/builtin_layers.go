@@ -39,9 +39,9 @@ func networkLayers() []*function {
 		}),
 		define("attention(xs..., heads, causal=false, "+weightOptions+")",
 			"multi-head attention of a sequence to itself, or to a second one; a last `bool[batch, keys]` is false at keys to ignore", attention),
-		recurrent("rnn", "Elman's recurrent layer: the state after each position of `[batch, positions, features]`", 1, models.RNN),
+		recurrent("rnn", "Elman's recurrent layer: the state after each position of `[batch, positions, features]`, and zeros beyond a row's length; `first` is the first state, and `last_state` adds the last to the results", 1, models.RNN),
 		recurrent("gru", "the same for a gated recurrent unit", 3, models.GRU),
-		recurrent("lstm", "the same for a long short-term memory", 4, models.LSTM),
+		recurrent("lstm", "the same for a long short-term memory, whose state is an output and a memory", 4, models.LSTM),
 		define("batch_norm(x, epsilon=1e-5, momentum=0.1, bias=true)", "standardises each channel over the batch; keeps running statistics",
 			func(c call) value { return c.build(4*c.features(1), models.BatchNorm) }),
 		define("layer_norm(x, epsilon=1e-5, bias=true)", "standardises the last axis, then scales and shifts it",
@@ -81,10 +81,15 @@ func (c call) features(axis int) float64 {
 
 // build applies a layer of package models that has about so many weights.
 func (c call) build(weights float64, construct func(...models.Option) models.Layer) value {
+	return c.buildOn(c.wires(), weights, construct)
+}
+
+// buildOn is [call.build] for a layer whose inputs are not just the first argument.
+func (c call) buildOn(in []tensor, weights float64, construct func(...models.Option) models.Layer) value {
 	const operations = 4
 	c.operate(c.at, operations)
 	c.reserve(c.at, c.function.name, weights)
-	return bundle(construct(c.options(weights)...).Build(c.scope, c.wires()...))
+	return bundle(construct(c.options(weights)...).Build(c.scope, in...))
 }
 
 // options translates whichever of the usual keywords the built-in has.
@@ -100,6 +105,8 @@ func (c call) options(weights float64) []models.Option {
 			options = append(options, models.Causal())
 		case name == "backward" && c.flag(name):
 			options = append(options, models.Backward())
+		case name == "last_state" && c.flag(name):
+			options = append(options, models.LastState())
 		case name == "epsilon":
 			options = append(options, models.Epsilon(c.number(name)))
 		case name == "momentum":
@@ -158,13 +165,20 @@ func attention(c call) value {
 }
 
 func recurrent(name, summary string, gates int, construct func(int, ...models.Option) models.Layer) *function {
-	return define(name+"(x, width, backward=false, "+weightOptions+")", summary, func(c call) value {
+	return define(name+"(x, width, backward=false, "+weightOptions+", first=none, lengths=none, last_state=false)", summary, func(c call) value {
 		width := c.int("width")
-		if c.x().Rank() == 3 {
-			c.operate(c.at, 4*gates*c.x().Dim(1)) // it is unrolled
+		in := []tensor{c.x()}
+		if c.has("first") {
+			in = append(in, c.toWires(c.arg("first"))...)
+		}
+		if c.has("lengths") {
+			if lengths := c.tensor("lengths"); !lengths.DType().IsInteger() {
+				c.refuse(c.arg("lengths"), "integers")
+			}
+			in = append(in, c.tensor("lengths"))
 		}
 		weights := float64(gates*width) * (float64(width) + c.features(-1))
-		return c.build(weights, func(o ...models.Option) models.Layer { return construct(width, o...) })
+		return c.buildOn(in, weights, func(o ...models.Option) models.Layer { return construct(width, o...) })
 	})
 }
 

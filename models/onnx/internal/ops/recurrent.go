@@ -56,10 +56,7 @@ func lstm(d direction, input value, state []value) []value {
 	return []value{rdc.Mul(gate(read, memory), d.activations[2](memory)), memory}
 }
 
-// maxUnrolled bounds the length of a sequence, since every step has operations of its own.
-const maxUnrolled = 1 << 14
-
-// recurrent unrolls a cell in each direction, and returns the outputs and each last state.
+// recurrent scans a cell in each direction, and returns the outputs and each last state.
 func (n *Node) recurrent(states int, usual []string, step cell) []value {
 	n.ignore("output_sequence")
 	batchFirst, way := n.flag("layout", 0), n.choice("direction", "forward", "reverse", "bidirectional")
@@ -70,7 +67,7 @@ func (n *Node) recurrent(states int, usual []string, step cell) []value {
 		return v
 	}
 	x, directions, width := batchSecond(n.in(0)), n.in(1).Dim(0), n.in(2).Dim(2)
-	n.require(x.Rank() == 3 && x.Dim(0) > 0 && x.Dim(0) <= maxUnrolled, "it takes a sequence of 1 to %d steps, not %v", maxUnrolled, x)
+	n.require(x.Rank() == 3 && x.Dim(0) > 0, "it takes a sequence of at least one step, not %v", x)
 	n.require((directions == 2) == (way == "bidirectional") && directions <= 2 && n.int("hidden_size", width) == width, "its weights do not fit its attributes")
 	activations := n.activations(slices.Repeat(usual, directions), len(usual))
 
@@ -92,9 +89,9 @@ func (n *Node) recurrent(states int, usual []string, step cell) []value {
 			}
 			state[k] = rdc.Broadcast(n.Rebatching.firstRow(state[k], []int{x.Dim(1), width}), x.Dim(1), width)
 		}
-		inputs := rdc.Unstack(rdc.Add(rdc.MatMul(x, rdc.Transpose(of(1))), biases[0]), 0)
+		inputs := rdc.Add(rdc.MatMul(x, rdc.Transpose(of(1))), biases[0])
 		n.check()
-		for k, v := range n.unroll(step, d, inputs, state, i == 1 || way == "reverse") {
+		for k, v := range n.scanCell(step, d, inputs, state, i == 1 || way == "reverse") {
 			results[k] = append(results[k], v)
 		}
 	}
@@ -108,31 +105,37 @@ func (n *Node) recurrent(states int, usual []string, step cell) []value {
 	return outputs
 }
 
-// unroll returns the outputs of all steps, and then the last state.
-func (n *Node) unroll(step cell, d direction, inputs, state []value, backward bool) []value {
-	outputs, order := make([]value, len(inputs)), span(0, len(inputs))
+// scanCell returns the outputs of all steps, and then the last state.
+func (n *Node) scanCell(step cell, d direction, inputs value, first []value, backward bool) []value {
+	scan := rdc.Scan
 	if backward {
-		slices.Reverse(order)
+		scan = rdc.ScanReverse
 	}
-	for _, t := range order {
-		next := step(d, inputs[t], state)
-		if outputs[t] = next[0]; n.has(4) {
-			// Beyond a sequence's own length, the state stands still.
-			running := rdc.Unsqueeze(rdc.Less(t, n.in(4)), 1)
-			outputs[t] = rdc.Select(running, next[0], 0)
-			for k := range next {
-				next[k] = rdc.Select(running, next[k], state[k])
-			}
+	scanned := []value{inputs}
+	if n.has(4) {
+		positions := n.Builder.Iota(n.in(4).DType().Of(inputs.Dim(0), 1, 1))
+		scanned = append(scanned, rdc.Less(positions, rdc.Unsqueeze(n.in(4), 1)))
+	}
+	state, outputs := scan(first, scanned, func(state, at []value) (next, output []value) {
+		next = step(d, at[0], state)
+		if len(at) == 1 {
+			return next, next[:1]
 		}
-		state = next
-	}
+		// Beyond a sequence's own length, the state stands still.
+		running := at[1]
+		output = []value{rdc.Select(running, next[0], 0)}
+		for k := range next {
+			next[k] = rdc.Select(running, next[k], state[k])
+		}
+		return next, output
+	})
 	if n.has(4) {
 		// An empty sequence ends in zeros, as it does in ONNX Runtime.
 		for k := range state {
 			state[k] = rdc.Select(rdc.Unsqueeze(rdc.Less(0, n.in(4)), 1), state[k], 0)
 		}
 	}
-	return append([]value{rdc.Stack(0, outputs...)}, state...)
+	return append([]value{outputs[0]}, state...)
 }
 
 // activations returns each direction's functions in turn. All but an LSTM's last clip their input.
