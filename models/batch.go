@@ -7,35 +7,16 @@ import (
 
 	"gorgonia.org/tensor"
 
-	"github.com/rdcc/rdcc/graph/memlimit"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/strided"
 	"github.com/rdcc/rdcc/runtime"
 )
-
-var tensorDTypes = [...]tensor.Dtype{
-	rdc.F32: tensor.Float32, rdc.F64: tensor.Float64, rdc.I32: tensor.Int32, rdc.I64: tensor.Int64, rdc.Bool: tensor.Bool,
-}
 
 func batchOf(count int, example rdc.Type) rdc.Type {
 	return example.DType.Of(append([]int{count}, example.Shape...)...)
 }
 
 func exampleOf(batch rdc.Type) rdc.Type { return batch.DType.Of(batch.Shape[1:]...) }
-
-func zeros(t rdc.Type) *tensor.Dense {
-	return tensor.New(tensor.Of(tensorDTypes[t.DType]), tensor.WithShape(t.Shape...))
-}
-
-// allocate is [zeros] for a size that the user chose.
-func allocate(what string, t rdc.Type) (*tensor.Dense, error) {
-	if err := memlimit.Check(what, bytesOf(t)); err != nil {
-		return nil, err
-	}
-	return zeros(t), nil
-}
-
-func bytesOf(t rdc.Type) int64 { return int64(t.Size()) * int64(tensorDTypes[t.DType].Size()) }
 
 // table is a tensor seen as rows along its first axis, one for each example.
 type table struct {
@@ -47,19 +28,15 @@ type table struct {
 
 // tableOf shares a tensor's memory, unless it is not in row-major order.
 func tableOf(t *tensor.Dense) (table, error) {
-	elements, err := strided.Of(t)
+	elements, err := elementsOf(t)
 	if err != nil {
 		return table{}, err
-	}
-	dtype := slices.Index(tensorDTypes[:], t.Dtype())
-	if dtype < 0 {
-		return table{}, fmt.Errorf("tensors of %v are not supported: use float32, float64, int32, int64 or bool", t.Dtype())
 	}
 	shape := t.Shape()
 	if len(shape) == 0 {
 		return table{}, errors.New("a scalar has no batch axis")
 	}
-	rows := table{example: rdc.Type{DType: rdc.DType(dtype), Shape: shape[1:]}, count: shape[0]}
+	rows := table{example: rdc.Type{DType: dtypeOf(t), Shape: shape[1:]}, count: shape[0]}
 	rows.width = rows.example.Size() * int(t.Dtype().Size())
 	rows.bytes = elements.Bytes()
 	return rows, nil
@@ -82,6 +59,10 @@ func (m *Model) examples(x *tensor.Dense) (table, error) {
 		return table{}, fmt.Errorf("the inputs: %w", err)
 	}
 	if !examples.example.Equal(m.input) {
+		if hasType(x, m.input) {
+			return table{}, fmt.Errorf("the inputs are %v, which is one example, but the model takes a batch: reshape it to %v",
+				m.input, batchOf(1, m.input))
+		}
 		return table{}, fmt.Errorf("the inputs are %v, but the model takes a batch of %v, such as %v",
 			batchOf(examples.count, examples.example), m.input, batchOf(examples.count, m.input))
 	}
@@ -109,7 +90,7 @@ var errNoExamples = errors.New("there are no examples")
 // binding is a program bound to variables, and to buffers of its own for a batch.
 type binding struct {
 	*runtime.Instance
-	buffers []*tensor.Dense // x, and then y if the program takes it
+	buffers []*tensor.Dense // one for each input that is not a variable
 	outputs []*tensor.Dense
 }
 
@@ -126,6 +107,14 @@ func bind(p *runtime.Program, batch []rdc.Port, variables []*tensor.Dense) (*bin
 		return nil, err
 	}
 	return &binding{instance, buffers, instance.Outputs()}, nil
+}
+
+// fill copies in some inputs, which [checkCall] has passed.
+func (b *binding) fill(inputs []*tensor.Dense) {
+	for i, input := range inputs {
+		elements, _ := strided.Of(input)
+		copy(b.buffers[i].Raw, elements.Bytes())
+	}
 }
 
 // scalar reads an output that is a float scalar.

@@ -15,9 +15,7 @@ func Dense(width int, options ...Option) Layer {
 // affine is x @ weight + bias, with a prefix on both names.
 func (o settings) affine(s *Scope, prefix string, usual Initializer, x rdc.Value, width int) rdc.Value {
 	weight := o.weight(s, prefix+"weight", usual, x.Dim(-1), width)
-	if v := s.variables.byName[s.qualify(prefix+"weight")]; v != nil && !s.variables.sealed {
-		v.Transposed = true
-	}
+	s.variables.mark(s.qualify(prefix+"weight"), func(v *Variable) { v.Transposed = true })
 	return o.addBias(s, prefix+"bias", usual, rdc.MatMul(x, weight), -1)
 }
 
@@ -27,7 +25,11 @@ func Embedding(count, width int, options ...Option) Layer {
 	return configured("embedding", options, []string{"init"}, func(s *Scope, x rdc.Value, o settings) rdc.Value {
 		s.check("embedding", atLeastOne("the count", count), atLeastOne("the width", width),
 			unless(x.DType().IsInteger(), "it takes integers, such as the characters of a text, not %v", x))
-		return rdc.Gather(o.weight(s, "weight", Normal(1), count, width), x, 0)
+		weight := o.weight(s, "weight", Normal(1), count, width)
+		if weight.Valid() {
+			s.variables.mark(s.qualify("weight"), func(v *Variable) { v.isEmbedding = true })
+		}
+		return rdc.Gather(weight, x, 0)
 	})
 }
 

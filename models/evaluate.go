@@ -15,7 +15,8 @@ const scoredOutputs = 1 << 22
 // Evaluate returns the mean of each loss over any number of examples, in
 // evaluation mode. It shares [Model.Predict]'s programs, and compiles only the
 // losses. A loss sees about four million outputs at a time; if there are more,
-// its results are averaged by their numbers of examples.
+// its results are averaged by their numbers of examples. Any random numbers
+// are the same until the next training step, so that results can be compared.
 func (m *Model) Evaluate(x, y *tensor.Dense, losses ...Loss) ([]float64, error) {
 	return m.Evaluator(losses...).Evaluate(x, y)
 }
@@ -25,19 +26,23 @@ func (m *Model) Evaluate(x, y *tensor.Dense, losses ...Loss) ([]float64, error) 
 type Evaluator struct {
 	model   *Model
 	losses  []Loss
-	scorers recent[*binding]
+	scorers cache[*binding]
 	ranks   Ranks // nil if it works alone
 }
 
 // Evaluator returns an evaluator of the model, whatever weights it comes to have.
 func (m *Model) Evaluator(losses ...Loss) *Evaluator {
-	return &Evaluator{model: m, losses: slices.Clone(losses)}
+	e := &Evaluator{model: m, losses: slices.Clone(losses)}
+	e.scorers.limit = modelShapes
+	return e
 }
 
 // Among returns an evaluator that divides the predictions among ranks. Each
 // passes the same examples, and gets the same means.
 func (e *Evaluator) Among(ranks Ranks) *Evaluator {
-	return &Evaluator{model: e.model, losses: e.losses, ranks: ranks}
+	divided := e.model.Evaluator(e.losses...)
+	divided.ranks = ranks
+	return divided
 }
 
 // Evaluate returns the mean of each loss.
@@ -53,8 +58,8 @@ func (e *Evaluator) EvaluateContext(ctx context.Context, x, y *tensor.Dense) ([]
 	if err != nil {
 		return nil, err
 	}
-	m.weights.RLock()
-	defer m.weights.RUnlock()
+	m.store.weights.RLock()
+	defer m.store.weights.RUnlock()
 	means := make([]float64, len(e.losses))
 	most := examples.count
 	if chunk := m.chunkRows(); chunk > 0 {
@@ -67,11 +72,11 @@ func (e *Evaluator) EvaluateContext(ctx context.Context, x, y *tensor.Dense) ([]
 			return nil, err
 		}
 		if err := e.predict(ctx, run.buffers[0], examples, first, count); err != nil {
-			return nil, err
+			return nil, m.store.explain(err, []*tensor.Dense{x}, []string{"the inputs"})
 		}
 		copy(run.buffers[1].Raw, targets.span(first, count))
 		if err := run.Run(); err != nil {
-			return nil, err
+			return nil, m.store.explain(err, []*tensor.Dense{y}, []string{"the targets"})
 		}
 		for i := range means {
 			means[i] += run.scalar(i) * (float64(count) / float64(examples.count))
@@ -83,19 +88,15 @@ func (e *Evaluator) EvaluateContext(ctx context.Context, x, y *tensor.Dense) ([]
 func (e *Evaluator) predict(ctx context.Context, outputs *tensor.Dense, examples table, first, count int) error {
 	m := e.model
 	if e.ranks == nil || m.chunkRows() == 0 {
-		return m.predictRows(ctx, outputs.Raw, examples, first, count)
+		return m.predictRows(ctx, outputs.Raw, examples, first, count, false)
 	}
 	s := shardOf(count, e.ranks)
-	return s.pool(outputs, e.ranks, func(own []byte) error { return m.predictRows(ctx, own, examples, first+s.First, s.Count) })
+	return s.pool(outputs, e.ranks, func(own []byte) error { return m.predictRows(ctx, own, examples, first+s.First, s.Count, false) })
 }
 
 func (e *Evaluator) scorer(batch int, target rdc.Type) (*binding, error) {
-	want := batchOf(batch, target)
-	fits := func(run *binding) bool {
-		y := run.buffers[1]
-		return y.Dtype() == tensorDTypes[want.DType] && slices.Equal(y.Shape(), want.Shape)
-	}
-	return e.scorers.find(fits, func() (*binding, error) { return e.model.scorer(batch, target, e.losses) })
+	compile := func([]rdc.Type) (*binding, error) { return e.model.scorer(batch, target, e.losses) }
+	return e.scorers.forBatch(batch, []rdc.Type{target}, compile)
 }
 
 // scores returns the diagram from a batch of outputs, its targets and variables to the losses.
@@ -116,10 +117,10 @@ func (m *Model) scorer(batch int, target rdc.Type, losses []Loss) (*binding, err
 	if err != nil {
 		return nil, err
 	}
-	program, err := m.compile(d, nil)
+	program, err := m.store.compile(d, nil)
 	if err != nil {
 		return nil, err
 	}
 	ports := d.Inputs()
-	return bind(program, ports[:batchPorts], m.variables.values(ports[batchPorts:]))
+	return bind(program, ports[:batchPorts], m.store.variables.values(ports[batchPorts:]))
 }

@@ -22,17 +22,16 @@ type exchange struct {
 }
 
 // newExchange lays out the buffer for an objective's parameters and states.
-func (m *Model) newExchange(objective *rdc.Diagram) *exchange {
+func (m *Model) newExchange(objective *objective) *exchange {
 	e, size := &exchange{}, 1
-	for _, i := range m.trainedInputs(objective, batchPorts) {
-		p := objective.Inputs()[i]
+	for _, p := range pick(objective.Inputs(), objective.trained) {
 		e.trained, size = append(e.trained, p), size+p.Type.Size()
 	}
 	for _, p := range objective.Outputs()[1:] {
 		if p.Type.DType == m.DType() {
 			e.averaged, size = append(e.averaged, p), size+p.Type.Size()
 		} else {
-			e.copied, e.copiedBytes = append(e.copied, p), e.copiedBytes+len(m.variables.byName[p.Name].Value.Raw)
+			e.copied, e.copiedBytes = append(e.copied, p), e.copiedBytes+len(m.store.variables.find(p.Name).Value.Raw)
 		}
 	}
 	e.typ = m.DType().Of(size + e.copiedBytes)
@@ -84,10 +83,10 @@ func (e *exchange) send(states []*tensor.Dense) {
 }
 
 // receive sets the copied states from the buffer.
-func (e *exchange) receive(variables *store) {
+func (e *exchange) receive(variables *variableSet) {
 	at := e.typ.Size() - e.copiedBytes
 	for _, p := range e.copied {
-		state := variables.byName[p.Name].Value.Raw
+		state := variables.find(p.Name).Value.Raw
 		for i := range state {
 			state[i] = byte(floatAt(e.buffer, at))
 			at++

@@ -34,9 +34,7 @@ func (o Lazy) Update(s *Scope, step rdc.Value, parameters []Parameter) []rdc.Val
 		s.Fail(err)
 		return nil
 	}
-	inner := *s
-	inner.assigned = &[]assignment{}
-	next := slices.Clone(o.Optimizer.Update(&inner, step, slices.Clone(parameters)))
+	next, assigned := observeUpdate(o.Optimizer, s, step, parameters)
 	for i, p := range parameters {
 		if !tables[p.Name] || len(next) != len(parameters) {
 			continue
@@ -44,13 +42,25 @@ func (o Lazy) Update(s *Scope, step rdc.Value, parameters []Parameter) []rdc.Val
 		// Lowering knows this form, and computes it on the rows that were gathered.
 		unused := rdc.Equal(rowMagnitudes(p.Gradient), 0)
 		next[i] = rdc.Select(unused, p.Value, next[i])
-		for _, a := range *inner.assigned {
+		for _, a := range assigned {
 			if strings.HasPrefix(a.name+".", s.qualify(p.Name)+".") && slices.Equal(a.value.Shape(), p.Value.Shape()) {
-				s.builder.Assign(a.name, rdc.Select(unused, s.builder.Variable(a.name, a.value.Type()), a.value))
+				s.assign(a.name, rdc.Select(unused, s.builder.Variable(a.name, a.value.Type()), a.value))
 			}
 		}
 	}
 	return next
+}
+
+// observeUpdate runs an optimiser within another, and also returns what it assigns,
+// which the outer one may then assign otherwise.
+func observeUpdate(o Optimizer, s *Scope, step rdc.Value, parameters []Parameter) (next []rdc.Value, assigned []assignment) {
+	inner := *s
+	inner.assigned = &assigned
+	next = slices.Clone(o.Update(&inner, step, slices.Clone(parameters)))
+	if s.assigned != nil {
+		*s.assigned = append(*s.assigned, assigned...)
+	}
+	return next, assigned
 }
 
 // assignment is the next value of a state.

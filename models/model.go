@@ -1,49 +1,42 @@
 package models
 
 import (
+	"cmp"
 	"fmt"
 	"sync"
-	"sync/atomic"
 
 	"gorgonia.org/tensor"
 
-	"github.com/rdcc/rdcc/lower"
+	"github.com/rdcc/rdcc/models/internal/stored"
 	"github.com/rdcc/rdcc/rdc"
-	"github.com/rdcc/rdcc/runtime"
 )
 
-// Options are a model's settings. The zero value is ready to use.
-type Options struct {
-	Seed    uint64 // of the first weights
-	Threads int    // 0 means every core
-	Float64 bool   // makes the weights F64 whatever the input, which is cast if it is F32
-	Kernels string // one of [runtime.KernelSets]; "" means RDCC_KERNELS, or else the fastest
-	// MaxValues, if not 0, refuses a network whose variables would hold more
-	// numbers than this, before they are allocated.
-	MaxValues int
-}
-
-// Model is a network with its weights. It is safe for concurrent use;
-// predictions wait while a training step runs.
+// Model is a [Store] with one network over it, which takes a batch of examples to a
+// batch of outputs. It is safe for concurrent use; predictions wait while a training
+// step runs.
 type Model struct {
+	store         *Store
 	network       Layer
 	input, output rdc.Type // of one example
-	options       Options
-	variables     *store
+	sealed        bool     // the network has declared all its variables
+	// diagrams are those of the file that the network was rebuilt from, or nil if it is Go code.
+	diagrams stored.Tensors
 
-	weights    sync.RWMutex // guards the variables' elements
-	building   sync.Mutex   // spares layers from being built on two goroutines at once
-	predictors predictors
-	// handedOut says that a caller or a trainer has the variables' memory, and may change it.
-	handedOut atomic.Bool
+	predictor *Function
+	examine   sync.Once
+	chunk     int // see [Model.chunkRows]
 }
+
+// modelShapes has room for each power of two that a batch is padded to.
+const modelShapes = chunkBits + 1
 
 // New infers a network's sizes from the type of one example, which has no batch
 // axis, and draws its weights. They are F64 if the input is or the options say
 // so, and otherwise F32.
 func New(network Layer, input rdc.Type, options Options) (*Model, error) {
-	m := &Model{network: network, input: input.DType.Of(input.Shape...), options: options, variables: newStore(options.Seed)}
-	m.variables.limit = options.MaxValues
+	options.Float64 = options.Float64 || input.DType == rdc.F64
+	options.MaxShapes = cmp.Or(max(options.MaxShapes, 0), modelShapes)
+	m := &Model{store: NewStore(options), network: network, input: input.DType.Of(input.Shape...)}
 	// The two modes may use different variables. A batch of 1 could hide a
 	// mistake by broadcasting.
 	for _, training := range []bool{false, true} {
@@ -57,9 +50,13 @@ func New(network Layer, input rdc.Type, options Options) (*Model, error) {
 			m.output = exampleOf(d.Outputs()[0].Type)
 		}
 	}
-	m.variables.sealed = true
+	m.sealed = true
+	m.predictor = m.store.function(func(inputs []rdc.Type) (*rdc.Diagram, error) { return m.prediction(inputs[0].Shape[0]) })
 	return m, nil
 }
+
+// Store returns the model's weights, for other functions and steps to share.
+func (m *Model) Store() *Store { return m.store }
 
 // Input returns the type of one example.
 func (m *Model) Input() rdc.Type { return m.input.DType.Of(m.input.Shape...) }
@@ -68,23 +65,15 @@ func (m *Model) Input() rdc.Type { return m.input.DType.Of(m.input.Shape...) }
 func (m *Model) Output() rdc.Type { return m.output.DType.Of(m.output.Shape...) }
 
 // DType returns the type of the parameters: F32 or F64.
-func (m *Model) DType() rdc.DType {
-	if m.input.DType == rdc.F64 || m.options.Float64 {
-		return rdc.F64
-	}
-	return rdc.F32
-}
+func (m *Model) DType() rdc.DType { return m.store.dtype() }
 
 // Variables lists the parameters and states, in the order the layers declare them.
-func (m *Model) Variables() []Variable {
-	m.handedOut.Store(true)
-	return m.variables.variables()
-}
+func (m *Model) Variables() []Variable { return m.store.Variables() }
 
 // ParameterCount returns how many numbers training adjusts.
 func (m *Model) ParameterCount() int {
 	count := 0
-	for _, v := range m.variables.list {
+	for _, v := range m.store.variables.all() {
 		if v.Trainable {
 			count += v.Type.Size()
 		}
@@ -95,9 +84,9 @@ func (m *Model) ParameterCount() int {
 // Diagram returns the forward pass on a batch, as it is when predicting. The
 // weights are variables in it.
 func (m *Model) Diagram(batch int) (*rdc.Diagram, error) {
-	m.building.Lock()
-	defer m.building.Unlock()
-	s := m.scope(m.variables, false)
+	m.store.building.Lock()
+	defer m.store.building.Unlock()
+	s := m.scope(false)
 	d, err := s.build(m.forward(s, s.builder.Input("x", batchOf(batch, m.input))))
 	return d.WithOutputNames("y"), err
 }
@@ -114,13 +103,16 @@ func (m *Model) Objective(loss Loss, x, y *tensor.Dense) (*rdc.Diagram, []*tenso
 	if err != nil {
 		return nil, nil, err
 	}
-	m.handedOut.Store(true)
-	return d, append([]*tensor.Dense{x, y}, m.variables.values(d.Inputs()[batchPorts:])...), nil
+	m.store.handedOut.Store(true)
+	return d.Diagram, append([]*tensor.Dense{x, y}, m.store.variables.values(d.Inputs()[batchPorts:])...), nil
 }
 
+// batchPorts is how many inputs come before the variables: x and y.
+const batchPorts = 2
+
 // objective returns the training diagram from x, y and the variables to the loss.
-func (m *Model) objective(batch int, target rdc.Type, loss Loss) (*rdc.Diagram, error) {
-	return m.diagram(true, func(s *Scope) []rdc.Value {
+func (m *Model) objective(batch int, target rdc.Type, loss Loss) (*objective, error) {
+	return m.store.objective(m.scope(true), batchPorts, func(s *Scope) []rdc.Value {
 		x, y := s.builder.Input("x", batchOf(batch, m.input)), s.builder.Input("y", batchOf(batch, target))
 		return []rdc.Value{s.score(loss, m.forward(s, x), y)}
 	})
@@ -140,21 +132,11 @@ func (m *Model) forward(s *Scope, x rdc.Value) rdc.Value {
 
 // diagram builds a diagram over the model's variables, and opens it.
 func (m *Model) diagram(training bool, outputs func(*Scope) []rdc.Value) (*rdc.Diagram, error) {
-	m.building.Lock()
-	defer m.building.Unlock()
-	s := m.scope(m.variables, training)
-	return s.finish(outputs(s)...)
+	return m.store.trace(m.scope(training), outputs)
 }
 
-func (m *Model) scope(variables *store, training bool) *Scope {
-	c := &construction{variables: variables, dtype: m.DType(), training: training, averaged: map[string]bool{}}
-	return &Scope{construction: c, builder: rdc.NewBuilder()}
-}
-
-func (m *Model) compile(d *rdc.Diagram, inPlace map[int]int) (*runtime.Program, error) {
-	return lower.Compile(d, m.lowering(inPlace))
-}
-
-func (m *Model) lowering(inPlace map[int]int) lower.Options {
-	return lower.Options{Threads: m.options.Threads, Kernels: m.options.Kernels, InPlace: inPlace}
+func (m *Model) scope(training bool) *Scope {
+	s := m.store.scope(m.store.variables, training)
+	s.sealed = m.sealed
+	return s
 }

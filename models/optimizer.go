@@ -2,6 +2,7 @@ package models
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/rdcc/rdcc/rdc"
@@ -22,6 +23,17 @@ type Parameter struct {
 	Value, Gradient rdc.Value
 }
 
+// Zero stands for 0 in an optimiser's setting, where 0 itself would mean the default.
+const Zero = math.SmallestNonzeroFloat64
+
+// setting returns the value that an optimiser's field stands for.
+func setting(field, usual float64) float64 {
+	if field == Zero {
+		return 0
+	}
+	return cmp.Or(field, usual)
+}
+
 // SGD is stochastic gradient descent, with PyTorch's form of momentum.
 type SGD struct {
 	Rate        float64 // 0 means 0.001
@@ -33,6 +45,7 @@ type SGD struct {
 
 // Update implements [Optimizer].
 func (o SGD) Update(s *Scope, step rdc.Value, parameters []Parameter) []rdc.Value {
+	o.Momentum = setting(o.Momentum, 0)
 	s.check("sgd", fraction("the momentum", o.Momentum), notNegative("the weight decay", o.WeightDecay))
 	rate := rdc.Cast(o.Schedule.rate(s, "sgd", o.Rate, step), s.dtype)
 	return descend(parameters, o.WeightDecay, func(p Parameter) rdc.Value {
@@ -61,6 +74,8 @@ func (o Adam) Update(s *Scope, step rdc.Value, parameters []Parameter) []rdc.Val
 	epsilon, betas := cmp.Or(o.Epsilon, 1e-8), cmp.Or(o.Betas, [2]float64{0.9, 0.999})
 	s.check("adam", positive("epsilon", epsilon), fraction("beta 1", betas[0]), fraction("beta 2", betas[1]),
 		notNegative("the weight decay", o.WeightDecay))
+	epsilon = setting(epsilon, 0)
+	betas = [2]float64{setting(betas[0], 0), setting(betas[1], 0)}
 
 	// With bias corrections c₁ and c₂, the change is rate·(m/c₁) / (√(v/c₂) + ε).
 	// Multiplying above and below by √c₂ moves both corrections onto scalars.
@@ -75,13 +90,13 @@ func (o Adam) Update(s *Scope, step rdc.Value, parameters []Parameter) []rdc.Val
 }
 
 // AdamW is [Adam], except that WeightDecay shrinks the parameters directly, and
-// that 0 means 0.01 for it.
+// that 0 means 0.01 for it. For none, use [Zero].
 type AdamW Adam
 
 // Update implements [Optimizer].
 func (o AdamW) Update(s *Scope, step rdc.Value, parameters []Parameter) []rdc.Value {
 	s.check("adamw", notNegative("the weight decay", o.WeightDecay))
-	kept := rdc.Cast(rdc.Sub(1, rdc.Mul(o.Schedule.rate(s, "adamw", o.Rate, step), cmp.Or(o.WeightDecay, 0.01))), s.dtype)
+	kept := rdc.Cast(rdc.Sub(1, rdc.Mul(o.Schedule.rate(s, "adamw", o.Rate, step), setting(o.WeightDecay, 0.01))), s.dtype)
 	parameters = slices.Clone(parameters)
 	for i, p := range parameters {
 		parameters[i].Value = rdc.Mul(kept, p.Value)
@@ -105,6 +120,8 @@ func (o RMSProp) Update(s *Scope, step rdc.Value, parameters []Parameter) []rdc.
 	alpha, epsilon := cmp.Or(o.Alpha, 0.99), cmp.Or(o.Epsilon, 1e-8)
 	s.check("rmsprop", fraction("alpha", alpha), positive("epsilon", epsilon), fraction("the momentum", o.Momentum),
 		notNegative("the weight decay", o.WeightDecay))
+	alpha, epsilon = setting(alpha, 0), setting(epsilon, 0)
+	o.Momentum = setting(o.Momentum, 0)
 	rate := rdc.Cast(o.Schedule.rate(s, "rmsprop", o.Rate, step), s.dtype)
 	return descend(parameters, o.WeightDecay, func(p Parameter) rdc.Value {
 		square := average(s, p.Name+".variance", alpha, rdc.Square(p.Gradient))
@@ -120,7 +137,7 @@ func (o RMSProp) Update(s *Scope, step rdc.Value, parameters []Parameter) []rdc.
 func descend(parameters []Parameter, weightDecay float64, change func(Parameter) rdc.Value) []rdc.Value {
 	next := make([]rdc.Value, len(parameters))
 	for i, p := range parameters {
-		if weightDecay != 0 {
+		if setting(weightDecay, 0) != 0 {
 			p.Gradient = rdc.Add(p.Gradient, rdc.Mul(weightDecay, p.Value))
 		}
 		next[i] = rdc.Sub(p.Value, change(p))

@@ -20,7 +20,7 @@ import (
 type ParallelTrainer struct {
 	whole    *Trainer
 	ranks    Ranks
-	compiled recent[*parallelStep]
+	compiled cache[*parallelStep]
 }
 
 // parallelStep is a step split at the gradients.
@@ -42,7 +42,9 @@ func (t *Trainer) Among(ranks Ranks) (*ParallelTrainer, error) {
 	if ranks == nil || ranks.Rank() < 0 || ranks.Rank() >= ranks.Size() {
 		return nil, errors.New("a rank must be at least 0, and less than the number of ranks")
 	}
-	return &ParallelTrainer{whole: t, ranks: ranks}, nil
+	divided := &ParallelTrainer{whole: t, ranks: ranks}
+	divided.compiled.limit = t.step.compiled.limit
+	return divided, nil
 }
 
 // Prepare compiles the step for a batch without taking it. It says which rows of
@@ -72,8 +74,12 @@ func (t *ParallelTrainer) Step(x, y *tensor.Dense) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	m.weights.Lock()
-	defer m.weights.Unlock()
+	if err := t.whole.step.checkRateFactor(); err != nil {
+		return 0, err
+	}
+	m.store.weights.Lock()
+	defer m.store.weights.Unlock()
+	m.store.version++
 	if err := step.contribute(examples, targets, t.ranks); err != nil {
 		return 0, err
 	}
@@ -83,7 +89,7 @@ func (t *ParallelTrainer) Step(x, y *tensor.Dense) (float64, error) {
 	if err := step.update.Run(); err != nil {
 		return 0, err
 	}
-	step.receive(m.variables)
+	step.receive(m.store.variables)
 	return step.update.scalar(0), nil
 }
 
@@ -123,8 +129,13 @@ func (s *parallelStep) contribute(examples, targets table, ranks Ranks) error {
 }
 
 func (t *ParallelTrainer) specialize(batch int, target rdc.Type) (*parallelStep, error) {
-	fits := func(step *parallelStep) bool {
-		return step.Batch == batch && step.target.Equal(target) && slices.Contains(t.whole.updates, step.optimizer)
+	examples := []rdc.Type{target}
+	compile := func([]rdc.Type) (*parallelStep, error) { return t.compile(batch, target) }
+	step, err := t.compiled.forBatch(batch, examples, compile)
+	if err != nil || slices.Contains(t.whole.step.updates, step.optimizer) {
+		return step, err
 	}
-	return t.compiled.find(fits, func() (*parallelStep, error) { return t.compile(batch, target) })
+	// The optimiser has changed since.
+	t.compiled.clear()
+	return t.compiled.forBatch(batch, examples, compile)
 }

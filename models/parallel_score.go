@@ -26,7 +26,7 @@ func (t *ParallelTrainer) score(own shard, target rdc.Type) (*shardScore, error)
 	if err != nil {
 		return nil, fmt.Errorf("among ranks, a loss may read only its outputs, its targets and variables: %w", err)
 	}
-	score := &shardScore{trained: m.trainedInputs(loss, batchPorts)}
+	score := &shardScore{trained: m.store.trainedInputs(loss, batchPorts)}
 	gradient, err := rdc.Gradient(loss, append([]int{0}, score.trained...)...)
 	if err != nil {
 		return nil, err

@@ -21,7 +21,7 @@ func (t *ParallelTrainer) compile(batch int, target rdc.Type) (*parallelStep, er
 	if len(step.trained) == 0 {
 		return nil, errNothingToTrain
 	}
-	if step.optimizer, err = t.whole.update(objective, step.trained); err != nil {
+	if step.optimizer, err = t.whole.step.update(objective.Diagram, step.trained); err != nil {
 		return nil, err
 	}
 	score, err := t.score(step.shard, target)
@@ -66,6 +66,7 @@ func (t *ParallelTrainer) compileForward(step *parallelStep) (*binding, error) {
 func (t *ParallelTrainer) objective(step *parallelStep, score *shardScore) (*rdc.Diagram, error) {
 	m := t.whole.model
 	return m.diagram(true, func(s *Scope) []rdc.Value {
+		s.termWeight = step.Share()
 		_, scored := step.scored()
 		output := t.network(s, step.Count)
 		y := s.builder.Input("y", batchOf(scored, step.target))
@@ -89,13 +90,13 @@ func (t *ParallelTrainer) compileGradient(step *parallelStep, score *shardScore)
 		shared = []*tensor.Dense{step.outputs, step.buffer}
 	}
 	ports, given := objective.Inputs(), batchPorts+len(shared)-1
-	trained := t.whole.model.trainedInputs(objective, given)
+	trained := t.whole.model.store.trainedInputs(objective, given)
 	gradient, err := rdc.Gradient(objective, trained...)
 	if err != nil {
 		return nil, err
 	}
 
-	s := t.whole.model.scope(t.whole.model.variables, true)
+	s := t.whole.model.scope(true)
 	b := s.builder
 	in := b.Inputs(ports[:given]...)
 	b.Input("exchange", step.typ)
@@ -146,7 +147,7 @@ func (s *parallelStep) terms(loss rdc.Value, values map[string]rdc.Value) []rdc.
 // compileUpdate takes the summed buffer to the loss, and updates the variables in place.
 func (t *ParallelTrainer) compileUpdate(step *parallelStep) (*binding, error) {
 	const given = 1
-	s := t.whole.model.scope(t.whole.variables, true)
+	s := t.whole.model.store.scope(t.whole.step.state, true)
 	b := s.builder
 	gradients, states, loss := step.split(b.Input("exchange", step.typ))
 	for i, p := range step.averaged {
@@ -157,17 +158,17 @@ func (t *ParallelTrainer) compileUpdate(step *parallelStep) (*binding, error) {
 	if err != nil {
 		return nil, err
 	}
-	return t.bind(d, overwrites(d, given), 0, step.buffer)
+	return t.bind(d, overwrites(d, given, 1), 0, step.buffer)
 }
 
 // bind compiles a diagram whose inputs are so many buffers of its own, then some
 // shared tensors, and then variables.
 func (t *ParallelTrainer) bind(d *rdc.Diagram, inPlace map[int]int, own int, shared ...*tensor.Dense) (*binding, error) {
-	program, err := t.whole.model.compile(d, inPlace)
+	program, err := t.whole.model.store.compile(d, inPlace)
 	if err != nil {
 		return nil, err
 	}
-	t.whole.kernels = program.Kernels()
+	t.whole.step.kernels = program.Kernels()
 	ports := d.Inputs()
-	return bind(program, ports[:own], slices.Concat(shared, t.whole.variables.values(ports[own+len(shared):])))
+	return bind(program, ports[:own], slices.Concat(shared, t.whole.step.state.values(ports[own+len(shared):])))
 }

@@ -55,6 +55,11 @@ func TestRanksGiveTheGradientOfOneProcessForAnyLoss(t *testing.T) {
 	labels := func(b v) v { return rdc.ArgMax(b, -1) }
 	decay := func(a v) v { return rdc.Sum(rdc.Square(a.Builder().Variable("weight", rdc.F64.Of(3, 4)))) }
 	positions := func(a v) v { return a.Builder().Iota(a.Type()) }
+	network := Func(func(s *Scope, x v) v {
+		y := s.Call("", Dense(4), x)
+		s.AddLoss(rdc.Mean(rdc.Square(y)))
+		return y
+	})
 	centresCotangent := &rdc.Definition{
 		Name:    "centres",
 		Forward: func(in []v) []v { return in },
@@ -91,7 +96,7 @@ func TestRanksGiveTheGradientOfOneProcessForAnyLoss(t *testing.T) {
 		for _, rows := range []int{2, 5} {
 			x, y := wave(rows, 3), wave(rows, 4)
 			newTrainer := func() *Trainer {
-				model, err := New(Dense(4), rdc.F64.Of(3), Options{Threads: 1})
+				model, err := New(network, rdc.F64.Of(3), Options{Threads: 1})
 				require.NoError(t, err)
 				trainer, err := NewTrainer(model, c.loss, SGD{Rate: 1})
 				require.NoError(t, err)

@@ -4,14 +4,11 @@ import (
 	"context"
 	"fmt"
 	"math/bits"
-	"sync"
 
 	"gorgonia.org/tensor"
 
-	"github.com/rdcc/rdcc/lower"
 	"github.com/rdcc/rdcc/models/internal/rowwise"
 	"github.com/rdcc/rdcc/rdc"
-	"github.com/rdcc/rdcc/runtime"
 )
 
 // A network that provably treats each row on its own runs a chunk at a time, which
@@ -24,36 +21,21 @@ const (
 	chunkBytes = 16 << 20
 )
 
-// predictors holds a model's compiled forward passes.
-type predictors struct {
-	examine   sync.Once
-	chunkRows int // a power of two, or 0 if a batch may not be padded or divided
-	padded    [chunkBits + 1]predictor
-
-	exactLock sync.Mutex
-	exact     recent[*predictor]
-}
-
-// predictor is the forward pass for one batch size.
-type predictor struct {
-	batch   int
-	once    sync.Once
-	ports   []rdc.Port
-	program *runtime.Prepared
-	err     error
-	idle    sync.Pool // of *binding
-
-	refreshing sync.Mutex
-	// fingerprint is that of the weights which the program was prepared from, or nil if none was taken.
-	fingerprint *uint64
-}
-
 // Predict returns the network's outputs for a batch of any size. If a layer reads
 // across the rows of a batch, as a mean over its first axis does, it sees exactly
 // the rows of x, and each new number of rows is compiled.
 //
 // Whatever depends only on the weights is prepared once, and again when they have changed.
+// A layer that draws random numbers outside training draws new ones at each call.
 func (m *Model) Predict(x *tensor.Dense) (*tensor.Dense, error) {
+	return m.PredictContext(context.Background(), x)
+}
+
+// PredictContext is [Model.Predict], but returns the context's error soon after it ends.
+func (m *Model) PredictContext(ctx context.Context, x *tensor.Dense) (*tensor.Dense, error) {
+	if err := checkCall(ctx, nil); err != nil {
+		return nil, err
+	}
 	examples, err := m.examples(x)
 	if err != nil {
 		return nil, err
@@ -62,16 +44,16 @@ func (m *Model) Predict(x *tensor.Dense) (*tensor.Dense, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.weights.RLock()
-	defer m.weights.RUnlock()
-	if err := m.predictRows(context.Background(), result.Raw, examples, 0, examples.count); err != nil {
-		return nil, err
+	m.store.weights.RLock()
+	defer m.store.weights.RUnlock()
+	if err := m.predictRows(ctx, result.Raw, examples, 0, examples.count, true); err != nil {
+		return nil, m.store.explain(err, []*tensor.Dense{x}, []string{"the inputs"})
 	}
 	return result, nil
 }
 
 // predictRows writes the outputs for a run of rows. The weights must be locked.
-func (m *Model) predictRows(ctx context.Context, to []byte, examples table, first, count int) error {
+func (m *Model) predictRows(ctx context.Context, to []byte, examples table, first, count int, freshNoise bool) error {
 	chunk := 1 // A single row is never padded, so the network need not be examined.
 	if count > 1 {
 		chunk = m.chunkRows()
@@ -81,30 +63,55 @@ func (m *Model) predictRows(ctx context.Context, to []byte, examples table, firs
 		chunk = count
 	}
 	width := len(to) / max(count, 1)
-	var refreshed *predictor
+	var refreshed *compiledFunction
 	for done := 0; done < count; done += chunk {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		rows := min(chunk, count-done)
-		p := m.predictor(rows, exact)
-		if p != refreshed {
-			if err := p.refresh(m); err != nil {
+		batch := rows
+		if !exact {
+			batch = 1 << bits.Len(uint(rows-1))
+		}
+		compiled, err := m.predictor.compiled.forBatch(batch, []rdc.Type{m.input}, m.predictor.compile)
+		if err != nil {
+			return err
+		}
+		if compiled != refreshed {
+			if err := compiled.refresh(m.store); err != nil {
 				return err
 			}
-			refreshed = p
+			refreshed = compiled
 		}
-		if err := p.run(to[done*width:][:rows*width], examples.span(first+done, rows)); err != nil {
+		run, err := compiled.acquire(m.store, freshNoise)
+		if err != nil {
+			return err
+		}
+		err = runPadded(ctx, run, to[done*width:][:rows*width], examples.span(first+done, rows))
+		compiled.idle.Put(run)
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// chunkRows is the most rows that run at once, or 0 if a batch must run as it is.
+func runPadded(ctx context.Context, run *binding, to, from []byte) error {
+	// The padding repeats real rows, since zeros may not be valid. It is less than half of the batch.
+	x := run.buffers[0].Raw
+	filled := copy(x, from)
+	copy(x[filled:], from)
+	if err := run.RunContext(ctx); err != nil {
+		return err
+	}
+	copy(to, run.outputs[0].Raw)
+	return nil
+}
+
+// chunkRows is the most rows that run at once, a power of two, or 0 if a batch must run as it is.
 // It depends on the network alone.
 func (m *Model) chunkRows() int {
-	m.predictors.examine.Do(func() {
+	m.examine.Do(func() {
 		small, ok := m.summarize(2)
 		if !ok {
 			return
@@ -118,9 +125,9 @@ func (m *Model) chunkRows() int {
 		for rows > 1 && small.WidestBytes > chunkBytes/rows {
 			rows /= 2
 		}
-		m.predictors.chunkRows = rows
+		m.chunk = rows
 	})
-	return m.predictors.chunkRows
+	return m.chunk
 }
 
 func (m *Model) summarize(batch int) (rowwise.Summary, bool) {
@@ -129,78 +136,6 @@ func (m *Model) summarize(batch int) (rowwise.Summary, bool) {
 		return rowwise.Summary{}, false
 	}
 	return rowwise.Summarize(d)
-}
-
-// predictor returns the forward pass for so many rows, or for the next power of two.
-func (m *Model) predictor(rows int, exact bool) *predictor {
-	all := &m.predictors
-	if !exact {
-		order := bits.Len(uint(rows - 1))
-		p := &all.padded[order]
-		p.once.Do(func() { p.err = p.compile(m, 1<<order) })
-		return p
-	}
-	all.exactLock.Lock()
-	p, _ := all.exact.find(
-		func(p *predictor) bool { return p.batch == rows },
-		func() (*predictor, error) { return &predictor{batch: rows}, nil })
-	all.exactLock.Unlock()
-	p.once.Do(func() { p.err = p.compile(m, rows) })
-	return p
-}
-
-// refresh prepares the weights again if they have changed. Once their memory has been
-// handed out anyone may write it, so only a fingerprint can tell. They never change
-// during a prediction, and so no run that is in progress is disturbed.
-func (p *predictor) refresh(m *Model) error {
-	if p.err != nil || !m.handedOut.Load() {
-		return p.err
-	}
-	current := p.program.Fingerprint()
-	p.refreshing.Lock()
-	defer p.refreshing.Unlock()
-	if p.fingerprint != nil && *p.fingerprint == current {
-		return nil
-	}
-	p.fingerprint = nil
-	if err := p.program.Refresh(); err != nil {
-		return err
-	}
-	p.fingerprint = new(current)
-	return nil
-}
-
-func (p *predictor) run(to, from []byte) error {
-	run, ok := p.idle.Get().(*binding)
-	if !ok {
-		var err error
-		if run, err = bind(p.program.Program, p.ports[:1], nil); err != nil {
-			return err
-		}
-	}
-	defer p.idle.Put(run)
-	// The padding repeats real rows, since zeros may not be valid. It is less than half of the batch.
-	x := run.buffers[0].Raw
-	filled := copy(x, from)
-	copy(x[filled:], from)
-	if err := run.Run(); err != nil {
-		return err
-	}
-	copy(to, run.outputs[0].Raw)
-	return nil
-}
-
-func (p *predictor) compile(m *Model, batch int) error {
-	d, err := m.prediction(batch)
-	if err != nil {
-		return err
-	}
-	p.ports = d.Inputs()
-	p.program, err = lower.Prepare(d, m.variables.values(p.ports[1:]), m.lowering(nil))
-	if err == nil && m.handedOut.Load() {
-		p.fingerprint = new(p.program.Fingerprint())
-	}
-	return err
 }
 
 // prediction returns the diagram from x and the variables to the outputs.

@@ -16,9 +16,9 @@ const defaultRate = 0.001
 
 // rate is the learning rate of a step that counts from 1.
 func (f Schedule) rate(s *Scope, optimizer string, base float64, step rdc.Value) rdc.Value {
-	base = cmp.Or(base, defaultRate)
-	s.check(optimizer, positive("the learning rate", base))
-	return rdc.Mul(base, f.at(rdc.Sub(step, 1)))
+	s.check(optimizer, positive("the learning rate", cmp.Or(base, defaultRate)))
+	scheduled := rdc.Mul(setting(base, defaultRate), f.at(rdc.Sub(step, 1)))
+	return rdc.Mul(scheduled, s.RateFactor())
 }
 
 func (f Schedule) at(taken rdc.Value) rdc.Value {

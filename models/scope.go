@@ -22,7 +22,7 @@ type Scope struct {
 
 // construction is what the scopes of one diagram have in common.
 type construction struct {
-	variables *store
+	variables *variableSet
 	dtype     rdc.DType
 	training  bool
 	keys      int    // how many have been handed out
@@ -34,7 +34,16 @@ type construction struct {
 	averaged     map[string]bool // the running averages that have been moved
 	laterSamples []laterSample
 
+	sealed     bool            // every variable exists already, as a model's do
+	onlyFrozen map[string]bool // for each parameter so far, whether all its uses were frozen
+
+	termWeight float64  // of what layers add to the loss; 0 if there is no loss
+	terms      []string // the names that those are assigned to
+	measuring  bool
+	measures   []string
+
 	objective *rdc.Diagram // whose gradients an optimiser is given
+	readsRate bool         // the optimiser has asked for the rate's factor
 }
 
 // Builder returns the builder of the diagram, for making constants.
@@ -47,17 +56,20 @@ func (s *Scope) Training() bool { return s.training }
 // DType is the type of the model's parameters.
 func (s *Scope) DType() rdc.DType { return s.dtype }
 
-// Key returns a key for random numbers. It differs from call to call and from
-// one training step to the next, and depends on the model's seed alone. In a
-// [ParallelTrainer] the layers' keys also differ from rank to rank.
+// keyName is the state from which random keys are derived.
+const keyName = "random_key"
+
+// Key returns a key for random numbers. It differs from call to call, from one training
+// step to the next, and from one [Model.Predict] or [Function.Call] to the next. The
+// sequence depends on the seed alone. In a [ParallelTrainer] the layers' keys also
+// differ from rank to rank.
 func (s *Scope) Key() rdc.Value {
-	const name = "random_key"
 	root := Scope{construction: s.construction, builder: s.builder, path: s.keyOwner}
-	key := root.State(name, func(random *rand.Rand, values []float64, _ []int) {
+	key := root.State(keyName, func(random *rand.Rand, values []float64, _ []int) {
 		values[0] = float64(random.Int64N(1 << 53))
 	}, rdc.I64.Of())
 	if s.keys++; s.keys == 1 {
-		root.Assign(name, rdc.DeriveKey(key, 0))
+		root.Assign(keyName, rdc.DeriveKey(key, 0))
 	}
 	if s.rank > 0 {
 		key = rdc.DeriveKey(key, -s.rank)
@@ -94,16 +106,21 @@ func (s *Scope) State(name string, initial Initializer, t rdc.Type) rdc.Value {
 // does nothing.
 func (s *Scope) Assign(name string, v rdc.Value) {
 	name = s.qualify(name)
-	switch old := s.variables.byName[name]; {
-	case old == nil || !old.isState:
+	switch old := s.variables.find(name); {
+	case !old.isState:
 		s.Fail(fmt.Errorf("cannot assign to %s: it is not a state", name))
 	case !old.Type.Equal(v.Type()):
 		s.Fail(fmt.Errorf("cannot assign %v to %s, which is %v", v, name, old.Type))
 	case s.training:
-		s.builder.Assign(name, v)
-		if s.assigned != nil {
-			*s.assigned = append(*s.assigned, assignment{name, v})
-		}
+		s.assign(name, v)
+	}
+}
+
+// assign sets a state by its full name.
+func (s *Scope) assign(name string, v rdc.Value) {
+	s.builder.Assign(name, v)
+	if s.assigned != nil {
+		*s.assigned = append(*s.assigned, assignment{name, v})
 	}
 }
 
@@ -112,9 +129,19 @@ func (s *Scope) variable(name string, t rdc.Type, initial Initializer, r role) r
 		return s.Fail(err)
 	}
 	name = s.qualify(name)
+	isNew := s.variables.find(name).Value == nil
+	switch {
+	case isNew && s.sealed:
+		return s.Fail(fmt.Errorf("%s exists only at some batch sizes", name))
+	case isNew && s.variables.wasLoaded && !s.training && name != keyName:
+		// Only training can make sense of a weight that is drawn among loaded ones.
+		return s.Fail(fmt.Errorf("the network has %s, but the file that was loaded does not", name))
+	}
 	if err := s.variables.declare(name, t, initial, r); err != nil {
 		return s.Fail(err)
 	}
+	frozenSoFar, isUsed := s.onlyFrozen[name]
+	s.onlyFrozen[name] = r == frozenParameter && (frozenSoFar || !isUsed)
 	return s.builder.Variable(name, t)
 }
 
@@ -199,8 +226,13 @@ func (s *Scope) finish(outputs ...rdc.Value) (*rdc.Diagram, error) {
 	if err == nil {
 		opened, err = blendSamples(opened, s.laterSamples)
 	}
+	if err == nil {
+		opened, err = s.collect(opened, len(outputs))
+	}
 	if err != nil {
 		return nil, err
 	}
-	return opened, s.variables.check(slices.Concat(opened.Inputs()[len(d.Inputs()):], opened.Outputs()[len(outputs):]))
+	read := opened.Inputs()[len(d.Inputs()):]
+	assigned := opened.Outputs()[len(outputs)+len(s.measures):]
+	return opened, s.variables.check(slices.Concat(read, assigned))
 }

@@ -1,24 +1,20 @@
 package models
 
+import "github.com/rdcc/rdcc/rdc"
+
 // snapshot is a copy of some variables, for undoing a step that fails.
 type snapshot []struct{ live, saved []byte }
 
 // earlyStates covers what a step may change before it meets a bad label: the
 // layers' states, and the optimiser's scalars, such as its count. Weights and
 // their moments are too large to copy, and wait for the gradient anyway.
-func (t *Trainer) earlyStates() snapshot {
+func (t *Step) earlyStates(assigned []rdc.Port) snapshot {
 	var s snapshot
-	keep := func(v *Variable) {
-		s = append(s, struct{ live, saved []byte }{v.Value.Raw, make([]byte, len(v.Value.Raw))})
-	}
-	for _, v := range t.model.variables.list {
-		if v.isState {
-			keep(v)
-		}
-	}
-	for _, v := range t.variables.list {
-		if v.Type.Rank() == 0 {
-			keep(v)
+	for _, p := range assigned {
+		v := t.state.find(p.Name)
+		isOfLayer := t.store.variables.find(p.Name).Value != nil
+		if v.isState && (isOfLayer || v.Type.Rank() == 0) {
+			s = append(s, struct{ live, saved []byte }{v.Value.Raw, make([]byte, len(v.Value.Raw))})
 		}
 	}
 	return s

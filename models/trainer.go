@@ -3,7 +3,6 @@ package models
 import (
 	"errors"
 	"fmt"
-	"maps"
 
 	"gorgonia.org/tensor"
 
@@ -11,52 +10,50 @@ import (
 	"github.com/rdcc/rdcc/runtime"
 )
 
-// Trainer improves a model a batch at a time, and holds the optimiser's state.
+// Trainer is a [Step] of a whole model on a batch of examples and their targets.
 // Use it from one goroutine at a time.
 type Trainer struct {
-	model     *Model
-	loss      Loss
-	optimizer Optimizer
-	variables *store         // the model's, and then the optimiser's
-	updates   []*rdc.Diagram // the optimiser as it was first traced
-	compiled  recent[*compiledStep]
-	kernels   string
-}
-
-type compiledStep struct {
-	*binding
-	early  snapshot
-	batch  int
-	target rdc.Type
+	model *Model
+	loss  Loss
+	step  *Step
 }
 
 // NewTrainer returns a trainer whose optimiser has seen no step. The trainer reads
 // the optimiser once, when it first compiles a step, so a later change through a
 // pointer has no effect at any batch size: call [Trainer.SetOptimizer].
 func NewTrainer(model *Model, loss Loss, optimizer Optimizer) (*Trainer, error) {
-	if model == nil || model.variables == nil || loss == nil || optimizer == nil {
+	if model == nil || model.store == nil || loss == nil || optimizer == nil {
 		return nil, errors.New("a trainer needs a model from New, a loss and an optimiser")
 	}
-	model.handedOut.Store(true)
-	variables := newStore(model.options.Seed)
-	maps.Copy(variables.byName, model.variables.byName)
-	return &Trainer{model: model, loss: loss, optimizer: optimizer, variables: variables}, nil
+	if model.diagrams != nil {
+		return nil, errors.New("a stored diagram only predicts: to train the model, pass its network to Load")
+	}
+	step := model.store.step(optimizer, func(inputs []rdc.Type) (*objective, error) {
+		targets := inputs[1]
+		return model.objective(targets.Shape[0], exampleOf(targets), loss)
+	})
+	return &Trainer{model: model, loss: loss, step: step}, nil
 }
 
 // SetOptimizer changes the optimiser, or its settings, from the next step on. The
 // step's count and the states that the two have in common, such as Adam's moments,
-// carry over. The next step compiles, so for a rate that changes at every step use
-// a [Schedule].
+// carry over. The next step compiles, so for a rate that changes often use a [Schedule]
+// or [Trainer.SetRateFactor].
 func (t *Trainer) SetOptimizer(optimizer Optimizer) error {
 	if optimizer == nil {
 		return errors.New("the optimiser is nil")
 	}
-	t.optimizer, t.updates, t.compiled = optimizer, nil, nil
+	t.step.optimizer = optimizer
+	t.step.forget()
 	return nil
 }
 
+// SetRateFactor is [Step.SetRateFactor]. The first call adds the factor to the
+// optimiser's variables, so any step before it is compiled once more.
+func (t *Trainer) SetRateFactor(factor float64) error { return t.step.SetRateFactor(factor) }
+
 // State lists the optimiser's variables, which the first step creates.
-func (t *Trainer) State() []Variable { return t.variables.variables() }
+func (t *Trainer) State() []Variable { return t.step.state.all() }
 
 // Prepare compiles the step for a batch without taking it, so that the
 // optimiser's variables exist and can be set. It returns the step's own copy of
@@ -70,7 +67,7 @@ func (t *Trainer) Prepare(x, y *tensor.Dense) (ownX, ownY *tensor.Dense, err err
 }
 
 // Kernels names the kernel set that the steps run on, once there has been one.
-func (t *Trainer) Kernels() string { return t.kernels }
+func (t *Trainer) Kernels() string { return t.step.kernels }
 
 // Step trains on one batch and returns its loss before the update. The first
 // step at each batch size compiles; later ones allocate nothing, provided that
@@ -90,22 +87,18 @@ func (t *Trainer) Profile(x, y *tensor.Dense) ([]runtime.Timing, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.model.weights.Lock()
-	defer t.model.weights.Unlock()
-	step.early.save()
-	timings, err := step.Profile()
-	if err != nil {
-		step.early.restore()
-	}
+	var timings []runtime.Timing
+	err = t.step.run(step, func() (err error) {
+		timings, err = step.Profile()
+		return err
+	})
 	return timings, err
 }
 
 // load returns the step for a batch, with the batch copied in.
 func (t *Trainer) load(x, y *tensor.Dense) (*compiledStep, error) {
-	for _, step := range t.compiled {
-		if x == step.buffers[0] && y == step.buffers[1] {
-			return step, nil
-		}
+	if latest := t.step.latest; latest != nil && x == latest.buffers[0] && y == latest.buffers[1] {
+		return latest, nil
 	}
 	examples, targets, err := t.model.labelled(x, y)
 	if err != nil {
@@ -144,47 +137,33 @@ func (t *Trainer) StepRows(x, y *tensor.Dense, rows []int) (float64, error) {
 }
 
 func (t *Trainer) run(step *compiledStep) (float64, error) {
-	t.model.weights.Lock()
-	defer t.model.weights.Unlock()
-	step.early.save()
-	if err := step.Run(); err != nil {
-		step.early.restore()
-		return 0, err
+	if err := t.step.run(step, step.Run); err != nil {
+		return 0, t.model.store.explain(err, step.buffers, []string{"the batch's inputs", "the batch's targets"})
 	}
 	return step.scalar(0), nil
 }
 
 // specialize returns the step for a batch size, compiling it if need be.
 func (t *Trainer) specialize(batch int, target rdc.Type) (*compiledStep, error) {
-	return t.compiled.find(
-		func(step *compiledStep) bool { return step.batch == batch && step.target.Equal(target) },
-		func() (*compiledStep, error) { return t.compile(batch, target) })
+	step, err := t.step.compiled.forBatch(batch, []rdc.Type{t.model.input, target}, t.step.compile)
+	t.step.latest = step
+	return step, err
 }
 
-func (t *Trainer) compile(batch int, target rdc.Type) (*compiledStep, error) {
-	program, ports, err := t.program(batch, target)
-	if err != nil {
-		return nil, err
-	}
-	t.kernels = program.Kernels()
-	bound, err := bind(program, ports[:batchPorts], t.variables.values(ports[batchPorts:]))
-	if err != nil {
-		return nil, err
-	}
-	return &compiledStep{bound, t.earlyStates(), batch, target.DType.Of(target.Shape...)}, nil
+// Diagram returns a whole training step: model, loss, reverse pass and
+// optimiser. It takes x, y and then variables. It returns the loss and then the
+// next value of each variable that changes, under the variable's name. The
+// target is the type of y for one example.
+func (t *Trainer) Diagram(batch int, target rdc.Type) (*rdc.Diagram, error) {
+	d, _, err := t.step.diagram([]rdc.Type{batchOf(batch, t.model.input), batchOf(batch, target)})
+	return d, err
 }
 
 // Program compiles [Trainer.Diagram], with the variables updated in place.
 func (t *Trainer) Program(batch int, target rdc.Type) (*runtime.Program, error) {
-	program, _, err := t.program(batch, target)
-	return program, err
-}
-
-func (t *Trainer) program(batch int, target rdc.Type) (*runtime.Program, []rdc.Port, error) {
 	d, err := t.Diagram(batch, target)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	program, err := t.model.compile(d, overwrites(d, batchPorts))
-	return program, d.Inputs(), err
+	return t.model.store.compile(d, overwrites(d, batchPorts, 1))
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/internal/stored"
 	"github.com/rdcc/rdcc/models/lang"
 	"github.com/rdcc/rdcc/models/train/internal/checkpoint"
 	"github.com/rdcc/rdcc/models/train/internal/folder"
@@ -87,7 +88,7 @@ func restore(file *checkpoint.File, path string, network models.Layer, options m
 }
 
 func (r *Run) restoreModel(file *checkpoint.File, network models.Layer, options models.Options) error {
-	dtype, err := checkpoint.ParseDType(file.Model.InputDType)
+	dtype, err := stored.ParseDType(file.Model.InputDType)
 	if err != nil {
 		return err
 	}

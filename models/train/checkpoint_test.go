@@ -12,6 +12,7 @@ import (
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/internal/safetensors"
+	"github.com/rdcc/rdcc/models/internal/stored"
 	"github.com/rdcc/rdcc/models/train/internal/checkpoint"
 )
 
@@ -157,7 +158,7 @@ func FuzzLoad(f *testing.F) {
 		if err != nil || file.Metadata == nil {
 			return
 		}
-		file.Metadata["checksum"] = checkpoint.Checksum(file)
+		file.Metadata["checksum"] = stored.Checksum(file)
 		if c, err := checkpoint.Decode(file); err == nil {
 			if run, err := restore(c, "", nil, models.Options{}); err == nil {
 				assert.Equal(t, c.Weights.Hash(), run.WeightsSHA256())

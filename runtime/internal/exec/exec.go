@@ -140,6 +140,12 @@ func (e *RangeError) Error() string {
 	return fmt.Sprintf("index %d is out of range: it must be at least 0 and less than %d", e.Index, e.Limit)
 }
 
+// OutOfRange lets packages that cannot import this one read the error. It is not ok
+// if there is a message, which says all there is to say.
+func (e *RangeError) OutOfRange() (index, limit int64, ok bool) {
+	return e.Index, e.Limit, e.Message == ""
+}
+
 // fail records a bad index. It keeps the least of several, so that the message
 // does not depend on which worker came first.
 func (m *Machine) fail(e RangeError) {

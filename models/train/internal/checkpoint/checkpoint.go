@@ -6,40 +6,26 @@
 package checkpoint
 
 import (
-	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"maps"
-	"slices"
-	"strings"
 
 	"github.com/rdcc/rdcc/models/data"
 	"github.com/rdcc/rdcc/models/internal/safetensors"
+	"github.com/rdcc/rdcc/models/internal/stored"
 	"github.com/rdcc/rdcc/models/report"
 )
 
 // FileName is the name of the checkpoint in a run's folder.
-const FileName = "model.safetensors"
+const FileName = stored.FileName
 
+// The names, and the start of names, of the tensors that only training needs.
 const (
-	format        = "rdcc"
-	formatVersion = "2"
-)
-
-// readableVersions share one decoder, since version 2 only adds to version 1.
-var readableVersions = []string{"1", formatVersion}
-
-// The names, and the starts of names, of the tensors that are not the model's variables.
-const (
-	reserved     = "rdcc/"
-	sourceName   = reserved + "source"
-	historyName  = reserved + "history"
-	diagramGroup = reserved + "diagram/"
-	stateGroup   = reserved + "state/"
-	spareGroup   = reserved + "spare/"
+	sourceName  = stored.Reserved + "source"
+	historyName = stored.Reserved + "history"
+	spareGroup  = stored.Reserved + "spare/"
 )
 
 // File is the content of a checkpoint.
@@ -84,15 +70,9 @@ func (s *Source) Bytes() []byte {
 // Encode returns a function that writes the file. That shares the tensors' memory.
 func (f *File) Encode() (func(io.Writer) error, error) {
 	all := Tensors{}
-	for name, t := range f.Weights {
-		if strings.HasPrefix(name, reserved) {
-			return nil, fmt.Errorf("the variable %s starts with %q, which is reserved", name, reserved)
-		}
-		all[name] = t
-	}
-	all.addGroup(diagramGroup, f.Diagrams)
+	stored.AddGroup(all, stored.DiagramGroup, f.Diagrams)
 	if f.Model.Source != nil {
-		all[sourceName] = byteTensor(f.Model.Source.Content)
+		all[sourceName] = stored.Bytes(f.Model.Source.Content)
 	}
 	if len(f.History) > 0 {
 		all[historyName] = encodeHistory(f.History)
@@ -100,11 +80,11 @@ func (f *File) Encode() (func(io.Writer) error, error) {
 	documents := map[string]any{"model": f.Model}
 	if f.Training != nil {
 		documents["training"] = f.Training
-		all.addGroup(stateGroup, f.Training.State)
-		all.addGroup(spareGroup, f.Training.Spare)
+		stored.AddGroup(all, stored.StateGroup, f.Training.State)
+		stored.AddGroup(all, spareGroup, f.Training.Spare)
 	}
 
-	metadata := map[string]string{"format": format, "format_version": formatVersion, "weights_sha256": f.Weights.Hash()}
+	metadata := map[string]string{}
 	for key, document := range documents {
 		text, err := json.Marshal(document)
 		if err != nil {
@@ -112,25 +92,20 @@ func (f *File) Encode() (func(io.Writer) error, error) {
 		}
 		metadata[key] = string(text)
 	}
-	encoded := safetensors.File{Metadata: metadata, Tensors: all}
-	metadata["checksum"] = Checksum(encoded)
+	encoded, err := stored.Seal(f.Weights, all, metadata)
+	if err != nil {
+		return nil, err
+	}
 	return func(w io.Writer) error { return safetensors.Write(w, encoded) }, nil
 }
 
 // Decode checks a file and finds its parts, which share its memory.
 func Decode(encoded safetensors.File) (*File, error) {
-	metadata, all := encoded.Metadata, Tensors(encoded.Tensors)
-	switch {
-	case metadata["format"] != format:
-		return nil, errors.New("it holds tensors, but rdcc did not write it")
-	case !slices.Contains(readableVersions, metadata["format_version"]):
-		return nil, fmt.Errorf("it has format version %q, but this rdcc reads versions up to %s", metadata["format_version"], formatVersion)
-	case metadata["checksum"] != Checksum(encoded):
-		return nil, errors.New("it is damaged: its content does not match its checksum")
+	if err := stored.Verify(encoded); err != nil {
+		return nil, err
 	}
-
-	f := &File{Weights: maps.Clone(all), Diagrams: all.group(diagramGroup), encoded: encoded}
-	maps.DeleteFunc(f.Weights, func(name string, _ safetensors.Tensor) bool { return strings.HasPrefix(name, reserved) })
+	metadata, all := encoded.Metadata, encoded.Tensors
+	f := &File{Weights: stored.Weights(all), Diagrams: stored.Group(all, stored.DiagramGroup), encoded: encoded}
 	err := json.Unmarshal([]byte(metadata["model"]), &f.Model)
 	if err != nil {
 		return nil, fmt.Errorf("its description of the model is malformed: %w", err)
@@ -143,23 +118,10 @@ func Decode(encoded safetensors.File) (*File, error) {
 		return nil, err
 	}
 	if text, ok := metadata["training"]; ok {
-		f.Training = &Training{State: all.group(stateGroup), Spare: all.group(spareGroup)}
+		f.Training = &Training{State: stored.Group(all, stored.StateGroup), Spare: stored.Group(all, spareGroup)}
 		if json.Unmarshal([]byte(text), f.Training) != nil || !f.Training.IsValid(len(f.History)) {
 			return nil, errors.New("its record of the training is malformed")
 		}
 	}
 	return f, nil
-}
-
-// Checksum covers every tensor, and all the metadata but itself.
-func Checksum(encoded safetensors.File) string {
-	hash := sha256.New()
-	for _, key := range slices.Sorted(maps.Keys(encoded.Metadata)) {
-		if key != "checksum" {
-			value := encoded.Metadata[key]
-			fmt.Fprintf(hash, "%s %d\n%s\n", key, len(value), value)
-		}
-	}
-	fmt.Fprint(hash, Tensors(encoded.Tensors).Hash())
-	return fmt.Sprintf("%x", hash.Sum(nil))
 }

@@ -1,17 +1,13 @@
 package checkpoint
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
-
-	"golang.org/x/sys/cpu"
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/internal/safetensors"
+	"github.com/rdcc/rdcc/models/internal/stored"
 	"github.com/rdcc/rdcc/rdc"
 )
 
@@ -22,7 +18,7 @@ type Tensors map[string]safetensors.Tensor
 func Export(variables []models.Variable) Tensors {
 	ts := Tensors{}
 	for _, v := range variables {
-		ts[v.Name] = safetensors.Tensor{DType: fileDType(v.Type.DType), Shape: v.Type.Shape, Data: swapIfBigEndian(v.Value.Raw, v)}
+		ts[v.Name] = stored.Encode(v.Type, v.Value.Raw)
 	}
 	return ts
 }
@@ -33,7 +29,7 @@ func (ts Tensors) CopyTo(variables []models.Variable) error {
 		return err
 	}
 	for _, v := range variables {
-		copy(v.Value.Raw, swapIfBigEndian(ts[v.Name].Data, v))
+		copy(v.Value.Raw, stored.SwapIfBigEndian(ts[v.Name].Data, v.Type.DType))
 	}
 	return nil
 }
@@ -46,12 +42,12 @@ func (ts Tensors) Exchange(variables []models.Variable) error {
 	// A block is a whole number of elements of any type.
 	block := make([]byte, 64<<10)
 	for _, v := range variables {
-		stored, live := ts[v.Name].Data, v.Value.Raw
-		for len(stored) > 0 {
-			n := copy(block, stored)
-			copy(stored, swapIfBigEndian(live[:n], v))
-			copy(live, swapIfBigEndian(block[:n], v))
-			stored, live = stored[n:], live[n:]
+		saved, live := ts[v.Name].Data, v.Value.Raw
+		for len(saved) > 0 {
+			n := copy(block, saved)
+			copy(saved, stored.SwapIfBigEndian(live[:n], v.Type.DType))
+			copy(live, stored.SwapIfBigEndian(block[:n], v.Type.DType))
+			saved, live = saved[n:], live[n:]
 		}
 	}
 	return nil
@@ -64,7 +60,7 @@ func (ts Tensors) match(variables []models.Variable) error {
 		if !ok {
 			return fmt.Errorf("the network has %s, but the file does not", v.Name)
 		}
-		if t.DType != fileDType(v.Type.DType) || !slices.Equal(t.Shape, v.Type.Shape) {
+		if t.DType != stored.FileDType(v.Type.DType) || !slices.Equal(t.Shape, v.Type.Shape) {
 			return fmt.Errorf("%s is %v in the network, but %s %v in the file", v.Name, v.Type, t.DType, t.Shape)
 		}
 		delete(unused, v.Name)
@@ -85,16 +81,8 @@ func (ts Tensors) Clone(earlier Tensors) Tensors {
 	return copied
 }
 
-// Hash covers, in the order of their names, a line such as `"1.bias" F32 [256]` and then the data.
-func (ts Tensors) Hash() string {
-	hash := sha256.New()
-	for _, name := range slices.Sorted(maps.Keys(ts)) {
-		t := ts[name]
-		fmt.Fprintf(hash, "%q %s %v\n", name, t.DType, t.Shape)
-		hash.Write(t.Data)
-	}
-	return hex.EncodeToString(hash.Sum(nil))
-}
+// Hash identifies the names, types and elements.
+func (ts Tensors) Hash() string { return stored.Hash(ts) }
 
 // Elements counts the numbers in all the tensors.
 func (ts Tensors) Elements() (count int) {
@@ -110,49 +98,4 @@ func (ts Tensors) Bytes() (total int64) {
 		total += int64(len(t.Data))
 	}
 	return total
-}
-
-func (ts Tensors) addGroup(prefix string, group Tensors) {
-	for name, t := range group {
-		ts[prefix+name] = t
-	}
-}
-
-// group undoes addGroup.
-func (ts Tensors) group(prefix string) Tensors {
-	group := Tensors{}
-	for name, t := range ts {
-		if rest, ok := strings.CutPrefix(name, prefix); ok {
-			group[rest] = t
-		}
-	}
-	return group
-}
-
-func byteTensor(content []byte) safetensors.Tensor {
-	return safetensors.Tensor{DType: "U8", Shape: []int{len(content)}, Data: content}
-}
-
-// fileDType spells an element type as safetensors does.
-func fileDType(d rdc.DType) string { return strings.ToUpper(d.String()) }
-
-// ParseDType reads an element type in either letter case.
-func ParseDType(name string) (rdc.DType, error) {
-	for _, dtype := range []rdc.DType{rdc.F32, rdc.F64, rdc.I32, rdc.I64, rdc.Bool} {
-		if strings.EqualFold(dtype.String(), name) {
-			return dtype, nil
-		}
-	}
-	return 0, fmt.Errorf("the element type %q is unknown", name)
-}
-
-// swapIfBigEndian converts elements of a variable between the machine's byte order and the file's.
-func swapIfBigEndian(data []byte, v models.Variable) []byte {
-	if cpu.IsBigEndian {
-		data = slices.Clone(data)
-		for element := range slices.Chunk(data, int(v.Value.Dtype().Size())) {
-			slices.Reverse(element)
-		}
-	}
-	return data
 }
