@@ -1,10 +1,13 @@
 package linalg
 
+import "math"
+
 // SolveTriangular replaces x with A⁻¹·x, where A is the lower or the upper triangle of
 // a. A zero or a NaN on the diagonal makes x NaN.
 func (s *Solver[T]) SolveTriangular(x, a *Matrix[T], upper bool) {
 	for i := range a.Rows {
-		if !(abs(*a.at(i, i)) > 0) {
+		pivot := float64(*a.at(i, i))
+		if pivot == 0 || math.IsNaN(pivot) {
 			fillNaN(x.Data)
 			return
 		}
@@ -16,12 +19,10 @@ func (s *Solver[T]) SolveTriangular(x, a *Matrix[T], upper bool) {
 	}
 }
 
-// leastBlockedCols is the fewest right-hand sides for which substitution works in blocks.
-// With fewer, it is faster to read each row of the triangle once, from end to end.
-const leastBlockedCols = 2
-
+// substitutionBlock is how many rows are solved together. For one right-hand side it is
+// fastest to read each row of the triangle once, from end to end.
 func substitutionBlock[T Float](x *Matrix[T]) int {
-	if x.Cols < leastBlockedCols {
+	if x.Cols == 1 {
 		return x.Rows
 	}
 	return block
