@@ -55,7 +55,8 @@ func exactly(t *testing.T, d *rdc.Diagram, inputs []rdc.Array) map[string][]rdc.
 		results[kernels] = alone
 	}
 	instance := bound(t, d, inputs)
-	assert.Zero(t, testing.AllocsPerRun(1, func() { _ = instance.Run() }))
+	// The count is of the whole process, so it takes several runs to round away what Go itself allocates.
+	assert.Zero(t, testing.AllocsPerRun(10, func() { _ = instance.Run() }))
 	return results
 }
 
