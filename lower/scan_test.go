@@ -142,6 +142,38 @@ func TestABadIndexFailsOnlyWhereItRuns(t *testing.T) {
 	require.NoError(t, err)
 }
 
+// A chain of branches on a scalar, of which only the untaken make NaN.
+func TestOnlyCheapBranchesBecomeSelections(t *testing.T) {
+	chain := func(f func(rdc.Value) rdc.Value, depth int) *rdc.Diagram {
+		b := rdc.NewBuilder()
+		x := b.Input("x", rdc.F64.Of())
+		var from func(step int) []rdc.Value
+		from = func(step int) []rdc.Value {
+			if step == 0 {
+				return []rdc.Value{rdc.Square(x)}
+			}
+			return rdc.Cond(rdc.Greater(x, step),
+				func() []rdc.Value { return []rdc.Value{f(rdc.Sub(x, step))} },
+				func() []rdc.Value { return from(step - 1) })
+		}
+		d, err := b.Build(from(depth)...)
+		require.NoError(t, err)
+		gradient, err := rdc.Gradient(d)
+		require.NoError(t, err)
+		return gradient
+	}
+	costly := func(x rdc.Value) rdc.Value { return rdc.Sum(rdc.Sqrt(rdc.Mul(x, x.Builder().Iota(rdc.F64.Of(99))))) }
+	assert.Empty(t, scansOf(t, chain(rdc.Sqrt, 1)))
+	assert.NotEmpty(t, scansOf(t, chain(costly, 1)))
+	for _, d := range []*rdc.Diagram{chain(rdc.Sqrt, 1), chain(rdc.Sqrt, 12), chain(costly, 3)} {
+		program, err := Compile(d, Options{})
+		require.NoError(t, err)
+		out, err := program.Run(scalars(-3)...)
+		require.NoError(t, err)
+		assert.Equal(t, []float64{9, -6}, slices.Concat(out[0].Float64s(), out[1].Float64s()))
+	}
+}
+
 func TestPreparedLoopsFollowTheirWeights(t *testing.T) {
 	d := recurrentLayer(t, 6, 3, 8, unmixed)
 	inputs := drawInputs(rand.New(rand.NewPCG(3, 4)), d)

@@ -1,6 +1,8 @@
 package rdc
 
 import (
+	"slices"
+
 	"github.com/rdcc/rdcc/graph"
 	"github.com/rdcc/rdcc/graph/array"
 )
@@ -40,6 +42,12 @@ func markActivity(d *Diagram, s selection) (*graph.Diagram, error) {
 	marks, err := g.OnPaths(paths) // 0 is inactive, and 1 active
 	if err != nil {
 		return nil, err
+	}
+	if slices.ContainsFunc(d.ops, isLoop) {
+		marks, err = narrowAtLoops(d, paths, marks)
+		if err != nil {
+			return nil, err
+		}
 	}
 	if s.isLoss {
 		marks[paths.To[0]] = int32(seeded)

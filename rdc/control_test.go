@@ -108,10 +108,10 @@ func TestUntakenBranchDoesNotRun(t *testing.T) {
 }
 
 func TestOnlyActiveCarriesHaveCotangents(t *testing.T) {
-	// The first carry feeds the loss after two rounds. The root's derivative is infinite, but it feeds nothing.
+	// The first carry feeds the loss after two rounds. The roots' derivatives are infinite, but they feed nothing.
 	d := build(t, func(in []value) value {
 		zero := rdc.ZerosLike(in[0])
-		final, _ := rdc.Repeat(2, several(in[0], zero, zero, in[0]), func(_ value, c []value) (next, y []value) {
+		final, _ := rdc.Repeat(2, several(in[0], zero, zero, rdc.Sqrt(in[0])), func(_ value, c []value) (next, y []value) {
 			return several(c[0], rdc.Mul(c[0], 3), c[1], rdc.Sqrt(c[0])), nil
 		})
 		return final[2]

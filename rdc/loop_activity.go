@@ -1,6 +1,57 @@
 package rdc
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/rdcc/rdcc/graph"
+)
+
+// mostNarrowings bounds the searches of [narrowAtLoops], which keeps it linear.
+const mostNarrowings = 3
+
+// narrowAtLoops corrects a search for paths, which supposes that every operand of a loop leads
+// to every result. It closes the wires that a body leaves inactive, and searches again.
+func narrowAtLoops(d *Diagram, paths graph.Paths, marks []int32) ([]int32, error) {
+	g := d.graph
+	paths.Wires = []bool{inactive: false, active: true}
+	for range mostNarrowings {
+		open := slices.Clone(marks)
+		for i, label := range g.OperationLabels() {
+			x := instance{op: d.ops[label], source: pick(marks, g.Inputs(i)), target: pick(marks, g.Outputs(i))}
+			if !isLoop(x.op) || !x.passesCotangent() {
+				continue
+			}
+			body, err := x.op.Body.readyToDifferentiate()
+			if err != nil {
+				return nil, err
+			}
+			inBody := activeInBody(x, body)
+			closeOthers(open, g.Inputs(i), inBody.inputs)
+			closeOthers(open, g.Outputs(i), inBody.outputs)
+		}
+		if slices.Equal(open, marks) {
+			break
+		}
+		relabelled, err := g.WithWireLabels(open)
+		if err != nil {
+			return nil, err
+		}
+		marks, err = relabelled.OnPaths(paths)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return marks, nil
+}
+
+// closeOthers marks as inactive the wires that are not at one of the rising positions.
+func closeOthers(marks, wires, positions []int32) {
+	for i, wire := range wires {
+		if _, isKept := slices.BinarySearch(positions, int32(i)); !isKept {
+			marks[wire] = int32(inactive)
+		}
+	}
+}
 
 // activeInBody selects the inputs and outputs of a loop's body that need a cotangent,
 // given the activity of the loop's own operands and results.

@@ -12,6 +12,9 @@ import (
 // each stacked value straight to its position. Each carry gets a buffer of its own by a copy,
 // which the planner drops if nothing reads the first value afterwards.
 
+// largestSharedCopy is the most elements that take less time to copy than a loop takes to start.
+const largestSharedCopy = 256
+
 // scan adds the step for a loop, and returns its results.
 func (f *fuser) scan(op *rdc.Op, in []value, types []rdc.Type) ([]value, error) {
 	l := op.Loop
@@ -31,9 +34,14 @@ func (f *fuser) scan(op *rdc.Op, in []value, types []rdc.Type) ([]value, error) 
 	step.SkipsZeros = f.stacksOnlyResiduals(f.graph.Nodes[f.clock-1], body.graph)
 
 	// All the copies are made before any is needed, so that they can share their loops.
+	var small []*group
 	for i, v := range results {
 		results[i] = f.copy(v)
+		if v.typ.Size() <= largestSharedCopy {
+			small = append(small, results[i].cell.group)
+		}
 	}
+	f.mergeOpenGroups(small)
 	for i, v := range results {
 		view := f.inMemory(v)
 		step.Carries = append(step.Carries, view)
@@ -125,16 +133,17 @@ func (f *fuser) compileRound(carries int) error {
 		}
 		f.Outputs = append(f.Outputs, port)
 	}
-	f.mergeOpenGroups()
+	f.mergeOpenGroups(f.groups)
 	return f.finish()
 }
 
 // mergeOpenGroups makes one loop of those of a size that are still open, and so are independent.
 // Every round saves their starts, and a carry that one reads and another writes can stay in place.
-func (f *fuser) mergeOpenGroups() {
+func (f *fuser) mergeOpenGroups(groups []*group) {
 	bySize := map[int]*group{}
-	for _, g := range f.groups {
-		if g.mergedInto != nil || g.isClosed || g.anchor != nil {
+	for _, g := range groups {
+		g = g.root()
+		if g.isClosed || g.anchor != nil {
 			continue
 		}
 		earlier := bySize[g.size]

@@ -60,13 +60,13 @@ func inBodies(d *rdc.Diagram, pass Pass) (*rdc.Diagram, error) {
 	})
 }
 
-// Optimize prunes the loops of a diagram, and hoists work out of them.
+// Optimize prunes the loops of a diagram, inlines the smallest, and hoists work out of the rest.
 func Optimize(d *rdc.Diagram) (*rdc.Diagram, error) {
 	if !d.Contains(isLoop) {
 		return d, nil
 	}
 	// Hoisting goes by how often a value is used, so equal values are shared first.
-	return inTurn(d, prune, Everywhere(hoist, prune, rewrite.Simplify, joinTotals, rewrite.Share))
+	return inTurn(d, prune, Everywhere(inline, hoist, prune, rewrite.Simplify, joinTotals, rewrite.Share))
 }
 
 // assemble returns a loop like l, with another body and so many carries and scanned tensors.

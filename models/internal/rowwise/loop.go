@@ -6,79 +6,80 @@ package rowwise
 // does not hold the rows leaves their stride as it is.
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/prim"
 )
 
-// layoutsInRound returns the layouts of the inputs of a loop's body, which hold in every round.
-func layoutsInRound(op *rdc.Op, operands []layout, rows int) ([]layout, error) {
+// traceRound returns the inputs and outputs of a loop's body, with layouts that hold in every round.
+func (t *tracer) traceRound(op *rdc.Op, operands []traced) (inputs, outputs []traced, err error) {
 	l := op.Loop
-	inputs := slices.Clone(operands)
+	inputs = slices.Clone(operands)
+	for i := range inputs {
+		inputs[i].digest = mix(inputs[i].digest, i)
+	}
 	for i := l.Carries; i < l.Carries+l.Scanned; i++ {
 		if inputs[i].hasRows() {
-			axis, _, located := inputs[i].locate(rows)
+			axis, _, located := inputs[i].locate(t.rows)
 			if !located || axis == 0 {
-				return nil, errMixesRows
+				return nil, nil, errMixesRows
 			}
 		}
 		inputs[i].shape = inputs[i].shape[1:]
 	}
-	for {
-		traces := make([]traced, len(inputs))
-		for i, input := range inputs {
-			traces[i].layout = input
-		}
-		outputs, err := rdc.Interpret(op.Body, traces, (&tracer{rows: rows}).visit)
+	isRead := readInputs(op.Body)
+	for isSettled := false; !isSettled; {
+		outputs, err = rdc.Interpret(op.Body, inputs, t.visit)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		isSettled := true
+		isSettled = true
 		for i, next := range outputs[:l.Carries] {
 			switch {
 			case !next.hasRows() || next.stride == inputs[i].stride:
 			case inputs[i].hasRows():
-				return nil, errMixesRows
+				return nil, nil, errMixesRows
 			default:
 				inputs[i].stride = next.stride
-				isSettled = false
+				// A branch reads no carry, so nested ones are each traced once.
+				isSettled = isSettled && !isRead[i]
 			}
 		}
-		if isSettled {
-			return inputs, nil
+	}
+	return inputs, outputs, nil
+}
+
+// readInputs marks the inputs that a diagram does not discard.
+func readInputs(d *rdc.Diagram) []bool {
+	g := d.Graph()
+	isDiscarded := make([]bool, g.Wires())
+	for i, label := range g.OperationLabels() {
+		if d.OpOf(label).Kind == prim.Discard {
+			isDiscarded[g.Inputs(i)[0]] = true
 		}
 	}
+	isRead := make([]bool, len(g.Source()))
+	for i, wire := range g.Source() {
+		isRead[i] = !isDiscarded[wire]
+	}
+	return isRead
 }
 
 // loop gives each result a digest of the whole loop.
 func (t *tracer) loop(op *rdc.Op, operands []traced, types []rdc.Type) ([]traced, error) {
-	layouts := make([]layout, len(operands))
-	for i, operand := range operands {
-		layouts[i] = operand.layout
-	}
-	layouts, err := layoutsInRound(op, layouts, t.rows)
+	inputs, results, err := t.traceRound(op, operands)
 	if err != nil {
 		return nil, err
 	}
-	digest := mix(0, fmt.Sprint(op.Kind, op.Loop.Carries, op.Loop.Scanned, op.Loop))
-	inputs := make([]traced, len(operands))
-	for i, operand := range operands {
-		digest = mix(digest, operand.digest)
-		inputs[i] = traced{layouts[i], mix(operand.digest, i)}
-	}
-	results, err := rdc.Interpret(op.Body, inputs, t.visit)
-	if err != nil {
-		return nil, err
-	}
-	for _, output := range results {
-		digest = mix(digest, output.digest)
+	digest := mix(0, *op.Loop)
+	for _, port := range slices.Concat(inputs, results) {
+		digest = mix(digest, port.digest)
 	}
 	for j := range results {
 		results[j].shape, results[j].digest = types[j].Shape, mix(digest, j)
 		if j < op.Loop.Carries {
-			results[j].stride = layouts[j].stride
+			results[j].stride = inputs[j].stride
 		}
 		t.measure(results[j].layout, types[j])
 	}
@@ -87,14 +88,14 @@ func (t *tracer) loop(op *rdc.Op, operands []traced, types []rdc.Type) ([]traced
 
 // loop runs a loop on the shard's rows. No term may enter it or arise in it.
 func (r restriction) loop(op *rdc.Op, operands []part, types []rdc.Type) ([]part, error) {
-	layouts := make([]layout, len(operands))
+	traces := make([]traced, len(operands))
 	for i, operand := range operands {
 		if operand.isTerm {
 			return nil, errMixesRows
 		}
-		layouts[i] = operand.layout
+		traces[i].layout = operand.layout
 	}
-	layouts, err := layoutsInRound(op, layouts, r.Batch)
+	traces, _, err := (&tracer{rows: r.Batch}).traceRound(op, traces)
 	if err != nil {
 		return nil, err
 	}
@@ -102,12 +103,12 @@ func (r restriction) loop(op *rdc.Op, operands []part, types []rdc.Type) ([]part
 	inputs := make([]part, len(operands))
 	values := make([]rdc.Value, len(operands))
 	for i, operand := range operands {
-		shape, located := r.shrink(layouts[i])
+		shape, located := r.shrink(traces[i].layout)
 		if !located {
 			return nil, errMixesRows
 		}
-		inputs[i] = part{layout: layouts[i], value: inner.builder.Input("", operand.value.DType().Of(shape...))}
-		values[i] = r.laidOutAs(layouts[i], operand)
+		inputs[i] = part{layout: traces[i].layout, value: inner.builder.Input("", operand.value.DType().Of(shape...))}
+		values[i] = r.laidOutAs(traces[i].layout, operand)
 	}
 	results, err := rdc.Interpret(op.Body, inputs, inner.visit)
 	if err != nil {
@@ -116,7 +117,7 @@ func (r restriction) loop(op *rdc.Op, operands []part, types []rdc.Type) ([]part
 	outputs := make([]rdc.Value, len(results))
 	for j, output := range results {
 		if j < op.Loop.Carries {
-			results[j].layout = layouts[j]
+			results[j].layout = traces[j].layout
 		}
 		outputs[j] = inner.laidOutAs(results[j].layout, output)
 		results[j].shape = types[j].Shape
