@@ -62,6 +62,16 @@ func triangle(in []value) value {
 	return ys[0]
 }
 
+// recomputedCapture recomputes a stage whose input is from outside the loop, and which captures the carry.
+func recomputedCapture(in []value) value {
+	final, _ := rdc.Repeat(2, in, func(_ value, carry []value) (next, y []value) {
+		return in[0].Builder().Recompute(in, func(_ *rdc.Builder, x []value) []value {
+			return several(rdc.Mul(x[0], carry[0]))
+		}), nil
+	})
+	return final[0]
+}
+
 func TestControlFlow(t *testing.T) {
 	for _, c := range []operation{
 		{"scan", discount(rdc.Scan), arrays{vec(1, 2, 4), scalar(0.5)}, vec(1, 2.5, 5.25)},
@@ -70,6 +80,7 @@ func TestControlFlow(t *testing.T) {
 		{"repeat", power(3), arrays{vec(2, -1)}, vec(16, 1)},
 		{"no rounds", power(0), arrays{vec(2, -1)}, vec(2, -1)},
 		{"nested", triangle, arrays{scalar(2)}, vec(2, 4, 10)},
+		{"recompute", recomputedCapture, arrays{scalar(2)}, scalar(8)},
 		{"while", squareUntil(9), arrays{scalar(2)}, scalar(256)},
 		{"while at its bound", squareUntil(2), arrays{scalar(2)}, scalar(16)},
 		{"while that never holds", squareUntil(9), arrays{scalar(101)}, scalar(101)},

@@ -10,7 +10,7 @@ import (
 // which runs the stage again. That trades time for memory, and changes no value.
 // It returns nil after an error.
 func (b *Builder) Recompute(in []Value, stage Stage) []Value {
-	b = b.innermost(in)
+	b = b.innermost(in).current()
 	if !b.accepts("recompute", in) {
 		return nil
 	}
