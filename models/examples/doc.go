@@ -1,3 +1,3 @@
-// Package examples holds the programs of docs/guide.md as runnable examples. It
-// exports nothing.
+// Package examples holds the programs of docs/guide.md as runnable examples, and
+// whole programs on a models.Store. It exports nothing.
 package examples

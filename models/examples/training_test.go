@@ -1,11 +1,10 @@
 package examples_test
 
 import (
+	"bytes"
 	"fmt"
 	"log"
 	"os"
-
-	"gorgonia.org/tensor"
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/data"
@@ -17,6 +16,11 @@ func check(err error) {
 	if err != nil {
 		log.Fatal(err)
 	}
+}
+
+func must[T any](value T, err error) T {
+	check(err)
+	return value
 }
 
 // Define, train, save, load and predict.
@@ -46,8 +50,8 @@ func Example() {
 
 // A training loop of your own, with a schedule, clipping and a loss of your own.
 func Example_loop() {
-	x := tensor.New(tensor.WithShape(4, 1), tensor.WithBacking([]float32{0, 1, 2, 3}))
-	y := tensor.New(tensor.WithShape(4, 1), tensor.WithBacking([]float32{1, 3, 5, 7}))
+	x := must(models.Tensor([]float32{0, 1, 2, 3}, 4, 1))
+	y := must(models.Tensor([]float32{1, 3, 5, 7}, 4, 1))
 
 	loss := func(output, target rdc.Value) rdc.Value {
 		return rdc.Mean(rdc.Log(rdc.Cosh(rdc.Sub(output, target))))
@@ -68,5 +72,12 @@ func Example_loop() {
 	output, err := model.Predict(x)
 	check(err)
 	fmt.Printf("%.2f\n", output.Float32s())
-	// Output: [1.00 3.00 5.00 7.00]
+
+	var file bytes.Buffer
+	check(model.Save(&file))
+	loaded := must(models.Load(&file, nil, models.Options{})) // nil: predict from the stored diagram
+	fmt.Printf("%.2f\n", must(loaded.Predict(x)).Float32s())
+	// Output:
+	// [1.00 3.00 5.00 7.00]
+	// [1.00 3.00 5.00 7.00]
 }
