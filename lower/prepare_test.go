@@ -117,3 +117,22 @@ func TestRandomDiagramsArePreparedWithAnyInputsAsWeights(t *testing.T) {
 		}
 	}
 }
+
+func TestTheFingerprintSeesEveryPartOfALargeWeight(t *testing.T) {
+	const length = 100_001
+	b := rdc.NewBuilder()
+	x, w := b.Input("x", rdc.F32.Of(length)), b.Input("w", rdc.F32.Of(length))
+	d, err := b.Build(rdc.Mul(x, rdc.Sum(w)))
+	require.NoError(t, err)
+	weights := zeroInputs(t, d)[1:]
+	prepared, err := Prepare(d, weights, Options{})
+	require.NoError(t, err)
+	seen := []uint64{prepared.Fingerprint()}
+	for _, i := range []int{0, 1 << 15, 1 << 16, length - 1} {
+		weights[0].Float32s()[i] = 1
+		assert.NotContains(t, seen, prepared.Fingerprint())
+		seen = append(seen, prepared.Fingerprint())
+		weights[0].Float32s()[i] = 0
+	}
+	assert.Equal(t, seen[0], prepared.Fingerprint())
+}

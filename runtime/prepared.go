@@ -6,7 +6,6 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/zeebo/xxh3"
 	"gorgonia.org/tensor"
 
 	"github.com/rdcc/rdcc/graph/memlimit"
@@ -22,7 +21,8 @@ type Prepared struct {
 	derivation *Program // from the weights to the code's last inputs
 	// weights and derived hold the elements of the derivation's inputs and outputs.
 	weights, derived [][]byte
-	sources          [][]byte // the weights that anything is prepared from
+	sources          [][]byte // the weights that anything is prepared from, in pieces of at most hashedBytes
+	threads          int
 }
 
 // Prepare links code whose last inputs are the weights, and then the outputs of
@@ -37,7 +37,7 @@ func Prepare(derivation, code *Code, weights []*tensor.Dense, o Options) (*Prepa
 	if err != nil {
 		return nil, err
 	}
-	p := &Prepared{Program: program, derivation: first}
+	p := &Prepared{Program: program, derivation: first, threads: o.Threads}
 	if p.weights, err = first.inputData(weights, false); err != nil {
 		return nil, err
 	}
@@ -95,7 +95,7 @@ func (p *Prepared) findSources() {
 	for i, data := range p.weights {
 		inCode := p.code.Inputs[len(p.inputs)+i].Buffer
 		if derivedFrom[p.derivation.inputs[i].buffer] || p.executable.PreparedFrom[inCode] {
-			p.sources = append(p.sources, data)
+			p.sources = slices.AppendSeq(p.sources, slices.Chunk(data, hashedBytes))
 		}
 	}
 }
@@ -118,14 +118,4 @@ func (p *Prepared) Refresh() error {
 	}
 	scratch := newBuffer(p.executable.PreparationBytes()).Bytes()
 	return p.executable.NewPreparation(p.locate(nil), scratch).Run()
-}
-
-// Fingerprint hashes the weights that anything was prepared from. A caller who
-// cannot know whether they were written needs a Refresh only if this has changed.
-func (p *Prepared) Fingerprint() uint64 {
-	var sum uint64
-	for _, data := range p.sources {
-		sum = xxh3.HashSeed(data, sum)
-	}
-	return sum
 }
