@@ -12,6 +12,7 @@ import (
 
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/rdc/eval"
+	"github.com/rdcc/rdcc/runtime"
 )
 
 // nesting draws a random program of nested loops and branches, on matrices of one type. From one
@@ -242,5 +243,57 @@ func TestRandomLoopsPassFiniteDifferences(t *testing.T) {
 		}
 		want := (at(step) - at(-step)) / (2 * step)
 		require.InDelta(t, want, got, 1e-5*(1+math.Abs(want)), "seed %d", seed)
+	}
+}
+
+// inALoop makes a trial's diagram the body of a loop. Each input is carried, scanned or
+// invariant, and is the same in every round. Each output is stacked or averaged.
+func (c *trial) inALoop(t *testing.T, r *rand.Rand) *trial {
+	const rounds = 4
+	b := rdc.NewBuilder()
+	in := b.Inputs(c.diagram.Inputs()...)
+	var init, xs []rdc.Value
+	var carried, scanned []int
+	for i, v := range in {
+		switch r.IntN(3) {
+		case 0:
+			init, carried = append(init, v), append(carried, i)
+		case 1:
+			xs, scanned = append(xs, rdc.Stack(0, v, v, v, v)), append(scanned, i)
+		}
+	}
+	for _, p := range c.diagram.Outputs() {
+		init = append(init, b.Full(p.Type, 0))
+	}
+	final, ys := rdc.Scan(init, append(xs, b.Iota(rdc.I32.Of(rounds))), func(carry, x []rdc.Value) (next, y []rdc.Value) {
+		in := slices.Clone(in)
+		for k, i := range carried {
+			in[i] = carry[k]
+			next = append(next, rdc.Reverse(rdc.Neg(rdc.Reverse(rdc.Neg(carry[k])))))
+		}
+		for k, i := range scanned {
+			in[i] = x[k]
+		}
+		y = x[0].Builder().Inline(c.diagram, in...)
+		for j, v := range y {
+			next = append(next, rdc.Add(carry[len(carried)+j], v))
+		}
+		return next, y
+	})
+	for j := range ys {
+		ys[j] = []rdc.Value{rdc.Index(ys[j], 0, r.IntN(rounds)), rdc.Div(final[len(carried)+j], rounds)}[r.IntN(2)]
+	}
+	d, err := b.Build(ys...)
+	require.NoError(t, err)
+	return &trial{diagram: d, inputs: c.inputs, want: c.want, tolerance: c.tolerance, inPlace: c.inPlace}
+}
+
+func TestRandomDiagramsRunWithinLoops(t *testing.T) {
+	sets := runtime.KernelSets()
+	for seed := range seeds() / 2 {
+		if c := newTrial(t, seed); c != nil {
+			options := Options{Kernels: sets[int(seed)%len(sets)]}
+			c.inALoop(t, rand.New(rand.NewPCG(seed, 10))).run(t, options, passes, fmt.Sprint("seed ", seed))
+		}
 	}
 }
