@@ -6,6 +6,7 @@ import (
 
 	"gorgonia.org/tensor"
 
+	"github.com/rdcc/rdcc/lower/internal/loops"
 	"github.com/rdcc/rdcc/lower/internal/rewrite"
 	"github.com/rdcc/rdcc/rdc"
 	"github.com/rdcc/rdcc/runtime"
@@ -34,6 +35,7 @@ func preparingPasses() []pass {
 		list = slices.Insert(list, i+1, added)
 	}
 	after("check", pass{"check weights", false, checkWeights})
+	after("choose layouts", pass{"hoist weights out of branches", true, hoistWeights})
 	after("choose layouts", pass{"fold scales into filters", true, foldIntoFilters})
 	after("select steps", pass{"split off the preparation", false, splitPreparation})
 	return list
@@ -50,6 +52,11 @@ func checkWeights(u *unit) error {
 		}
 	}
 	return nil
+}
+
+func hoistWeights(u *unit) (err error) {
+	u.diagram, err = loops.HoistWeights(u.diagram, u.weights)
+	return err
 }
 
 func foldIntoFilters(u *unit) (err error) {

@@ -177,12 +177,7 @@ func TestOnlyCheapBranchesBecomeSelections(t *testing.T) {
 func TestPreparedLoopsFollowTheirWeights(t *testing.T) {
 	d := recurrentLayer(t, 6, 3, 8, unmixed)
 	inputs := drawInputs(rand.New(rand.NewPCG(3, 4)), d)
-	tensors := make([]*tensor.Dense, len(inputs))
-	for i, a := range inputs {
-		var err error
-		tensors[i], err = a.Tensor()
-		require.NoError(t, err)
-	}
+	tensors := tensorsOf(t, inputs)
 	for _, given := range []int{0, 2} {
 		prepared, err := Prepare(d, tensors[given:], Options{})
 		require.NoError(t, err)
@@ -197,6 +192,33 @@ func TestPreparedLoopsFollowTheirWeights(t *testing.T) {
 			assert.InDeltaSlice(t, a.Floats, got[i].Float32s(), 1e-5)
 		}
 	}
+}
+
+func TestWorkOnWeightsIsPreparedOutsideBranches(t *testing.T) {
+	b := rdc.NewBuilder()
+	x, w := b.Input("x", rdc.F32.Of(1, 2, 20)), b.Input("w", rdc.F32.Of(2, 2, 3))
+	unless := func(limit float64, then func() []rdc.Value) []rdc.Value {
+		return rdc.Cond(rdc.Less(rdc.Sum(x), limit), then, func() []rdc.Value { return []rdc.Value{x} })
+	}
+	d, err := b.Build(unless(100, func() []rdc.Value {
+		return unless(50, func() []rdc.Value {
+			return []rdc.Value{rdc.Conv(x, rdc.Exp(w), rdc.Window{Padding: []int{1}}, 1)}
+		})
+	})...)
+	require.NoError(t, err)
+	inputs := drawInputs(rand.New(rand.NewPCG(5, 6)), d)
+	want, err := eval.Run(d, inputs...)
+	require.NoError(t, err)
+	tensors := tensorsOf(t, inputs)
+	prepared, err := Prepare(d, tensors[1:], Options{})
+	require.NoError(t, err)
+	assert.NotContains(t, prepared.Code().String(), " exp ")
+	got, err := prepared.Run(tensors[0])
+	require.NoError(t, err)
+	assert.InDeltaSlice(t, want[0].Floats, got[0].Float32s(), 1e-5)
+
+	compiled := scansOf(t, d)
+	assert.Contains(t, compiled[0].Body.String(), " exp ", "without preparation it stays in its branch")
 }
 
 // BenchmarkRound times a round of some loops on scalars, and of their gradients.

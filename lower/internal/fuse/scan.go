@@ -3,7 +3,9 @@ package fuse
 import (
 	"slices"
 
+	"github.com/rdcc/rdcc/lower/internal/flow"
 	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/rdc/prim"
 	"github.com/rdcc/rdcc/runtime"
 )
 
@@ -49,8 +51,13 @@ func (f *fuser) scan(op *rdc.Op, in []value, types []rdc.Type) ([]value, error) 
 		results[i].cell.buffer = view.Buffer
 		body.bindWindow(body.graph.Inputs[i], view)
 	}
+	isUnstrided := unstridedOperands(body.graph)
 	for i, v := range in[l.Carries:] {
-		f.bindOperand(step, body, body.graph.Inputs[l.Carries+i], v, i < l.Scanned)
+		input, isScanned := body.graph.Inputs[l.Carries+i], i < l.Scanned
+		if !isScanned && isUnstrided[input] && !isContiguous(v.view) {
+			v = f.sharedCopy(v) // once, and not in every round
+		}
+		f.bindOperand(step, body, input, v, isScanned)
 	}
 	if l.Limited {
 		step.Limit = new(f.contiguous(in[l.Carries+l.Scanned]))
@@ -91,6 +98,19 @@ func (f *fuser) bindOperand(step *runtime.Scan, body *fuser, input int, v value,
 		step.Invariants = append(step.Invariants, view)
 	}
 	body.bindWindow(input, runtime.View{Shape: view.Shape[inRound:], Strides: view.Strides[inRound:]})
+}
+
+// unstridedOperands marks the operands of the kernels that take no strides.
+func unstridedOperands(g *flow.Graph) []bool {
+	marks := make([]bool, len(g.Values))
+	for _, n := range g.Nodes {
+		if n.Op.Kind == prim.Conv || n.Op.Kind == prim.ConvInput || n.Op.Kind == prim.Gather {
+			for _, operand := range n.Operands {
+				marks[operand] = true
+			}
+		}
+	}
+	return marks
 }
 
 // bindWindow adds a port for an input of a body, which lies in memory as the view says.

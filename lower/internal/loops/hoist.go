@@ -25,7 +25,7 @@ func hoist(d *rdc.Diagram) (*rdc.Diagram, error) {
 		if !isLoop(op) || op.Loop.Rounds == 0 {
 			return b.Apply(op, in...)
 		}
-		results, err := hoistFrom(b, op, in)
+		results, err := hoistFrom(b, op, in, nil)
 		if err != nil {
 			b.Fail(err)
 		}
@@ -43,7 +43,9 @@ type hoister struct {
 	allRounds []rdc.Value // outside the loop, with a first axis for the rounds, if that is known
 }
 
-func hoistFrom(b *rdc.Builder, op *rdc.Op, operands []rdc.Value) ([]rdc.Value, error) {
+// hoistFrom rebuilds a loop. If the program will be prepared, isWeight
+// says of each input of the body whether it depends only on weights.
+func hoistFrom(b *rdc.Builder, op *rdc.Op, operands []rdc.Value, isWeight []bool) ([]rdc.Value, error) {
 	body, err := rewrite.Share(op.Body)
 	if err != nil {
 		return nil, err
@@ -58,7 +60,7 @@ func hoistFrom(b *rdc.Builder, op *rdc.Op, operands []rdc.Value) ([]rdc.Value, e
 	copy(h.allRounds[h.Carries:], operands[h.Carries:firstInvariant])
 	copy(h.invariant[firstInvariant:], operands[firstInvariant:])
 
-	h.computeInvariants()
+	h.computeInvariants(isWeight)
 	h.liftAll()
 	later := h.postpone()
 	results, err := h.rebuild(operands, later)
@@ -71,12 +73,17 @@ func hoistFrom(b *rdc.Builder, op *rdc.Op, operands []rdc.Value) ([]rdc.Value, e
 // runsEveryRound reports whether the number of rounds is known when compiling.
 func (h *hoister) runsEveryRound() bool { return !h.Limited && !h.Conditional }
 
-func (h *hoister) computeInvariants() {
-	// A branch must do its work only if it is taken.
+func (h *hoister) computeInvariants(isWeight []bool) {
+	// A branch must do its work only if it is taken, unless that is done once for all runs.
 	isBranch := h.Rounds == 1 && !h.runsEveryRound()
+	isPrepared := make([]bool, len(h.Values))
+	if isWeight != nil {
+		isPrepared = onlyFrom(h.Graph, isWeight)
+	}
 	for _, n := range h.Nodes {
 		operands := flow.Pick(h.invariant, n.Operands)
-		mayRunEarly := h.runsEveryRound() || len(operands) == 0 || !isBranch && cannotFail(n.Op.Kind)
+		isWorthwhile := !isBranch || isPrepared[n.Results[0]]
+		mayRunEarly := h.runsEveryRound() || len(operands) == 0 || isWorthwhile && cannotFail(n.Op.Kind)
 		if !mayRunEarly || slices.Contains(operands, rdc.Value{}) {
 			continue
 		}

@@ -92,16 +92,20 @@ func (d *Draft) normalizeViews() {
 	}
 }
 
-// dropIdleCopies removes the loops that copy a buffer to itself, which is what a
-// copy becomes when its two buffers are merged.
+// dropIdleCopies removes the stores that copy a buffer to itself, which is what a copy
+// becomes when its two buffers are merged, and the loops that did nothing else.
 func (d *Draft) dropIdleCopies() {
 	d.Steps = slices.DeleteFunc(d.Steps, func(step runtime.Step) bool {
-		from, to, isCopy := AsCopy(step)
-		if !isCopy || from.Buffer != to.Buffer {
+		l, isLoop := step.(*runtime.Loop)
+		if !isLoop {
 			return false
 		}
-		length := d.Buffers[from.Buffer].Len
-		return Covers(from, length) && Covers(to, length)
+		l.Stores = slices.DeleteFunc(l.Stores, func(s runtime.Store) bool {
+			from, length := l.Nodes[s.Node], d.Buffers[s.View.Buffer].Len
+			return from.Op == runtime.Load && from.View.Buffer == s.View.Buffer && Covers(from.View, length) && Covers(s.View, length)
+		})
+		computes := func(n runtime.Node) bool { return n.Op != runtime.Load }
+		return len(l.Stores) == 0 && !slices.ContainsFunc(l.Nodes, computes)
 	})
 }
 
