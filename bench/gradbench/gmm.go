@@ -27,14 +27,11 @@ func logPosterior(b *builder, in gmmInput) rdc.Value {
 
 func (p mixture) logLikelihood(x rdc.Value) rdc.Value {
 	n, d := x.Dim(0), x.Dim(1)
-	factors := p.factors()
-	_, distances := rdc.Scan(nil, list(factors, p.mu), func(_, component []rdc.Value) (_, distance []rdc.Value) {
-		return nil, component[0].Builder().Recompute(component, func(_ *rdc.Builder, component []rdc.Value) []rdc.Value {
-			factor, mean := component[0], component[1]
-			whitened := rdc.Sub(rdc.Einsum("nj,ij->ni", x, factor), rdc.MatMul(factor, mean))
-			return list(rdc.Sum(rdc.Square(whitened), 1))
-		})
-	})
+	distances := rdc.Vmap(func(component []rdc.Value) []rdc.Value {
+		factor, mean := component[0], component[1]
+		whitened := rdc.Sub(rdc.Einsum("nj,ij->ni", x, factor), rdc.MatMul(factor, mean))
+		return list(rdc.Sum(rdc.Square(whitened), 1))
+	}, p.factors(), p.mu)
 	logScales := rdc.Add(rdc.LogSoftmax(p.alpha, 0), rdc.Sum(p.q, 1))
 	logDensities := rdc.Sub(rdc.Unsqueeze(logScales, 1), rdc.Mul(0.5, distances[0])) // [K, N]
 	return rdc.Sub(rdc.Sum(rdc.LogSumExp(logDensities, 0)), float64(n*d)/2*math.Log(2*math.Pi))

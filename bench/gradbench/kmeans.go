@@ -8,11 +8,10 @@ type kmeansInput struct{ Points, Centroids array }
 
 // clusteringCost sums the squared distance from each point to its nearest centroid.
 func clusteringCost(points, centroids rdc.Value) rdc.Value {
-	// |p − c|² = |p|² + 2(|c|²/2 − p·c), and the first term is the same for every centroid.
-	halfSquares := rdc.Mul(0.5, rdc.Sum(rdc.Square(centroids), 1))
+	// |p − c|² = |p|² + |c|² − 2p·c, and the first term is the same for every centroid.
 	products := rdc.Einsum("nd,kd->nk", points, centroids)
-	nearest := rdc.ArgMin(rdc.Sub(halfSquares, products), 1)
-	return rdc.Sum(rdc.Square(rdc.Sub(points, rdc.Gather(centroids, nearest, 0))))
+	remainders := rdc.Sub(rdc.Sum(rdc.Square(centroids), 1), rdc.Mul(2, products))
+	return rdc.Add(rdc.Sum(rdc.Square(points)), rdc.Sum(rdc.Min(remainders, 1)))
 }
 
 func kmeansCost(b *builder, in kmeansInput) result {
