@@ -7,8 +7,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/rdcc/rdcc/lower"
 	m "github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/rdc"
+	"github.com/rdcc/rdcc/runtime"
 )
 
 var recurrentLayers = map[string]func(int, ...m.Option) m.Layer{"rnn": m.RNN, "gru": m.GRU, "lstm": m.LSTM}
@@ -79,5 +81,28 @@ func TestARecurrentLayerChecksItsInputs(t *testing.T) {
 			return s.Call("", m.LSTM(3), x, x.Builder().Full(further, 0))
 		}), rdc.F32.Of(5, 2), m.Options{})
 		require.ErrorContains(t, err, message)
+	}
+}
+
+// gradientOfLSTM returns the program for the gradient of a recurrent model on so many positions.
+func gradientOfLSTM(t testing.TB, positions int) *runtime.Program {
+	model, err := m.New(m.Sequential(m.LSTM(32), m.Last(), m.Dense(2)), rdc.F32.Of(positions, 8), m.Options{})
+	require.NoError(t, err)
+	objective, _, err := model.Objective(m.SquaredError, dense(make([]float32, 2*positions*8), 2, positions, 8), dense(make([]float32, 4), 2, 2))
+	require.NoError(t, err)
+	gradient, err := rdc.Gradient(objective)
+	require.NoError(t, err)
+	program, err := lower.Compile(gradient, lower.Options{})
+	require.NoError(t, err)
+	return program
+}
+
+func TestARecurrentProgramDoesNotGrowWithItsLength(t *testing.T) {
+	assert.Len(t, gradientOfLSTM(t, 2000).Code().Steps, len(gradientOfLSTM(t, 20).Code().Steps))
+}
+
+func BenchmarkCompileLongRecurrence(b *testing.B) {
+	for b.Loop() {
+		gradientOfLSTM(b, 2000)
 	}
 }

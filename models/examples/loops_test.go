@@ -1,7 +1,6 @@
 package examples_test
 
 import (
-	"context"
 	"fmt"
 
 	"gorgonia.org/tensor"
@@ -11,7 +10,7 @@ import (
 	"github.com/rdcc/rdcc/rdc"
 )
 
-// Euler's method for x′ = −k·x, which reaches 1/e.
+// Euler's method for x′ = −k·x. At time 1 the solution is near e⁻¹, and its derivative in k near −e⁻¹.
 func Example_repeat() {
 	b := rdc.NewBuilder()
 	x, k := b.Input("x", rdc.F64.Of()), b.Input("k", rdc.F64.Of())
@@ -22,25 +21,27 @@ func Example_repeat() {
 	f, err := b.Build(last[0], path[0]) // f64[] and f64[1000]
 	check(err)
 
+	gradient, err := rdc.Gradient(f, 1)
+	check(err)
+	program, err := lower.Compile(gradient, lower.Options{})
+	check(err)
 	one := tensor.New(tensor.FromScalar(1.0))
-	out := must(must(lower.Compile(f, lower.Options{})).Run(one, one))
-	fmt.Printf("%.3f %v\n", out[0].ScalarValue(), out[1].Shape())
-	// Output: 0.368 (1000)
+	out, err := program.Run(one, one)
+	check(err)
+	fmt.Printf("%.3f %v %.3f\n", out[0].Float64s(), out[1].Shape(), out[2].Float64s())
+	// Output: [0.368] (1000) [-0.368]
 }
 
-// What lies beyond a row's length does not reach its last state.
+// An LSTM encodes rows of tokens that are padded with zeros.
 func Example_lengths() {
 	encoder := models.MultiFunc(func(s *models.Scope, in ...rdc.Value) []rdc.Value {
 		sequence, lengths := in[0], in[1]
 		results := s.CallMany("lstm", models.LSTM(64, models.LastState()), sequence, lengths) // outputs, state, memory
 		return results[1:2]
 	})
-
-	encode := models.NewStore(models.Options{}).Function(encoder)
-	lengths := must(models.Tensor([]int32{2}))
-	stateOf := func(sequence ...float32) *tensor.Dense {
-		return must(encode.Call(context.Background(), must(models.Tensor(sequence, 1, -1, 1)), lengths))[0]
-	}
-	fmt.Println(stateOf(1, 2, 0).Eq(stateOf(1, 2, 9)), stateOf(1, 2, 0).Eq(stateOf(1, 9, 0)))
-	// Output: true false
+	count := models.Activation(func(tokens rdc.Value) rdc.Value { return rdc.Sum(rdc.Cast(rdc.NotEqual(tokens, 0), rdc.I32), 1) })
+	model, err := models.New(models.Sequential(models.Branch(models.Embedding(100, 16), count), encoder), rdc.I32.Of(20), models.Options{})
+	check(err)
+	fmt.Println(model.Output())
+	// Output: f32[64]
 }
