@@ -71,8 +71,8 @@ func assertGradient(t *testing.T, f func() []float64, x array, gradient []float6
 	}
 }
 
-func valueOf(t *testing.T, module, function string, input object) func() []float64 {
-	return func() []float64 { return ask[array](t, module, function, input).elements }
+func objectiveOf(t *testing.T, module string, input object) func() []float64 {
+	return func() []float64 { return ask[array](t, module, "objective", input).elements }
 }
 
 func TestLSE(t *testing.T) {
@@ -129,7 +129,7 @@ func TestGMMGradient(t *testing.T) {
 	in := object{"x": random(5, 3), "m": 1, "gamma": 2, "alpha": random(2), "mu": random(2, 3), "q": random(2, 3), "l": random(2, 3)}
 	gradients := ask[map[string]array](t, "gmm", "jacobian", in)
 	for _, name := range []string{"alpha", "mu", "q", "l"} {
-		assertGradient(t, valueOf(t, "gmm", "objective", in), in[name].(array), gradients[name].elements)
+		assertGradient(t, objectiveOf(t, "gmm", in), in[name].(array), gradients[name].elements)
 	}
 }
 
@@ -138,8 +138,8 @@ func TestLSTM(t *testing.T) {
 	params, extra := random(4, 12), random(3, 3)
 	in := object{"main_params": params, "extra_params": extra, "state": random(4, 3), "sequence": random(5, 3)}
 	gradient := ask[[]float64](t, "lstm", "jacobian", in)
-	assertGradient(t, valueOf(t, "lstm", "objective", in), params, gradient[:48])
-	assertGradient(t, valueOf(t, "lstm", "objective", in), extra, gradient[48:])
+	assertGradient(t, objectiveOf(t, "lstm", in), params, gradient[:48])
+	assertGradient(t, objectiveOf(t, "lstm", in), extra, gradient[48:])
 }
 
 func TestBA(t *testing.T) {
@@ -182,7 +182,7 @@ func TestHT(t *testing.T) {
 	for _, us := range []array{tensorOf(0), random(2, 2)} {
 		theta := random(26)
 		in := object{"theta": theta, "us": us, "data": object{"model": model, "correspondences": []int{1, 0}, "points": random(2, 3)}}
-		objective := valueOf(t, "ht", "objective", in)
+		objective := objectiveOf(t, "ht", in)
 		jacobian := mat.NewDense(6, 26+len(us.elements)/2, ask[array](t, "ht", "jacobian", in).elements)
 		for _, i := range []int{0, 7, 25} {
 			assert.InDeltaSlice(t, slope(objective, &theta.elements[i]), mat.Col(nil, len(us.elements)/2+i, jacobian), 1e-4)
