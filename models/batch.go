@@ -52,34 +52,83 @@ func (t table) gather(to []byte, rows []int) {
 	}
 }
 
-// examples checks that x is a batch of the model's inputs.
-func (m *Model) examples(x *tensor.Dense) (table, error) {
-	examples, err := tableOf(x)
-	if err != nil {
-		return table{}, fmt.Errorf("the inputs: %w", err)
+// tables has a table for each of a model's inputs, all with the same rows.
+type tables []table
+
+// fewInputs is how many tables a caller keeps on its stack, so that a step allocates nothing.
+const fewInputs = 8
+
+func (ts tables) count() int { return ts[0].count }
+
+// fill copies count rows into the first buffers.
+func (ts tables) fill(buffers []*tensor.Dense, first, count int) {
+	for i, t := range ts {
+		copy(buffers[i].Raw, t.span(first, count))
 	}
-	if !examples.example.Equal(m.input) {
-		if hasType(x, m.input) {
-			return table{}, fmt.Errorf("the inputs are %v, which is one example, but the model takes a batch: reshape it to %v",
-				m.input, batchOf(1, m.input))
-		}
-		return table{}, fmt.Errorf("the inputs are %v, but the model takes a batch of %v, such as %v",
-			batchOf(examples.count, examples.example), m.input, batchOf(examples.count, m.input))
-	}
-	return examples, nil
 }
 
-// labelled checks that there are examples, and that y has a target for each.
-func (m *Model) labelled(x, y *tensor.Dense) (examples, targets table, err error) {
-	if examples, err = m.examples(x); err != nil {
-		return examples, targets, err
+// examples checks that there is a batch of each of the model's inputs, and appends them to room.
+func (m *Model) examples(room tables, inputs []*tensor.Dense) (tables, error) {
+	if len(inputs) != len(m.inputs) || len(inputs) == 0 {
+		return nil, fmt.Errorf("the model has %d inputs, not %d: the methods whose names end in Many take a tensor for each", len(m.inputs), len(inputs))
 	}
-	switch targets, err = tableOf(y); {
+	for i, x := range inputs {
+		rows, err := tableOf(x)
+		example := m.inputs[i].Type
+		switch {
+		case err != nil:
+			return nil, fmt.Errorf("%s: %w", m.inputName(i), err)
+		case !rows.example.Equal(example) && hasType(x, example):
+			return nil, fmt.Errorf("%s are %v, which is one example, but the model takes a batch: reshape it to %v",
+				m.inputName(i), example, batchOf(1, example))
+		case !rows.example.Equal(example):
+			return nil, fmt.Errorf("%s are %v, but the model takes a batch of %v, such as %v",
+				m.inputName(i), batchOf(rows.count, rows.example), example, batchOf(rows.count, example))
+		case i > 0 && rows.count != room.count():
+			return nil, fmt.Errorf("%s have %d rows, but %s have %d", m.inputName(i), rows.count, m.inputName(0), room.count())
+		}
+		room = append(room, rows)
+	}
+	return room, nil
+}
+
+// inputName names an input's rows in a message.
+func (m *Model) inputName(i int) string {
+	if len(m.inputs) == 1 {
+		return "the inputs"
+	}
+	return fmt.Sprintf("the inputs %q", m.inputs[i].Name)
+}
+
+func (m *Model) inputNames() []string {
+	names := make([]string, len(m.inputs))
+	for i := range names {
+		names[i] = m.inputName(i)
+	}
+	return names
+}
+
+// exampleTypes appends the type of one example of each input.
+func (m *Model) exampleTypes(types []rdc.Type) []rdc.Type {
+	for _, p := range m.inputs {
+		types = append(types, p.Type)
+	}
+	return types
+}
+
+// labelled is [Model.examples], and checks that there are some, and that y has a target for each.
+func (m *Model) labelled(room tables, inputs []*tensor.Dense, y *tensor.Dense) (examples tables, targets table, err error) {
+	examples, err = m.examples(room, inputs)
+	if err != nil {
+		return nil, targets, err
+	}
+	targets, err = tableOf(y)
+	switch {
 	case err != nil:
 		err = fmt.Errorf("the targets: %w", err)
-	case targets.count != examples.count:
-		err = fmt.Errorf("there are %d examples but %d targets", examples.count, targets.count)
-	case examples.count == 0:
+	case targets.count != examples.count():
+		err = fmt.Errorf("there are %d examples but %d targets", examples.count(), targets.count)
+	case targets.count == 0:
 		err = errNoExamples
 	}
 	return examples, targets, err

@@ -53,39 +53,44 @@ func (e *Evaluator) Evaluate(x, y *tensor.Dense) ([]float64, error) {
 // EvaluateContext is [Evaluator.Evaluate], but returns the context's error soon
 // after it ends. Among ranks it then leaves the others waiting, as any error does.
 func (e *Evaluator) EvaluateContext(ctx context.Context, x, y *tensor.Dense) ([]float64, error) {
+	return e.EvaluateMany(ctx, []*tensor.Dense{x}, y)
+}
+
+// EvaluateMany is [Evaluator.EvaluateContext] with a tensor for each input.
+func (e *Evaluator) EvaluateMany(ctx context.Context, inputs []*tensor.Dense, y *tensor.Dense) ([]float64, error) {
 	m := e.model
-	examples, targets, err := m.labelled(x, y)
+	examples, targets, err := m.labelled(make(tables, 0, fewInputs), inputs, y)
 	if err != nil {
 		return nil, err
 	}
 	m.store.weights.RLock()
 	defer m.store.weights.RUnlock()
 	means := make([]float64, len(e.losses))
-	most := examples.count
+	most := targets.count
 	if chunk := m.chunkRows(); chunk > 0 {
 		most = chunk * max(scoredOutputs/chunk/max(m.output.Size(), 1), 1)
 	}
-	for first := 0; first < examples.count; first += most {
-		count := min(most, examples.count-first)
+	for first := 0; first < targets.count; first += most {
+		count := min(most, targets.count-first)
 		run, err := e.scorer(count, targets.example)
 		if err != nil {
 			return nil, err
 		}
 		if err := e.predict(ctx, run.buffers[0], examples, first, count); err != nil {
-			return nil, m.store.explain(err, []*tensor.Dense{x}, []string{"the inputs"})
+			return nil, m.store.explain(err, inputs, m.inputNames())
 		}
 		copy(run.buffers[1].Raw, targets.span(first, count))
 		if err := run.Run(); err != nil {
 			return nil, m.store.explain(err, []*tensor.Dense{y}, []string{"the targets"})
 		}
 		for i := range means {
-			means[i] += run.scalar(i) * (float64(count) / float64(examples.count))
+			means[i] += run.scalar(i) * (float64(count) / float64(targets.count))
 		}
 	}
 	return means, nil
 }
 
-func (e *Evaluator) predict(ctx context.Context, outputs *tensor.Dense, examples table, first, count int) error {
+func (e *Evaluator) predict(ctx context.Context, outputs *tensor.Dense, examples tables, first, count int) error {
 	m := e.model
 	if e.ranks == nil || m.chunkRows() == 0 {
 		return m.predictRows(ctx, outputs.Raw, examples, first, count, false)
@@ -98,6 +103,9 @@ func (e *Evaluator) scorer(batch int, target rdc.Type) (*binding, error) {
 	compile := func([]rdc.Type) (*binding, error) { return e.model.scorer(batch, target, e.losses) }
 	return e.scorers.forBatch(batch, []rdc.Type{target}, compile)
 }
+
+// scorePorts is how many inputs of a loss come before the variables: the output and y.
+const scorePorts = 2
 
 // scores returns the diagram from a batch of outputs, its targets and variables to the losses.
 func (m *Model) scores(batch int, target rdc.Type, losses []Loss) (*rdc.Diagram, error) {
@@ -122,5 +130,5 @@ func (m *Model) scorer(batch int, target rdc.Type, losses []Loss) (*binding, err
 		return nil, err
 	}
 	ports := d.Inputs()
-	return bind(program, ports[:batchPorts], m.store.variables.values(ports[batchPorts:]))
+	return bind(program, ports[:scorePorts], m.store.variables.values(ports[scorePorts:]))
 }

@@ -32,7 +32,7 @@ func Load(r io.Reader, network Layer, options Options) (*Model, error) {
 	if !stored.IsSealed(file) || json.Unmarshal([]byte(file.Metadata["model"]), &description) != nil {
 		return nil, errors.New("the file has weights, but does not describe a model: read it with Store.Load")
 	}
-	dtype, err := stored.ParseDType(description.InputDType)
+	inputs, err := description.Ports()
 	if err != nil {
 		return nil, err
 	}
@@ -46,7 +46,7 @@ func Load(r io.Reader, network Layer, options Options) (*Model, error) {
 		network = storedLayer(n)
 	}
 	options.Float64 = description.Float64
-	m, err := New(network, dtype.Of(description.InputShape...), options)
+	m, err := NewMany(network, inputs, options)
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +78,7 @@ func LoadFS(files fs.FS, name string, network Layer, options Options) (*Model, e
 }
 
 func storedLayer(n *stored.Network) Layer {
-	return Func(func(s *Scope, x rdc.Value) rdc.Value {
+	return MultiFunc(func(s *Scope, in ...rdc.Value) []rdc.Value {
 		for _, v := range n.Variables {
 			r := state
 			if v.Trained {
@@ -86,7 +86,7 @@ func storedLayer(n *stored.Network) Layer {
 			}
 			s.variable(v.Name, v.Type, Constant(0), r)
 		}
-		return n.Apply(s.builder, x)
+		return []rdc.Value{n.Apply(s.builder, in)}
 	})
 }
 

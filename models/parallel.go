@@ -50,11 +50,16 @@ func (t *Trainer) Among(ranks Ranks) (*ParallelTrainer, error) {
 // Prepare compiles the step for a batch without taking it. It says which rows of
 // such a batch this rank reads, so that the others need not be filled in.
 func (t *ParallelTrainer) Prepare(x, y *tensor.Dense) (first, count int, err error) {
-	examples, targets, err := t.whole.model.labelled(x, y)
+	return t.PrepareMany([]*tensor.Dense{x}, y)
+}
+
+// PrepareMany is [ParallelTrainer.Prepare] with a tensor for each input.
+func (t *ParallelTrainer) PrepareMany(inputs []*tensor.Dense, y *tensor.Dense) (first, count int, err error) {
+	_, targets, err := t.whole.model.labelled(nil, inputs, y)
 	if err != nil {
 		return 0, 0, err
 	}
-	step, err := t.specialize(examples.count, targets.example)
+	step, err := t.specialize(targets.count, targets.example)
 	if err != nil {
 		return 0, 0, err
 	}
@@ -65,12 +70,17 @@ func (t *ParallelTrainer) Prepare(x, y *tensor.Dense) (first, count int, err err
 // Step is [Trainer.Step] on a whole batch, of which this rank computes its part.
 // If it fails on one rank the others may wait for ever, so end them all.
 func (t *ParallelTrainer) Step(x, y *tensor.Dense) (float64, error) {
+	return t.StepMany([]*tensor.Dense{x}, y)
+}
+
+// StepMany is [ParallelTrainer.Step] with a tensor for each input.
+func (t *ParallelTrainer) StepMany(inputs []*tensor.Dense, y *tensor.Dense) (float64, error) {
 	m := t.whole.model
-	examples, targets, err := m.labelled(x, y)
+	examples, targets, err := m.labelled(make(tables, 0, fewInputs), inputs, y)
 	if err != nil {
 		return 0, err
 	}
-	step, err := t.specialize(examples.count, targets.example)
+	step, err := t.specialize(targets.count, targets.example)
 	if err != nil {
 		return 0, err
 	}
@@ -102,11 +112,10 @@ func (s *parallelStep) scored() (first, count int) {
 }
 
 // contribute fills the buffer with this rank's terms of its sums.
-func (s *parallelStep) contribute(examples, targets table, ranks Ranks) error {
-	x := examples.span(s.First, s.Count)
+func (s *parallelStep) contribute(examples tables, targets table, ranks Ranks) error {
 	if s.outputs != nil {
 		err := s.pool(s.outputs, ranks, func(own []byte) error {
-			copy(s.forward.buffers[0].Raw, x)
+			examples.fill(s.forward.buffers, s.First, s.Count)
 			err := s.forward.Run()
 			copy(own, s.forward.outputs[0].Raw)
 			return err
@@ -119,8 +128,8 @@ func (s *parallelStep) contribute(examples, targets table, ranks Ranks) error {
 		clear(s.buffer.Raw)
 		return nil
 	}
-	copy(s.gradient.buffers[0].Raw, x)
-	copy(s.gradient.buffers[1].Raw, targets.span(s.scored()))
+	examples.fill(s.gradient.buffers, s.First, s.Count)
+	copy(s.gradient.buffers[len(examples)].Raw, targets.span(s.scored()))
 	err := s.gradient.Run()
 	if ranks.Rank() == 0 {
 		s.send(s.gradient.outputs[1:])

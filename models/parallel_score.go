@@ -26,7 +26,7 @@ func (t *ParallelTrainer) score(own shard, target rdc.Type) (*shardScore, error)
 	if err != nil {
 		return nil, fmt.Errorf("among ranks, a loss may read only its outputs, its targets and variables: %w", err)
 	}
-	score := &shardScore{trained: m.store.trainedInputs(loss, batchPorts)}
+	score := &shardScore{trained: m.store.trainedInputs(loss, scorePorts)}
 	gradient, err := rdc.Gradient(loss, append([]int{0}, score.trained...)...)
 	if err != nil {
 		return nil, err
@@ -45,7 +45,7 @@ func (t *ParallelTrainer) score(own shard, target rdc.Type) (*shardScore, error)
 		// A rank without rows runs no loss, but must pool if the others do.
 		own.First, own.Count = 0, 1
 	}
-	if restricted, ok := own.Restrict(whole, batchPorts, 1); ok {
+	if restricted, ok := own.Restrict(whole, scorePorts, 1); ok {
 		score.diagram = restricted
 		return score, nil
 	}
@@ -63,7 +63,7 @@ func (t *ParallelTrainer) score(own shard, target rdc.Type) (*shardScore, error)
 func (s *shardScore) linearize(own, outputs, targets rdc.Value) (linear, loss rdc.Value) {
 	b := own.Builder()
 	in := []rdc.Value{outputs, targets}
-	for _, p := range s.diagram.Inputs()[batchPorts:] {
+	for _, p := range s.diagram.Inputs()[scorePorts:] {
 		in = append(in, b.Variable(p.Name, p.Type))
 	}
 	out := b.Inline(s.diagram, in...)

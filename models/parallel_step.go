@@ -45,10 +45,10 @@ func (t *ParallelTrainer) compile(batch int, target rdc.Type) (*parallelStep, er
 	return step, err
 }
 
-// network applies the model to this rank's rows, which become the first input.
+// network applies the model to this rank's rows, which become the first inputs.
 func (t *ParallelTrainer) network(s *Scope, rows int) rdc.Value {
 	s.rank = t.ranks.Rank()
-	return t.whole.model.forward(s, s.builder.Input("x", batchOf(rows, t.whole.model.input)))
+	return t.whole.model.forward(s, t.whole.model.declare(s, rows))
 }
 
 // compileForward takes this rank's rows to their outputs, and changes no state.
@@ -57,11 +57,11 @@ func (t *ParallelTrainer) compileForward(step *parallelStep) (*binding, error) {
 	if err != nil {
 		return nil, err
 	}
-	return t.bind(d, nil, 1)
+	return t.bind(d, nil, len(t.whole.model.inputs))
 }
 
 // objective is a function whose gradient is this rank's term of the batch's. It
-// takes x, y, perhaps all the outputs, and then variables. Its second result is
+// takes the inputs, y, perhaps all the outputs, and then variables. Its second result is
 // this rank's term of the loss.
 func (t *ParallelTrainer) objective(step *parallelStep, score *shardScore) (*rdc.Diagram, error) {
 	m := t.whole.model
@@ -89,6 +89,7 @@ func (t *ParallelTrainer) compileGradient(step *parallelStep, score *shardScore)
 	if step.outputs != nil {
 		shared = []*tensor.Dense{step.outputs, step.buffer}
 	}
+	batchPorts := t.whole.model.batchPorts()
 	ports, given := objective.Inputs(), batchPorts+len(shared)-1
 	trained := t.whole.model.store.trainedInputs(objective, given)
 	gradient, err := rdc.Gradient(objective, trained...)

@@ -33,27 +33,32 @@ func (m *Model) Predict(x *tensor.Dense) (*tensor.Dense, error) {
 
 // PredictContext is [Model.Predict], but returns the context's error soon after it ends.
 func (m *Model) PredictContext(ctx context.Context, x *tensor.Dense) (*tensor.Dense, error) {
+	return m.PredictMany(ctx, []*tensor.Dense{x})
+}
+
+// PredictMany is [Model.PredictContext] with a tensor for each input.
+func (m *Model) PredictMany(ctx context.Context, inputs []*tensor.Dense) (*tensor.Dense, error) {
 	if err := checkCall(ctx, nil); err != nil {
 		return nil, err
 	}
-	examples, err := m.examples(x)
+	examples, err := m.examples(make(tables, 0, fewInputs), inputs)
 	if err != nil {
 		return nil, err
 	}
-	result, err := allocate("the outputs", batchOf(examples.count, m.output))
+	result, err := allocate("the outputs", batchOf(examples.count(), m.output))
 	if err != nil {
 		return nil, err
 	}
 	m.store.weights.RLock()
 	defer m.store.weights.RUnlock()
-	if err := m.predictRows(ctx, result.Raw, examples, 0, examples.count, true); err != nil {
-		return nil, m.store.explain(err, []*tensor.Dense{x}, []string{"the inputs"})
+	if err := m.predictRows(ctx, result.Raw, examples, 0, examples.count(), true); err != nil {
+		return nil, m.store.explain(err, inputs, m.inputNames())
 	}
 	return result, nil
 }
 
 // predictRows writes the outputs for a run of rows. The weights must be locked.
-func (m *Model) predictRows(ctx context.Context, to []byte, examples table, first, count int, freshNoise bool) error {
+func (m *Model) predictRows(ctx context.Context, to []byte, examples tables, first, count int, freshNoise bool) error {
 	chunk := 1 // A single row is never padded, so the network need not be examined.
 	if count > 1 {
 		chunk = m.chunkRows()
@@ -63,6 +68,7 @@ func (m *Model) predictRows(ctx context.Context, to []byte, examples table, firs
 		chunk = count
 	}
 	width := len(to) / max(count, 1)
+	types := m.exampleTypes(make([]rdc.Type, 0, fewInputs))
 	var refreshed *compiledFunction
 	for done := 0; done < count; done += chunk {
 		if err := ctx.Err(); err != nil {
@@ -73,7 +79,7 @@ func (m *Model) predictRows(ctx context.Context, to []byte, examples table, firs
 		if !exact {
 			batch = 1 << bits.Len(uint(rows-1))
 		}
-		compiled, err := m.predictor.compiled.forBatch(batch, []rdc.Type{m.input}, m.predictor.compile)
+		compiled, err := m.predictor.compiled.forBatch(batch, types, m.predictor.compile)
 		if err != nil {
 			return err
 		}
@@ -87,7 +93,7 @@ func (m *Model) predictRows(ctx context.Context, to []byte, examples table, firs
 		if err != nil {
 			return err
 		}
-		err = runPadded(ctx, run, to[done*width:][:rows*width], examples.span(first+done, rows))
+		err = runPadded(ctx, run, to[done*width:][:rows*width], examples, first+done, rows)
 		compiled.idle.Put(run)
 		if err != nil {
 			return err
@@ -96,11 +102,13 @@ func (m *Model) predictRows(ctx context.Context, to []byte, examples table, firs
 	return nil
 }
 
-func runPadded(ctx context.Context, run *binding, to, from []byte) error {
+func runPadded(ctx context.Context, run *binding, to []byte, examples tables, first, count int) error {
 	// The padding repeats real rows, since zeros may not be valid. It is less than half of the batch.
-	x := run.buffers[0].Raw
-	filled := copy(x, from)
-	copy(x[filled:], from)
+	for i, input := range examples {
+		buffer, rows := run.buffers[i].Raw, input.span(first, count)
+		filled := copy(buffer, rows)
+		copy(buffer[filled:], rows)
+	}
 	if err := run.RunContext(ctx); err != nil {
 		return err
 	}
@@ -135,13 +143,13 @@ func (m *Model) summarize(batch int) (rowwise.Summary, bool) {
 	if err != nil {
 		return rowwise.Summary{}, false
 	}
-	return rowwise.Summarize(d)
+	return rowwise.Summarize(d, len(m.inputs))
 }
 
-// prediction returns the diagram from x and the variables to the outputs.
+// prediction returns the diagram from the inputs and the variables to the outputs.
 func (m *Model) prediction(batch int) (*rdc.Diagram, error) {
 	return m.diagram(false, func(s *Scope) []rdc.Value {
-		output := m.forward(s, s.builder.Input("x", batchOf(batch, m.input)))
+		output := m.forward(s, m.declare(s, batch))
 		if want := batchOf(batch, m.output); !output.Type().Equal(want) {
 			s.Fail(fmt.Errorf("the output is %v, not %v: only its first axis may depend on the batch size", output, want))
 		}

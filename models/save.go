@@ -37,7 +37,7 @@ func (m *Model) save(w io.Writer, steps ...*Step) error {
 	others := stored.Tensors{}
 	stored.AddGroup(others, stored.DiagramGroup, diagrams)
 
-	description := stored.Model{InputDType: m.input.DType.String(), InputShape: m.input.Shape, Float64: m.store.options.Float64}
+	description := stored.Model{Inputs: stored.DescribeInputs(m.inputs), Float64: m.store.options.Float64}
 	for _, v := range m.store.variables.all() {
 		if !v.Trainable {
 			description.Untrained = append(description.Untrained, v.Name)

@@ -3,6 +3,8 @@ package models
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"gorgonia.org/tensor"
 
@@ -29,7 +31,7 @@ func NewTrainer(model *Model, loss Loss, optimizer Optimizer) (*Trainer, error) 
 		return nil, errors.New("a stored diagram only predicts: to train the model, pass its network to Load")
 	}
 	step := model.store.step(optimizer, func(inputs []rdc.Type) (*objective, error) {
-		targets := inputs[1]
+		targets := inputs[len(inputs)-1]
 		return model.objective(targets.Shape[0], exampleOf(targets), loss)
 	})
 	return &Trainer{model: model, loss: loss, step: step}, nil
@@ -59,11 +61,20 @@ func (t *Trainer) State() []Variable { return t.step.state.all() }
 // optimiser's variables exist and can be set. It returns the step's own copy of
 // the batch. Filling that and passing it to [Trainer.Step] saves copying it again.
 func (t *Trainer) Prepare(x, y *tensor.Dense) (ownX, ownY *tensor.Dense, err error) {
-	step, err := t.load(x, y)
+	own, ownY, err := t.PrepareMany([]*tensor.Dense{x}, y)
 	if err != nil {
 		return nil, nil, err
 	}
-	return step.buffers[0], step.buffers[1], nil
+	return own[0], ownY, nil
+}
+
+// PrepareMany is [Trainer.Prepare] with a tensor for each input.
+func (t *Trainer) PrepareMany(inputs []*tensor.Dense, y *tensor.Dense) (own []*tensor.Dense, ownY *tensor.Dense, err error) {
+	step, err := t.load(inputs, y)
+	if err != nil {
+		return nil, nil, err
+	}
+	return slices.Clone(step.buffers[:len(inputs)]), step.buffers[len(inputs)], nil
 }
 
 // Kernels names the kernel set that the steps run on, once there has been one.
@@ -73,8 +84,11 @@ func (t *Trainer) Kernels() string { return t.step.kernels }
 // step at each batch size compiles; later ones allocate nothing, provided that
 // the tensors are in row-major order. A step that fails, as on a label out of
 // range, is not counted, and leaves the layers' states as they were.
-func (t *Trainer) Step(x, y *tensor.Dense) (float64, error) {
-	step, err := t.load(x, y)
+func (t *Trainer) Step(x, y *tensor.Dense) (float64, error) { return t.StepMany([]*tensor.Dense{x}, y) }
+
+// StepMany is [Trainer.Step] with a tensor for each input.
+func (t *Trainer) StepMany(inputs []*tensor.Dense, y *tensor.Dense) (float64, error) {
+	step, err := t.load(inputs, y)
 	if err != nil {
 		return 0, err
 	}
@@ -83,7 +97,7 @@ func (t *Trainer) Step(x, y *tensor.Dense) (float64, error) {
 
 // Profile is [Trainer.Step] with a clock on each of the program's steps.
 func (t *Trainer) Profile(x, y *tensor.Dense) ([]runtime.Timing, error) {
-	step, err := t.load(x, y)
+	step, err := t.load([]*tensor.Dense{x}, y)
 	if err != nil {
 		return nil, err
 	}
@@ -96,26 +110,27 @@ func (t *Trainer) Profile(x, y *tensor.Dense) ([]runtime.Timing, error) {
 }
 
 // load returns the step for a batch, with the batch copied in.
-func (t *Trainer) load(x, y *tensor.Dense) (*compiledStep, error) {
-	if latest := t.step.latest; latest != nil && x == latest.buffers[0] && y == latest.buffers[1] {
+func (t *Trainer) load(inputs []*tensor.Dense, y *tensor.Dense) (*compiledStep, error) {
+	last := len(t.model.inputs)
+	if latest := t.step.latest; latest != nil && slices.Equal(inputs, latest.buffers[:last]) && y == latest.buffers[last] {
 		return latest, nil
 	}
-	examples, targets, err := t.model.labelled(x, y)
+	examples, targets, err := t.model.labelled(make(tables, 0, fewInputs), inputs, y)
 	if err != nil {
 		return nil, err
 	}
-	step, err := t.specialize(examples.count, targets.example)
+	step, err := t.specialize(targets.count, targets.example)
 	if err != nil {
 		return nil, err
 	}
-	copy(step.buffers[0].Raw, examples.bytes)
-	copy(step.buffers[1].Raw, targets.bytes)
+	examples.fill(step.buffers, 0, targets.count)
+	copy(step.buffers[last].Raw, targets.bytes)
 	return step, nil
 }
 
 // StepRows is [Trainer.Step] on the chosen rows of a whole data set.
 func (t *Trainer) StepRows(x, y *tensor.Dense, rows []int) (float64, error) {
-	examples, targets, err := t.model.labelled(x, y)
+	examples, targets, err := t.model.labelled(make(tables, 0, 1), []*tensor.Dense{x}, y)
 	if err != nil {
 		return 0, err
 	}
@@ -123,39 +138,48 @@ func (t *Trainer) StepRows(x, y *tensor.Dense, rows []int) (float64, error) {
 		return 0, errNoExamples
 	}
 	for _, row := range rows {
-		if row < 0 || row >= examples.count {
-			return 0, fmt.Errorf("there is no row %d among %d", row, examples.count)
+		if row < 0 || row >= targets.count {
+			return 0, fmt.Errorf("there is no row %d among %d", row, targets.count)
 		}
 	}
 	step, err := t.specialize(len(rows), targets.example)
 	if err != nil {
 		return 0, err
 	}
-	examples.gather(step.buffers[0].Raw, rows)
+	examples[0].gather(step.buffers[0].Raw, rows)
 	targets.gather(step.buffers[1].Raw, rows)
 	return t.run(step)
 }
 
 func (t *Trainer) run(step *compiledStep) (float64, error) {
 	if err := t.step.run(step, step.Run); err != nil {
-		return 0, t.model.store.explain(err, step.buffers, []string{"the batch's inputs", "the batch's targets"})
+		names := append(t.model.inputNames(), "the targets")
+		for i, name := range names {
+			names[i] = "the batch's" + strings.TrimPrefix(name, "the")
+		}
+		return 0, t.model.store.explain(err, step.buffers, names)
 	}
 	return step.scalar(0), nil
 }
 
 // specialize returns the step for a batch size, compiling it if need be.
 func (t *Trainer) specialize(batch int, target rdc.Type) (*compiledStep, error) {
-	step, err := t.step.compiled.forBatch(batch, []rdc.Type{t.model.input, target}, t.step.compile)
+	types := t.model.exampleTypes(make([]rdc.Type, 0, fewInputs+1))
+	step, err := t.step.compiled.forBatch(batch, append(types, target), t.step.compile)
 	t.step.latest = step
 	return step, err
 }
 
 // Diagram returns a whole training step: model, loss, reverse pass and
-// optimiser. It takes x, y and then variables. It returns the loss and then the
+// optimiser. It takes the inputs, y and then variables. It returns the loss and then the
 // next value of each variable that changes, under the variable's name. The
 // target is the type of y for one example.
 func (t *Trainer) Diagram(batch int, target rdc.Type) (*rdc.Diagram, error) {
-	d, _, err := t.step.diagram([]rdc.Type{batchOf(batch, t.model.input), batchOf(batch, target)})
+	types := append(t.model.exampleTypes(nil), target)
+	for i, example := range types {
+		types[i] = batchOf(batch, example)
+	}
+	d, _, err := t.step.diagram(types)
 	return d, err
 }
 
@@ -165,5 +189,5 @@ func (t *Trainer) Program(batch int, target rdc.Type) (*runtime.Program, error) 
 	if err != nil {
 		return nil, err
 	}
-	return t.model.store.compile(d, overwrites(d, batchPorts, 1))
+	return t.model.store.compile(d, overwrites(d, t.model.batchPorts(), 1))
 }

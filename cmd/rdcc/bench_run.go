@@ -95,7 +95,7 @@ func (t *callTiming) run(out *console, args []string) error {
 }
 
 func (t *callTiming) firstCall(out *console, model string, inputs call.Arrays) (*call.Bound, error) {
-	function, err := t.open(out, model, inputs["x"])
+	function, err := t.open(out, model, inputs)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/data"
 	"github.com/rdcc/rdcc/models/gradcheck"
 )
 
@@ -16,19 +17,21 @@ const checkRows = 4
 func checkCommand() *cobra.Command {
 	var options models.Options
 	var asJSON bool
+	var path string
 	var weights weightFlags
 	command := &cobra.Command{
 		Use:   "check MODEL",
 		Short: "Compare a model's compiled gradients with finite differences",
 		Long: `Compare a model's compiled gradients with central differences in float64, on a
-random batch. The loss is the one that the model declares, or else the usual one.
+random batch, or with --data on its first rows. The loss is the one that the model
+declares, or else the usual one.
 
 ` + modelHelp(),
 		Example: "  rdcc check mlp\n  rdcc check net.rdc --json",
 		Args:    oneArgument("the model"),
 		PreRunE: func(_ *cobra.Command, args []string) error { return checkModelName(args[0]) },
 		RunE: work(func(out *console, args []string) error {
-			report, err := check(out, args[0], &weights, options)
+			report, err := check(out, args[0], path, &weights, options)
 			if err != nil {
 				return err
 			}
@@ -42,6 +45,7 @@ random batch. The loss is the one that the model declares, or else the usual one
 	}
 	command.Flags().SortFlags = false
 	seedFlag(command, &options.Seed, "seed of the weights, the batch and the elements to check")
+	sizingFlag(command, &path)
 	weights.register(command)
 	threadsFlag(command, &options.Threads)
 	jsonFlag(command, &asJSON)
@@ -61,8 +65,18 @@ func failureOf(report *gradcheck.Report) error {
 	return errors.New("every gradient is too small beside the loss's rounding to be compared")
 }
 
-func check(out *console, name string, weights *weightFlags, options models.Options) (*gradcheck.Report, error) {
-	run, err := weights.openRun(out, name, "", options)
+// useFirstRows replaces a random batch with real rows, of which a short set gives some twice.
+func useFirstRows(batch *data.Set, set data.Set) error {
+	rows := make([]int, checkRows)
+	for i := range rows {
+		rows[i] = i % set.Rows()
+	}
+	*batch = data.Set{}
+	return set.Gather(rows, batch)
+}
+
+func check(out *console, name, path string, weights *weightFlags, options models.Options) (*gradcheck.Report, error) {
+	run, dataset, err := weights.openRun(out, name, path, "", options)
 	if err != nil {
 		return nil, err
 	}
@@ -70,13 +84,18 @@ func check(out *console, name string, weights *weightFlags, options models.Optio
 	if err != nil {
 		return nil, err
 	}
-	objective, inputs, err := run.Model.Objective(loss, batch.X, batch.Y)
+	if dataset != nil {
+		if err := useFirstRows(&batch, dataset.Train); err != nil {
+			return nil, err
+		}
+	}
+	objective, inputs, err := run.Model.ObjectiveMany(loss, batch.Inputs(), batch.Y)
 	if err != nil {
 		return nil, err
 	}
-	var variables []int
+	var variables []int // which follow the batch's inputs and y
 	for i, port := range objective.Inputs() {
-		if inputs[i] != batch.X && inputs[i] != batch.Y && port.Type.DType.IsFloat() {
+		if i > len(batch.Inputs()) && port.Type.DType.IsFloat() {
 			variables = append(variables, i)
 		}
 	}

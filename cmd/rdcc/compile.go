@@ -19,6 +19,7 @@ import (
 type compilation struct {
 	weights           weightFlags
 	emit, entry, path string
+	data              string
 	dir               string // of the run, if MODEL names one
 	options           ship.Options
 }
@@ -62,6 +63,7 @@ replaces only the files that it wrote.
 	flags.StringVar(&c.options.Name, "name", "", "the Go package's `NAME`, or the start of C's names (default the folder's)")
 	countFlag(command, &c.options.Batch, "batch", 0, fmt.Sprintf("rows in a call, though Go and C predict for any number (default %d, or any for onnx)", train.DefaultBatch))
 	flags.BoolVar(&c.options.Raw, "raw", false, "leave out the scaling: take and give what the network does")
+	sizingFlag(command, &c.data)
 	c.weights.register(command)
 	return command
 }
@@ -81,7 +83,7 @@ func (c *compilation) validate(model string) error {
 }
 
 func (c *compilation) run(out *console, args []string) error {
-	run, err := c.weights.openRun(out, args[0], c.path, models.Options{})
+	run, _, err := c.weights.openRun(out, args[0], c.data, c.path, models.Options{})
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,11 @@ import (
 
 const dataUsage = "`PATH` of a table, arrays, a folder of images or a text, or - for standard input"
 
+// sizingFlag adds --data to a command that can do without.
+func sizingFlag(command *cobra.Command, path *string) {
+	command.Flags().StringVar(path, "data", "", "`PATH` of data, as for train, that gives an untrained model its types and sizes")
+}
+
 func sourceName(path string) string {
 	if path == "-" {
 		return "standard input"

@@ -54,6 +54,8 @@ func (f *lossFlags) build(run *train.Run, dataset *data.Dataset) (models.Loss, e
 	switch {
 	case f.name == "" && !f.tunesCrossEntropy():
 		return nil, nil
+	case comparesValues && e.Positions != nil:
+		return whereLabelled(againstOneHot(loss)), nil
 	case comparesValues && e.Classes != nil:
 		return againstOneHot(loss), nil
 	case f.name == binaryCrossEntropy && (!e.Reconstruct || len(e.Columns) > 0):
@@ -64,11 +66,24 @@ func (f *lossFlags) build(run *train.Run, dataset *data.Dataset) (models.Loss, e
 		return nil, misusef("cross-entropy, --label-smoothing and --class-weights need classes, but the target is a quantity")
 	case f.name == "" && run.Program != nil && run.Program.Loss() != nil:
 		return nil, misusef("%s declares its own loss: add --loss cross-entropy to replace it with one that has smoothing or weights", run.Program.Name())
-	case !f.tunesCrossEntropy():
+	case !f.tunesCrossEntropy() && e.Positions == nil:
 		return models.CrossEntropy, nil
 	}
 	weights, err := parseClassWeights(f.classWeights, dataset)
+	if e.Positions != nil {
+		return models.CrossEntropyIgnoring(unlabelled, weights, f.smoothing), err
+	}
 	return models.WeightedCrossEntropy(weights, f.smoothing), err
+}
+
+// unlabelled is the class that package data gives a position which is not to be counted.
+const unlabelled = -1
+
+// whereLabelled takes a loss over the positions that have a label.
+func whereLabelled(loss models.Loss) models.Loss {
+	return func(output, labels rdc.Value) rdc.Value {
+		return models.Weighted(loss, rdc.NotEqual(labels, unlabelled))(output, labels)
+	}
 }
 
 // againstOneHot turns each label into a row of zeros with a one at its class.
@@ -115,13 +130,16 @@ func parseClassWeights(text string, dataset *data.Dataset) ([]float64, error) {
 
 // balancedWeights give every class the same total weight in the training set.
 func balancedWeights(dataset *data.Dataset) []float64 {
-	labels, counts := dataset.Train.Y.Int32s(), make([]float64, len(dataset.Encoding.Classes))
-	for _, class := range labels {
-		counts[class]++
+	labels, counts := 0, make([]float64, len(dataset.Encoding.Classes))
+	for _, class := range dataset.Train.Y.Int32s() {
+		if class != unlabelled {
+			counts[class]++
+			labels++
+		}
 	}
 	weights := make([]float64, len(counts))
 	for class, count := range counts {
-		weights[class] = float64(len(labels)) / (float64(len(counts)) * max(1, count))
+		weights[class] = float64(labels) / (float64(len(counts)) * max(1, count))
 	}
 	return weights
 }

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -21,6 +22,7 @@ const batchRows, batchValues = 1 << 14, 1 << 20
 type prediction struct {
 	application
 	probabilities bool
+	positions     []string // from [positionNames]
 }
 
 func predictCommand() *cobra.Command {
@@ -35,6 +37,9 @@ workbooks are read in batches, so they may be larger than memory.
 The first column is the prediction; a classifier adds its probability, and an
 image its file. A label that a spreadsheet would run as a formula gets an
 apostrophe in front.
+
+With a label for each position, the columns are prediction_0, prediction_1 and so
+on, or prediction_0_0 for a pixel, and then their probabilities.
 
 For an autoencoder the prediction is the row's root mean squared error, and the
 last columns are the reconstruction.`,
@@ -62,6 +67,7 @@ func (p *prediction) run(out *console, args []string) error {
 	case p.probabilities && run.Encoding.Classes == nil:
 		return misusef("--probabilities needs a model of classes, but %s predicts quantities", dir)
 	}
+	p.positions = positionNames(run.Encoding)
 	w := &predictionWriter{prediction: p, run: run, buffer: bufio.NewWriter(out.stdout)}
 	for set, err := range run.Encoding.StreamInputs(p.path, p.format) {
 		if errors.Is(err, data.ErrNoRows) {
@@ -95,14 +101,18 @@ func (w *predictionWriter) write(set data.Set) error {
 		w.blank = `""` + strings.Repeat(",", len(header)-1)
 	}
 	skipped := set.Skipped
-	rowValues := w.run.Model.Input().Size() + w.run.Encoding.Outputs()
-	size := min(batchRows, max(1, batchValues/rowValues))
+	rowValues := w.run.Model.Output().Size()
+	for _, input := range w.run.Model.Inputs() {
+		rowValues += input.Type.Size()
+	}
+	size := min(batchRows, max(1, batchValues/max(1, rowValues)))
 	for start := 0; start < set.Rows(); start += size {
 		answers, err := w.predict(set, start, min(start+size, set.Rows()))
 		if err != nil {
 			return err
 		}
-		for i, answer := range answers {
+		rows := slices.Collect(slices.Chunk(answers, len(w.positions)))
+		for i, answers := range rows {
 			for len(skipped) > 0 && skipped[0] == start+i {
 				fmt.Fprintln(w.buffer, w.blank)
 				skipped = skipped[1:]
@@ -111,9 +121,9 @@ func (w *predictionWriter) write(set data.Set) error {
 			if set.Files != nil {
 				file = set.Files[start+i]
 			}
-			_, _ = w.buffer.Write(w.appendRow(w.buffer.AvailableBuffer(), answer, file)) // Flush reports any error
+			_, _ = w.buffer.Write(w.appendRow(w.buffer.AvailableBuffer(), answers, file)) // Flush reports any error
 		}
-		w.written += len(answers)
+		w.written += len(rows)
 		if err := w.buffer.Flush(); err != nil {
 			return err
 		}
@@ -129,45 +139,80 @@ func (w *predictionWriter) predict(set data.Set, start, end int) ([]train.Predic
 	if err := set.Gather(rows, &w.batch); err != nil {
 		return nil, err
 	}
-	answers, err := w.run.Predict(w.batch.X)
+	answers, err := w.run.PredictMany(w.batch.Inputs())
 	if err != nil && w.written > 0 {
 		return nil, fmt.Errorf("after the first %d rows, %w", w.written, err)
 	}
 	return answers, err
 }
 
-func (p *prediction) appendRow(line []byte, answer train.Prediction, file string) []byte {
-	if answer.Probabilities == nil {
-		line = append(line, answer.Text...) // A number needs no quoting.
-	} else {
-		line = append(line, report.Cell(answer.Text)...)
-		line = strconv.AppendFloat(append(line, ','), answer.Probability, 'f', 4, 64)
+// appendRow takes the answer for each position of a row.
+func (p *prediction) appendRow(line []byte, answers []train.Prediction, file string) []byte {
+	for i, answer := range answers {
+		if i > 0 {
+			line = append(line, ',')
+		}
+		if answer.Probabilities == nil {
+			line = append(line, answer.Text...) // A number needs no quoting.
+		} else {
+			line = append(line, report.Cell(answer.Text)...)
+		}
+	}
+	for _, answer := range answers {
+		if answer.Probabilities != nil {
+			line = strconv.AppendFloat(append(line, ','), answer.Probability, 'f', 4, 64)
+		}
 	}
 	if file != "" {
 		line = append(append(line, ','), report.Cell(file)...)
 	}
-	values := answer.Reconstruction
-	if p.probabilities {
-		values = answer.Probabilities
-	}
-	for _, value := range values {
-		line = strconv.AppendFloat(append(line, ','), value, 'g', 7, 64)
+	for _, answer := range answers {
+		values := answer.Reconstruction
+		if p.probabilities {
+			values = answer.Probabilities
+		}
+		for _, value := range values {
+			line = strconv.AppendFloat(append(line, ','), value, 'g', 7, 64)
+		}
 	}
 	return append(line, '\n')
 }
 
+// positionNames returns what ends the name of a column for each position, such as
+// "_3", or "_0_7" for a pixel. A model with one answer for each row has just "".
+func positionNames(e *data.Encoding) []string {
+	names := []string{""}
+	for _, length := range e.Positions {
+		var longer []string
+		for _, name := range names {
+			for i := range length {
+				longer = append(longer, fmt.Sprint(name, "_", i))
+			}
+		}
+		names = longer
+	}
+	return names
+}
+
 func (p *prediction) header(e *data.Encoding, hasFiles bool) []string {
-	header := []string{"prediction"}
+	var header []string
+	for _, position := range p.positions {
+		header = append(header, "prediction"+position)
+	}
 	if e.Classes != nil {
-		header = append(header, "probability")
+		for _, position := range p.positions {
+			header = append(header, "probability"+position)
+		}
 	}
 	if hasFiles {
 		header = append(header, "file")
 	}
 	switch {
 	case p.probabilities:
-		for _, class := range e.Classes {
-			header = append(header, report.Cell("probability_"+class))
+		for _, position := range p.positions {
+			for _, class := range e.Classes {
+				header = append(header, report.Cell("probability"+position+"_"+class))
+			}
 		}
 	case e.Reconstruct && len(e.Columns) > 0:
 		for _, column := range e.Columns {

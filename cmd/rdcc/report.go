@@ -106,6 +106,8 @@ func (r *trainingReport) start(model, source string, dataset *data.Dataset) {
 		task = fmt.Sprintf("reconstructing %d values, without %q", e.Outputs(), e.Target.Name)
 	case e.Reconstruct:
 		task = fmt.Sprintf("reconstructing %d values", e.Outputs())
+	case e.Positions != nil:
+		task = fmt.Sprintf("predicting %q (%d classes, at each of %d positions)", e.Target.Name, len(e.Classes), len(positionNames(e)))
 	case e.Classes != nil:
 		task = fmt.Sprintf("predicting %q (%d classes)", e.Target.Name, len(e.Classes))
 	}

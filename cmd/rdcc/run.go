@@ -15,6 +15,7 @@ import (
 	"github.com/rdcc/rdcc/models/data/npy"
 	"github.com/rdcc/rdcc/models/onnx"
 	"github.com/rdcc/rdcc/models/train"
+	"github.com/rdcc/rdcc/rdc"
 )
 
 // invocation is the settings of the run command.
@@ -30,7 +31,8 @@ func runCommand() *cobra.Command {
 		Use:   "run MODEL --inputs IN.npz --out OUT.npz",
 		Short: "Apply a model to NumPy arrays, and differentiate it",
 		Long: `Apply a model to arrays named after its inputs, and write its outputs. A model
-that is not ONNX takes a batch x to y, without the scaling of a run's data.
+that is not ONNX takes a batch x, or each of several inputs by its name, to y,
+without the scaling of a run's data.
 
 With cotangents, named after outputs, it adds grad.NAME for every float input and
 parameter. An output without a cotangent counts as zero.
@@ -70,7 +72,7 @@ func (v *invocation) run(out *console, args []string) error {
 	if err != nil {
 		return err
 	}
-	function, err := v.open(out, args[0], inputs["x"])
+	function, err := v.open(out, args[0], inputs)
 	if err != nil {
 		return err
 	}
@@ -86,14 +88,14 @@ func (v *invocation) run(out *console, args []string) error {
 	return results.WriteFile(v.out)
 }
 
-// open keeps an ONNX model as it is, since it need not be a network of one input.
-func (v *invocation) open(out *console, name string, x *npy.Array) (*call.Function, error) {
+// open keeps an ONNX model as it is, since it need not be a network over batches.
+func (v *invocation) open(out *console, name string, inputs call.Arrays) (*call.Function, error) {
 	if info, err := os.Stat(name); err == nil && info.IsDir() || !strings.EqualFold(filepath.Ext(name), ".onnx") {
 		m, err := openModel(name, v.options)
 		if err != nil {
 			return nil, err
 		}
-		run, err := v.sizedRun(m, x)
+		run, err := v.sizedRun(m, inputs)
 		if err != nil {
 			return nil, err
 		}
@@ -115,11 +117,30 @@ func (v *invocation) open(out *console, name string, x *npy.Array) (*call.Functi
 }
 
 // sizedRun infers an untrained model's sizes from a batch, as training does from its data.
-func (v *invocation) sizedRun(m *model, x *npy.Array) (*train.Run, error) {
-	if m.trained != nil || x == nil || len(x.Shape) == 0 {
+func (v *invocation) sizedRun(m *model, arrays call.Arrays) (*train.Run, error) {
+	if m.trained != nil {
 		return m.run()
 	}
-	usual, _ := m.program.Input()
-	sized, err := models.New(m.program.Network(m.program.Outputs()), usual.DType.Of(x.Shape[1:]...), v.options)
+	inputs, _ := m.program.Inputs()
+	if len(inputs) == 1 {
+		inputs[0].Name = "x"
+	}
+	choices := make([][]rdc.Type, len(inputs))
+	for i, input := range inputs {
+		x := arrays[input.Name]
+		if x == nil || len(x.Shape) == 0 {
+			return m.run()
+		}
+		for _, dtype := range []rdc.DType{input.Type.DType, rdc.F32, rdc.I32, rdc.Bool} {
+			// Floats are never taken for ids.
+			if dtype == input.Type.DType || dtype.IsFloat() || x.Type.Kind != npy.Float {
+				choices[i] = append(choices[i], dtype.Of(x.Shape[1:]...))
+			}
+		}
+	}
+	for i, example := range m.program.Choose(choices) {
+		inputs[i].Type = example
+	}
+	sized, err := models.NewMany(m.program.Network(m.program.Outputs()), inputs, v.options)
 	return &train.Run{Model: sized, Program: m.program}, err
 }

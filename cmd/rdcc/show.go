@@ -25,7 +25,7 @@ var (
 )
 
 type showFlags struct {
-	stage, path          string
+	stage, path, data    string
 	batch, maxOperations int
 }
 
@@ -56,7 +56,7 @@ func showCommand() *cobra.Command {
 			return checkModelName(args[0])
 		},
 		RunE: work(func(out *console, args []string) error {
-			run, err := weights.openRun(out, args[0], flags.path, models.Options{})
+			run, _, err := weights.openRun(out, args[0], flags.data, flags.path, models.Options{})
 			if err != nil {
 				return err
 			}
@@ -75,6 +75,7 @@ func showCommand() *cobra.Command {
 	command.Flags().StringVarP(&flags.path, "out", "o", "", "the `FILE` to write: .svg, .dot or .html")
 	countFlag(command, &flags.batch, "batch", 64, "the batch size in the wires' types")
 	countFlag(command, &flags.maxOperations, "max-operations", draw.DefaultMaxOperations, "fold a diagram with more operations")
+	sizingFlag(command, &flags.data)
 	weights.register(command)
 	return command
 }

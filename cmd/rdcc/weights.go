@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rdcc/rdcc/models"
+	"github.com/rdcc/rdcc/models/data"
 	"github.com/rdcc/rdcc/models/train"
 	"github.com/rdcc/rdcc/models/weights"
 )
@@ -56,18 +57,25 @@ func (w *weightFlags) load(run *train.Run) error {
 	return withRenameHint(run.LoadWeights(file))
 }
 
-// openRun returns the run that MODEL names, with these weights. It refuses an
-// output, if that is not "", which would replace any file that it has read.
-func (w *weightFlags) openRun(out *console, name, output string, options models.Options) (*train.Run, error) {
+// openRun returns the run that MODEL names, with these weights. If there is a path of
+// data, that sizes an untrained model, and is returned. It refuses an output, if that is
+// not "", which would replace any file that it has read.
+func (w *weightFlags) openRun(out *console, name, path, output string, options models.Options) (run *train.Run, dataset *data.Dataset, err error) {
 	m, err := openModel(name, options)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	run, err := m.run()
+	if path == "" {
+		run, err = m.run()
+		err = m.withSizingAdvice(err)
+	} else {
+		m.files = append(m.files, path)
+		run, dataset, err = m.withData(path, data.Options{})
+	}
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return run, w.finishOpening(out, name, output, m, run)
+	return run, dataset, w.finishOpening(out, name, output, m, run)
 }
 
 // finishOpening is the part of [weightFlags.openRun] that follows making the run.

@@ -9,6 +9,7 @@ import (
 	"github.com/rdcc/rdcc/models/data/internal/phrase"
 	"github.com/rdcc/rdcc/models/data/internal/source"
 	"github.com/rdcc/rdcc/models/data/internal/table"
+	"github.com/rdcc/rdcc/rdc"
 )
 
 // Options says what to predict and what to test on.
@@ -35,6 +36,13 @@ type Options struct {
 	Context int
 	// Reconstruct makes the inputs their own target, so labels are not needed.
 	Reconstruct bool
+	// Inputs names the model's inputs, each of which is read from the array of its
+	// name. A model of one input needs no name, and reads x if there is such an array.
+	Inputs []string
+	// Choose, if not nil, picks the type of one example of each array from those that
+	// it can be read as. The default is the first of each: floats for a model's only
+	// input, and otherwise what the array holds.
+	Choose func(choices [][]rdc.Type) []rdc.Type
 	// Encoding, if not nil, is used in place of fitting one, to train a model
 	// further. It decides the target, the columns' roles, the context and
 	// whether to reconstruct.
@@ -85,6 +93,9 @@ func Load(path string, o Options) (*Dataset, error) {
 	}
 	if err := o.checkEncoding(); err != nil {
 		return nil, err
+	}
+	if o.Encoding != nil {
+		o.Inputs = o.Encoding.inputNames()
 	}
 	if o.isText(path) {
 		return loadText(path, o)

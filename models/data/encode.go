@@ -21,7 +21,9 @@ type setMaker struct {
 	table       *table.Table
 	target      *table.Column    // nil if none is wanted
 	binding     *feature.Binding // nil for an array
+	readers     []inputReader    // nil unless the encoding has Inputs
 	reconstruct bool             // the inputs are wanted as the target
+	labelled    bool             // the label at each position is wanted
 }
 
 // newEncoder returns the encoder of one source. Cells far outside the training
@@ -40,10 +42,19 @@ func (e *Encoding) bind(encoder *feature.Encoder, t *table.Table, goal *infer.Go
 		m.binding, err = encoder.Bind(t, goal.Rows)
 	case t.Array == nil:
 		err = t.Errorf("holds a table, but the training data was images or arrays")
+	case e.Inputs != nil:
+		m.readers, err = e.inputReaders(t)
 	case !slices.Equal(t.Array.Shape, e.Shape):
 		err = t.Errorf("each example, counted along the first axis, has shape %v, but the training data had %v", t.Array.Shape, e.Shape)
 	}
+	t.Notes = append(e.floatNotes(t), t.Notes...)
 	return m, err
+}
+
+// wantTargets has the sets hold whatever targets the encoding has.
+func (m *setMaker) wantTargets() {
+	m.reconstruct = m.Reconstruct
+	m.labelled = m.Positions != nil && m.table.Labels != nil
 }
 
 func (m *setMaker) set(rows []int) (s Set, err error) {
@@ -54,15 +65,20 @@ func (m *setMaker) set(rows []int) (s Set, err error) {
 	if m.table.Array != nil {
 		large = largeArray
 	}
-	if m.table.Mapped || len(rows)*m.size() > large {
+	switch {
+	case m.table.Mapped || len(rows)*m.size() > large:
 		s.lazy, err = m.lazyInputs(rows)
-	} else {
+	case m.readers != nil:
+		err = s.read(m.readers, rows)
+	default:
 		s.X, err = m.denseInputs(rows)
 	}
 	switch {
 	case err != nil:
 	case m.reconstruct:
 		s.Y = s.X
+	case m.labelled:
+		s.Y, err = m.positionLabels(m.table, rows)
 	case m.target != nil:
 		s.Y, err = m.targets(rows)
 	}
@@ -81,7 +97,7 @@ func (m *setMaker) lazyInputs(rows []int) (*lazySet, error) {
 	encode := func(rows []int, cells []float64, x []float32) error {
 		return m.table.Mappings.Read(func() error { return m.encode(rows, cells, x) })
 	}
-	return &lazySet{rows: rows, shape: m.Shape, encode: encode, reconstruct: m.reconstruct}, nil
+	return &lazySet{rows: rows, shape: m.Shape, encode: encode, readers: m.readers, reconstruct: m.reconstruct}, nil
 }
 
 func (m *setMaker) denseInputs(rows []int) (*tensor.Dense, error) {

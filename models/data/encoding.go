@@ -21,6 +21,11 @@ type Encoding struct {
 	Shape []int `json:"shape"`
 	// Columns are a table's inputs, in the model's order. Arrays have none.
 	Columns []Column `json:"columns,omitempty"`
+	// Inputs are the arrays that the model takes, the first of which has that shape.
+	// It is nil if the model takes only x, as floats.
+	Inputs []Input `json:"inputs,omitempty"`
+	// Positions is the shape of an example's labels, if it has one for each position or pixel.
+	Positions []int `json:"positions,omitempty"`
 	// Target is the column to predict. It is scaled only for regression.
 	Target Column `json:"target"`
 	// Classes names each output. It is nil for regression and reconstruction.
@@ -40,7 +45,7 @@ func (e *Encoding) isLegacy() bool { return e.Version == 0 }
 
 // Outputs returns how many numbers a model must give for each example: one for
 // each class, one for regression, or one for each input to reconstruct. A text
-// model gives that many at each position.
+// model, or one with Positions, gives that many at each position.
 func (e *Encoding) Outputs() int {
 	if e.Reconstruct {
 		return e.size()
@@ -67,7 +72,7 @@ func (e *Encoding) check() error {
 	switch {
 	case e.Version > currentVersion:
 		return fmt.Errorf("the encoding is of version %d, and this version of rdcc reads up to %d", e.Version, currentVersion)
-	case len(e.Shape) == 0 || slices.Min(e.Shape) < 1:
+	case e.Inputs == nil && (len(e.Shape) == 0 || slices.Min(e.Shape) < 1):
 		return errors.New("the encoding has no input shape")
 	case len(e.Columns) > 0 && len(e.Columns) != e.size():
 		return fmt.Errorf("the encoding has %d columns for the shape %v", len(e.Columns), e.Shape)

@@ -39,13 +39,18 @@ func (s Set) describe(digest io.Writer) {
 	}
 	fmt.Fprintln(digest, batch.X.Dtype(), batch.X.Shape())
 	size := max(1, batch.X.Size())
+	for _, input := range batch.More {
+		size += input.Size()
+	}
 	sample := make([]int, min(s.Rows(), max(1, sampledValues/size)))
 	for i := range sample {
 		sample[i] = i * s.Rows() / len(sample)
 	}
 	for rows := range slices.Chunk(sample, max(1, batchValues/size)) {
 		if s.Gather(rows, &batch) == nil {
-			writeValues(digest, batch.X)
+			for _, input := range batch.Inputs() {
+				writeValues(digest, input)
+			}
 		}
 	}
 	if s.Y != nil && s.Y != s.X {

@@ -13,12 +13,12 @@ import (
 
 // loadRows loads anything but text.
 func loadRows(path string, o Options) (d *Dataset, err error) {
-	train, err := o.Encoding.readTable(path, source.TrainPart, o.Format)
+	train, err := o.readTraining(path)
 	if err != nil {
 		return nil, err
 	}
 	testPath := o.Test
-	if testPath == "" && source.HasBothParts(path) {
+	if testPath == "" && source.HasBothParts(path, o.Inputs) {
 		testPath = path
 	}
 	if testPath != "" {
@@ -46,6 +46,19 @@ func loadRows(path string, o Options) (d *Dataset, err error) {
 	return d, nil
 }
 
+func (o Options) readTraining(path string) (*table.Table, error) {
+	options, err := o.Encoding.sourceOptions(source.TrainPart, o.Format)
+	if err != nil {
+		return nil, err
+	}
+	options.Inputs = o.Inputs
+	t, err := source.Read(path, options)
+	if err == nil && len(o.Inputs) > 1 && len(t.Arrays()) != len(o.Inputs) {
+		return nil, wantArrays(t, o.Inputs)
+	}
+	return t, err
+}
+
 // split holds out the test rows of a table, fits an encoding to the others unless
 // there is one, and encodes both.
 func (o Options) split(t *table.Table) (*Dataset, error) {
@@ -69,7 +82,7 @@ func (o Options) split(t *table.Table) (*Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	maker.reconstruct = d.Encoding.Reconstruct
+	maker.wantTargets()
 	d.Notes = append(t.Notes, encoder.Notes()...)
 	d.Train, err = maker.set(trainRows)
 	if err != nil {
@@ -83,6 +96,9 @@ func (o Options) goal(t *table.Table) (*infer.Goal, error) {
 	if o.Encoding != nil {
 		return o.Encoding.goal(t)
 	}
+	if t.Labels != nil {
+		return infer.NoTarget(t), nil
+	}
 	return infer.Options{
 		Target: o.Target, Task: infer.Task(o.Task), Categorical: o.Categorical, Numeric: o.Numeric, Ignore: o.Ignore,
 		Reconstruct: o.Reconstruct, DateOrder: o.Format.dateOrder(),
@@ -91,14 +107,23 @@ func (o Options) goal(t *table.Table) (*infer.Goal, error) {
 
 func (o Options) fit(t *table.Table, goal *infer.Goal, train []int) (*Encoding, error) {
 	e := &Encoding{Version: currentVersion, Target: Column{Scale: 1}, Classes: goal.Classes, Reconstruct: o.Reconstruct}
-	if goal.Classes == nil && !o.Reconstruct {
+	switch {
+	case t.Labels != nil && !o.Reconstruct:
+		if err := e.fitPositions(t, o); err != nil {
+			return nil, err
+		}
+	case goal.Classes == nil && !o.Reconstruct:
 		e.Target = columnOf(goal.Quantity(train))
-	} else if goal.Target != nil {
+	case goal.Target != nil:
 		e.Target.Name = goal.Target.Name
 	}
 	if t.Array != nil {
-		e.Shape = t.Array.Shape
-		return e, nil
+		arrays, err := o.chooseInputs(t)
+		e.Shape, e.Inputs = t.Array.Shape, arrays
+		if arrays != nil {
+			e.Shape = arrays[0].Shape
+		}
+		return e, err
 	}
 	inputs, err := goal.Inputs(train)
 	for _, in := range inputs {

@@ -64,7 +64,8 @@ func (e *Encoding) sourceOptions(part source.Part, format Format) (o source.Opti
 		return o, err
 	}
 	o.Legacy = e.isLegacy()
-	o.Expected = &table.Expected{Shape: e.Shape, HasColumns: len(e.Columns) > 0}
+	o.Expected = &table.Expected{Shape: e.Shape, HasColumns: len(e.Columns) > 0, HasPositions: e.Positions != nil}
+	o.Inputs = e.inputNames()
 	for _, c := range e.Columns {
 		o.KnownNames = append(o.KnownNames, c.Name)
 		// A date may come as a serial number, whose fraction is its time of day.
@@ -95,7 +96,7 @@ func (e *Encoding) openInputs(path string, format Format) (*source.Source, error
 
 // goal finds the encoding's own target in t.
 func (e *Encoding) goal(t *table.Table) (*infer.Goal, error) {
-	if e.Reconstruct {
+	if e.Reconstruct || e.Positions != nil && t.Labels != nil {
 		return infer.NoTarget(t), nil
 	}
 	return infer.KnownGoal(t, e.input(e.Target), e.Classes, e.inputs())
@@ -116,7 +117,7 @@ func (e *Encoding) encodeTable(t *table.Table, format Format, needsTarget bool) 
 		if err != nil {
 			return err
 		}
-		maker.reconstruct = e.Reconstruct
+		maker.wantTargets()
 		set, err = maker.set(goal.Rows)
 		return err
 	})

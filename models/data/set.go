@@ -16,9 +16,13 @@ type Set struct {
 	// It is nil if the source is large or mapped into memory, and is then encoded
 	// a batch at a time. [Set.Gather] reads either kind.
 	X *tensor.Dense
+	// More holds the inputs after the first, if there are several, and is nil when X
+	// is. If the encoding has Inputs, those give the types of all.
+	More []*tensor.Dense
 	// Y holds int32 [rows] classes or float32 [rows, 1] standardised values, even
 	// if X is nil. For text it holds the next character at each position, and for
-	// reconstruction it is X. It is nil when the targets are unknown.
+	// reconstruction it is X. With Encoding.Positions it has the class of each, or -1
+	// where the label was negative. It is nil when the targets are unknown.
 	Y *tensor.Dense
 	// Notes says what [Encoding.Read] or [Encoding.ReadInputs] filled or skipped.
 	Notes []string
@@ -38,6 +42,7 @@ type lazySet struct {
 	rows        []int // in the source
 	shape       []int
 	encode      func(rows []int, cells []float64, x []float32) error
+	readers     []inputReader // in place of encode, if the encoding has Inputs
 	reconstruct bool
 }
 
@@ -57,7 +62,10 @@ func (s Set) Rows() int {
 	return s.X.Shape()[0]
 }
 
-// Gather copies some rows, at least one, into batch.X and batch.Y. It reuses
+// Inputs returns X, and then More.
+func (s Set) Inputs() []*tensor.Dense { return append([]*tensor.Dense{s.X}, s.More...) }
+
+// Gather copies some rows, at least one, into the tensors of a batch. It reuses
 // those tensors if they have the right shape, and then allocates nothing.
 // Several goroutines may gather at once, each into its own batch.
 func (s Set) Gather(rows []int, batch *Set) (err error) {
@@ -79,7 +87,7 @@ func (s Set) Gather(rows []int, batch *Set) (err error) {
 
 	reconstruct := s.Y == s.X
 	if s.X != nil {
-		batch.X, err = gather(s.X, rows, batch.X)
+		err = s.gatherInputs(rows, batch)
 	} else {
 		reconstruct, err = s.lazy.reconstruct, s.lazy.gather(rows, batch)
 	}
@@ -97,8 +105,28 @@ func (s Set) Gather(rows []int, batch *Set) (err error) {
 	return err
 }
 
+func (s Set) gatherInputs(rows []int, batch *Set) (err error) {
+	batch.X, err = gather(s.X, rows, batch.X)
+	if err != nil {
+		return err
+	}
+	isOwn := func(t *tensor.Dense) bool { return slices.Contains(s.More, t) }
+	if len(batch.More) != len(s.More) || slices.ContainsFunc(batch.More, isOwn) {
+		batch.More = make([]*tensor.Dense, len(s.More))
+	}
+	for i, input := range s.More {
+		if input == nil || input.Dims() == 0 || input.Shape()[0] != s.Rows() {
+			return fmt.Errorf("the set has %d rows in X, but not in More[%d]", s.Rows(), i)
+		}
+		batch.More[i], err = gather(input, rows, batch.More[i])
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (l *lazySet) gather(rows []int, batch *Set) error {
-	batch.X = resized(batch.X, tensor.Float32, len(rows), l.shape)
 	if batch.scratch == nil || len(batch.scratch.rows) < len(rows) {
 		batch.scratch = &scratch{rows: make([]int, len(rows)), cells: make([]float64, len(rows))}
 	}
@@ -106,7 +134,24 @@ func (l *lazySet) gather(rows []int, batch *Set) error {
 	for i, row := range rows {
 		sources[i] = l.rows[row]
 	}
+	if l.readers != nil {
+		return batch.read(l.readers, sources)
+	}
+	batch.X = resized(batch.X, tensor.Float32, len(rows), l.shape)
+	batch.More = nil
 	return l.encode(sources, batch.scratch.cells[:len(rows)], batch.X.Float32s())
+}
+
+// read sets each input to some rows of its source.
+func (s *Set) read(readers []inputReader, rows []int) (err error) {
+	if len(s.More) != len(readers)-1 {
+		s.More = make([]*tensor.Dense, len(readers)-1)
+	}
+	s.X, err = readers[0](rows, s.X)
+	for i := 0; i < len(s.More) && err == nil; i++ {
+		s.More[i], err = readers[1+i](rows, s.More[i])
+	}
+	return err
 }
 
 func gather(from *tensor.Dense, rows []int, to *tensor.Dense) (*tensor.Dense, error) {
@@ -137,6 +182,6 @@ func isPlain(t *tensor.Dense) bool {
 	return err == nil && !t.IsView() && elements.Contiguous() && len(elements.Bytes()) == len(t.Raw)
 }
 
-func dense[T float32 | int32](values []T, shape ...int) *tensor.Dense {
+func dense[T float32 | int32 | int64 | bool](values []T, shape ...int) *tensor.Dense {
 	return tensor.New(tensor.WithShape(shape...), tensor.WithBacking(values))
 }

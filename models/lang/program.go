@@ -1,15 +1,12 @@
 package lang
 
 import (
-	"errors"
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"sync"
 
-	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/lang/internal/interp"
 	"github.com/rdcc/rdcc/models/lang/internal/syntax"
 	"github.com/rdcc/rdcc/rdc"
@@ -22,9 +19,10 @@ type Error = syntax.Error
 
 // Program is a parsed .rdc file. Get one from [Parse]. It is safe for concurrent use.
 type Program struct {
-	source *syntax.Source
-	module *interp.Module
-	input  func() (rdc.Type, bool)
+	source     *syntax.Source
+	module     *interp.Module
+	parameters []interp.Input // at least one
+	examples   func() ([]rdc.Type, bool)
 }
 
 // Parse reads a program and checks its names. Errors start with the filename.
@@ -39,7 +37,11 @@ func Parse(filename string, source []byte) (*Program, error) {
 		return nil, err
 	}
 	p := &Program{source: text, module: module}
-	p.input = sync.OnceValues(p.findInput)
+	p.parameters = module.Parameters(p.Outputs())
+	if len(p.parameters) == 0 {
+		p.parameters = []interp.Input{{Name: "x"}}
+	}
+	p.examples = sync.OnceValues(p.findExamples)
 	return p, nil
 }
 
@@ -73,47 +75,4 @@ func (p *Program) Outputs() int {
 		return 10
 	}
 	return p.module.Outputs
-}
-
-// Input returns the type of one example to use when there is no data: the
-// file's, or else the first that the model accepts of a few usual ones. If it
-// accepts none the result is false, with a type on which to see why.
-func (p *Program) Input() (rdc.Type, bool) {
-	input, ok := p.input()
-	return input.DType.Of(input.Shape...), ok
-}
-
-func (p *Program) findInput() (rdc.Type, bool) {
-	if p.module.Input != nil {
-		return *p.module.Input, true
-	}
-	candidates := []rdc.Type{rdc.F32.Of(64), rdc.F32.Of(1, 28, 28), rdc.F32.Of(28, 28), rdc.I32.Of(64), rdc.F32.Of(3, 32, 32), rdc.F32.Of(784), rdc.F32.Of(1)}
-	if fitting, ok := p.module.PatternInput(p.Outputs(), 16); ok {
-		candidates = slices.Insert(candidates, 0, fitting)
-	}
-	// If none fits, the one that got furthest shows the real mistake.
-	best, furthest := candidates[0], -1
-	for _, input := range candidates {
-		progress, err := p.rehearse(input)
-		if err == nil {
-			return input, true
-		}
-		if progress > furthest {
-			best, furthest = input, progress
-		}
-	}
-	return best, false
-}
-
-var errRehearsed = errors.New("the rehearsal is over")
-
-// rehearse returns how many steps the model gets through on a type of example,
-// and its error.
-func (p *Program) rehearse(input rdc.Type) (steps int, err error) {
-	// Only models.New hands out scopes. Failing spares it the second mode.
-	_, _ = models.New(models.Func(func(s *models.Scope, x rdc.Value) rdc.Value {
-		steps, err = p.module.Rehearse(s, p.Outputs(), []rdc.Value{x})
-		return s.Fail(errRehearsed)
-	}), input, models.Options{})
-	return steps, err
 }

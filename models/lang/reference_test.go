@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gorgonia.org/tensor"
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/lang"
@@ -59,24 +60,28 @@ func TestExamplesTrain(t *testing.T) {
 	for _, source := range examples(t) {
 		program, err := lang.Parse("example.rdc", []byte(source))
 		require.NoError(t, err)
-		input, ok := program.Input()
-		model, err := models.New(program.Network(program.Outputs()), input, models.Options{Threads: 1})
+		inputs, ok := program.Inputs()
+		model, err := models.NewMany(program.Network(program.Outputs()), inputs, models.Options{Threads: 1})
 		require.NoError(t, err)
 		require.True(t, ok)
 
-		x, y, loss := ramp(t, 4, input), ramp(t, 4, rdc.I32.Of()), models.CrossEntropy
+		var x []*tensor.Dense
+		for _, input := range inputs {
+			x = append(x, ramp(t, 4, input.Type))
+		}
+		y, loss := ramp(t, 4, rdc.I32.Of()), models.CrossEntropy
 		if program.Reconstructs() {
-			y, loss = x, program.Loss()
+			y, loss = x[0], program.Loss()
 		}
 		trainer, err := models.NewTrainer(model, loss, models.Adam{Rate: 1e-4})
 		require.NoError(t, err)
-		before, err := model.Evaluate(x, y, loss)
+		before, err := model.Evaluator(loss).EvaluateMany(t.Context(), x, y)
 		require.NoError(t, err)
 		for range 5 {
-			_, err := trainer.Step(x, y)
+			_, err := trainer.StepMany(x, y)
 			require.NoError(t, err)
 		}
-		after, err := model.Evaluate(x, y, loss)
+		after, err := model.Evaluator(loss).EvaluateMany(t.Context(), x, y)
 		require.NoError(t, err)
 		assert.Less(t, after[0], before[0], source)
 	}

@@ -56,7 +56,7 @@ func TestBadFilesAreRefused(t *testing.T) {
 		{small([]proto.Tensor{w, w}, "Add x w y"), "two values are named w"},
 		{small(nil, "Relu x y", "Relu y x"), "two values are named x"},
 		{small(nil, "Relu y z", "Relu z y"), "needs y, which nothing before it makes"},
-		{small(nil, "StringSplit x z", "SequenceAt z y"), "not supported: SequenceAt, StringSplit"},
+		{small(nil, "StringSplit x z", "SequenceMap z y"), "not supported: SequenceMap, StringSplit"},
 	} {
 		require.NoError(t, os.WriteFile(path, c.file, 0o600))
 		_, err := Load(path)
@@ -164,7 +164,7 @@ func TestATokenCopiedForEachRowIsOneWeight(t *testing.T) {
 func TestAFixedBatchStretchesOnlyIfRowsAreIndependent(t *testing.T) {
 	stretches := func(m *Model, err error) bool {
 		require.NoError(t, err)
-		_, err = m.atBatch(withRows(m.inputs[0].DType.Of(m.inputs[0].Shape...), 7), ops.Evaluating)
+		_, err = m.atBatch(withRows([]rdc.Type{m.inputs[0].DType.Of(m.inputs[0].Shape...)}, 7), ops.Evaluating)
 		require.NoError(t, err)
 		return m.batching.general
 	}

@@ -11,32 +11,43 @@ import (
 	"github.com/rdcc/rdcc/rdc"
 )
 
-// Network returns a model of one input as a layer whose result is the first
-// output. The first axis of both must be the batch, which may then have any size.
+// Network returns a model as a layer that takes all its inputs, and whose result is the
+// first output. The first axis of each must be the batch, which may then have any size.
 // An example with the right number of elements is reshaped to the model's input.
 //
 // The float initialisers are its parameters, except for those whose uses show them
 // to be scales, masks, running statistics or first recurrent states.
 func (m *Model) Network() models.Layer {
 	widened := sync.OnceValue(m.widened)
-	return models.Func(func(s *models.Scope, x rdc.Value) rdc.Value {
+	return models.MultiFunc(func(s *models.Scope, in ...rdc.Value) []rdc.Value {
 		if s.DType() == rdc.F64 {
-			return widened().apply(s, x)
+			return []rdc.Value{widened().apply(s, in)}
 		}
-		return m.apply(s, x)
+		return []rdc.Value{m.apply(s, in)}
 	})
 }
 
-func (m *Model) apply(s *models.Scope, x rdc.Value) rdc.Value {
-	x, err := m.conform(x)
-	if err != nil {
+func (m *Model) apply(s *models.Scope, in []rdc.Value) rdc.Value {
+	if err := m.checkNetwork(); err != nil {
 		return s.Fail(err)
 	}
+	if len(in) != len(m.inputs) {
+		return s.Fail(fmt.Errorf("the model has %d inputs, %v, but is given %d", len(m.inputs), m.inputs, len(in)))
+	}
+	batch, types := map[string]rdc.Value{}, make([]rdc.Type, len(in))
+	for i, input := range m.inputs {
+		x, err := conform(in[i], input)
+		if err != nil {
+			return s.Fail(err)
+		}
+		batch[input.Name], types[i] = x, x.Type()
+	}
+	x := batch[m.inputs[0].Name]
 	mode := ops.Evaluating
 	if s.Training() {
 		mode = ops.Training
 	}
-	d, err := m.atBatch(x.Type(), mode)
+	d, err := m.atBatch(types, mode)
 	if err != nil {
 		return s.Fail(err)
 	}
@@ -44,8 +55,8 @@ func (m *Model) apply(s *models.Scope, x rdc.Value) rdc.Value {
 		a := m.initializers[name]
 		initial := func(_ *rand.Rand, values []float64, _ []int) { copy(values, a.array().Floats) }
 		switch {
-		case name == m.inputs[0].Name:
-			return x
+		case batch[name].Valid():
+			return batch[name]
 		case name == keyName:
 			return s.Key()
 		case m.roles()[name] == statistic:
@@ -84,35 +95,46 @@ func (m *Model) widened() *Model {
 	return wide
 }
 
-// Example returns the type of one example for [Model.Network]: that of the
-// model's input without its first axis.
+// Example is [Model.Examples] of a model that has one input.
 func (m *Model) Example() (rdc.Type, error) {
-	if err := m.checkNetwork(); err != nil {
+	if len(m.inputs) != 1 {
+		return rdc.Type{}, fmt.Errorf("the model has %d inputs, so its example has no one type", len(m.inputs))
+	}
+	examples, err := m.Examples()
+	if err != nil {
 		return rdc.Type{}, err
 	}
-	in := m.Inputs()[0]
-	if len(in.Shape) == 0 || slices.Contains(in.Shape[1:], -1) {
-		return rdc.Type{}, fmt.Errorf("the model takes %v, so only data can give the size of an example", in)
+	return examples[0].Type, nil
+}
+
+// Examples returns the types of one example for [Model.Network]: those of the
+// model's inputs without their first axis.
+func (m *Model) Examples() ([]rdc.Port, error) {
+	if err := m.checkNetwork(); err != nil {
+		return nil, err
 	}
-	if in.DType.IsFloat() {
-		in.DType = rdc.F32
+	var examples []rdc.Port
+	for _, in := range m.Inputs() {
+		if len(in.Shape) == 0 || slices.Contains(in.Shape[1:], -1) {
+			return nil, fmt.Errorf("the model takes %v, so only data can give the size of an example", in)
+		}
+		if in.DType.IsFloat() {
+			in.DType = rdc.F32
+		}
+		examples = append(examples, rdc.Port{Name: in.Name, Type: in.DType.Of(in.Shape[1:]...)})
 	}
-	return in.DType.Of(in.Shape[1:]...), nil
+	return examples, nil
 }
 
 func (m *Model) checkNetwork() error {
-	if inputs, outputs := len(m.inputs), len(m.source.Graph.Outputs); inputs != 1 || outputs == 0 {
-		return fmt.Errorf("the model has %d inputs and %d outputs, but a network needs one input and an output; rdcc run takes any model", inputs, outputs)
+	if inputs, outputs := len(m.inputs), len(m.source.Graph.Outputs); inputs == 0 || outputs == 0 {
+		return fmt.Errorf("the model has %d inputs and %d outputs, but a network needs an input and an output; rdcc run takes any model", inputs, outputs)
 	}
 	return nil
 }
 
-// conform gives a batch the type that the model takes.
-func (m *Model) conform(x rdc.Value) (rdc.Value, error) {
-	if err := m.checkNetwork(); err != nil {
-		return x, err
-	}
-	in := m.inputs[0]
+// conform gives a batch the type that an input takes.
+func conform(x rdc.Value, in Input) (rdc.Value, error) {
 	misfit := fmt.Errorf("the model takes %v, but an example is %v", in, x.DType().Of(x.Shape()[min(1, x.Rank()):]...))
 	switch {
 	case in.DType.IsFloat() != x.DType().IsFloat() || x.Rank() == 0 || in.Shape != nil && len(in.Shape) == 0:

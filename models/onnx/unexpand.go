@@ -83,5 +83,5 @@ func repeatedRow(a rdc.Array, rows int) (rdc.Array, bool) {
 		return a, false
 	}
 	width := len(a.Floats) / rows
-	return rdc.Array{Type: withRows(a.Type, 1), Floats: a.Floats[:width]}, slices.Equal(a.Floats[width:], a.Floats[:len(a.Floats)-width])
+	return rdc.Array{Type: withRows([]rdc.Type{a.Type}, 1)[0], Floats: a.Floats[:width]}, slices.Equal(a.Floats[width:], a.Floats[:len(a.Floats)-width])
 }

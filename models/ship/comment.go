@@ -51,6 +51,10 @@ func (s *shipment) argumentMeaning(name string, t rdc.Type) string {
 		return "the target"
 	case e == nil:
 		return "the network's input"
+	case e.Inputs != nil && !t.DType.IsFloat():
+		return "an example of that array, as it is stored"
+	case len(e.Inputs) > 1:
+		return "an example of that array, with any pixels from 0 to 1"
 	case e.Text:
 		return "a window of tokens"
 	case s.scaling.columns != nil:

@@ -1,6 +1,8 @@
 package ship
 
 import (
+	"fmt"
+	"regexp"
 	"slices"
 
 	"github.com/rdcc/rdcc/lower"
@@ -32,7 +34,7 @@ func (s *shipment) function(entry Entry, batch int) (*function, error) {
 			return s.Loss(rdc.Reshape(output, target.Shape()...), target)
 		}
 	} else if s.Loss != nil {
-		loss = s.Loss
+		loss = func(output, target rdc.Value) rdc.Value { return s.Loss(s.run.ClassesLast(output), target) }
 	}
 	build := s.step
 	if entry == Grad {
@@ -54,21 +56,25 @@ func (s *shipment) predictor(batch int) (*function, error) {
 		return nil, err
 	}
 	b := rdc.NewBuilder()
-	x := s.scaling.inputs(b, batch)
-	outputs := b.Inline(network, append([]rdc.Value{x}, b.Inputs(network.Inputs()[1:]...)...)...)
+	in := s.scaling.inputs(b, batch)
+	outputs := b.Inline(network, slices.Concat(in, b.Inputs(network.Inputs()[len(in):]...))...)
 	if err := b.Err(); err != nil {
 		return nil, err
 	}
-	names, answers := s.scaling.answers(b, x, outputs[0])
+	y := outputs[0]
+	if s.scaling.encoding != nil {
+		y = s.run.ClassesLast(y)
+	}
+	names, answers := s.scaling.answers(b, in[0], y)
 	d, err := b.Build(answers...)
 	if err != nil {
 		return nil, err
 	}
-	return &function{d.WithOutputNames(names...), []string{"x"}, names, s.run.Model.Variables()}, nil
+	return &function{d.WithOutputNames(names...), s.inputArguments(), names, s.run.Model.Variables()}, nil
 }
 
 func (s *shipment) gradient(rows data.Set, loss models.Loss) (*function, error) {
-	objective, _, err := s.run.Model.Objective(loss, rows.X, rows.Y)
+	objective, _, err := s.run.Model.ObjectiveMany(loss, rows.Inputs(), rows.Y)
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +84,7 @@ func (s *shipment) gradient(rows data.Set, loss models.Loss) (*function, error) 
 	}
 	var wrt []int
 	for i, port := range objective.Inputs() {
-		if i >= batchPorts && trainable[port.Name] {
+		if i >= s.batchPorts() && trainable[port.Name] {
 			wrt = append(wrt, i)
 		}
 	}
@@ -99,24 +105,45 @@ func (s *shipment) step(rows data.Set, loss models.Loss) (*function, error) {
 	return &function{Diagram: d, variables: slices.Concat(s.run.Model.Variables(), trainer.State())}, err
 }
 
-// batchPorts is how many inputs of a training diagram come before the variables: x and y.
-const batchPorts = 2
+// batchPorts is how many inputs of a training diagram come before the variables: the model's, and y.
+func (s *shipment) batchPorts() int { return len(s.scaling.ports) + 1 }
+
+var notInName = regexp.MustCompile(`\W`)
+
+// inputArguments names the model's inputs in Go and C. One of several is x_NAME, which no
+// keyword is, with its number added if another would have the same name.
+func (s *shipment) inputArguments() []string {
+	if len(s.scaling.ports) == 1 {
+		return []string{"x"}
+	}
+	var names []string
+	for i, p := range s.scaling.ports {
+		name := "x_" + notInName.ReplaceAllString(p.Name, "_")
+		for slices.Contains(names, name) {
+			name = fmt.Sprint(name, "_", i+1)
+		}
+		names = append(names, name)
+	}
+	return names
+}
 
 // scaleBatch puts the scaling in front of a training diagram. A model that
 // reconstructs its input takes no y.
 func (s *shipment) scaleBatch(f *function, batch int, reconstructs bool) error {
 	b, ports := rdc.NewBuilder(), f.Inputs()
-	x := s.scaling.inputs(b, batch)
-	y := x
-	f.arguments, f.results = []string{"x"}, []string{"loss"}
+	in := s.scaling.inputs(b, batch)
+	y := in[0]
+	f.arguments, f.results = s.inputArguments(), []string{"loss"}
 	if !reconstructs {
-		y, f.arguments = s.scaling.targets(b, ports[1].Type), []string{"x", "y"}
+		y = s.scaling.targets(b, ports[len(in)].Type)
+		f.arguments = append(f.arguments, "y")
 	}
 	var names []string
 	for _, port := range f.Outputs() {
 		names = append(names, port.Name)
 	}
-	d, err := b.Build(b.Inline(f.Diagram, append([]rdc.Value{x, y}, b.Inputs(ports[batchPorts:]...)...)...)...)
+	variables := b.Inputs(ports[s.batchPorts():]...)
+	d, err := b.Build(b.Inline(f.Diagram, slices.Concat(in, []rdc.Value{y}, variables)...)...)
 	if err == nil {
 		f.Diagram = d.WithOutputNames(names...)
 	}

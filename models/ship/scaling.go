@@ -14,7 +14,7 @@ import (
 // one number for each of its columns: NaN for a gap, and for a category its
 // position in the column's list.
 type scaling struct {
-	input    rdc.Type       // of the network, for one example
+	ports    []rdc.Port     // the network's inputs, for one example
 	encoding *data.Encoding // nil for none
 	columns  []glue.Column  // of the table
 	// For each of the network's inputs, the column that it comes from, and how many
@@ -90,17 +90,27 @@ func (s *scaling) meansAndScales(b *rdc.Builder) (means, scales rdc.Value) {
 		s.each(b, rdc.F64, func(_ int, c data.Column) float64 { return c.Scale })
 }
 
-// inputs adds the input x, and returns what the network takes for it.
-func (s *scaling) inputs(b *rdc.Builder, batch int) rdc.Value {
-	shape := append([]int{batch}, s.input.Shape...)
-	if s.columns == nil {
-		return b.Input("x", s.input.DType.Of(shape...))
+// inputs adds the model's inputs, and returns what the network takes for them.
+func (s *scaling) inputs(b *rdc.Builder, batch int) []rdc.Value {
+	if s.columns != nil {
+		return []rdc.Value{s.tableInput(b, batch)}
 	}
+	in := make([]rdc.Value, len(s.ports))
+	for i, p := range s.ports {
+		in[i] = b.Input(p.Name, p.Type.DType.Of(append([]int{batch}, p.Type.Shape...)...))
+	}
+	return in
+}
+
+// tableInput adds the input x, which has a cell for each column.
+func (s *scaling) tableInput(b *rdc.Builder, batch int) rdc.Value {
+	example := s.ports[0].Type
+	shape := append([]int{batch}, example.Shape...)
 	cells := b.Input("x", s.cellType().Of(batch, len(s.columns)))
 	if len(s.columns) < len(s.sources) {
 		cells = rdc.Gather(cells, s.each(b, rdc.I32, func(i int, _ data.Column) float64 { return float64(s.sources[i]) }), 1)
 	}
-	return rdc.Cast(rdc.Reshape(rdc.Cast(s.encode(b, rdc.Cast(cells, rdc.F64)), rdc.F32), shape...), s.input.DType)
+	return rdc.Cast(rdc.Reshape(rdc.Cast(s.encode(b, rdc.Cast(cells, rdc.F64)), rdc.F32), shape...), example.DType)
 }
 
 // encode turns the cell of each of the network's inputs into that input.
@@ -155,20 +165,20 @@ func (s *scaling) targets(b *rdc.Builder, t rdc.Type) rdc.Value {
 	return rdc.Cast(rdc.Cast(rdc.Div(rdc.Sub(y, target.Mean), target.Scale), rdc.F32), t.DType)
 }
 
-// answers says what the network's output y means, given that it took x.
+// answers says what the network's output y means, given that it took x. Its classes come last.
 func (s *scaling) answers(b *rdc.Builder, x, y rdc.Value) (names []string, values []rdc.Value) {
 	e := s.encoding
 	if e == nil || e.Text {
 		return []string{"y"}, []rdc.Value{y}
 	}
 	batch := y.Dim(0)
-	y = rdc.Reshape(y, batch, e.Outputs())
+	y = rdc.Reshape(y, slices.Concat([]int{batch}, e.Positions, []int{e.Outputs()})...)
 	switch {
 	case s.regresses():
 		value := rdc.Add(rdc.Mul(rdc.Cast(y, rdc.F64), e.Target.Scale), e.Target.Mean)
 		return []string{"value"}, []rdc.Value{rdc.Reshape(value, batch)}
 	case !e.Reconstruct:
-		return []string{"label", "probabilities"}, []rdc.Value{rdc.Cast(rdc.ArgMax(y, 1), rdc.I32), rdc.Softmax(y, 1)}
+		return []string{"label", "probabilities"}, []rdc.Value{rdc.Cast(rdc.ArgMax(y, -1), rdc.I32), rdc.Softmax(y, -1)}
 	}
 	rmse := rdc.Sqrt(rdc.Mean(rdc.Square(rdc.Sub(y, rdc.Cast(rdc.Reshape(x, y.Shape()...), y.DType()))), 1))
 	if s.columns != nil {

@@ -91,7 +91,7 @@ func newShipment(run *train.Run, o Options) (*shipment, error) {
 	if o.Optimizer == nil {
 		o.Optimizer = models.Adam{}
 	}
-	s := &shipment{Options: o, run: run, scaling: scaling{input: run.Model.Input()}}
+	s := &shipment{Options: o, run: run, scaling: scaling{ports: run.Model.Inputs()}}
 	if !o.Raw && run.Encoding != nil {
 		s.scaling.adopt(run.Encoding)
 	}

@@ -2,6 +2,7 @@ package ship
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -66,6 +67,9 @@ type fileSet = map[string][]byte
 
 // files writes the programs in one language, and the code that feeds them.
 func (s *shipment) files(programs func(emit.Module) (fileSet, error), feeders func(glue.Model) (fileSet, error), batches ...int) (fileSet, error) {
+	if err := s.checkMain(); err != nil {
+		return nil, err
+	}
 	// A weight is up to 18 bytes of text, in a buffer that is copied as it grows.
 	if err := s.checkMemory("the source code", 48); err != nil {
 		return nil, err
@@ -83,8 +87,8 @@ func (s *shipment) files(programs func(emit.Module) (fileSet, error), feeders fu
 			return nil, err
 		}
 		about.Trainer = &glue.Trainer{Name: m.Functions[1].Name, Batch: s.Batch, Loss: trainer.Outputs()[0].Type}
-		if len(trainer.arguments) == batchPorts {
-			about.Trainer.Y = &trainer.Inputs()[1].Type
+		if len(trainer.arguments) == s.batchPorts() {
+			about.Trainer.Y = &trainer.Inputs()[s.batchPorts()-1].Type
 		}
 	}
 	files, err := programs(m)
@@ -94,6 +98,18 @@ func (s *shipment) files(programs func(emit.Module) (fileSet, error), feeders fu
 	more, err := feeders(about)
 	maps.Copy(files, more)
 	return files, err
+}
+
+// checkMain refuses a main program for what a line of CSV does not hold.
+func (s *shipment) checkMain() error {
+	e := s.scaling.encoding
+	switch {
+	case s.Main && len(s.scaling.ports) > 1:
+		return fmt.Errorf("a main program reads one input, but the model also takes %q: leave it out, and call the model from your own code", s.scaling.ports[1].Name)
+	case s.Main && e != nil && e.Positions != nil:
+		return errors.New("a main program prints one label for each row, but the model has one for each position: leave it out, and call the model from your own code")
+	}
+	return nil
 }
 
 // add compiles an entry for each batch size, and returns it at the last.

@@ -53,10 +53,9 @@ func (r *Run) storedDiagrams() (_ checkpoint.Tensors, err error) {
 }
 
 func (r *Run) describe() checkpoint.Description {
-	input := r.Model.Input()
 	d := checkpoint.Description{
-		Source: (*checkpoint.Source)(r.source()), InputDType: input.DType.String(), InputShape: input.Shape,
-		Outputs: r.outputs, Float64: r.Model.DType() == rdc.F64, Encoding: r.Encoding,
+		Source: (*checkpoint.Source)(r.source()), Inputs: stored.DescribeInputs(r.Model.Inputs()),
+		Outputs: r.outputs, ClassAxis: r.classAxis, Float64: r.Model.DType() == rdc.F64, Encoding: r.Encoding,
 	}
 	for _, v := range r.Model.Variables() {
 		if !v.Trainable {
@@ -77,7 +76,7 @@ func Load(path string, network models.Layer, options models.Options) (*Run, erro
 // restore makes a run of a checkpoint, which it names by its path in errors.
 func restore(file *checkpoint.File, path string, network models.Layer, options models.Options) (*Run, error) {
 	d := file.Model
-	r := &Run{Encoding: d.Encoding, History: historyOf(file.History), outputs: d.Outputs, training: file.Training, loaded: file}
+	r := &Run{Encoding: d.Encoding, History: historyOf(file.History), outputs: d.Outputs, classAxis: d.ClassAxis, training: file.Training, loaded: file}
 	if d.Source != nil {
 		r.Source = &Source{Kind: d.Source.Kind, Name: d.Source.Name, Content: slices.Clone(d.Source.Content)}
 	}
@@ -88,7 +87,7 @@ func restore(file *checkpoint.File, path string, network models.Layer, options m
 }
 
 func (r *Run) restoreModel(file *checkpoint.File, network models.Layer, options models.Options) error {
-	dtype, err := stored.ParseDType(file.Model.InputDType)
+	inputs, err := file.Model.Ports()
 	if err != nil {
 		return err
 	}
@@ -102,7 +101,7 @@ func (r *Run) restoreModel(file *checkpoint.File, network models.Layer, options 
 		}
 	}
 	r.Program = lang.ProgramOf(network)
-	r.Model, err = models.New(network, dtype.Of(file.Model.InputShape...), options)
+	r.Model, err = models.NewMany(network, inputs, options)
 	if err != nil {
 		return err
 	}

@@ -38,15 +38,15 @@ func (r *Run) Imported() bool { return r != nil && r.Source != nil && r.Source.K
 
 func imported(m *onnx.Model, dataset *data.Dataset, options models.Options) (*Run, error) {
 	if dataset == nil {
-		input, err := m.Example()
+		inputs, err := m.Examples()
 		if err != nil {
 			return nil, err
 		}
-		model, err := models.New(m.Network(), input, options)
+		model, err := models.NewMany(m.Network(), inputs, options)
 		return &Run{Model: model}, err
 	}
 	classes := 0
-	if e := dataset.Encoding; e != nil && dataset.Train.Rows() > 0 && !e.Reconstruct && (e.Text || task.HasClasses(dataset.Train)) {
+	if e := dataset.Encoding; e != nil && dataset.Train.Rows() > 0 && !e.Reconstruct && e.Positions == nil && (e.Text || task.HasClasses(dataset.Train)) {
 		classes = e.Outputs()
 	}
 	r, err := New(firstOutputs(m, classes), dataset, options)
@@ -58,17 +58,16 @@ func imported(m *onnx.Model, dataset *data.Dataset, options models.Options) (*Ru
 
 // firstOutputs keeps a score for each class. With no classes it keeps everything.
 func firstOutputs(m *onnx.Model, classes int) models.Layer {
-	return models.Func(func(s *models.Scope, x rdc.Value) rdc.Value {
-		y := s.Call("", m.Network(), x)
-		switch {
-		case classes <= 0 || !y.Valid():
-			return y
-		case y.Rank() > 2 && y.Type().Size() == y.Dim(0)*y.Dim(1) && x.DType().IsFloat():
-			// A convolutional head leaves axes of length 1.
-			return firstScores(s, rdc.Reshape(y, y.Dim(0), y.Dim(1)), classes)
-		default:
-			return firstScores(s, y, classes)
+	return models.MultiFunc(func(s *models.Scope, in ...rdc.Value) []rdc.Value {
+		y := s.Call("", m.Network(), in...)
+		if classes <= 0 || !y.Valid() {
+			return []rdc.Value{y}
 		}
+		// A convolutional head leaves axes of length 1.
+		if y.Rank() > 2 && y.Type().Size() == y.Dim(0)*y.Dim(1) && in[0].DType().IsFloat() {
+			y = rdc.Reshape(y, y.Dim(0), y.Dim(1))
+		}
+		return []rdc.Value{firstScores(s, y, classes)}
 	})
 }
 

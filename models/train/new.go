@@ -12,6 +12,7 @@ import (
 	"github.com/rdcc/rdcc/models/train/internal/batch"
 	"github.com/rdcc/rdcc/models/train/internal/fit"
 	"github.com/rdcc/rdcc/models/train/internal/task"
+	"github.com/rdcc/rdcc/rdc"
 )
 
 // New returns an untrained run of a network, sized for a data set.
@@ -28,11 +29,11 @@ func newRun(network models.Layer, dataset *data.Dataset, options models.Options,
 	if err != nil {
 		return nil, err
 	}
-	input, err := task.ExampleType(row.X)
+	inputs, err := inputsOf(row, dataset.Encoding)
 	if err != nil {
 		return nil, err
 	}
-	model, err := models.New(network, input, options)
+	model, err := models.NewMany(network, inputs, options)
 	if err != nil {
 		return nil, err
 	}
@@ -42,7 +43,11 @@ func newRun(network models.Layer, dataset *data.Dataset, options models.Options,
 		inputsOnly := *e
 		inputsOnly.Target, inputsOnly.Classes = data.Column{Name: e.Target.Name, Scale: 1}, nil
 		inputsOnly.Text, inputsOnly.Reconstruct = false, true
+		inputsOnly.Positions = nil
 		r.Encoding = &inputsOnly
+	}
+	if axes := r.task().ClassAxes(); len(axes) > 0 {
+		r.classAxis = axes[0]
 	}
 	if !ownLoss || r.task().Reconstructs() {
 		if err := r.task().CheckOutput(); err != nil {
@@ -50,10 +55,56 @@ func newRun(network models.Layer, dataset *data.Dataset, options models.Options,
 		}
 	}
 	r.outputs, err = r.findOutputs()
+	if err == nil && len(r.task().ClassAxes()) > 1 {
+		r.classAxis, err = r.tellClassAxis()
+	}
 	if err != nil {
 		return nil, err
 	}
 	return r, nil
+}
+
+// inputsOf returns the types of one example. The inputs have the encoding's names,
+// or else are x, x2, x3 and so on.
+func inputsOf(batch data.Set, e *data.Encoding) ([]rdc.Port, error) {
+	var ports []rdc.Port
+	for i, input := range batch.Inputs() {
+		example, err := task.ExampleType(input)
+		if err != nil {
+			return nil, err
+		}
+		port := rdc.Port{Name: "x", Type: example}
+		switch {
+		case e != nil && i < len(e.Inputs):
+			port.Name = e.Inputs[i].Name
+		case i > 0:
+			port.Name = fmt.Sprint("x", i+1)
+		}
+		ports = append(ports, port)
+	}
+	return ports, nil
+}
+
+// tellClassAxis chooses among axes of the same length. In a program it is the one
+// that grows when there are more outputs.
+func (r *Run) tellClassAxis() (int, error) {
+	output, axes := r.Model.Output(), r.task().ClassAxes()
+	if r.Program != nil {
+		wider, err := models.NewMany(r.Program.Network(r.outputs+1), r.Model.Inputs(), models.Options{})
+		for _, axis := range axes {
+			grown := slices.Clone(output.Shape)
+			grown[axis]++
+			if err == nil && slices.Equal(wider.Output().Shape, grown) {
+				return axis, nil
+			}
+		}
+	}
+	remedy := "give it one more output for each position, which is then left unused"
+	if r.Program != nil {
+		remedy = "write the number of classes as outputs, as in dense(outputs)"
+	}
+	return 0, fmt.Errorf("the network gives %v for each example and y has labels of shape %v, so the classes could be on axis %d or %d: %s",
+		output, r.Encoding.Positions, axes[0], axes[1], remedy)
 }
 
 // Untrained returns a run of a program at the sizes it has without data.
@@ -61,8 +112,8 @@ func Untrained(program *lang.Program, options models.Options) (*Run, error) {
 	if program == nil {
 		return nil, errors.New("the program is nil")
 	}
-	input, _ := program.Input()
-	model, err := models.New(program.Network(program.Outputs()), input, options)
+	inputs, _ := program.Inputs()
+	model, err := models.NewMany(program.Network(program.Outputs()), inputs, options)
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +133,7 @@ func (r *Run) findOutputs() (int, error) {
 	}
 	sameVariable := func(a, b models.Variable) bool { return a.Name == b.Name && a.Type.Equal(b.Type) }
 	for _, outputs := range candidates {
-		m, err := models.New(r.Program.Network(outputs), r.Model.Input(), models.Options{})
+		m, err := models.NewMany(r.Program.Network(outputs), r.Model.Inputs(), models.Options{})
 		if _, tooLarge := errors.AsType[*memlimit.Error](err); tooLarge {
 			return 0, err
 		}

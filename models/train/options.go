@@ -20,7 +20,8 @@ type Options struct {
 
 	Optimizer models.Optimizer // nil means Adam
 	// Loss, if nil, is the one that a .rdc network declares. Failing that it is
-	// cross-entropy for integer targets, and otherwise squared error.
+	// cross-entropy for integer targets, and otherwise squared error. With a label
+	// for each position, any but the declared one sees the outputs as [Run.ClassesLast] gives them.
 	Loss models.Loss
 
 	Seed    uint64

@@ -29,7 +29,14 @@ type Prediction struct {
 
 // Predict answers for each row of x, which [data.Encoding.ReadInputs] makes from
 // a file. For the network's raw outputs, use [models.Model.Predict].
+//
+// With a label for each position it answers for each, row after row.
 func (r *Run) Predict(x *tensor.Dense) ([]Prediction, error) {
+	return r.PredictMany([]*tensor.Dense{x})
+}
+
+// PredictMany is [Run.Predict] with a tensor for each input, as from [data.Set.Inputs].
+func (r *Run) PredictMany(batch []*tensor.Dense) ([]Prediction, error) {
 	if err := r.checkModel(); err != nil {
 		return nil, err
 	}
@@ -39,22 +46,23 @@ func (r *Run) Predict(x *tensor.Dense) ([]Prediction, error) {
 	if r.Encoding.Text {
 		return nil, errors.New("the run is a text model: use Generate")
 	}
-	outputs, err := r.task().Outputs(x)
+	outputs, err := r.task().Outputs(batch...)
 	if err != nil {
 		return nil, err
 	}
 	var inputs rdc.Array
 	if r.Encoding.Reconstruct {
-		if inputs, err = rdc.ArrayOf(x); err != nil {
+		if inputs, err = rdc.ArrayOf(batch[0]); err != nil {
 			return nil, err
 		}
 	}
 	width := r.Encoding.Outputs()
+	positions := rdc.Type{Shape: r.Encoding.Positions}.Size()
 	predictions := make([]Prediction, 0, len(outputs)/width)
 	for row := range slices.Chunk(outputs, width) {
 		switch {
 		case !task.Usable(row):
-			return nil, fmt.Errorf("the output for example %d is not a number: its inputs may be far out of range", len(predictions)+1)
+			return nil, fmt.Errorf("the output for example %d is not a number: its inputs may be far out of range", len(predictions)/positions+1)
 		case inputs.Floats != nil:
 			predictions = append(predictions, r.reconstruction(row, inputs.Floats[len(predictions)*width:][:width]))
 		default:

@@ -10,6 +10,7 @@ import (
 	"github.com/rdcc/rdcc/models/train/internal/rehearsal"
 	"github.com/rdcc/rdcc/models/train/internal/task"
 	"github.com/rdcc/rdcc/models/weights"
+	"github.com/rdcc/rdcc/rdc"
 )
 
 // Run is a trained model, with what is needed to apply it to new files. [Fit],
@@ -23,6 +24,7 @@ type Run struct {
 	Source *Source
 
 	outputs      int                  // what the program's network was asked for
+	classAxis    int                  // of an example's output, if there is a label for each position
 	training     *checkpoint.Training // nil until it is trained
 	diagrams     checkpoint.Tensors   // as stored, once they have been
 	predictsOnly bool                 // the network was rebuilt from those
@@ -57,7 +59,16 @@ func (r *Run) Name() string {
 }
 
 func (r *Run) task() task.Task {
-	return task.Task{Model: r.Model, Encoding: r.Encoding, Program: r.Program}
+	return task.Task{Model: r.Model, Encoding: r.Encoding, Program: r.Program, ClassAxis: r.classAxis}
+}
+
+// ClassesLast turns a batch of the model's outputs into [batch, positions..., classes],
+// if the target has a label for each position. Otherwise it returns them as they are.
+func (r *Run) ClassesLast(output rdc.Value) rdc.Value {
+	if r.checkModel() != nil {
+		return output
+	}
+	return r.task().ClassesLast(output)
 }
 
 // checkModel refuses a nil or zero Run.

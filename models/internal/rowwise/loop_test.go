@@ -25,16 +25,16 @@ func delayed(t *testing.T, rows, axis int, f func(rdc.Value) rdc.Value) *rdc.Dia
 }
 
 func TestLoopsThatMixRowsAreFound(t *testing.T) {
-	four, ok := Summarize(delayed(t, 4, 1, rdc.Sin))
+	four, ok := Summarize(delayed(t, 4, 1, rdc.Sin), 1)
 	require.True(t, ok)
-	eight, _ := Summarize(delayed(t, 8, 1, rdc.Sin))
+	eight, _ := Summarize(delayed(t, 8, 1, rdc.Sin), 1)
 	assert.Equal(t, four, eight)
-	cosine, _ := Summarize(delayed(t, 4, 1, rdc.Cos))
+	cosine, _ := Summarize(delayed(t, 4, 1, rdc.Cos), 1)
 	assert.NotEqual(t, four, cosine)
 
-	_, ok = Summarize(delayed(t, 4, 0, rdc.Sin))
+	_, ok = Summarize(delayed(t, 4, 0, rdc.Sin), 1)
 	assert.False(t, ok, "it scans along the rows")
-	_, ok = Summarize(delayed(t, 4, 1, func(v rdc.Value) rdc.Value { return rdc.Sub(v, rdc.Mean(v)) }))
+	_, ok = Summarize(delayed(t, 4, 1, func(v rdc.Value) rdc.Value { return rdc.Sub(v, rdc.Mean(v)) }), 1)
 	assert.False(t, ok, "its body takes a mean over the rows")
 }
 

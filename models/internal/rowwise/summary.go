@@ -25,9 +25,9 @@ type traced struct {
 	digest uint64
 }
 
-// Summarize reads a diagram whose first input and first output have at least two
-// rows along their first axis. It reports false if the diagram may mix them.
-func Summarize(d *rdc.Diagram) (Summary, bool) {
+// Summarize reads a diagram whose first inputs, so many, and first output have the same
+// rows, at least two, along their first axis. It reports false if the diagram may mix them.
+func Summarize(d *rdc.Diagram, batched int) (Summary, bool) {
 	d, err := d.Expand()
 	if err != nil {
 		return Summary{}, false
@@ -37,7 +37,9 @@ func Summarize(d *rdc.Diagram) (Summary, bool) {
 	for i, p := range ports {
 		inputs[i] = traced{layout{shape: p.Type.Shape}, maphash.String(seed, p.Name)}
 	}
-	inputs[0].layout = rowsFirst(ports[0].Type.Shape)
+	for i, p := range ports[:batched] {
+		inputs[i].layout = rowsFirst(p.Type.Shape)
+	}
 	rows := ports[0].Type.Shape[0]
 
 	t := &tracer{rows: rows}

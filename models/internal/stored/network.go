@@ -52,8 +52,8 @@ func ReadNetwork(diagrams, weights Tensors, untrained []string) (*Network, error
 		if err != nil {
 			return nil, fmt.Errorf("its diagram for a batch of %d: %w", batch, err)
 		}
-		if len(d.Inputs()) != 1 || len(d.Outputs()) != 1 {
-			return nil, fmt.Errorf("its diagram for a batch of %d does not have one input and one output", batch)
+		if len(d.Inputs()) == 0 || len(d.Outputs()) != 1 {
+			return nil, fmt.Errorf("its diagram for a batch of %d does not have an input and one output", batch)
 		}
 		n.diagrams = append(n.diagrams, d)
 	}
@@ -73,14 +73,22 @@ func ReadNetwork(diagrams, weights Tensors, untrained []string) (*Network, error
 }
 
 // Apply predicts for a batch of any size.
-func (n *Network) Apply(b *rdc.Builder, x rdc.Value) rdc.Value {
-	// A float64 model has widened its input, which the diagram does for itself.
-	x = rdc.Cast(x, n.diagrams[0].Inputs()[0].Type.DType)
+func (n *Network) Apply(b *rdc.Builder, in []rdc.Value) rdc.Value {
+	ports := n.diagrams[0].Inputs()
+	if len(in) != len(ports) {
+		return b.Fail(fmt.Errorf("the stored diagram has %d inputs, not %d", len(ports), len(in)))
+	}
+	x := in[0]
 	var parts []rdc.Value
 	done := 0
 	for i, batch := range batches {
 		for ; done+batch <= x.Dim(0); done += batch {
-			parts = append(parts, b.Inline(n.diagrams[i], rdc.Slice(x, 0, done, done+batch))...)
+			rows := make([]rdc.Value, len(in))
+			for k, input := range in {
+				// A float64 model has widened its inputs, which the diagram does for itself.
+				rows[k] = rdc.Cast(rdc.Slice(input, 0, done, done+batch), ports[k].Type.DType)
+			}
+			parts = append(parts, b.Inline(n.diagrams[i], rows...)...)
 		}
 	}
 	if len(parts) == 0 {

@@ -41,10 +41,9 @@ const (
 
 // Model is what a file says about its model, in the metadata under "model".
 type Model struct {
-	InputDType string   `json:"input_dtype"`
-	InputShape []int    `json:"input_shape"`
-	Float64    bool     `json:"float64,omitempty"`
-	Untrained  []string `json:"untrained,omitempty"` // the states and frozen parameters
+	Inputs
+	Float64   bool     `json:"float64,omitempty"`
+	Untrained []string `json:"untrained,omitempty"` // the states and frozen parameters
 }
 
 // Seal returns a file of weights, other tensors with reserved names, and documents

@@ -29,35 +29,37 @@ func ONNX(m *onnx.Model) *Function {
 	return &Function{inputs: m.Inputs(), dtypeOf: m.InputType, instance: m.Diagram, prepare: m.Prepare, notes: m.Notes}
 }
 
-// Native takes a batch x to y, as the model does when it predicts.
+// Native takes a batch of each input to y, as the model does when it predicts.
 func Native(m *models.Model) *Function {
-	example := m.Input()
-	x := onnx.Input{Name: "x", DType: example.DType, Shape: append([]int{-1}, example.Shape...), Symbols: make([]string, 1+example.Rank())}
-	x.Symbols[0] = "batch"
-	f := &Function{inputs: []onnx.Input{x}, fixed: map[string]bool{}}
+	f := &Function{fixed: map[string]bool{}}
+	dtypes := map[string]rdc.DType{}
+	for _, p := range m.Inputs() {
+		symbols := make([]string, 1+p.Type.Rank())
+		symbols[0] = "batch"
+		f.inputs = append(f.inputs, onnx.Input{Name: p.Name, DType: p.Type.DType, Shape: append([]int{-1}, p.Type.Shape...), Symbols: symbols})
+		dtypes[p.Name] = p.Type.DType
+	}
 	for _, v := range m.Variables() {
 		f.fixed[v.Name] = !v.Trainable
 	}
-	f.dtypeOf = func(name string) (rdc.DType, bool) { return x.DType, name == x.Name }
-	// atBatch returns the model's diagram, and the variables that follow x among its inputs.
-	atBatch := func(t rdc.Type) (*rdc.Diagram, []*tensor.Dense, error) {
-		if t.Rank() == 0 || !slices.Equal(t.Shape[1:], example.Shape) {
-			return nil, nil, fmt.Errorf("the input x must be %v, not %v", x, t)
-		} else if t.Shape[0] == 0 {
-			return nil, nil, fmt.Errorf("the input x is %v, a batch without examples", t)
-		}
-		return opened(m, t.Shape[0])
+	f.dtypeOf = func(name string) (rdc.DType, bool) {
+		dtype, ok := dtypes[name]
+		return dtype, ok
 	}
 	f.instance = func(inputs map[string]rdc.Array) (*rdc.Diagram, []rdc.Array, error) {
-		d, variables, err := atBatch(inputs[x.Name].Type)
+		d, variables, err := f.opened(m, inputs)
 		if err != nil {
 			return nil, nil, err
 		}
+		var batch []rdc.Array
+		for _, x := range f.inputs {
+			batch = append(batch, inputs[x.Name])
+		}
 		arrays, err := convertAll(variables, rdc.ArrayOf)
-		return d, append([]rdc.Array{inputs[x.Name]}, arrays...), err
+		return d, append(batch, arrays...), err
 	}
 	f.prepare = func(inputs map[string]rdc.Array, options lower.Options) (*runtime.Prepared, error) {
-		d, variables, err := atBatch(inputs[x.Name].Type)
+		d, variables, err := f.opened(m, inputs)
 		if err != nil {
 			return nil, err
 		}
@@ -66,7 +68,30 @@ func Native(m *models.Model) *Function {
 	return f
 }
 
-func opened(m *models.Model, batch int) (*rdc.Diagram, []*tensor.Dense, error) {
+// rowsOf checks that there is a batch of each input, and returns their common size.
+func (f *Function) rowsOf(inputs map[string]rdc.Array) (int, error) {
+	rows := 0
+	for i, x := range f.inputs {
+		t := inputs[x.Name].Type
+		switch {
+		case t.Rank() == 0 || !slices.Equal(t.Shape[1:], x.Shape[1:]):
+			return 0, fmt.Errorf("the input %s must be %v, not %v", x.Name, x, t)
+		case t.Shape[0] == 0:
+			return 0, fmt.Errorf("the input %s is %v, a batch without examples", x.Name, t)
+		case i > 0 && t.Shape[0] != rows:
+			return 0, fmt.Errorf("the input %s is %v, but %s has %d rows", x.Name, t, f.inputs[0].Name, rows)
+		}
+		rows = t.Shape[0]
+	}
+	return rows, nil
+}
+
+// opened returns the model's diagram for a batch, and the variables that follow that among its inputs.
+func (f *Function) opened(m *models.Model, inputs map[string]rdc.Array) (*rdc.Diagram, []*tensor.Dense, error) {
+	batch, err := f.rowsOf(inputs)
+	if err != nil {
+		return nil, nil, err
+	}
 	d, err := m.Diagram(batch)
 	if err == nil {
 		d, err = d.Open()
@@ -79,7 +104,7 @@ func opened(m *models.Model, batch int) (*rdc.Diagram, []*tensor.Dense, error) {
 		byName[v.Name] = v.Value
 	}
 	var variables []*tensor.Dense
-	for _, port := range d.Inputs()[1:] {
+	for _, port := range d.Inputs()[len(f.inputs):] {
 		variables = append(variables, byName[port.Name])
 	}
 	return d, variables, nil

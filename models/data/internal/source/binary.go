@@ -137,7 +137,7 @@ func readPiped(o Options, file string, source *io.SectionReader) (*table.Table, 
 // readFolder reads IDX files, arrays or images: the first kind that it finds.
 func readFolder(o Options, folder string) (*table.Table, error) {
 	pairs, err := findIDX(folder)
-	arrays := arrayFolder(folder)
+	arrays := arrayFolder(folder, o.Inputs)
 	switch {
 	case err != nil:
 		return nil, err
@@ -154,7 +154,8 @@ func readFolder(o Options, folder string) (*table.Table, error) {
 }
 
 // HasBothParts reports whether a source holds a test set beside its training set.
-func HasBothParts(path string) bool {
+// The inputs are as in [Options].
+func HasBothParts(path string, inputs []string) bool {
 	if path == StandardInput {
 		return false
 	}
@@ -163,7 +164,7 @@ func HasBothParts(path string) bool {
 		if pairs != [2]idxPair{} {
 			return hasBothIDXParts(path)
 		}
-		if arrays := arrayFolder(path); arrays.inputs(TrainPart) != "" {
+		if arrays := arrayFolder(path, inputs); arrays.inputs(TrainPart) != "" {
 			return arrays.hasBothParts()
 		}
 		return partFolder(path, TrainPart, false) != partFolder(path, TestPart, false)
@@ -177,5 +178,5 @@ func HasBothParts(path string) bool {
 	}
 	defer file.Release()
 	archive, err := npy.DecodeArchive(file.Bytes)
-	return err == nil && arrayGroup{names: archive.Names()}.hasBothParts()
+	return err == nil && arrayGroup{names: archive.Names(), wanted: inputs}.hasBothParts()
 }

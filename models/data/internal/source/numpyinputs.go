@@ -12,6 +12,7 @@ import (
 
 	"github.com/rdcc/rdcc/models/data/internal/grid"
 	"github.com/rdcc/rdcc/models/data/internal/mapped"
+	"github.com/rdcc/rdcc/models/data/internal/phrase"
 	"github.com/rdcc/rdcc/models/data/internal/table"
 	"github.com/rdcc/rdcc/models/data/npy"
 )
@@ -19,32 +20,15 @@ import (
 // maxExample bounds the values in one example of an array.
 const maxExample = 1 << 28
 
-// setInputs makes each slice of x along its first axis an example.
-func setInputs(t *table.Table, x *npy.Array) error {
-	switch {
-	case x.Type.IsText():
-		return errors.New("holds text, but inputs must be numbers")
-	case len(x.Shape) > 0 && x.Shape[0] == 0:
-		return grid.ErrNoRows
-	case len(x.Shape) == 0 || x.Len() == 0:
-		return fmt.Errorf("has shape %v, so it holds no examples", x.Shape)
-	case x.Len()/x.Shape[0] > maxExample:
-		return fmt.Errorf("has shape %v; the limit is %d values in an example", x.Shape, maxExample)
-	}
-	if err := checkFinite(x); err != nil {
+// setInputs makes x the table's only input.
+func setInputs(t *table.Table, x *npy.Array) (err error) {
+	t.Array, err = examplesOf(x, "")
+	if err != nil {
 		return err
 	}
-	mapped.Scatter(x.Data)
-	t.Rows, t.Array = x.Shape[0], viewExamples(x)
-	if x.Type.Kind == npy.Uint && x.Type.Size == 1 {
-		t.Notef("The inputs are bytes, scaled from 0–255 to 0–1.")
-	}
-	if shape := t.Array.Shape; len(shape) == 3 && shape[2] <= maxChannels && shape[0] > maxChannels {
-		t.Array = channelsFirst(t.Array)
-		t.Notef("Images of shape %v have their channels last, and are read as %v.", shape, t.Array.Shape)
-	}
+	t.Rows = x.Shape[0]
 	t.Conform = func(e table.Expected) error {
-		if slices.Equal(longAxes(t.Array.Shape), longAxes(e.Shape)) {
+		if slices.Equal(table.LongAxes(t.Array.Shape), table.LongAxes(e.Shape)) {
 			t.Array.Shape = e.Shape
 		}
 		return nil
@@ -52,24 +36,56 @@ func setInputs(t *table.Table, x *npy.Array) error {
 	return nil
 }
 
+// examplesOf makes each slice of x along its first axis an example. It has a name
+// if it is one of several inputs.
+func examplesOf(x *npy.Array, name string) (*table.Array, error) {
+	switch {
+	case x.Type.IsText():
+		return nil, errors.New("holds text, but inputs must be numbers")
+	case len(x.Shape) > 0 && x.Shape[0] == 0:
+		return nil, grid.ErrNoRows
+	case len(x.Shape) == 0 || x.Len() == 0:
+		return nil, fmt.Errorf("has shape %v, so it holds no examples", x.Shape)
+	case x.Len()/x.Shape[0] > maxExample:
+		return nil, fmt.Errorf("has shape %v; the limit is %d values in an example", x.Shape, maxExample)
+	}
+	if err := checkFinite(x); err != nil {
+		return nil, err
+	}
+	mapped.Scatter(x.Data)
+
+	// Beside other inputs, a row of bytes is a mask or flags, and not an image.
+	isPixels := x.Type.Kind == npy.Uint && x.Type.Size == 1 && (name == "" || len(x.Shape) > 2)
+	a := viewExamples(x, isPixels)
+	where := ""
+	if name != "" {
+		where = " in " + phrase.Quote(name)
+	}
+	var notes []string
+	if isPixels {
+		notes = append(notes, fmt.Sprintf("The inputs%s are bytes, scaled from 0–255 to 0–1.", where))
+	}
+	if shape := a.Shape; len(shape) == 3 && shape[2] <= maxChannels && shape[0] > maxChannels {
+		a = channelsFirst(a)
+		notes = append(notes, fmt.Sprintf("Images of shape %v%s have their channels last, and are read as %v.", shape, where, a.Shape))
+	}
+	a.Notes, a.Stored, a.Name = notes, x, name
+	return a, nil
+}
+
 // maxChannels is red, green, blue and alpha.
 const maxChannels = 4
 
-func longAxes(shape []int) []int {
-	return slices.DeleteFunc(slices.Clone(shape), func(size int) bool { return size == 1 })
-}
-
-func viewExamples(x *npy.Array) *table.Array {
+func viewExamples(x *npy.Array, isPixels bool) *table.Array {
 	shape := x.Shape[1:]
 	if len(shape) == 0 {
 		shape = []int{1}
 	}
 	var full float32 = 1
-	isByte := x.Type.Kind == npy.Uint && x.Type.Size == 1
 	switch {
-	case isByte && !x.Fortran:
+	case isPixels && !x.Fortran:
 		return table.ByteArray(x.Data, shape...)
-	case isByte:
+	case isPixels:
 		full = math.MaxUint8
 	case x.Type == plainFloat32 && !x.Fortran:
 		return &table.Array{Shape: shape, Fill: func(row int, example []float32) {

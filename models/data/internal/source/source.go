@@ -44,6 +44,8 @@ type Options struct {
 	Part Part
 	// Expected is what the model takes, if there is one yet.
 	Expected *table.Expected
+	// Inputs names the model's inputs, which NumPy arrays may be named after.
+	Inputs []string
 	// Precise has the plain names of the columns whose numbers must not be rounded to float32.
 	Precise []string
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/rdcc/rdcc/models/data/internal/mapped"
 	"github.com/rdcc/rdcc/models/data/internal/phrase"
+	"github.com/rdcc/rdcc/models/data/npy"
 )
 
 // The limits on what any source may hold. Readers add their own on files.
@@ -29,6 +30,10 @@ type Table struct {
 	Files []string
 	// Array, if present, holds the inputs, and the only column, if any, the target.
 	Array *Array
+	// More holds the inputs after the first, if the model has several.
+	More []*Array
+	// Labels stands in for the target's column if there is a label for each position.
+	Labels *npy.Array
 	// Labelled says that the array's target holds classes, however it looks.
 	Labelled bool
 	// Mapped says that the source may exceed memory, and must not be copied whole.
@@ -47,8 +52,9 @@ type Table struct {
 
 // Expected is what a trained model takes.
 type Expected struct {
-	Shape      []int // of one example
-	HasColumns bool
+	Shape        []int // of one example
+	HasColumns   bool
+	HasPositions bool // a label for each
 }
 
 // Settle checks what a reader made, and names its columns. Nothing is expected

@@ -27,7 +27,7 @@ func tryToBuild(t require.TestingT, text string) {
 		return
 	}
 	m.maxSteps, m.maxWeights = 50_000, 1<<16
-	m.PatternInput(3, 2)
+	m.Parameters(3)
 	for _, input := range []rdc.Type{rdc.F32.Of(4), rdc.F32.Of(2, 4), rdc.I32.Of(3)} {
 		_, _ = models.New(models.MultiFunc(func(s *models.Scope, in ...tensor) []tensor {
 			out, err := m.Model(s, 3, in)

@@ -4,7 +4,6 @@ package interp
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/rdcc/rdcc/models"
 	"github.com/rdcc/rdcc/models/lang/internal/syntax"
@@ -13,8 +12,8 @@ import (
 
 // Module is a file whose names are all resolved. It is immutable.
 type Module struct {
-	Input        *rdc.Type // nil if not declared
-	Outputs      int       // 0 if not declared
+	Inputs       []rdc.Type // of one example; nil if not declared
+	Outputs      int        // 0 if not declared
 	Reconstructs bool
 
 	source  *syntax.Source
@@ -51,8 +50,13 @@ func (m *Module) readSettings() {
 	}
 	if s := m.globals["input"]; s != nil {
 		p.outputs = m.Outputs
-		input := p.toType(argument{p.global("input", s.At), s.At, "input"})
-		m.Input = &input
+		for _, item := range items(p.global("input", s.At)) {
+			m.Inputs = append(m.Inputs, p.toType(argument{item, s.At, "input"}))
+		}
+		if wanted := max(1, len(m.Parameters(max(1, m.Outputs)))); len(m.Inputs) != wanted {
+			p.failf(s.At, "the model takes %s, but this has %s: for several, list them as in [i32[16], f32[16]]",
+				plural(wanted, "input"), plural(len(m.Inputs), "type"))
+		}
 	}
 	m.Reconstructs = m.globals["target"] != nil
 }
@@ -133,32 +137,4 @@ func (p place) global(name string, at syntax.Pos) value {
 		p.values[name] = top.evaluate(p.globals[name].Value)
 	}
 	return p.values[name]
-}
-
-// PatternInput returns a type of example that fits the pattern of the model's
-// first block, if it starts with one. Sizes that the pattern leaves open are given one.
-func (m *Module) PatternInput(outputs, open int) (input rdc.Type, ok bool) {
-	p := m.start(rdc.NewBuilder(), rdc.F32, outputs)
-	err := syntax.Catch(func() {
-		first, _ := p.global("model", 0).(*layer)
-		for first != nil && len(first.parts) > 0 {
-			first = first.parts[0]
-		}
-		if first == nil || first.function.block == nil || len(first.function.block.Parameters) == 0 {
-			return
-		}
-		pattern := first.function.block.Parameters[0].Pattern
-		if ok = pattern != nil && len(pattern.Operands) > 1; !ok {
-			return
-		}
-		input.DType = dtypes[element(pattern.Operands[0].Text)]
-		for _, size := range pattern.Operands[2:] {
-			n := open
-			if size.Kind == syntax.Literal || size.Kind == syntax.Name && slices.Contains([]syntax.Binding{syntax.Global, syntax.BuiltIn}, size.Binding) {
-				n = p.toInt(frame{place: p}.argument(size, "a size"))
-			}
-			input.Shape = append(input.Shape, n)
-		}
-	})
-	return input, ok && err == nil
 }

@@ -30,7 +30,8 @@ type Loader struct {
 // Destination is where a step wants its batches: in these tensors, of which it
 // reads only Count rows from First.
 type Destination struct {
-	X, Y         *tensor.Dense
+	Inputs       []*tensor.Dense
+	Y            *tensor.Dense
 	First, Count int
 }
 
@@ -60,7 +61,10 @@ func checkMemory(set data.Set, size int) error {
 	if err != nil {
 		return err
 	}
-	rowBytes := len(row.X.Raw)
+	rowBytes := 0
+	for _, input := range row.Inputs() {
+		rowBytes += len(input.Raw)
+	}
 	if row.Y != nil {
 		rowBytes += len(row.Y.Raw)
 	}
@@ -84,23 +88,23 @@ func (l *Loader) At(step int) (data.Set, error) {
 	b := l.bufferFor(len(rows))
 	err := b.gather(l.set, rows)
 	if l.reconstructs {
-		return data.Set{X: b.batch.X, Y: b.batch.X}, err
+		return data.Set{X: b.batch.X, More: b.batch.More, Y: b.batch.X}, err
 	}
 	return b.batch, err
 }
 
 // Bind has later batches of this one's size gathered straight into the step's own
 // tensors, which saves a copy. It calls prepare once for each size.
-func (l *Loader) Bind(batch data.Set, prepare func(x, y *tensor.Dense) (Destination, error)) error {
+func (l *Loader) Bind(batch data.Set, prepare func(data.Set) (Destination, error)) error {
 	b := l.bufferFor(batch.Rows())
 	if b.bound {
 		return nil
 	}
-	to, err := prepare(batch.X, batch.Y)
+	to, err := prepare(batch)
 	if err != nil {
 		return err
 	}
-	batch.X, batch.Y = to.X, to.Y
+	batch.X, batch.More, batch.Y = to.Inputs[0], to.Inputs[1:], to.Y
 	*b = buffer{batch: batch, bound: true, first: to.First, count: to.Count}
 	return nil
 }
@@ -128,6 +132,9 @@ func (b *buffer) gather(from data.Set, rows []int) error {
 		copy(whole.Raw[b.first*rowBytes:], shard.Raw)
 	}
 	place(b.batch.X, b.shard.X)
+	for i, input := range b.batch.More {
+		place(input, b.shard.More[i])
+	}
 	if b.batch.Y != b.batch.X {
 		place(b.batch.Y, b.shard.Y)
 	}

@@ -43,13 +43,13 @@ type File struct {
 
 // Description is what a file says about its model, besides the tensors.
 type Description struct {
-	Source     *Source        `json:"source,omitempty"`
-	InputDType string         `json:"input_dtype"`
-	InputShape []int          `json:"input_shape"`
-	Outputs    int            `json:"outputs"`
-	Float64    bool           `json:"float64,omitempty"`
-	Untrained  []string       `json:"untrained,omitempty"` // the states and frozen parameters
-	Encoding   *data.Encoding `json:"encoding,omitempty"`
+	Source *Source `json:"source,omitempty"`
+	stored.Inputs
+	Outputs   int            `json:"outputs"`
+	ClassAxis int            `json:"class_axis,omitempty"` // of the output, if there is a label for each position
+	Float64   bool           `json:"float64,omitempty"`
+	Untrained []string       `json:"untrained,omitempty"` // the states and frozen parameters
+	Encoding  *data.Encoding `json:"encoding,omitempty"`
 }
 
 // Source is what a network was made from. Its content is stored as a tensor.

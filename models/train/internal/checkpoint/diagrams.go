@@ -15,7 +15,7 @@ func (f *File) Network() (models.Layer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return models.Func(func(s *models.Scope, x rdc.Value) rdc.Value {
+	return models.MultiFunc(func(s *models.Scope, in ...rdc.Value) []rdc.Value {
 		for _, v := range n.Variables {
 			if v.Trained {
 				s.Param(v.Name, models.Constant(0), v.Type.Shape...)
@@ -23,6 +23,6 @@ func (f *File) Network() (models.Layer, error) {
 				s.State(v.Name, models.Constant(0), v.Type)
 			}
 		}
-		return n.Apply(s.Builder(), x)
+		return []rdc.Value{n.Apply(s.Builder(), in)}
 	}), nil
 }

@@ -26,8 +26,8 @@ type Step struct {
 	parameters []string // in the order of their layers
 }
 
-// Capture copies the inputs of a step's diagram: x, y, and then variables by name.
-func Capture(step *rdc.Diagram, x, y *tensor.Dense, variables []models.Variable) (*Step, error) {
+// Capture copies the inputs of a step's diagram: the batch with its targets, and then variables by name.
+func Capture(step *rdc.Diagram, batch []*tensor.Dense, variables []models.Variable) (*Step, error) {
 	s := &Step{diagram: step}
 	byName := map[string]*tensor.Dense{}
 	for _, v := range variables {
@@ -36,7 +36,7 @@ func Capture(step *rdc.Diagram, x, y *tensor.Dense, variables []models.Variable)
 			s.parameters = append(s.parameters, v.Name)
 		}
 	}
-	values := []*tensor.Dense{x, y}
+	values := slices.Clone(batch)
 	for _, port := range step.Inputs()[len(values):] {
 		values = append(values, byName[port.Name])
 	}

@@ -1,8 +1,6 @@
 package fit
 
 import (
-	"gorgonia.org/tensor"
-
 	"github.com/rdcc/rdcc/models/data"
 	"github.com/rdcc/rdcc/models/train/internal/batch"
 )
@@ -49,12 +47,12 @@ func (s *Session) nextBatch() (data.Set, error) {
 	return next, s.loader.Bind(next, s.prepare)
 }
 
-func (s *Session) prepare(x, y *tensor.Dense) (to batch.Destination, err error) {
-	to = batch.Destination{X: x, Y: y, Count: x.Shape()[0]}
+func (s *Session) prepare(rows data.Set) (to batch.Destination, err error) {
+	to = batch.Destination{Inputs: rows.Inputs(), Y: rows.Y, Count: rows.Rows()}
 	if s.parallel != nil {
-		to.First, to.Count, err = s.parallel.Prepare(x, y)
+		to.First, to.Count, err = s.parallel.PrepareMany(to.Inputs, to.Y)
 	} else {
-		to.X, to.Y, err = s.trainer.Prepare(x, y)
+		to.Inputs, to.Y, err = s.trainer.PrepareMany(to.Inputs, to.Y)
 	}
 	return to, err
 }

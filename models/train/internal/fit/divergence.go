@@ -173,5 +173,5 @@ func (s *Session) captureNextStep() (*diagnose.Step, error) {
 	if err != nil {
 		return nil, err
 	}
-	return diagnose.Capture(step, next.X, next.Y, s.variables())
+	return diagnose.Capture(step, append(next.Inputs(), next.Y), s.variables())
 }

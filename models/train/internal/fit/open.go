@@ -153,7 +153,7 @@ func (s *Session) compile() (err error) {
 		return fmt.Errorf("the validation rows: %w", err)
 	}
 	if s.reader != nil {
-		_, err = s.prepare(first.X, first.Y)
+		_, err = s.prepare(first)
 		return err
 	}
 	return s.loader.Bind(first, s.prepare)

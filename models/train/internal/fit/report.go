@@ -65,7 +65,7 @@ func (s *Session) writePage(ctx context.Context, status string) (err error) {
 	return report.Write(c.Dir, page)
 }
 
-// addPredictions gives a page the targets and predictions of some rows, if each has one of both.
+// addPredictions gives a page the targets and predictions of some rows, or of each of their positions.
 func (s *Session) addPredictions(ctx context.Context, page *report.Report) error {
 	c := s.config
 	e := c.Task.Encoding
@@ -77,12 +77,14 @@ func (s *Session) addPredictions(ctx context.Context, page *report.Report) error
 		set, page.OnTraining = c.Dataset.Train, true
 	}
 	page.Target, page.Classes = e.Target.Name, e.Classes
+	labels := rdc.Type{Shape: e.Positions}.Size() // in each row
+	rows := min(set.Rows(), max(1, reportedRows/labels))
 	start := time.Now()
-	return batch.Chunks(set, min(set.Rows(), reportedRows), reportChunkRows, func(chunk data.Set) error {
+	return batch.Chunks(set, rows, max(1, reportChunkRows/labels), func(chunk data.Set) error {
 		if ctx.Err() != nil && time.Since(start) > reportGrace {
 			return ctx.Err()
 		}
-		outputs, err := c.Task.Outputs(chunk.X)
+		outputs, err := c.Task.Outputs(chunk.Inputs()...)
 		if err != nil {
 			return err
 		}
@@ -91,8 +93,11 @@ func (s *Session) addPredictions(ctx context.Context, page *report.Report) error
 			return err
 		}
 		switch {
-		case e.Classes != nil && len(targets.Ints) == chunk.Rows():
+		case e.Classes != nil && len(targets.Ints)*e.Outputs() == len(outputs):
 			for i, logits := range slices.Collect(slices.Chunk(outputs, e.Outputs())) {
+				if targets.Ints[i] < 0 {
+					continue // a position without a label
+				}
 				page.Actual = append(page.Actual, float64(targets.Ints[i]))
 				page.Predicted = append(page.Predicted, float64(floats.MaxIdx(logits)))
 			}

@@ -150,9 +150,9 @@ func (s *Session) advance() (loss float64, err error) {
 		return 0, err
 	}
 	if s.parallel != nil {
-		loss, err = s.parallel.Step(next.X, next.Y)
+		loss, err = s.parallel.StepMany(next.Inputs(), next.Y)
 	} else {
-		loss, err = s.trainer.Step(next.X, next.Y)
+		loss, err = s.trainer.StepMany(next.Inputs(), next.Y)
 	}
 	if err != nil {
 		s.stepFailed = true

@@ -4,8 +4,10 @@ package rehearsal
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gorgonia.org/tensor"
 
@@ -21,30 +23,34 @@ const bytesPerValue = 16
 
 // Batch returns random inputs and targets, and the loss that compares them.
 func Batch(t task.Task, rows int, seed uint64) (data.Set, models.Loss, error) {
-	values := float64(rows) * float64(t.Model.Input().Size()+t.Model.Output().Size())
+	values := float64(rows) * float64(t.InputValues()+t.Model.Output().Size())
 	if err := memlimit.Check("a batch", int64(min(values*bytesPerValue, math.MaxInt64/2))); err != nil {
 		return data.Set{}, nil, err
 	}
 	random := rand.New(rand.NewPCG(seed, 0))
-	x, err := randomInputs(t.Model, random, rows)
+	inputs, err := randomInputs(t.Model, random, rows)
 	if err != nil {
 		return data.Set{}, nil, err
 	}
+	set := data.Set{X: inputs[0], More: inputs[1:]}
 	if t.Reconstructs() {
-		set := data.Set{X: x, Y: x}
+		set.Y = set.X
 		return set, t.Loss(set, nil), nil
+	}
+	targets, classes := targetTypes(t.Model.Output()), task.LastAxis(t.Model.Output())
+	if e := t.Encoding; e != nil && e.Positions != nil {
+		targets, classes = []rdc.Type{rdc.I32.Of(e.Positions...)}, e.Outputs()
 	}
 
 	// Only building the loss tells which kind of target it takes.
 	var firstRefusal error
-	for _, target := range targetTypes(t.Model.Output()) {
-		y, err := randomTargets(random, rows, target, task.LastAxis(t.Model.Output()))
+	for _, target := range targets {
+		set.Y, err = randomTargets(random, rows, target, classes)
 		if err != nil {
 			return data.Set{}, nil, err
 		}
-		set := data.Set{X: x, Y: y}
 		loss := t.Loss(set, nil)
-		_, _, refusal := t.Model.Objective(loss, x, y)
+		_, _, refusal := t.Model.ObjectiveMany(loss, inputs, set.Y)
 		if refusal == nil {
 			return set, loss, nil
 		}
@@ -55,16 +61,24 @@ func Batch(t task.Task, rows int, seed uint64) (data.Set, models.Loss, error) {
 
 // randomInputs takes whole numbers to be tokens. A text model has as many as it
 // has outputs; for a model with fewer, the range narrows until it accepts them.
-func randomInputs(model *models.Model, random *rand.Rand, rows int) (*tensor.Dense, error) {
-	input := model.Input()
+func randomInputs(model *models.Model, random *rand.Rand, rows int) ([]*tensor.Dense, error) {
+	ports := model.Inputs()
+	hasTokens := slices.ContainsFunc(ports, func(p rdc.Port) bool { return p.Type.DType.IsInteger() })
+	inputs := make([]*tensor.Dense, len(ports))
 	for tokens := max(2, task.LastAxis(model.Output())); ; tokens /= 2 {
-		x, err := data.Random(random, rows, input, tokens)
-		if err != nil || !input.DType.IsInteger() {
-			return x, err
+		for i, port := range ports {
+			x, err := data.Random(random, rows, port.Type, tokens)
+			if err != nil {
+				return nil, err
+			}
+			inputs[i] = x
 		}
-		_, err = model.Predict(x)
+		if !hasTokens {
+			return inputs, nil
+		}
+		_, err := model.PredictMany(context.Background(), inputs)
 		if err == nil || tokens == 1 {
-			return x, err
+			return inputs, err
 		}
 	}
 }

@@ -20,7 +20,7 @@ type Evaluator struct {
 	task   Task
 	set    data.Set
 	score  score
-	losses *models.Evaluator // of the loss, and then any score
+	losses *models.Evaluator // of the loss, and then any score, and any share of positions that count
 }
 
 // score is the figure that is measured beside the loss.
@@ -54,12 +54,17 @@ func (t Task) Evaluator(set data.Set, loss models.Loss) (*Evaluator, error) {
 
 	e := &Evaluator{task: t, set: set}
 	losses := []models.Loss{t.Loss(row, loss)}
-	output, squared := t.Model.Output(), t.reshaping(models.SquaredError)
+	output := t.Model.Output()
+	hits, squared := t.adapted(models.Accuracy), t.adapted(models.SquaredError)
 	switch {
-	case HasClasses(row) && accepts(models.Accuracy, output, target):
-		e.score, losses = accuracy, append(losses, models.Accuracy)
+	case HasClasses(row) && accepts(hits, output, target):
+		e.score, losses = accuracy, append(losses, hits)
 	case !HasClasses(row) && accepts(squared, output, target):
 		e.score, losses = squaredError, append(losses, squared)
+	}
+	if t.hasPositions() && e.score == accuracy {
+		// No guess matches an unlabelled position, so the hits are already over all.
+		losses = []models.Loss{overAllPositions(losses[0]), hits, labelledShare}
 	}
 	e.losses = t.Model.Evaluator(losses...)
 	return e, nil
@@ -84,12 +89,12 @@ func (e *Evaluator) DivideAmong(ranks models.Ranks) { e.losses = e.losses.Among(
 // Measure returns the figures of the model's present weights. If the context ends,
 // it returns the context's error, in place of a call to the ranks.
 func (e *Evaluator) Measure(ctx context.Context) (*report.Metrics, error) {
-	var means [2]float64 // of the loss and the score
+	var means [3]float64 // in the order of e.losses
 	rows := e.set.Rows()
-	chunkRows := max(1, chunkValues/max(1, e.task.Model.Input().Size()))
+	chunkRows := max(1, chunkValues/max(1, e.task.InputValues()))
 	err := batch.Chunks(e.set, rows, chunkRows, func(chunk data.Set) error {
 		chunk = e.task.WithTargets(chunk)
-		chunkMeans, err := e.losses.EvaluateContext(ctx, chunk.X, chunk.Y)
+		chunkMeans, err := e.losses.EvaluateMany(ctx, chunk.Inputs(), chunk.Y)
 		share := float64(chunk.Rows()) / float64(rows)
 		for i, mean := range chunkMeans {
 			means[i] += mean * share
@@ -100,6 +105,13 @@ func (e *Evaluator) Measure(ctx context.Context) (*report.Metrics, error) {
 		return nil, err
 	}
 
+	if e.task.hasPositions() && e.score == accuracy {
+		if means[2] == 0 {
+			return nil, errNoTargets
+		}
+		means[0] /= means[2]
+		means[1] /= means[2]
+	}
 	switch e.score {
 	case accuracy:
 		return &report.Metrics{Loss: means[0], Classification: true, Accuracy: means[1]}, nil

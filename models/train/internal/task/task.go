@@ -3,6 +3,7 @@
 package task
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -21,6 +22,8 @@ type Task struct {
 	Model    *models.Model
 	Encoding *data.Encoding // may be nil
 	Program  *lang.Program  // may be nil
+	// ClassAxis is one of [Task.ClassAxes], if there is a label for each position.
+	ClassAxis int
 }
 
 // HasClasses reports whether a set's targets are integers.
@@ -36,7 +39,7 @@ func (t Task) Reconstructs() bool {
 // WithTargets returns a batch with the targets that the model is to match.
 func (t Task) WithTargets(batch data.Set) data.Set {
 	if t.Reconstructs() {
-		return data.Set{X: batch.X, Y: batch.X}
+		return data.Set{X: batch.X, More: batch.More, Y: batch.X}
 	}
 	return batch
 }
@@ -45,21 +48,15 @@ func (t Task) WithTargets(batch data.Set) data.Set {
 func (t Task) Loss(batch data.Set, chosen models.Loss) models.Loss {
 	switch {
 	case chosen != nil:
-		return t.reshaping(chosen)
+		return t.adapted(chosen)
 	case t.Program != nil && t.Program.Loss() != nil:
 		return t.Program.Loss()
+	case t.hasPositions():
+		return t.adapted(models.CrossEntropyIgnoring(unlabelled, nil, 0))
 	case HasClasses(batch):
 		return models.CrossEntropy
 	}
-	return t.reshaping(models.SquaredError)
-}
-
-// reshaping lets a reconstruction have any shape of the input's size.
-func (t Task) reshaping(loss models.Loss) models.Loss {
-	if !t.Reconstructs() {
-		return loss
-	}
-	return func(output, target rdc.Value) rdc.Value { return loss(rdc.Reshape(output, target.Shape()...), target) }
+	return t.adapted(models.SquaredError)
 }
 
 // CheckOutput makes sure that the encoding can say what the outputs mean.
@@ -69,6 +66,8 @@ func (t Task) CheckOutput() error {
 	case t.Reconstructs() && output.Size() != input.Size():
 		return fmt.Errorf("the network gives %v for each example, which cannot reconstruct %v", output, input)
 	case e == nil:
+	case t.hasPositions():
+		return t.checkPositions()
 	case e.Text && !slices.Equal(output.Shape, append(input.Shape, e.Outputs())):
 		return fmt.Errorf("the network gives %v for each example, but text needs %d outputs at each of %d positions", output, e.Outputs(), input.Size())
 	case !e.Text && output.Size() != e.Outputs():
@@ -77,20 +76,32 @@ func (t Task) CheckOutput() error {
 	return nil
 }
 
-// Outputs predicts for a batch, if the encoding can say what the outputs mean.
-func (t Task) Outputs(x *tensor.Dense) ([]float64, error) {
+// Outputs predicts for a batch, if the encoding can say what the outputs mean. Classes come last.
+func (t Task) Outputs(inputs ...*tensor.Dense) ([]float64, error) {
 	if err := t.CheckOutput(); err != nil {
 		return nil, err
 	}
 	if output := t.Model.Output(); !output.DType.IsFloat() {
 		return nil, fmt.Errorf("the model gives %v, but the encoding needs floats", output)
 	}
-	raw, err := t.Model.Predict(x)
+	raw, err := t.Model.PredictMany(context.Background(), inputs)
 	if err != nil {
 		return nil, err
 	}
 	outputs, err := rdc.ArrayOf(raw)
+	if err == nil && t.hasPositions() {
+		return t.classesLast(outputs.Floats), nil
+	}
 	return outputs.Floats, err
+}
+
+// InputValues returns how many values an example has in all the model's inputs.
+func (t Task) InputValues() int {
+	values := 0
+	for _, input := range t.Model.Inputs() {
+		values += input.Type.Size()
+	}
+	return values
 }
 
 // Usable reports whether one row's outputs are numbers. Some logits may be -Inf,
