@@ -55,6 +55,7 @@ func TestOnlyTheRecurrentProductStaysInALoop(t *testing.T) {
 		products := slices.DeleteFunc(slices.Clone(s.Body.Steps), func(step runtime.Step) bool { return step.Name() != "matmul" })
 		assert.Len(t, products, 1, s.Body.String())
 		assert.LessOrEqual(t, len(s.Body.Steps), 2, s.Body.String())
+		assert.Len(t, s.Stacked, 1, "the state, or its cotangent")
 		assert.Len(t, s.Carries, 1, "the weights' gradients are made afterwards")
 	}
 }

@@ -63,6 +63,7 @@ func hoistFrom(b *rdc.Builder, op *rdc.Op, operands []rdc.Value, isWeight []bool
 	h.computeInvariants(isWeight)
 	h.liftAll()
 	later := h.postpone()
+	h.shareShiftedStacks(&later)
 	results, err := h.rebuild(operands, later)
 	if err != nil {
 		return nil, err

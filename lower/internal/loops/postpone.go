@@ -22,6 +22,7 @@ import (
 type postponed struct {
 	stacked   []int // by the new loop
 	isStacked map[int]bool
+	shifted   []int // the carries whose stacks follow from those of their next values
 	sums      []carriedSum
 }
 
@@ -158,6 +159,9 @@ func (h *hoister) isThinProduct(n flow.Node) bool {
 func (h *hoister) finish(operands, results []rdc.Value, p postponed) []rdc.Value {
 	for k, v := range p.stacked {
 		h.allRounds[v] = results[h.Carries+k]
+	}
+	for _, carry := range p.shifted {
+		h.allRounds[carry] = h.shift(operands[carry], h.allRounds[h.Outputs[carry]])
 	}
 	h.liftAll()
 	final := slices.Clip(results[:h.Carries])
