@@ -2,7 +2,6 @@ package models
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/rdcc/rdcc/rdc"
@@ -24,7 +23,8 @@ type Parameter struct {
 }
 
 // Zero stands for 0 in an optimiser's setting, where 0 itself would mean the default.
-const Zero = math.SmallestNonzeroFloat64
+// It is so small that it has no effect in any other setting either.
+const Zero = 1e-100
 
 // setting returns the value that an optimiser's field stands for.
 func setting(field, usual float64) float64 {
