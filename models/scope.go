@@ -63,18 +63,24 @@ const keyName = "random_key"
 // step to the next, and from one [Model.Predict] or [Function.Call] to the next. The
 // sequence depends on the seed alone. In a [ParallelTrainer] the layers' keys also
 // differ from rank to rank.
+//
+// The body of a loop is built once, so all its rounds get one key, and one mask from
+// [Dropout]. For fresh numbers in each, pass the key and the round to [rdc.DeriveKey].
 func (s *Scope) Key() rdc.Value {
-	root := Scope{construction: s.construction, builder: s.builder, path: s.keyOwner}
-	key := root.State(keyName, func(random *rand.Rand, values []float64, _ []int) {
-		values[0] = float64(random.Int64N(1 << 53))
-	}, rdc.I64.Of())
-	if s.keys++; s.keys == 1 {
-		root.Assign(keyName, rdc.DeriveKey(key, 0))
-	}
+	_, key := s.rootKey()
+	s.keys++
 	if s.rank > 0 {
 		key = rdc.DeriveKey(key, -s.rank)
 	}
 	return rdc.DeriveKey(key, s.keys)
+}
+
+// rootKey returns the state that all keys come from, and the scope that it belongs to.
+func (s *Scope) rootKey() (owner *Scope, key rdc.Value) {
+	owner = &Scope{construction: s.construction, builder: s.builder, path: s.keyOwner}
+	return owner, owner.State(keyName, func(random *rand.Rand, values []float64, _ []int) {
+		values[0] = float64(random.Int64N(1 << 53))
+	}, rdc.I64.Of())
 }
 
 // Fail records an error, unless there is one already, and returns an invalid value.
@@ -209,6 +215,11 @@ func (s *Scope) qualify(name string) string {
 
 // build returns the diagram so far, or the first error with the layer that made it.
 func (s *Scope) build(outputs ...rdc.Value) (*rdc.Diagram, error) {
+	// The key advances here, since it may have been asked for in a loop, which can assign nothing.
+	if s.keys > 0 {
+		owner, key := s.rootKey()
+		owner.Assign(keyName, rdc.DeriveKey(key, 0))
+	}
 	d, err := s.builder.Build(outputs...)
 	if err != nil && s.culprit != "" && !s.restated {
 		return nil, fmt.Errorf("layer %s: %w", s.culprit, err)
