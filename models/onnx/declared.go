@@ -57,6 +57,10 @@ func (m *Model) checkDeclared(d *rdc.Diagram, types []rdc.Type) error {
 	if len(found) == 0 || m.stored {
 		return nil
 	}
+	// ONNX's inference of shapes keeps the axis that PyTorch's unbind drops, so such files declare one too many.
+	if m.uses("SplitToSequence") {
+		return nil
+	}
 	// A second diagram, for longer inputs, shows which lengths follow from open ones.
 	longer, err := m.buildWith(m.lengthened(types), nil, ops.AsWritten, nil)
 	for _, f := range found {
@@ -65,6 +69,15 @@ func (m *Model) checkDeclared(d *rdc.Diagram, types []rdc.Type) error {
 		}
 	}
 	return nil
+}
+
+func (m *Model) uses(operator string) bool {
+	for _, n := range m.source.Graph.AllNodes() {
+		if n.OpType == operator {
+			return true
+		}
+	}
+	return false
 }
 
 func outputTypes(d *rdc.Diagram) (types []rdc.Type) {

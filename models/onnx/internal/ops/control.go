@@ -87,20 +87,32 @@ func loop(n *Node) []value {
 		l.condition = scalar(n.in(1))
 	}
 
+	outputs := len(l.graph.Outputs) - 1
+	var appended []int
+	l.graph, appended = stackInsteadOfAppending(l.graph, len(l.init))
+	results := l.build()
+	for i, carry := range appended {
+		results[carry] = n.joinSequences(results[carry], results[outputs+i])
+	}
+	return results[:outputs]
+}
+
+// build returns the last carries and then the stacks, from the kind of loop that suits the body.
+func (l countedLoop) build() []value {
 	// A round runs only if its condition is true, so the body may take that for granted.
 	swapped := *l.graph
 	swapped.Inputs = slices.Concat(l.graph.Inputs[1:2], l.graph.Inputs[:1], l.graph.Inputs[2:])
 	roundType := l.asInput(0, l.trips).Type()
-	holds := l.asInput(1, n.Builder.Full(rdc.Bool.Of(), 1))
-	body, err := n.Close(&swapped, []value{holds}, append([]rdc.Type{roundType}, typesOf(l.init)...))
+	holds := l.asInput(1, l.Builder.Full(rdc.Bool.Of(), 1))
+	body, err := l.Close(&swapped, []value{holds}, append([]rdc.Type{roundType}, typesOf(l.init)...))
 	if err != nil || !sameTypes(body.Outputs[1:][:len(l.init)], typesOf(l.init)) {
 		return l.unrolled()
 	}
 
 	stacks := len(body.Outputs) > 1+len(l.init)
-	isFor := (l.ignoresCondition || body.IsTrue(0)) && !n.Varies(l.condition) && n.compute(l.condition).Ints[0] != 0
+	isFor := (l.ignoresCondition || body.IsTrue(0)) && !l.Varies(l.condition) && l.compute(l.condition).Ints[0] != 0
 	switch {
-	case isFor && (stacks || !n.Varies(l.trips)):
+	case isFor && (stacks || !l.Varies(l.trips)):
 		return l.repeat(body, l.trips)
 	case stacks: // the number of rounds is a shape, so it is found in advance
 		rounds, _ := l.while(body)
