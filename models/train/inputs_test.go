@@ -33,8 +33,31 @@ func idsAndScales() *data.Dataset {
 }
 
 func TestRanksDivideSeveralInputs(t *testing.T) {
+	checkRanksMatchOneProcess(t, scaledEmbedding, idsAndScales())
+}
+
+func TestRanksCountOnlyLabelledPositions(t *testing.T) {
+	const rows, positions = 19, 4
+	ids, labels := make([]int32, rows*positions), make([]int32, rows*positions)
+	for i := range ids {
+		ids[i], labels[i] = int32(i%5), int32(i%3)
+		if i%7 < 3 {
+			labels[i] = -1
+		}
+	}
+	set := data.Set{
+		X: tensor.New(tensor.WithShape(rows, positions), tensor.WithBacking(ids)),
+		Y: tensor.New(tensor.WithShape(rows, positions), tensor.WithBacking(labels)),
+	}
+	encoding := &data.Encoding{Shape: []int{positions}, Positions: []int{positions}, Classes: []string{"a", "b", "c"}}
+	classesFirst := models.Activation(func(x rdc.Value) rdc.Value { return rdc.Transpose(x, 0, 2, 1) })
+	network := models.Sequential(models.Embedding(5, 3), classesFirst)
+	checkRanksMatchOneProcess(t, network, &data.Dataset{Train: set, Test: set, Encoding: encoding})
+}
+
+func checkRanksMatchOneProcess(t *testing.T, network models.Layer, dataset *data.Dataset) {
 	fit := func(ranks models.Ranks) (*Result, error) {
-		return Fit(scaledEmbedding, idsAndScales(), Options{Epochs: 3, Batch: 8, Ranks: ranks})
+		return Fit(network, dataset, Options{Epochs: 3, Batch: 8, Ranks: ranks})
 	}
 	alone, err := fit(nil)
 	require.NoError(t, err)
