@@ -99,7 +99,8 @@ func TestBatchesResumeToTheSameBits(t *testing.T) {
 
 func TestAnEpochsLossWeighsEachBatchByItsRows(t *testing.T) {
 	var want, rows float64
-	for batch := range new(lineSource).epoch(1) {
+	for batch, err := range new(lineSource).epoch(1) {
+		require.NoError(t, err)
 		for _, y := range batch.Y.Float32s() {
 			want += float64(y * y)
 			rows++
