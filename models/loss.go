@@ -86,6 +86,10 @@ func withRank(x rdc.Value, rank int) rdc.Value {
 // Weighted is the weighted mean of the loss of each row, taken alone. The weights
 // are [batch], or [batch, positions] and so on to weigh each position, and may be a
 // boolean mask. A target whose weight is 0 is not read, so it may be NaN or no class.
+//
+// In a row taken alone, the class weights of [WeightedCrossEntropy] cancel, and a label
+// of [CrossEntropyIgnoring] is a loss of 0 that counts in the mean. So put both in
+// the weights: multiply them by rdc.Gather(classWeights, labels, 0), or by a mask.
 func Weighted(loss Loss, weights rdc.Value) Loss {
 	return func(output, target rdc.Value) rdc.Value {
 		b, axes := output.Builder(), weights.Rank()

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	goruntime "runtime"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -149,7 +150,7 @@ func (st *Store) trace(s *Scope, outputs func(*Scope) []rdc.Value) (*rdc.Diagram
 
 // applyToInputs runs a user's function on new inputs. A float64 store widens those
 // that are float32. The function has no way to say how many inputs it takes, so an
-// index beyond them is the caller's mistake, and becomes an error.
+// index or a slice beyond them is the caller's mistake, and becomes an error.
 func (s *Scope) applyToInputs(f MultiFunc, types []rdc.Type) []rdc.Value {
 	defer func() {
 		cause := recover()
@@ -157,7 +158,7 @@ func (s *Scope) applyToInputs(f MultiFunc, types []rdc.Type) []rdc.Value {
 			return
 		}
 		failure, isRuntime := cause.(goruntime.Error)
-		if !isRuntime || !strings.HasSuffix(failure.Error(), fmt.Sprintf("with length %d", len(types))) {
+		if !isRuntime || !exceedsLength(failure, len(types)) {
 			panic(cause)
 		}
 		s.Fail(fmt.Errorf("the function failed when it was given %d inputs: %w", len(types), failure))
@@ -170,6 +171,13 @@ func (s *Scope) applyToInputs(f MultiFunc, types []rdc.Type) []rdc.Value {
 		}
 	}
 	return s.CallMany("", f, in...)
+}
+
+// exceedsLength reports whether a panic is from x[i], x[:i] or x[i:] on a slice of that length.
+func exceedsLength(failure goruntime.Error, length int) bool {
+	return slices.ContainsFunc([]string{"with length %d", "with capacity %d", ":%d]"}, func(ending string) bool {
+		return strings.HasSuffix(failure.Error(), fmt.Sprintf(ending, length))
+	})
 }
 
 func (st *Store) compile(d *rdc.Diagram, inPlace map[int]int) (*runtime.Program, error) {

@@ -227,8 +227,14 @@ func TestBadCalls(t *testing.T) {
 	assert.ErrorContains(t, f.CallInto(ctx, []*tensor.Dense{y}, x), "output 0: the tensor is i32[2], but the result is f32[2,2]")
 	_, err = new(models.Store).Function(scale.Build).Call(ctx, x)
 	assert.ErrorContains(t, err, "NewStore")
-	_, err = store.Function(func(_ *models.Scope, in ...rdc.Value) []rdc.Value { return []rdc.Value{in[1]} }).Call(ctx, x)
-	assert.ErrorContains(t, err, "it was given 1 inputs")
+	for _, wantsMore := range []models.MultiFunc{
+		func(_ *models.Scope, in ...rdc.Value) []rdc.Value { return []rdc.Value{in[1]} },
+		func(_ *models.Scope, in ...rdc.Value) []rdc.Value { return in[:2] },
+		func(_ *models.Scope, in ...rdc.Value) []rdc.Value { return in[2:] },
+	} {
+		_, err = store.Function(wantsMore).Call(ctx, x)
+		assert.ErrorContains(t, err, "it was given 1 inputs")
+	}
 
 	ended, cancel := context.WithCancel(ctx)
 	cancel()
