@@ -96,8 +96,8 @@ func (t *Step) Run(ctx context.Context, inputs ...*tensor.Dense) (float64, error
 	if err := ctx.Err(); err != nil {
 		return 0, err
 	}
-	compiled.fill(inputs)
-	if err := t.run(compiled, compiled.Run); err != nil {
+	if err := t.run(compiled, func() error { return compiled.RunWith(inputs...) }); err != nil {
+		compiled.fill(inputs) // for the search that explains it
 		return 0, t.store.explain(err, compiled.buffers, nil)
 	}
 	clear(t.measures)

@@ -88,11 +88,14 @@ func (t *Trainer) Step(x, y *tensor.Dense) (float64, error) { return t.StepMany(
 
 // StepMany is [Trainer.Step] with a tensor for each input.
 func (t *Trainer) StepMany(inputs []*tensor.Dense, y *tensor.Dense) (float64, error) {
-	step, err := t.load(inputs, y)
+	if t.isPrepared(inputs, y) {
+		return t.run(t.step.latest, nil)
+	}
+	step, err := t.loadTargets(inputs, y)
 	if err != nil {
 		return 0, err
 	}
-	return t.run(step)
+	return t.run(step, inputs)
 }
 
 // Profile is [Trainer.Step] with a clock on each of the program's steps.
@@ -109,13 +112,27 @@ func (t *Trainer) Profile(x, y *tensor.Dense) ([]runtime.Timing, error) {
 	return timings, err
 }
 
+// isPrepared reports whether a batch is in the latest step's own buffers.
+func (t *Trainer) isPrepared(inputs []*tensor.Dense, y *tensor.Dense) bool {
+	last, latest := len(t.model.inputs), t.step.latest
+	return latest != nil && slices.Equal(inputs, latest.buffers[:last]) && y == latest.buffers[last]
+}
+
 // load returns the step for a batch, with the batch copied in.
 func (t *Trainer) load(inputs []*tensor.Dense, y *tensor.Dense) (*compiledStep, error) {
-	last := len(t.model.inputs)
-	if latest := t.step.latest; latest != nil && slices.Equal(inputs, latest.buffers[:last]) && y == latest.buffers[last] {
-		return latest, nil
+	if t.isPrepared(inputs, y) {
+		return t.step.latest, nil
 	}
-	examples, targets, err := t.model.labelled(make(tables, 0, fewInputs), inputs, y)
+	step, err := t.loadTargets(inputs, y)
+	if err == nil {
+		step.fill(inputs)
+	}
+	return step, err
+}
+
+// loadTargets checks a batch, and returns its step with the targets copied in.
+func (t *Trainer) loadTargets(inputs []*tensor.Dense, y *tensor.Dense) (*compiledStep, error) {
+	_, targets, err := t.model.labelled(make(tables, 0, fewInputs), inputs, y)
 	if err != nil {
 		return nil, err
 	}
@@ -123,8 +140,7 @@ func (t *Trainer) load(inputs []*tensor.Dense, y *tensor.Dense) (*compiledStep, 
 	if err != nil {
 		return nil, err
 	}
-	examples.fill(step.buffers, 0, targets.count)
-	copy(step.buffers[last].Raw, targets.bytes)
+	copy(step.buffers[len(inputs)].Raw, targets.bytes)
 	return step, nil
 }
 
@@ -148,11 +164,13 @@ func (t *Trainer) StepRows(x, y *tensor.Dense, rows []int) (float64, error) {
 	}
 	examples[0].gather(step.buffers[0].Raw, rows)
 	targets.gather(step.buffers[1].Raw, rows)
-	return t.run(step)
+	return t.run(step, nil)
 }
 
-func (t *Trainer) run(step *compiledStep) (float64, error) {
-	if err := t.step.run(step, step.Run); err != nil {
+// run takes a step on the inputs or, if they are nil, on what its buffers hold.
+func (t *Trainer) run(step *compiledStep, inputs []*tensor.Dense) (float64, error) {
+	if err := t.step.run(step, func() error { return step.RunWith(inputs...) }); err != nil {
+		step.fill(inputs) // for the search that explains it
 		names := append(t.model.inputNames(), "the targets")
 		for i, name := range names {
 			names[i] = "the batch's" + strings.TrimPrefix(name, "the")

@@ -74,9 +74,9 @@ func (p *Program) inputData(inputs []*tensor.Dense, mayCopy bool) ([][]byte, err
 }
 
 func (p port) data(t *tensor.Dense, mayCopy bool) ([]byte, error) {
-	want := typeString(p.dtype.String(), p.shape)
+	want := func() string { return typeString(p.dtype.String(), p.shape) }
 	if t == nil || t.Dtype().Type == nil {
-		return nil, fmt.Errorf("want %s, but the tensor is nil or has no type", want)
+		return nil, fmt.Errorf("want %s, but the tensor is nil or has no type", want())
 	}
 	// Shape.Eq would take (n) for (n, 1).
 	if t.Dtype() != tensorTypes[p.dtype] || !slices.Equal(t.Shape(), p.shape) {
@@ -84,7 +84,7 @@ func (p port) data(t *tensor.Dense, mayCopy bool) ([]byte, error) {
 		if i := slices.Index(tensorTypes[:], t.Dtype()); i >= 0 {
 			name = DType(i).String()
 		}
-		return nil, fmt.Errorf("want %s, but got %s", want, typeString(name, t.Shape()))
+		return nil, fmt.Errorf("want %s, but got %s", want(), typeString(name, t.Shape()))
 	}
 	if p.bytes() == 0 {
 		return nil, nil

@@ -118,6 +118,7 @@ func runUntilDone(ctx context.Context, m *exec.Machine) error {
 type Instance struct {
 	program *Program
 	machine *exec.Machine
+	inputs  [][]byte // the memory of the bound tensors
 	outputs []*tensor.Dense
 }
 
@@ -136,7 +137,7 @@ func (p *Program) Bind(inputs ...*tensor.Dense) (*Instance, error) {
 		link.PreferHugePages(block)
 	}
 	m := p.newMachine()
-	return &Instance{p, m, p.attach(m, inputs, data)}, nil
+	return &Instance{p, m, data, p.attach(m, inputs, data)}, nil
 }
 
 // attach points a machine at the inputs and at new outputs, which it returns.
