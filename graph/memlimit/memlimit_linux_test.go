@@ -1,3 +1,7 @@
+// The race detector maps memory of its own, which does not fit under these limits.
+
+//go:build !race
+
 package memlimit
 
 import (
