@@ -2,7 +2,6 @@ package runtime
 
 import (
 	"fmt"
-	"unsafe"
 
 	"gorgonia.org/tensor"
 )
@@ -51,6 +50,6 @@ func (i *Instance) canBorrow(data []byte) bool {
 }
 
 func overlaps(a, b []byte) bool {
-	address := func(data []byte) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(data))) }
-	return address(a) < address(b)+uintptr(len(b)) && address(b) < address(a)+uintptr(len(a))
+	startA, startB := uintptr(start(a)), uintptr(start(b))
+	return startA < startB+uintptr(len(b)) && startB < startA+uintptr(len(a))
 }
