@@ -28,12 +28,6 @@ func (n *Node) subgraph(name string) *proto.Graph {
 	return a.Graph
 }
 
-func (n *Node) must(err error) {
-	if err != nil {
-		panic(refusal{err})
-	}
-}
-
 func typesOf(vs []value) []rdc.Type {
 	types := make([]rdc.Type, len(vs))
 	for i, v := range vs {

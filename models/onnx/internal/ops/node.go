@@ -29,8 +29,11 @@ func (n *Node) require(condition bool, format string, args ...any) {
 }
 
 // check stops at the builder's first error.
-func (n *Node) check() {
-	if err := n.Builder.Err(); err != nil {
+func (n *Node) check() { n.must(n.Builder.Err()) }
+
+// must refuses the node with an error, unless that is nil.
+func (n *Node) must(err error) {
+	if err != nil {
 		panic(refusal{err})
 	}
 }
@@ -125,9 +128,7 @@ func (n *Node) static(input int) rdc.Array { return n.compute(n.in(input)) }
 func (n *Node) compute(v rdc.Value) rdc.Array {
 	n.check()
 	a, err := n.Static(v)
-	if err != nil {
-		panic(refusal{err})
-	}
+	n.must(err)
 	return a
 }
 
@@ -170,9 +171,7 @@ func (n *Node) axes(axes []int, rank int) []int {
 
 func (n *Node) dtype(dataType int) rdc.DType {
 	d, err := proto.DType(int64(dataType))
-	if err != nil {
-		panic(refusal{err})
-	}
+	n.must(err)
 	return n.widened(d)
 }
 

@@ -58,9 +58,7 @@ func (n *Node) diagonals(x value) value {
 func (n *Node) tensor(t *proto.Tensor) value {
 	n.require(t != nil, "its value is not a tensor")
 	a, err := t.Array()
-	if err != nil {
-		panic(refusal{err})
-	}
+	n.must(err)
 	a.Type.DType = n.widened(a.Type.DType)
 	return n.Builder.ConstArray(a)
 }
